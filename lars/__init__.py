@@ -1,1 +1,36 @@
-"""Least Angle Regression."""
+"""Least Angle Regression: exact LAR, Lasso and Stagewise paths.
+
+After Efron, Hastie, Johnstone and Tibshirani (2004), Annals of Statistics 32, 407-451.
+
+>>> import lars
+>>> fit = lars.fit("y ~ .", lars.datasets.diabetes())
+>>> fit.best_step()
+7
+"""
+
+from importlib import import_module
+from importlib.util import find_spec
+from types import ModuleType
+
+if find_spec("lars._core") is None:
+    raise ImportError(
+        "The compiled core of lars is not built. In the checkout, run `pip install -e .`; "
+        "or run `pip install .` and start Python from another directory."
+    )
+
+from lars import datasets
+from lars._actions import Action
+from lars._api import fit, lars
+from lars._bootstrap import BootstrapDf
+from lars._cv import LarsCV
+from lars._fit import LarsFit
+from lars._warnings import LarsWarning
+
+__version__ = "0.1.0"
+__all__ = ["Action", "BootstrapDf", "LarsCV", "LarsFit", "LarsWarning", "datasets", "fit", "lars"]
+
+
+def __getattr__(name: str) -> ModuleType:
+    if name == "sklearn":
+        return import_module("lars.sklearn")
+    raise AttributeError(f"module 'lars' has no attribute {name!r}")

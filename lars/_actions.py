@@ -1,0 +1,53 @@
+"""The moves of a path."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from lars._solver._path import Path
+
+
+@dataclass(frozen=True, repr=False)
+class Action:
+    """A column joins the active set (`kind="add"`) or leaves it (`kind="drop"`).
+
+    Examples
+    --------
+    >>> fit = lars.fit("y ~ .", lars.datasets.diabetes())
+    >>> (action,) = fit.actions[10]
+    >>> action, action.column, action.kind
+    (-s3, 's3', 'drop')
+    """
+
+    __module__ = "lars"
+
+    column: str
+    kind: Literal["add", "drop"]
+
+    def __repr__(self) -> str:
+        return ("+" if self.kind == "add" else "-") + self.column
+
+
+def actions_of(path: Path, names: Sequence[str]) -> tuple[tuple[Action, ...], ...]:
+    """Return each step's actions: as in R, the adds and then the drops."""
+    changes = np.diff((path.signs != 0).astype(np.int8), axis=0)
+    steps: list[list[Action]] = [[] for _ in changes]
+    for change in (1, -1):
+        for step, j in zip(*np.nonzero(changes == change), strict=True):
+            steps[step].append(Action(names[path.columns[j]], "add" if change > 0 else "drop"))
+    return tuple(map(tuple, steps))
+
+
+def entry_steps(path: Path, names: Sequence[str]) -> dict[str, int]:
+    """Return the first step at which each column is active, in order of entry."""
+    active = path.signs != 0
+    first = active.argmax(axis=0)
+    order = [j for j in np.argsort(first, kind="stable") if active[first[j], j]]
+    return {names[path.columns[j]]: int(first[j]) for j in order}
+
+
+def spell(actions: Sequence[Action], most: int | None = None) -> str:
+    more = f" and {len(actions) - most:,} more" if most and len(actions) > most else ""
+    return " ".join(map(repr, actions[:most])) + more

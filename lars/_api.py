@@ -1,0 +1,232 @@
+"""The two ways in: a formula and a frame, or a matrix and a vector."""
+
+import sys
+from collections import ChainMap
+from typing import Any
+
+import numpy as np
+
+from lars._cv import cv_noise
+from lars._dataset import Coding, Dataset, InMemory, Sample
+from lars._display import print_moves
+from lars._fit import LarsFit
+from lars._inputs import as_matrix, as_penalty, as_vector, as_weights, is_dask, shared_index
+from lars._options import Options, check_options, flag
+from lars._progress import Progress
+from lars._solver._procedure import solve
+from lars._warnings import warn
+
+_DEFAULTS = Options()
+
+
+def fit(
+    formula: str,
+    data: Any,
+    *,
+    type: str = "lasso",
+    positive: bool = False,
+    hybrid: bool = False,
+    backward: bool = False,
+    normalize: bool = True,
+    max_steps: int | None = None,
+    sigma2: float | str | None = None,
+    weights: Any = None,
+    penalty_factor: Any = None,
+    use_gram: bool | None = None,
+    trace: bool = False,
+    progress: bool | None = None,
+    subset: Any = None,
+    na_action: str = "omit",
+    center: bool | None = None,
+    main_effects_first: bool | int = False,
+) -> LarsFit:
+    """Fit a whole path from an R formula. The options not listed here are those of `lars.lars`.
+
+    Parameters
+    ----------
+    formula
+        An R formula. It is code: do not take one from someone you do not trust.
+    data
+        A pandas, polars or Dask frame, or a dict of columns.
+    weights
+        Case weights as in R's `lm`: a vector or a column's name.
+    penalty_factor
+        A vector, or a mapping from column or term to factor.
+    subset
+        The rows to use: a mask, or an expression such as "age > 50".
+    na_action
+        "omit" drops rows with missing values, and "fail" refuses them.
+    center
+        Whether to centre numeric variables before they enter a product or a power. None means
+        False, unless the formula uses `quad()` or `main_effects_first` is on.
+    main_effects_first
+        Run this many steps on the main effects, or with True up to their least Cp. Then hold
+        them, and go on over the interactions and powers whose variables are all in the model.
+
+    Examples
+    --------
+    >>> fit = lars.fit("y ~ (age+bmi+bp)**2", lars.datasets.diabetes())
+    >>> fit.columns
+    ('age', 'bmi', 'bp', 'age:bmi', 'age:bp', 'bmi:bp')
+    """
+    from lars._formula import build  # Matrix fits need not load formulaic.
+
+    options = check_options(
+        type, positive, hybrid, backward, normalize, True, max_steps, sigma2, use_gram, progress,
+        main_effects_first,
+    )  # fmt: skip
+    caller = sys._getframe(1)
+    settings: dict[str, Any] = {
+        "scope": ChainMap(caller.f_locals, caller.f_globals),
+        "subset": subset,
+        "na_action": na_action,
+        "weights": weights,
+        "center": None if center is None else flag(center, "center"),
+        "main_effects_first": options.main_effects_first is not False,
+    }
+    dataset: Dataset
+    if is_dask(data):
+        from lars._dask import Partitioned
+
+        dataset = Partitioned.read(formula, data, settings)
+    else:
+        design, rows = build(formula, data, **settings)
+        coding = Coding(len(design.columns), design.columns, design)
+        dataset = InMemory(coding, Sample.of(rows), rows.n_given, rows.n_missing)
+    extras = {"subset": subset, "center": center, "weights": weights}
+    call = _call(f"lars.fit({formula!r}, data", options, penalty_factor, extras)
+    return _fit(dataset, _with_terms(options, dataset.coding), penalty_factor, call, trace)
+
+
+def lars(
+    x: Any,
+    y: Any,
+    *,
+    type: str = "lasso",
+    positive: bool = False,
+    hybrid: bool = False,
+    backward: bool = False,
+    normalize: bool = True,
+    intercept: bool = True,
+    max_steps: int | None = None,
+    sigma2: float | str | None = None,
+    weights: Any = None,
+    penalty_factor: Any = None,
+    use_gram: bool | None = None,
+    trace: bool = False,
+    progress: bool | None = None,
+) -> LarsFit:
+    """Fit a whole path from a matrix and a response, as R's `lars` does.
+
+    Parameters
+    ----------
+    x
+        A 2-D array, a numeric frame or a SciPy sparse matrix. A float64 array is not copied.
+    y
+        The response: a vector or one column.
+    type
+        "lasso", "lar", "forward.stagewise" (or "stagewise") or "stepwise"; R's abbreviations work.
+    positive
+        Keep every penalized coefficient non-negative. For the Lasso and Stagewise.
+    hybrid
+        Report each step's least squares refit in place of the shrunken coefficients.
+    backward
+        Run the Lasso from least squares back to the null model.
+    normalize
+        Scale columns to unit length.
+    intercept
+        Fit an unpenalized intercept.
+    max_steps
+        Stop after this many steps. None runs to the end.
+    sigma2
+        The noise variance for Cp: a number, "cv", or None for the full least squares model's.
+    weights
+        Case weights as in R's `lm`. Zero drops a row.
+    penalty_factor
+        A vector, or a mapping from column to factor. Zero keeps a column in, and infinity out.
+    use_gram
+        Whether to form the whole Gram matrix. None decides from the shape; the path is the same.
+    trace
+        Print each move.
+    progress
+        Show a progress bar. None shows one on a terminal or in a notebook after a second.
+
+    Examples
+    --------
+    >>> data = lars.datasets.diabetes()
+    >>> fit = lars.lars(data.drop(columns="y"), data["y"], type="lar")
+    >>> list(fit.entry)[:4]
+    ['bmi', 's5', 'bp', 's3']
+    """
+    options = check_options(
+        type, positive, hybrid, backward, normalize, intercept, max_steps, sigma2, use_gram, progress
+    )
+    if isinstance(x, str):
+        raise TypeError("lars.lars takes a matrix. For a formula, call lars.fit(formula, data).")
+    matrix, names = as_matrix(x, "x")
+    n, p = matrix.shape
+    if not n:
+        raise ValueError("x has no rows. Give at least one.")
+    sample = Sample(
+        matrix,
+        as_vector(y, "y", n),
+        None,
+        None if weights is None else as_weights(weights, n),
+        shared_index(x=x, y=y, weights=weights),
+    )
+    borrowed = names is None and isinstance(matrix, np.ndarray)
+    dataset = InMemory(Coding(p, names), sample, n, 0, borrowed)
+    call = _call("lars.lars(x, y", options, penalty_factor, {"weights": weights})
+    return _fit(dataset, options, penalty_factor, call, trace)
+
+
+def _with_terms(options: Options, coding: Coding) -> Options:
+    """Add what the formula says: the intercept, and what each interaction is made from."""
+    assert coding.design is not None
+    options = options._replace(intercept=coding.design.intercept)
+    if options.main_effects_first is False:
+        return options
+    numbers = {term: j for j, term in enumerate(coding.terms)}
+    return options._replace(
+        terms=tuple(numbers[term] for term in coding.terms),
+        parents=tuple(tuple(numbers.get(term, -1) for term in of) for of in coding.design.parents),
+    )
+
+
+def _fit(data: Dataset, options: Options, penalty_factor: Any, call: str, trace: bool) -> LarsFit:
+    n, p = data.counts.counted, data.coding.p
+    if penalty_factor is not None:
+        penalty = as_penalty(penalty_factor, data.coding.columns, data.coding.terms)
+        options, p = options._replace(penalty=penalty), int(np.isfinite(penalty).sum())
+    if options.backward and p >= n:
+        raise ValueError(
+            f"backward=True starts from least squares, which needs more rows than columns, but "
+            f"there are {n:,} rows and {p:,} columns. Use backward=False."
+        )
+    problem = data.problem(options)
+    if options.sigma2 == "cv":
+        options = options._replace(sigma2=cv_noise(data, problem, options))
+    with Progress(options.progress, "step", options.max_steps) as bar:
+        solution = solve(problem, options, bar)
+    result = LarsFit(data, solution, call, problem)
+    if flag(trace, "trace"):
+        print_moves(result)
+    if solution.path.ending == "imprecise":
+        warn(
+            f"Precision ran out after step {result.n_steps}, at lambda {result.lambdas[-1]:.3g}: "
+            "the columns are too nearly collinear to go on. The fit keeps the steps up to there. "
+            "Drop or recode such columns; poly() gives orthogonal powers."
+        )
+    return result
+
+
+def _call(start: str, options: Options, penalty_factor: Any, extras: dict[str, Any]) -> str:
+    """Spell the call with the options that differ from their defaults."""
+    if options != _DEFAULTS:
+        for name, value, default in zip(Options._fields, options, _DEFAULTS, strict=True):
+            if value is not default and value != "lasso":
+                start += f", {name}={value!r}"
+    for name, value in (*extras.items(), ("penalty_factor", penalty_factor)):
+        if value is not None:
+            start += f", {name}={repr(value) if isinstance(value, str | bool) else '...'}"
+    return start + ")"

@@ -1,0 +1,72 @@
+# Pass-by-value wrappers of SciPy's BLAS and LAPACK. Matrices are column-major, with leading
+# dimension `ld`; symmetric ones use their lower triangle.
+
+from scipy.linalg cimport cython_blas as blas
+from scipy.linalg cimport cython_lapack as lapack
+
+
+cdef inline double dot(int n, const double* x, const double* y) noexcept nogil:
+    cdef int one = 1
+    return blas.ddot(&n, <double*>x, &one, <double*>y, &one)
+
+
+cdef inline void swap(int n, double* x, double* y) noexcept nogil:
+    cdef int one = 1
+    blas.dswap(&n, x, &one, y, &one)
+
+
+cdef inline void gemv(char trans, int m, int n, double alpha, const double* a, int ld,
+                      const double* x, int stride, double* y) noexcept nogil:
+    """y += alpha op(A) x"""
+    cdef int one = 1
+    cdef double keep = 1
+    blas.dgemv(&trans, &m, &n, &alpha, <double*>a, &ld, <double*>x, &stride, &keep, y, &one)
+
+
+cdef inline void symv(int n, double alpha, const double* a, int ld, const double* x,
+                      double* y) noexcept nogil:
+    """y += alpha A x"""
+    cdef int one = 1
+    cdef double keep = 1
+    blas.dsymv(b"L", &n, &alpha, <double*>a, &ld, <double*>x, &one, &keep, y, &one)
+
+
+cdef inline void trsv(char trans, int n, const double* r, int ld, double* x) noexcept nogil:
+    """x = op(R)^-1 x, for an upper triangle R"""
+    cdef int one = 1
+    blas.dtrsv(b"U", &trans, b"N", &n, <double*>r, &ld, x, &one)
+
+
+cdef inline void syrk(char trans, int n, int k, double alpha, const double* a, int lda,
+                      double* c, int ldc) noexcept nogil:
+    """C += alpha op(A) op(A)'"""
+    cdef double keep = 1
+    blas.dsyrk(b"L", &trans, &n, &k, &alpha, <double*>a, &lda, &keep, c, &ldc)
+
+
+cdef inline void gemm(char trans_a, char trans_b, int m, int n, int k, const double* a, int lda,
+                      const double* b, int ldb, double* c, int ldc) noexcept nogil:
+    """C += op(A) op(B)"""
+    cdef double one = 1
+    blas.dgemm(&trans_a, &trans_b, &m, &n, &k, &one, <double*>a, &lda, <double*>b, &ldb,
+               &one, c, &ldc)
+
+
+cdef inline void reflect(int m, int n, double* a, int ld, double* work) noexcept nogil:
+    """Zero the first column of A below its top by a Householder reflection of all n columns."""
+    cdef int i, one = 1, others = n - 1
+    cdef double tau, top = a[0]
+    lapack.dlarfg(&m, &top, a + 1, &one, &tau)
+    a[0] = 1
+    lapack.dlarf(b"L", &m, &others, a, &one, &tau, a + ld, &ld, work)
+    a[0] = top
+    for i in range(1, m):
+        a[i] = 0
+
+
+cdef inline void rotate(int n, double* a, int ld) noexcept nogil:
+    """Zero the second entry of A's first column by a Givens rotation of its top two rows."""
+    cdef double cosine, sine, length
+    lapack.dlartg(a, a + 1, &cosine, &sine, &length)
+    blas.drot(&n, a, &ld, a + 1, &ld, &cosine, &sine)
+    a[1] = 0

@@ -1,0 +1,107 @@
+"""Bootstrap degrees of freedom: the simulation's set-up, and its result."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from lars._data._problem import Problem
+from lars._options import choice, count
+from lars._solver._least_squares import least_squares
+from lars._solver._noise import full_model_noise
+from lars._solver._replicates import Draw, group_df, model_sizes
+from lars._warnings import warn
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from lars._fit import LarsFit
+
+
+class BootstrapDf:
+    """The result of `LarsFit.bootstrap_df`.
+
+    For the Lasso, row k is the last model with k penalized predictors, as in the paper.
+
+    Examples
+    --------
+    >>> result = lars.fit("y ~ .", lars.datasets.diabetes()).bootstrap_df(100, seed=1)
+    >>> result.table.shape, list(result.table.columns)
+    ((11, 3), ['Df', 'Lower', 'Upper'])
+    """
+
+    __module__ = "lars"
+
+    def __init__(self, fit: "LarsFit", sizes: np.ndarray, estimates: np.ndarray) -> None:
+        self.fit, self._sizes, self._estimates = fit, sizes, estimates
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """The estimates, intercept included, with 95% Student-t intervals."""
+        from scipy.special import stdtrit
+
+        groups, df = len(self._estimates), self._estimates.mean(axis=0)
+        half = stdtrit(groups - 1, 0.975) * self._estimates.std(axis=0, ddof=1) / np.sqrt(groups)
+        columns = {"Df": df, "Lower": df - half, "Upper": df + half}
+        return pd.DataFrame(columns, index=pd.Index(self._sizes, name="Step"))
+
+    def plot(self, *, ax: "Axes | None" = None) -> "Axes":
+        """Plot the estimates and their intervals against the simple count of parameters.
+
+        Examples
+        --------
+        >>> fit = lars.fit("y ~ .", lars.datasets.diabetes())
+        >>> fit.bootstrap_df(100, seed=1).plot().get_ylabel()
+        'Degrees of freedom'
+        """
+        from lars._plot import plot_bootstrap
+
+        return plot_bootstrap(self, ax)
+
+    def __repr__(self) -> str:
+        return f"Bootstrap degrees of freedom of {self.fit._call}\n{self.table.round(2)}"
+
+
+def bootstrap_df(
+    fit: "LarsFit", replications: Any, groups: Any, resample: Any, seed: Any
+) -> BootstrapDf:
+    groups = count(groups, "groups", 2)
+    replications = count(replications, "replications, at two for each group,", 2 * groups)
+    resample = choice(resample, "resample", ("normal", "residuals"))
+    sigma2, problem, solution = fit._require_sigma2("The bootstrap"), fit._problem(), fit._solution
+    if not solution.y_length:
+        raise ValueError("The response is constant, so the path has no steps to bootstrap.")
+    residual = _residual_of_true_model(fit, problem)
+    draw = _sampler(problem, residual, resample, np.random.default_rng(seed))
+    counts = [len(part) for part in np.array_split(np.arange(replications), groups)]
+    sigma = np.sqrt(sigma2) / solution.y_length
+    estimates, n_imprecise = group_df(problem, solution, problem.y - residual, sigma, draw, counts)
+    if n_imprecise:
+        warn(f"Precision ran out in {n_imprecise} replications, whose paths stop early.")
+    return BootstrapDf(fit, model_sizes(solution), estimates)
+
+
+def _residual_of_true_model(fit: "LarsFit", problem: Problem) -> np.ndarray:
+    """The truth is the full OLS fit or, where that leaves no residual, the step of least Cp."""
+    solution = fit._solution
+    if full_model_noise(lambda: problem, solution).why_not:
+        columns, coef = solution.path.columns, solution.fitted.coef[fit.best_step()]
+    else:
+        columns = np.flatnonzero(solution.weights < np.inf)
+        coef = least_squares(problem, columns).coef
+    return problem.select(columns).residuals(coef[None])[:, 0]
+
+
+def _sampler(problem: Problem, residual: np.ndarray, kind: str, rng: np.random.Generator) -> Draw:
+    n = len(residual)
+    if kind == "normal":
+        return lambda size: rng.standard_normal((size, n)).T
+    if problem.table.counts is not None:
+        raise ValueError(
+            "resample='residuals' needs the rows in memory, and this fit has only a Dask frame's "
+            "moments. Use resample='normal'."
+        )
+    if residual.std() <= problem.y.std() * 1e-12:
+        raise ValueError("The fit is exact and has no residuals to draw. Use resample='normal'.")
+    pool = (residual - residual.mean()) / residual.std()
+    return lambda size: rng.choice(pool, (size, n)).T

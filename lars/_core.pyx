@@ -1,0 +1,439 @@
+"""The step loop of Efron, Hastie, Johnstone and Tibshirani (2004), for every kind of path.
+
+Columns z_j and the response have unit length. Along the path the correlations c = Z'(y - Zb) obey
+
+    |c_j| <= lambda w_j,    with c_j = lambda w_j s_j on the active set,
+
+for penalty weights w and signs s. Each step heads from the current fit straight for the least
+squares fit on the active set (equation 2.22), so b, c and lambda all move linearly towards known
+targets. It ends when an inactive correlation meets its bound or, for the Lasso, a coefficient
+meets zero. A backward path heads for the fit at a large lambda, `goal`, by the same rules.
+
+The variants differ only in which columns are tied at a knot (`find_ties`), which of those become
+active (`choose_direction`), and which events end a step (`next_knot`).
+"""
+
+cimport cython
+from libc.math cimport INFINITY, NAN, fabs, sqrt
+from libc.string cimport memcmp, memcpy
+
+from lars._tableau cimport COLLINEAR, DOUBTFUL, INDEPENDENT, Standing, Tableau
+
+import numpy as np
+
+from lars import _tolerances
+
+cdef double NOISE_CEILING = _tolerances.NOISE_CEILING
+cdef double RSS_CANCELLED = _tolerances.RSS_CANCELLED
+cdef double SAME = _tolerances.SAME
+
+cdef enum:
+    C_LAR, C_LASSO, C_STAGEWISE, C_STEPWISE
+
+cdef enum:
+    C_RUNNING    # more steps can follow
+    C_FINISHED   # the path has reached its end
+    C_DRIFTED    # go on from the last knot with a fresh tableau
+    C_IMPRECISE  # the tableau cannot be trusted beyond the last knot
+
+cdef enum:
+    C_FREE = 2   # the sign of an active column that has no penalty and no constraint
+    UP = 1       # bits of `sides`: the bounds that a tied column touches
+    DOWN = 2
+    PATIENCE = 64  # knots in a row that change nothing before the path counts as stuck
+
+LAR, LASSO, STAGEWISE, STEPWISE = C_LAR, C_LASSO, C_STAGEWISE, C_STEPWISE
+RUNNING, FINISHED, DRIFTED, IMPRECISE = C_RUNNING, C_FINISHED, C_DRIFTED, C_IMPRECISE
+FREE = C_FREE
+
+
+@cython.final
+cdef class Stepper:
+    """Follows a path from a given knot.
+
+    `coef`, `signs` (of the step that led here; 0 for inactive), `correlations`, `lambda_` and
+    `rss` describe the knot. An infinite `lambda_` means the start of a path, and an infinite
+    weight keeps a column out. No more than `max_rank` columns are independent, and the path
+    stops before |b|_1 passes `max_size`.
+    """
+
+    cdef Tableau tableau
+    cdef int n, kind, max_rank, n_tied, n_idle
+    cdef bint positive
+    cdef double goal, lambda_, rss, size, max_size
+    cdef double gone, left, next_lambda, arc  # the step in hand
+    cdef const double[::1] weights
+    cdef double[::1] coef, correlations, heading
+    cdef signed char[::1] signs, sides
+    cdef int[::1] tied
+    cdef readonly int status
+    cdef readonly bint untidy  # some knot is redundant, or lacks its Rss
+    cdef readonly object waited  # per column: it was tied at a knot, but collinear
+    cdef readonly bint any_waited
+    cdef signed char[::1] waiting
+
+    def __init__(self, Tableau tableau, int kind, bint positive, double goal, int max_rank,
+                 double max_size, weights, coef, signs, correlations, double lambda_, double rss):
+        self.tableau, self.n = tableau, tableau.size
+        self.kind, self.positive, self.goal = kind, positive, goal
+        self.max_rank, self.max_size = max_rank, max_size
+        self.weights, self.lambda_, self.rss = weights, lambda_, rss
+        self.coef, self.signs, self.correlations = coef.copy(), signs.copy(), correlations.copy()
+        self.heading, self.tied = np.empty(self.n), np.empty(self.n, np.intc)
+        self.sides = np.empty(self.n, np.int8)
+        self.waiting = self.waited = np.zeros(self.n, np.int8)
+        with nogil:
+            self.status = self.resume()
+
+    def run(self, int n_steps):
+        """Take up to `n_steps` steps, fewer if `status` changes.
+
+        Returns coefficients, signs and (lambda, Rss, arc length, redundant), each for the present
+        knot and every new one. An Rss that has cancelled is NaN.
+        """
+        arrays = (np.empty((n_steps + 1, self.n)), np.empty((n_steps + 1, self.n), np.int8),
+                  np.empty((n_steps + 1, 4)))
+        cdef double[:, ::1] coef = arrays[0], knots = arrays[2]
+        cdef signed char[:, ::1] signs = arrays[1]
+        cdef int k = 0
+        with nogil:
+            self.record(&coef[0, 0], &signs[0, 0], &knots[0, 0])
+            while k < n_steps and self.status == C_RUNNING and self.step():
+                k += 1
+                self.record(&coef[k, 0], &signs[k, 0], &knots[k, 0])
+                self.mark_redundant(&signs[k - 1, 0], &knots[k - 1, 0], &knots[k, 0])
+        return arrays[0][:k + 1], arrays[1][:k + 1], arrays[2][:k + 1].T
+
+    def refit(self, const signed char[::1] model, double[::1] coef, signed char[::1] signs):
+        """Least squares on the columns marked in `model`, non-negative for those marked 1.
+
+        For a stepper that has taken no step. Fills `coef` and `signs`, and returns the Rss.
+        Successive calls pay only for the columns that differ.
+        """
+        cdef int j
+        cdef double rss = self.rss, size
+        with nogil:
+            self.status = C_RUNNING if self.fit_model(&model[0]) else C_IMPRECISE
+            size = 1 + self.tableau.reach
+            if self.tableau.drifted(size):
+                self.status = max(self.status, <int>C_DRIFTED)
+            for j in range(self.n):
+                signs[j] = self.signs[j]
+                coef[j] = self.tableau.target[j] if signs[j] else 0
+                rss -= coef[j] * self.correlations[j]
+                if self.negligible_at_target(fabs(coef[j]), j):
+                    coef[j] = 0
+        return rss if rss > RSS_CANCELLED * size * size else NAN
+
+    # One step.
+
+    cdef int resume(self) noexcept nogil:
+        """Bring the tableau to the given knot."""
+        cdef int j
+        self.size = 1
+        for j in range(self.n):
+            self.size += fabs(self.coef[j])
+            if self.signs[j] and not self.enter(j, self.signs[j]):
+                return C_IMPRECISE
+        self.tableau.solve()
+        if self.lambda_ == INFINITY:
+            self.lambda_ = self.greatest_correlation()
+            if self.lambda_ == 0:
+                return C_IMPRECISE if self.doubts_remain() else C_FINISHED
+        return C_RUNNING
+
+    cdef bint step(self) noexcept nogil:
+        """Go to the next knot, or set `status` and return False."""
+        cdef bint last
+        self.find_ties()
+        self.status = C_IMPRECISE
+        if not self.choose_direction():
+            return False
+        if self.goal and not self.any_penalized():
+            self.status = C_FINISHED
+            return False
+        last = not self.next_knot()
+        if last and self.doubts_remain():
+            return False
+        self.move()
+        if not self.size <= self.max_size:
+            return False
+        if last:
+            self.status = C_FINISHED
+        elif self.tableau.drifted(self.size + self.tableau.reach):
+            self.status = C_DRIFTED
+        else:
+            self.status = C_RUNNING
+        return True
+
+    cdef void find_ties(self) noexcept nogil:
+        """List the columns whose place in the active set is open at this knot.
+
+        They are the inactive ones on their bound (2.9); for the Lasso, the active ones at zero
+        (3.6); and for Stagewise, all active ones (3.12).
+        """
+        cdef int j, sign
+        cdef double bound, c, near = NOISE_CEILING * self.size
+        self.n_tied = 0
+        for j in range(self.n):
+            sign, c, bound = self.signs[j], self.correlations[j], self.lambda_ * self.weights[j]
+            if not bound - fabs(c) <= near and not sign or sign == C_FREE:
+                continue
+            if sign and not (self.kind == C_STAGEWISE or self.kind == C_LASSO and not self.coef[j]):
+                continue
+            self.sides[j] = 0
+            if sign > 0 or self.negligible(bound - c, j):
+                self.sides[j] |= UP
+            if sign < 0 or not self.positive and self.negligible(bound + c, j):
+                self.sides[j] |= DOWN
+            if self.sides[j]:
+                self.tied[self.n_tied] = j
+                self.n_tied += 1
+
+    cdef bint choose_direction(self) noexcept nogil:
+        """Settle the active set, and with it the equiangular direction (2.6)."""
+        cdef int i, j
+        if self.kind == C_LASSO or self.kind == C_STAGEWISE:
+            if not self.project_into_cone():
+                return False
+        else:
+            for i in range(self.n_tied):
+                j = self.tied[i]
+                if not self.admit(j, 1 if self.correlations[j] > 0 else -1):
+                    return False
+            self.tableau.solve()
+        for i in range(self.n_tied):
+            j = self.tied[i]
+            if not self.signs[j] and self.standing(j) != INDEPENDENT:
+                self.waiting[j] = self.any_waited = True
+        return True
+
+    cdef bint project_into_cone(self) noexcept nogil:
+        """Find the best direction in which no tied coefficient moves against its sign (3.12).
+
+        This is non-negative least squares by Lawson and Hanson's method. `heading` is a direction
+        inside the cone, signed so that it is never negative. Columns are tried in their given
+        order, so that rounding has no say in which of two equal columns enters.
+        """
+        cdef int i, j, _attempt
+        for i in range(self.n_tied):
+            j = self.tied[i]
+            self.heading[j] = max(self.signs[j] * self.tableau.target[j], 0.0)
+        for _attempt in range(PATIENCE + 16 * self.n_tied):
+            while self.leave_cone_face():
+                pass
+            j = self.first_to_gain()
+            if j < 0:
+                return True
+            if not self.enter(j, 1 if self.tableau.target[j] > 0 else -1):
+                return False
+            self.heading[j] = 0
+            self.tableau.solve()
+        return False
+
+    cdef bint leave_cone_face(self) noexcept nogil:
+        """Turn `heading` towards the target. If it meets a face of the cone, drop that column."""
+        cdef int i, j, first = -1
+        cdef double wanted, share, least = 1
+        for i in range(self.n_tied):
+            j = self.tied[i]
+            wanted = self.signs[j] * self.tableau.target[j]
+            if self.signs[j] and self.negligible_at_target(wanted, j):
+                if self.negligible_at_target(self.heading[j], j):
+                    share = 0
+                else:
+                    share = self.heading[j] / (self.heading[j] - min(wanted, 0.0))
+                if first < 0 or share < least * (1 - SAME):
+                    first, least = j, share
+        for i in range(self.n_tied):
+            j = self.tied[i]
+            self.heading[j] += least * (self.signs[j] * self.tableau.target[j] - self.heading[j])
+        if first >= 0:
+            self.leave(first)
+            self.tableau.solve()
+        return first >= 0
+
+    cdef int first_to_gain(self) noexcept nogil:
+        """The first tied, inactive column that the present direction would take past its bound."""
+        cdef int i, j
+        for i in range(self.n_tied):
+            j = self.tied[i]
+            if (not self.signs[j] and self.sides[j] & (UP if self.tableau.target[j] > 0 else DOWN)
+                    and self.will_cross(j)):
+                return j
+        return -1
+
+    cdef bint next_knot(self) noexcept nogil:
+        """Find how far to go (2.13, 3.5, 3.17). False if nothing happens before the target.
+
+        A quantity that is `gap` short of its limit now, and would be `over` past it at the
+        target, gets there after the share gap / (gap + over) of the way.
+        """
+        cdef int j, sign
+        cdef double t, gap, over, first_gap = 1, first_over = 0
+        self.gone, self.left = 1, 0
+        if self.kind == C_STEPWISE:
+            self.next_lambda = self.greatest_correlation()
+            return self.next_lambda > 0
+        for j in range(self.n):
+            sign, t = self.signs[j], self.tableau.target[j]
+            if not sign:
+                over = self.overshoot(j)
+                gap = self.lambda_ * self.weights[j] - (1 if t > 0 else -1) * self.correlations[j]
+            elif self.kind == C_LASSO and sign != C_FREE:
+                gap = sign * self.coef[j]
+                over = -sign * t - gap
+            else:
+                continue
+            if (gap * first_over < first_gap * over and over > 0 and gap < INFINITY
+                    and (not self.negligible_at_target(over, j) if sign else self.will_cross(j))):
+                first_gap, first_over = max(gap, 0.0), over
+        self.gone = first_gap / (first_gap + first_over)
+        self.left = first_over / (first_gap + first_over)
+        self.next_lambda = self.left * self.lambda_ + self.gone * self.goal
+        return first_over > 0
+
+    cdef void move(self) noexcept nogil:
+        """Update the fit (2.12) and the correlations (2.15)."""
+        cdef int j
+        cdef double change, before, after, fall = 0, length = 0, size = 1
+        cdef double gone = self.gone, left = self.left
+        for j in range(self.n):
+            before = self.correlations[j]
+            if self.signs[j]:
+                change = gone * self.tableau.target[j]
+                after = left * before + gone * self.tableau.pull[j]
+                self.coef[j] += change
+                fall += change * (before + after)
+                length += change * (before - after)
+            else:
+                after = left * before + gone * self.tableau.target[j]
+            self.correlations[j] = after
+            size += fabs(self.coef[j])
+        self.tableau.advance(gone, left)
+        self.lambda_, self.size, self.arc = self.next_lambda, size, sqrt(max(length, 0.0))
+        self.rss -= fall
+        if self.kind == C_LASSO:
+            for j in range(self.n):
+                if self.penalized(j) and self.negligible(self.signs[j] * self.coef[j], j):
+                    self.coef[j] = 0
+
+    # The active set.
+
+    cdef bint enter(self, int j, int sign) noexcept nogil:
+        """Make column j active. False if the tableau cannot take it."""
+        cdef double pull = self.goal * sign * self.weights[j] if self.goal else 0
+        if not self.tableau.exact and self.tableau.standing(j) != INDEPENDENT:
+            return False
+        self.signs[j] = sign
+        return self.tableau.enter(j, pull)
+
+    cdef bint admit(self, int j, int sign) noexcept nogil:
+        """Make column j active unless it is collinear. False if the tableau cannot tell."""
+        return self.standing(j) == COLLINEAR or self.enter(j, sign)
+
+    cdef void leave(self, int j) noexcept nogil:
+        self.signs[j] = 0
+        self.tableau.leave(j)
+
+    cdef bint fit_model(self, const signed char* model) noexcept nogil:
+        cdef int j
+        self.n_tied = 0
+        for j in range(self.n):
+            if self.signs[j] and not model[j]:
+                self.leave(j)
+        for j in range(self.n):
+            if model[j] == 1:
+                self.tied[self.n_tied], self.sides[j] = j, UP
+                self.n_tied += 1
+            elif model[j] and not self.signs[j] and not self.admit(j, C_FREE):
+                return False
+        self.tableau.solve()
+        return self.project_into_cone()
+
+    # Questions about columns.
+
+    cdef Standing standing(self, int j) noexcept nogil:
+        cdef Standing standing
+        if self.tableau.rank >= self.max_rank:
+            return COLLINEAR
+        standing = self.tableau.standing(j)
+        if standing == COLLINEAR and not self.tableau.exact:
+            # A column that is truly in the span has nothing left to explain.
+            if not self.negligible_at_target(self.overshoot(j), j):
+                return DOUBTFUL
+        return standing
+
+    cdef inline double overshoot(self, int j) noexcept nogil:
+        """How far an inactive correlation would be past its bound at the target."""
+        cdef double t = self.tableau.target[j]
+        return (t if self.positive else fabs(t)) - (self.goal * self.weights[j] if self.goal else 0)
+
+    cdef bint will_cross(self, int j) noexcept nogil:
+        return (self.tableau.rank < self.max_rank
+                and not self.negligible_at_target(self.overshoot(j), j)
+                and self.standing(j) != COLLINEAR)
+
+    cdef double greatest_correlation(self) noexcept nogil:
+        """The largest weighted correlation at the target (2.9); zero if none is left."""
+        cdef int j
+        cdef double greatest = 0, ratio
+        for j in range(self.n):
+            if not self.signs[j]:
+                ratio = fabs(self.tableau.target[j]) / self.weights[j]
+                if ratio > greatest and self.will_cross(j):
+                    greatest = ratio
+        return greatest
+
+    cdef bint doubts_remain(self) noexcept nogil:
+        """Whether a column is left out only because the tableau cannot see its correlation."""
+        cdef int j
+        for j in range(self.n):
+            if (not self.signs[j] and self.weights[j] < INFINITY and self.standing(j) == DOUBTFUL
+                    and self.negligible_at_target(fabs(self.tableau.target[j]), j)):
+                return True
+        return False
+
+    cdef bint any_penalized(self) noexcept nogil:
+        cdef int j
+        for j in range(self.n):
+            if self.penalized(j):
+                return True
+        return False
+
+    cdef inline bint penalized(self, int j) noexcept nogil:
+        return self.signs[j] != 0 and self.signs[j] != C_FREE
+
+    cdef inline bint negligible(self, double value, int j) noexcept nogil:
+        """Whether a value of column j at this knot is negative, or zero but for rounding."""
+        return (value <= NOISE_CEILING * self.size
+                and (value <= 0 or value <= self.tableau.noise(j, self.size, False)))
+
+    cdef inline bint negligible_at_target(self, double value, int j) noexcept nogil:
+        cdef double size = self.size + self.tableau.reach
+        return (value <= NOISE_CEILING * size
+                and (value <= 0 or value <= self.tableau.noise(j, size, True)))
+
+    # The record.
+
+    cdef void record(self, double* coef, signed char* signs, double* knot) noexcept nogil:
+        cdef bint cancelled = self.rss <= RSS_CANCELLED * self.size * self.size
+        memcpy(coef, &self.coef[0], self.n * sizeof(double))
+        memcpy(signs, &self.signs[0], self.n)
+        knot[0], knot[1] = self.lambda_, NAN if cancelled else self.rss
+        knot[2], knot[3] = self.arc, False
+        self.untidy |= cancelled
+
+    cdef void mark_redundant(self, signed char* old_signs, double* old, double* new) noexcept nogil:
+        """Flag a knot at which the path did not turn, or that ends a step of no length."""
+        if not memcmp(old_signs, &self.signs[0], self.n) and old[0] > 0:
+            old[3] = True
+        elif new[0] == old[0] and self.kind != C_STEPWISE:
+            new[3] = True
+        else:
+            self.n_idle = 0
+            return
+        self.untidy = True
+        self.n_idle += 1
+        if self.n_idle > PATIENCE:
+            self.status = C_IMPRECISE

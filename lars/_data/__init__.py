@@ -1,0 +1,1 @@
+"""The data interface: tables of raw numbers, and the standardized problems that they pose."""

@@ -1,0 +1,74 @@
+"""From sums of squares and products about a rough centre to standardized ones."""
+
+from libc.math cimport fabs, sqrt
+
+import numpy as np
+
+from lars import _tolerances
+
+cdef double CANCELLED = _tolerances.CENTRING_CANCELLED
+cdef double CONSTANT = _tolerances.CONSTANT
+cdef double SMALLEST = _tolerances.SMALLEST_SQUARE
+cdef double LARGEST = _tolerances.LARGEST_SQUARE
+
+
+def response_and_ones(const double[::1] y, double shift, const double[::1] root_weights):
+    """The two weighted columns y - shift and 1."""
+    cdef Py_ssize_t i
+    out = np.empty((y.shape[0], 2), order="F")
+    cdef double[::1, :] extra = out
+    for i in range(y.shape[0]):
+        extra[i, 1] = 1 if root_weights is None else root_weights[i]
+        extra[i, 0] = (y[i] - shift) * extra[i, 1]
+    return out
+
+
+def centre(const double[:] squares, const double[:, :] products, const double[::1] shift,
+           bint intercept):
+    """Standardize the columns of [x y], from their sums about `shift`.
+
+    `products` has each column's sums with y and with 1, and a last row for the column of ones.
+    Returns the means less `shift`; the centred lengths, zero for a constant column; the unit
+    columns' correlations with y, and the greatest in size; and two lists, of the columns that
+    need a better shift and of those whose squares are out of range or zero.
+    """
+    cdef Py_ssize_t j, p = shift.shape[0] - 1
+    cdef double weight = products[p + 1, 1], centred, rounding, greatest = 0
+    arrays = np.zeros(p + 1), np.zeros(p + 1), np.zeros(p)
+    cdef double[::1] nudge = arrays[0], length = arrays[1], xty = arrays[2]
+    cancelled, extreme = [], []
+    for j in range(p + 1):
+        if not SMALLEST < squares[j] < LARGEST:
+            extreme.append(j)
+            continue
+        nudge[j] = products[j, 1] / weight if intercept else 0
+        centred = squares[j] - nudge[j] * products[j, 1]
+        rounding = CONSTANT * fabs(shift[j]) * sqrt(weight)
+        if sqrt(squares[j]) <= rounding:
+            continue
+        if centred < CANCELLED * squares[j]:
+            cancelled.append(j)
+        elif sqrt(centred) > rounding:
+            length[j] = sqrt(centred)
+    for j in range(p):
+        if length[j] and length[p]:
+            xty[j] = (products[j, 0] - nudge[j] * products[p, 1]) / length[j] / length[p]
+            greatest = max(greatest, fabs(xty[j]))
+    return *arrays, greatest, cancelled, extreme
+
+
+def unit_gram(const double[::1, :] sums, const double[::1] nudge, const double[::1] length):
+    """The lower triangle of the unit columns' Gram matrix, from the sums of [x y 1]."""
+    cdef Py_ssize_t i, j, p = length.shape[0] - 1
+    cdef double total
+    out = np.zeros((p, p), order="F")
+    cdef double[::1, :] gram = out
+    cdef double[::1] scale = np.empty(p)
+    with nogil:
+        for j in range(p):
+            scale[j] = 1 / length[j] if length[j] else 0
+        for j in range(p):
+            total = sums[p + 1, j]
+            for i in range(j, p):
+                gram[i, j] = (sums[i, j] - nudge[i] * total) * scale[i] * scale[j]
+    return out

@@ -1,0 +1,74 @@
+"""Centred moments of many rows, which merge stably and can stand in for the rows.
+
+The sums of squares and products are kept as a root R, with R'R equal to them. Unlike the sums
+themselves, a root keeps the digits of a nearly collinear design or a nearly exact fit.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg.lapack import dpotrf, dtrcon
+
+from lars._data._problem import Problem
+from lars._data._root import root_of
+from lars._data._table import Table
+from lars._tolerances import CHOLESKY_RCOND, CONSTANT
+
+
+class Moments(NamedTuple):
+    """Of the columns [x y]. Their means are shift + nudge."""
+
+    count: int
+    weight: float
+    shift: np.ndarray
+    nudge: np.ndarray
+    root: np.ndarray
+
+
+def moments_of(table: Table) -> Moments:
+    problem = Problem(table, intercept=True, with_gram=True)
+    shift, nudge, length = problem.scales
+    p, varies = problem.p, np.flatnonzero(length)
+    gram = np.eye(p + 1)
+    gram[:p, :p], gram[p, :p] = problem.gram, problem.xty
+    factor, failed = dpotrf(gram.T[np.ix_(varies, varies)]) if len(varies) else (None, True)
+    if failed or dtrcon(factor)[0] < CHOLESKY_RCOND:
+        root = problem.root(np.arange(p), problem.y)
+    else:
+        root = np.zeros((len(varies), p + 1))
+        root[:, varies] = factor
+    weights = table.root_weights
+    weight = len(table.y) if weights is None else np.square(weights).sum()
+    return Moments(len(table.y), float(weight), shift, nudge, root * length)
+
+
+def merge(a: Moments, b: Moments) -> Moments:
+    weight = a.weight + b.weight
+    gap = (b.shift - a.shift) + (b.nudge - a.nudge)
+    between = np.sqrt(a.weight / weight * b.weight) * gap
+    root = root_of([np.vstack([a.root, b.root, between])])
+    # Move the mean of the heavier part, and keep what the new shift cannot hold in the nudge.
+    base, move = (a, b.weight * gap) if a.weight >= b.weight else (b, -a.weight * gap)
+    nudge = base.nudge + move / weight
+    shift = base.shift + nudge
+    return Moments(a.count + b.count, weight, shift, nudge - (shift - base.shift), root)
+
+
+def stand_in(parts: Sequence[Moments], whole: Moments, intercept: bool) -> tuple[Table, np.ndarray]:
+    """Return a few weighted rows with the moments of each part, and the part of each row.
+
+    They are the mean plus and minus a multiple of each row of the root.
+    """
+    origin = whole.shift if intercept else np.zeros_like(whole.shift)
+    spread = np.abs(whole.root).max(axis=0) / np.sqrt(whole.weight)
+    varies = (spread > CONSTANT * np.abs(whole.shift)) | (not intercept)
+    blocks = []
+    for part in parts:
+        offsets = part.root * np.sqrt(len(part.root) / part.weight)
+        blocks.append((part.shift - origin + part.nudge + np.vstack([offsets, -offsets])) * varies)
+    sizes = np.array([len(block) for block in blocks])
+    rows, which = np.vstack(blocks), np.repeat(np.arange(len(parts)), sizes)
+    weights, counts = np.array([(part.weight, part.count) for part in parts]).T / sizes
+    x, y = rows[:, :-1], rows[:, -1].copy()
+    return Table(x, y, None, np.sqrt(weights)[which], counts[which], origin), which

@@ -1,0 +1,187 @@
+"""The standardized problem: centred, weighted columns Z and response y, all of unit length."""
+
+from copy import copy
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from lars._data._centring import centre, response_and_ones, unit_gram
+from lars._data._root import root_of
+from lars._data._table import Matrix, Table, batches
+from lars._tolerances import CENTRING_CANCELLED, EPSILON, PROMISED
+
+
+class Scales(NamedTuple):
+    """The means (shift + nudge) and centred lengths of [x y]. A constant has length zero."""
+
+    shift: np.ndarray
+    nudge: np.ndarray
+    length: np.ndarray
+
+    @property
+    def inverse_length(self) -> np.ndarray:
+        return np.divide(1, self.length, out=np.zeros_like(self.length), where=self.length > 0)
+
+    @property
+    def of_x(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The shift, nudge and scale that standardize x."""
+        return self.shift[:-1], self.nudge[:-1], self.inverse_length[:-1]
+
+
+class UnusableColumnError(ValueError):
+    """Column `column` of [x y] has no usable sum of squares. The front end gives it its name."""
+
+    def __init__(self, column: int, magnitude: float) -> None:
+        super().__init__(column, magnitude)
+        self.column, self.magnitude = column, magnitude
+
+
+class Columns:
+    """Some standardized columns and the response: all that the step loop is given."""
+
+    xty: np.ndarray
+    y: np.ndarray
+    matrix: Matrix
+    gram: np.ndarray  # the lower triangle
+    max_rank: int
+    max_size: float  # the largest 1 + |b|_1 whose rounding keeps the promised accuracy
+
+    def residuals(self, coef: np.ndarray) -> np.ndarray:
+        """Return a column of residuals for each row of coefficients."""
+        return self.y[:, None] - self.matrix.combine(coef.T)
+
+    def root(self, order: np.ndarray, residual: np.ndarray) -> np.ndarray:
+        """Return the triangular factor of [Z[:, order] residual]."""
+        n, p = self.matrix.shape
+        blocks = (
+            np.column_stack([self.matrix.block(rows.start, rows.stop)[:, order], residual[rows]])
+            for rows in batches(n, p, least=2 * p)
+        )
+        return np.asfortranarray(root_of(blocks))
+
+
+class Problem(Columns):
+    """All the columns of a table. `with_gram` says whether to form their whole Gram matrix.
+
+    `known` gives a shift and the sums of [x y 1] about it, if they are at hand.
+    """
+
+    def __init__(
+        self,
+        table: Table,
+        intercept: bool,
+        with_gram: bool,
+        known: tuple[np.ndarray, np.ndarray] | None = None,
+    ) -> None:
+        self.table, self.intercept, self.with_gram = table, intercept, with_gram
+        self.p = p = table.x.shape[1]
+        self.nobs = table.nobs
+        self.max_rank = self.nobs - intercept
+        shift, sums = known or (table.rough_centre() if intercept else np.zeros(p + 1), None)
+        while True:
+            if with_gram:
+                sums = cross_sums(table, shift) if sums is None else sums
+                squares, products = sums.diagonal(), sums[p:].T
+            else:
+                squares, products = self._column_sums(shift)
+            nudge, length, self.xty, greatest, cancelled, extreme = centre(
+                squares, products, shift, intercept
+            )
+            if extreme:
+                self._require_constant(np.array(extreme), shift)
+            if not cancelled:
+                break
+            shift, sums = shift.copy(), None
+            shift[cancelled] += nudge[cancelled]
+        self.sums, self.scales = sums, Scales(shift, nudge, length)
+        self.max_size = 1 + PROMISED * greatest / EPSILON
+        if sums is not None:
+            self.gram = unit_gram(sums, nudge, length)
+
+    def _column_sums(self, shift: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        extra = response_and_ones(self.table.y, shift[-1], self.table.root_weights)
+        squares, products = self.table.matrix(shift[:-1]).squares_and_products(extra)
+        own = np.einsum("ij,ik->jk", extra, extra)
+        return np.append(squares, own[0, 0]), np.vstack([products, own])
+
+    def _require_constant(self, columns: np.ndarray, shift: np.ndarray) -> None:
+        """Refuse a column whose sum of squares is out of range, unless it is exactly constant."""
+        in_x = columns[columns < self.p]
+        magnitudes = self.table.matrix(shift[:-1]).select(in_x).magnitudes() if len(in_x) else []
+        if columns[-1] == self.p:
+            with np.errstate(all="ignore"):
+                magnitudes = np.append(magnitudes, np.abs(self.table.y - shift[-1]).max())
+        for i in np.flatnonzero(magnitudes):
+            raise UnusableColumnError(int(columns[i]), float(magnitudes[i]))
+
+    @cached_property
+    def matrix(self) -> Matrix:  # type: ignore[override]
+        return self.table.matrix(*self.scales.of_x)
+
+    @cached_property
+    def y(self) -> np.ndarray:  # type: ignore[override]
+        shift, nudge, length = (part[-1] for part in self.scales)
+        y = (self.table.y - shift - nudge) / length if length else np.zeros(len(self.table.y))
+        return y if self.table.root_weights is None else y * self.table.root_weights
+
+    @property
+    def original_scales(self) -> Scales:
+        """The scales of the data as it was before the table's origin was subtracted."""
+        if self.table.origin is None:
+            return self.scales
+        shift, nudge, length = self.scales
+        return Scales(self.table.origin, shift + nudge, length)
+
+    def select(self, columns: np.ndarray) -> Columns:
+        """Return some columns, given in increasing order."""
+        return self if len(columns) == self.p and self.with_gram else Selection(self, columns)
+
+    def without(self, held_out: np.ndarray, held_sums: np.ndarray | None) -> "Problem":
+        """Return the problem on the other rows, by subtracting sums where that keeps the digits."""
+        kept = np.ones(len(self.table.y), bool)
+        kept[held_out] = False
+        known = None
+        if held_sums is not None and self.sums is not None:
+            rest = self.sums - held_sums
+            if np.all(rest.diagonal() >= CENTRING_CANCELLED * self.sums.diagonal()):
+                known = self.scales.shift, rest
+        table = self.table.subset(np.flatnonzero(kept))
+        return Problem(table, self.intercept, self.with_gram, known)
+
+    def with_response(self, y: np.ndarray, length: float, xty: np.ndarray) -> "Problem":
+        """Return the problem for `length` times another unit response. It shares the Gram matrix."""
+        other = copy(self)
+        other.matrix, other.y, other.xty, other.sums = self.matrix, y, xty, None
+        other.scales = self.scales._replace(length=np.append(self.scales.length[:-1], length))
+        other.max_size = 1 + PROMISED * np.abs(xty).max(initial=0) / EPSILON
+        return other
+
+
+class Selection(Columns):
+    """Some columns of a problem."""
+
+    def __init__(self, problem: Problem, columns: np.ndarray) -> None:
+        self._problem, self._columns = problem, columns
+        self.xty = problem.xty[columns]
+        self.max_rank, self.max_size = problem.max_rank, problem.max_size
+
+    @property
+    def y(self) -> np.ndarray:  # type: ignore[override]
+        return self._problem.y
+
+    @cached_property
+    def matrix(self) -> Matrix:  # type: ignore[override]
+        return self._problem.matrix.select(self._columns)
+
+    @property
+    def gram(self) -> np.ndarray:  # type: ignore[override]
+        if self._problem.with_gram:
+            return self._problem.gram.T[np.ix_(self._columns, self._columns)].T
+        return self.matrix.cross_products(np.empty((len(self.y), 0), order="F"))
+
+
+def cross_sums(table: Table, shift: np.ndarray) -> np.ndarray:
+    """Return the weighted sums of products of [x y] - shift and a column of ones."""
+    extra = response_and_ones(table.y, shift[-1], table.root_weights)
+    return table.matrix(shift[:-1]).cross_products(extra)

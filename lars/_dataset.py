@@ -1,0 +1,182 @@
+"""The data that a fit keeps, and how it turns new data into the same columns."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from lars._data._problem import Problem, UnusableColumnError
+from lars._data._table import Table, weighted_table
+from lars._data._tiles import checksum
+from lars._frames import as_frame, column_names, numeric_matrix
+from lars._inputs import as_matrix, is_dask, is_frame, is_sparse
+from lars._options import Options
+from lars._solver._procedure import wants_gram
+
+if TYPE_CHECKING:
+    from lars._formula import Design
+
+
+class Sample(NamedTuple):
+    """Rows as numbers. The response has had any offset subtracted."""
+
+    x: Any
+    y: Any = None
+    offset: np.ndarray | None = None
+    weights: np.ndarray | None = None
+    labels: pd.Index | None = None  # None numbers the rows from 0
+    kept: np.ndarray | None = None  # positions among the rows given; None for all
+
+    @classmethod
+    def of(cls, rows: Any) -> "Sample":
+        return cls(rows.x, rows.y, rows.offset, rows.weights, rows.index, rows.kept)
+
+    def choose(self, values: np.ndarray, per: str) -> np.ndarray:
+        """From values per row "given", "kept" or "counted", return those of the counted rows."""
+        if per == "given" and self.kept is not None:
+            values = values[self.kept]
+        return values if per == "counted" or self.weights is None else values[self.weights > 0]
+
+
+class RowCounts(NamedTuple):
+    given: int
+    kept: int  # in the subset, and without missing values
+    counted: int  # with a positive weight as well
+    missing: int
+
+
+@dataclass(eq=False)
+class Coding:
+    """The model's columns: a formula's design, a frame's names, or only their number."""
+
+    p: int
+    names: tuple[str, ...] | None = None
+    design: "Design | None" = None
+
+    @cached_property
+    def columns(self) -> tuple[str, ...]:
+        return self.names or tuple(f"x{j + 1}" for j in range(self.p))
+
+    @property
+    def terms(self) -> tuple[str, ...]:
+        return self.columns if self.design is None else self.design.terms
+
+    def training_rows(self, partition: pd.DataFrame) -> Sample:
+        assert self.design is not None
+        return Sample.of(self.design.rows(partition))
+
+    def new_rows(self, data: Any) -> Sample:
+        if isinstance(data, pd.Series) and (self.design is not None or self.p > 1):
+            data = data.to_frame().T.infer_objects()
+        if self.design is not None:
+            return Sample.of(self.design.new_rows(data))
+        if is_frame(data):
+            frame = as_frame(data)
+            by_name = self.names is not None or set(self.columns) <= set(column_names(frame))
+            x, labels = numeric_matrix(frame, self.columns if by_name else None)[0], frame.index
+        else:
+            labels = data.index if isinstance(data, pd.Series) else None
+            if not is_sparse(data) and np.ndim(data) == 1:
+                data = np.asanyarray(data).reshape((-1, 1) if self.p == 1 else (1, -1))
+            x = as_matrix(data, "newdata")[0]
+        if x.shape[1] != self.p:
+            raise ValueError(f"newdata has {x.shape[1]:,} columns, but the fit has {self.p:,}.")
+        if np.isinf(x if isinstance(x, np.ndarray) else x.data).any():
+            name = self.columns[np.flatnonzero((abs(x) == np.inf).sum(axis=0))[0]]
+            raise ValueError(f"Column {name!r} of newdata holds infinity. Use NaN if it is missing.")
+        return Sample(x, labels=labels)
+
+    def describe(self, error: UnusableColumnError, table: Table) -> str:
+        """Say what is wrong with a column, by name."""
+        if error.column == self.p:
+            what, values = "y", table.y
+        else:
+            what, values = f"Column {self.columns[error.column]!r}", table.x[:, [error.column]]
+            values = (values.toarray() if is_sparse(values) else values).ravel()
+            values = values if table.rows is None else values[table.rows]
+        for i in np.flatnonzero(~np.isfinite(values)):
+            return (
+                f"{what} holds {'NaN' if np.isnan(values[i]) else 'infinity'} in row "
+                f"{i if table.rows is None else table.rows[i]}. Remove or fill such rows; "
+                "lars.fit drops those with missing values."
+            )
+        return (
+            f"{what} varies by about {error.magnitude:.0e}, and its weighted squares do not fit in "
+            "double precision. Change its units to bring it between 1e-135 and 1e135."
+        )
+
+
+class Dataset:
+    """What every source of training data can do."""
+
+    coding: Coding
+    counts: RowCounts
+
+    def table(self) -> Table:
+        raise NotImplementedError
+
+    def fold_table(self, codes: np.ndarray, per: str) -> tuple[Table | None, np.ndarray]:
+        """Return a table that can be split into folds (None for `table()`), and its rows' folds."""
+        raise NotImplementedError
+
+    def map_training_rows(self, compute: Callable[[Sample], Any]) -> Any:
+        raise NotImplementedError
+
+    def require_unchanged(self) -> None:
+        """Raise an error if data that the caller still holds has changed."""
+
+    def map_rows(self, newdata: Any, compute: Callable[[Sample], Any]) -> Any:
+        """Compute a pandas object from new rows, or the training rows; lazily for a Dask frame."""
+        if newdata is None:
+            return self.map_training_rows(compute)
+        if is_dask(newdata):
+            from lars._dask import map_partitions
+
+            return map_partitions(newdata, self.coding.new_rows, compute, self.coding.p)
+        return compute(self.coding.new_rows(newdata))
+
+    def problem(self, options: Options, table: Table | None = None) -> Problem:
+        table = table or self.table()
+        with_gram = wants_gram(self.counts.counted, self.coding.p, options)
+        try:
+            return Problem(table, options.intercept, with_gram)
+        except UnusableColumnError as error:
+            raise ValueError(self.coding.describe(error, table)) from None
+
+
+class InMemory(Dataset):
+    """Rows in memory. A `borrowed` x is the caller's own array, watched through a checksum."""
+
+    def __init__(
+        self,
+        coding: Coding,
+        sample: Sample,
+        n_given: int,
+        n_missing: int = 0,
+        borrowed: bool = False,
+    ) -> None:
+        self.coding, self.sample = coding, sample
+        kept = len(sample.y)
+        counted = kept if sample.weights is None else int(np.count_nonzero(sample.weights))
+        self.counts = RowCounts(n_given, kept, counted, n_missing)
+        self._checksum = checksum(sample.x) if borrowed else None
+
+    def table(self) -> Table:
+        return weighted_table(self.sample.x, self.sample.y, self.sample.weights)
+
+    def fold_table(self, codes: np.ndarray, per: str) -> tuple[None, np.ndarray]:
+        return None, self.sample.choose(codes, per)
+
+    def map_training_rows(self, compute: Callable[[Sample], Any]) -> Any:
+        self.require_unchanged()
+        return compute(self.sample)
+
+    def require_unchanged(self) -> None:
+        if self._checksum is not None and checksum(self.sample.x) != self._checksum:
+            raise ValueError(
+                "The array x has changed since this fit was made, and the fit holds no copy of "
+                "it. Fit again, and pass x.copy() if you mean to change x afterwards."
+            )

@@ -1,0 +1,395 @@
+"""The result of a fit."""
+
+from collections.abc import Sequence
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from lars import _display, _storage
+from lars._actions import Action, actions_of, entry_steps, spell
+from lars._bootstrap import BootstrapDf, bootstrap_df
+from lars._cv import LarsCV, cross_validate, cv_noise
+from lars._data._problem import Problem
+from lars._dataset import Dataset
+from lars._limits import require_memory
+from lars._options import choice, noise_variance
+from lars._rowwise import Predictor, model_matrix
+from lars._solver._check import worst_breach
+from lars._solver._noise import Noise, aliased_columns, full_model_noise
+from lars._solver._solution import Solution
+from lars._where import Points, read_points
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+Numbers = float | Sequence[float] | np.ndarray | None
+Steps = Numbers | str | Sequence[float | str]
+
+
+def _read_only(values: np.ndarray) -> np.ndarray:
+    values = values.copy()
+    values.flags.writeable = False
+    return values
+
+
+class LarsFit:
+    """A whole path, from `lars.fit` or `lars.lars`. It is immutable and keeps its data.
+
+    Step 0 is the null model, so a path of K steps has K + 1 rows. `coef`, `predict` and
+    `residuals` take at most one way of naming points, each a number or a sequence: `step` (also
+    "cp" or "bic"), `fraction`, `norm`, `lambda_`, or R's `s` with `mode`. None means every step.
+
+    Examples
+    --------
+    >>> fit = lars.fit("y ~ .", lars.datasets.diabetes())
+    >>> fit.n_steps, fit.nobs, fit.beta.shape
+    (12, 442, (13, 10))
+    >>> fit.actions[:3]
+    ((+bmi,), (+s5,), (+bp,))
+    """
+
+    __module__ = "lars"
+
+    _data: Dataset
+    _solution: Solution
+    _call: str
+
+    def __init__(
+        self, data: Dataset, solution: Solution, call: str, problem: Problem | None = None
+    ) -> None:
+        vars(self).update(_data=data, _solution=solution, _call=call, _posed=problem)
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError(f"A LarsFit is immutable: {name!r} cannot be set. Fit again instead.")
+
+    def __delattr__(self, name: str) -> None:
+        raise AttributeError(f"A LarsFit is immutable: {name!r} cannot be deleted.")
+
+    def __getstate__(self) -> dict[str, Any]:
+        return _storage.save(self._data, self._solution, self._call)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        LarsFit.__init__(self, *_storage.load(state))
+
+    def __repr__(self) -> str:
+        return _display.as_text(self)
+
+    def _repr_html_(self) -> str:
+        return _display.as_html(self)
+
+    def _problem(self) -> Problem:
+        self._data.require_unchanged()
+        if vars(self)["_posed"] is None:
+            vars(self)["_posed"] = self._data.problem(self._solution.options)
+        return vars(self)["_posed"]
+
+    @property
+    def type(self) -> str:
+        """The kind of path, by R's full name."""
+        return self._solution.options.type
+
+    @property
+    def n_steps(self) -> int:
+        return self._solution.path.n_steps
+
+    @property
+    def nobs(self) -> int:
+        """The number of rows used, not counting those of zero weight."""
+        return self._solution.nobs
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        return self._data.coding.columns
+
+    @property
+    def beta(self) -> pd.DataFrame:
+        """Coefficients in original units, by step and column, without the intercept."""
+        return self.coef().iloc[:, 1:]
+
+    @cached_property
+    def intercept(self) -> np.ndarray:
+        slopes = self._solution.slopes(np.arange(self.n_steps + 1))
+        return _read_only(self._solution.intercepts(slopes))
+
+    @cached_property
+    def lambdas(self) -> np.ndarray:
+        """The penalty at each knot, on R's scale."""
+        return _read_only(self._solution.lambdas)
+
+    @cached_property
+    def norm(self) -> np.ndarray:
+        """The L1 norm that lambda multiplies."""
+        return _read_only(self._solution.norm)
+
+    @cached_property
+    def df(self) -> np.ndarray:
+        """The number of active columns, and the intercept."""
+        return _read_only(self._solution.df)
+
+    @cached_property
+    def rss(self) -> np.ndarray:
+        return _read_only(self._solution.rss)
+
+    @cached_property
+    def r2(self) -> np.ndarray:
+        return _read_only(1 - self._solution.fitted.rss)
+
+    @cached_property
+    def cp(self) -> np.ndarray:
+        """Mallows's Cp, or NaN where the noise variance is unknown."""
+        return _read_only(self._solution.criterion(self.sigma2))
+
+    @cached_property
+    def arc_length(self) -> np.ndarray:
+        """How far each step moves the fitted values."""
+        return _read_only(self._solution.path.arc[1:] * self._solution.y_length)
+
+    @cached_property
+    def actions(self) -> tuple[tuple[Action, ...], ...]:
+        return actions_of(self._solution.path, self.columns)
+
+    @property
+    def entry(self) -> dict[str, int]:
+        """The step at which each column first entered, for those that did."""
+        return entry_steps(self._solution.path, self.columns)
+
+    @cached_property
+    def aliased(self) -> tuple[str, ...]:
+        """The columns that never entered because they are constant or collinear."""
+        return tuple(self.columns[j] for j in aliased_columns(self._problem, self._solution))
+
+    @property
+    def sigma2(self) -> float:
+        """The noise variance behind Cp, or NaN if it is unknown."""
+        return self._noise.sigma2
+
+    @cached_property
+    def _noise(self) -> Noise:
+        given = self._solution.options.sigma2
+        if isinstance(given, float):
+            return Noise(given)
+        return full_model_noise(self._problem, self._solution)
+
+    def _require_sigma2(self, what: str) -> float:
+        if self._noise.why_not:
+            raise ValueError(
+                f"{what} needs the noise variance, which is unknown because "
+                f"{self._noise.why_not}. {_display.SIGMA2_REMEDY}"
+            )
+        return self.sigma2
+
+    def summary(self, sigma2: float | str | None = None) -> pd.DataFrame:
+        """Return the table of steps. `sigma2`, a number or "cv", replaces the fit's own in Cp.
+
+        Examples
+        --------
+        >>> fit = lars.fit("y ~ .", lars.datasets.diabetes())
+        >>> fit.summary().loc[6:8, ["Df", "Cp", "Action"]].round(2)
+              Df     Cp Action
+        Step
+        6      7  18.33    +s6
+        7      8   8.88    +s1
+        8      9   9.13    +s4
+        """
+        given, solution = noise_variance(sigma2), self._solution
+        if isinstance(given, str):
+            given = cv_noise(self._data, self._problem(), solution.options)
+        table = pd.DataFrame(
+            {
+                "Df": self.df,
+                "Rss": self.rss,
+                "Cp": self.cp if given is None else solution.criterion(given),
+                "Action": ["", *map(spell, self.actions)],
+                "Lambda": self.lambdas,
+                "R2": self.r2,
+                "Norm": self.norm,
+            },
+            index=pd.RangeIndex(self.n_steps + 1, name="Step"),
+        )
+        if solution.junction is not None:
+            table["Stage"] = np.where(table.index <= solution.junction[0], 1, 2)
+        return table
+
+    def best_step(self, criterion: str = "cp") -> int:
+        """Return the step with the least "cp" or "bic".
+
+        Examples
+        --------
+        >>> lars.fit("y ~ .", lars.datasets.diabetes()).best_step()
+        7
+        """
+        criterion = choice(criterion, "criterion", ("cp", "bic"))
+        sigma2 = self._require_sigma2("Cp" if criterion == "cp" else "BIC")
+        return int(self._solution.criterion(sigma2, criterion).argmin())
+
+    def coef(
+        self,
+        *,
+        step: Steps = None,
+        fraction: Numbers = None,
+        norm: Numbers = None,
+        lambda_: Numbers = None,
+        s: Numbers = None,
+        mode: str = "step",
+    ) -> pd.Series | pd.DataFrame:
+        """Return the intercept and coefficients: a Series for one point, else a row per point.
+
+        Examples
+        --------
+        >>> fit = lars.fit("y ~ bmi + bp + s5", lars.datasets.diabetes())
+        >>> fit.coef(step=2).round(2).to_dict()
+        {'Intercept': -78.43, 'bmi': 3.9, 'bp': 0.0, 's5': 27.51}
+        """
+        steps, labels = self._points(step, fraction, norm, lambda_, s, mode)
+        shape = len(steps), 1 + self._data.coding.p
+        require_memory(2 * shape[0] * shape[1], "This table", "Use coef() with fewer points.")
+        slopes, values = self._solution.slopes(steps), np.zeros(shape)
+        values[:, 0] = self._solution.intercepts(slopes)
+        values[:, 1 + self._solution.path.columns] = slopes
+        names = ["Intercept", *self.columns]
+        if labels is None:
+            return pd.Series(values[0], index=names)
+        return pd.DataFrame(values, index=labels, columns=names, copy=False)
+
+    def predict(
+        self,
+        newdata: Any = None,
+        *,
+        step: Steps = None,
+        fraction: Numbers = None,
+        norm: Numbers = None,
+        lambda_: Numbers = None,
+        s: Numbers = None,
+        mode: str = "step",
+    ) -> pd.Series | pd.DataFrame:
+        """Return predictions: a Series for one point, else a column per point.
+
+        Without `newdata` they are the fitted values. For a Dask frame the result is lazy.
+
+        Examples
+        --------
+        >>> fit = lars.fit("y ~ bmi + bp + s5", lars.datasets.diabetes())
+        >>> fit.predict({"bmi": [30], "bp": [90], "s5": [4.5]}, step=2).round(1).tolist()
+        [162.4]
+        """
+        predictor = self._predictor(self._points(step, fraction, norm, lambda_, s, mode))
+        return self._data.map_rows(newdata, predictor.predict)
+
+    def residuals(
+        self,
+        *,
+        step: Steps = None,
+        fraction: Numbers = None,
+        norm: Numbers = None,
+        lambda_: Numbers = None,
+        s: Numbers = None,
+        mode: str = "step",
+    ) -> pd.Series | pd.DataFrame:
+        """Return the response less the fitted values, unweighted, in the shape of `predict`.
+
+        Examples
+        --------
+        >>> fit = lars.fit("y ~ .", lars.datasets.diabetes())
+        >>> round((fit.residuals(step=7) ** 2).sum()), round(fit.rss[7])
+        (1275357, 1275357)
+        """
+        predictor = self._predictor(self._points(step, fraction, norm, lambda_, s, mode))
+        return self._data.map_rows(None, predictor.residuals)
+
+    def _points(self, step: Any, fraction: Any, norm: Any, lambda_: Any, s: Any, mode: Any) -> Points:
+        keywords = {"step": step, "fraction": fraction, "norm": norm, "lambda_": lambda_, "s": s}
+        return read_points(self._solution, self.best_step, mode, **keywords)
+
+    def _predictor(self, points: Points) -> Predictor:
+        solution = self._solution
+        coef = solution.unit_coef(points.steps).T * solution.y_length
+        return Predictor(solution.scales, solution.path.columns, coef, points.labels)
+
+    def model_matrix(self, newdata: Any = None) -> pd.DataFrame:
+        """Return the columns that `beta` multiplies.
+
+        Examples
+        --------
+        >>> lars.fit("y ~ bmi*sex", lars.datasets.diabetes()).model_matrix().head(2)
+            bmi  sex  bmi:sex
+        0  32.1  2.0     64.2
+        1  21.6  1.0     21.6
+        """
+        return self._data.map_rows(newdata, partial(model_matrix, self.columns))
+
+    def check(self) -> float:
+        """Return the worst breach of the optimality conditions, relative to the first lambda.
+
+        It is recomputed from the data, at the knots and between them.
+
+        Examples
+        --------
+        >>> lars.fit("y ~ quad(.)", lars.datasets.diabetes()).check() < 1e-12
+        True
+        """
+        return worst_breach(self._problem(), self._solution)
+
+    def cv(
+        self,
+        folds: Any = 10,
+        *,
+        mode: str | None = None,
+        index: Numbers = None,
+        seed: int | np.random.Generator | None = None,
+    ) -> LarsCV:
+        """Cross-validate the whole procedure. `folds` is a count, or a label for each row.
+
+        `mode` is "fraction" (the default for the Lasso and Stagewise), "step" (for LAR and
+        stepwise), "norm" or "lambda", and `index` holds the values to try.
+
+        Examples
+        --------
+        >>> cv = lars.fit("y ~ .", lars.datasets.diabetes()).cv(seed=1)
+        >>> cv.best("1se") < cv.best("min")
+        True
+        """
+        return cross_validate(self, folds, mode, index, seed)
+
+    def bootstrap_df(
+        self,
+        replications: int = 500,
+        *,
+        groups: int = 10,
+        resample: str = "normal",
+        seed: int | np.random.Generator | None = None,
+    ) -> BootstrapDf:
+        """Estimate each step's degrees of freedom by simulation (equations 4.6 to 4.8).
+
+        Responses are drawn around the full least squares fit, with "normal" noise or resampled
+        "residuals". The spread between `groups` of replications gives 95% intervals.
+
+        Examples
+        --------
+        >>> fit = lars.fit("y ~ .", lars.datasets.diabetes(), type="lar")
+        >>> round(fit.bootstrap_df(seed=1).table.loc[5, "Df"])
+        6
+        """
+        return bootstrap_df(self, replications, groups, resample, seed)
+
+    def plot(
+        self,
+        xvar: str = "norm",
+        plottype: str = "coefficients",
+        *,
+        breaks: bool = True,
+        ax: "Axes | None" = None,
+    ) -> "Axes":
+        """Plot "coefficients", "Cp", "correlations" or "rss" along the path.
+
+        `xvar` is "norm", "step", "df", "arc.length" or "lambda". `breaks` marks the knots.
+
+        Examples
+        --------
+        >>> lars.fit("y ~ .", lars.datasets.diabetes()).plot("step", "Cp").get_ylabel()
+        'Cp'
+        """
+        from lars._plot import plot_path
+
+        return plot_path(self, xvar, plottype, breaks, ax)

@@ -1,0 +1,149 @@
+"""Check the arrays and vectors that users pass."""
+
+import re
+import sys
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from lars._frames import as_frame, numeric_matrix, numeric_vector, suggest
+from lars._limits import require_memory, require_shape
+
+_FLOAT = np.dtype(np.float64)
+_FACTOR_CALL = re.compile(r"(?:C|factor|as\.factor|ordered|relevel)\(`?([^`,()]+)`?[,)]")
+
+
+def is_dask(data: Any) -> bool:
+    return hasattr(data, "__dask_graph__") and hasattr(data, "map_partitions")
+
+
+def is_frame(data: Any) -> bool:
+    return isinstance(data, Mapping) or hasattr(data, "columns")
+
+
+def is_sparse(x: Any) -> bool:
+    return "scipy.sparse" in sys.modules and sys.modules["scipy.sparse"].issparse(x)
+
+
+def as_matrix(x: Any, what: str) -> tuple[Any, tuple[str, ...] | None]:
+    """Return a float64 array or a CSC copy, and a frame's column names."""
+    if type(x) is not np.ndarray:
+        if is_dask(x):
+            raise TypeError(f"{what} is a Dask frame. Use lars.fit with a formula, such as 'y ~ .'.")
+        if is_sparse(x):
+            return _as_csc(x, what), None
+        if isinstance(x, pd.Series):
+            x = x.to_frame("x1" if x.name is None else x.name)
+        if is_frame(x):
+            return numeric_matrix(as_frame(x))
+        x = x.astype(float).filled(np.nan) if np.ma.is_masked(x) else _as_array(x, what)
+    _require_matrix(x, what)
+    if x.dtype != _FLOAT or not x.flags.aligned:
+        require_memory(x.size, f"A float64 copy of {what}", "Use a Dask frame or a sparse matrix.")
+        x = x.astype(_FLOAT) if x.dtype.kind != "O" else numeric_matrix(pd.DataFrame(x))[0]
+    return x, None
+
+
+def _as_array(x: Any, what: str) -> np.ndarray:
+    try:
+        return np.asarray(x)
+    except ValueError as error:
+        raise ValueError(f"{what} must be a matrix, with rows of one length.") from error
+
+
+def _require_matrix(x: Any, what: str) -> None:
+    if x.ndim != 2:
+        remedy = f" For one column, pass {what}.reshape(-1, 1)." if x.ndim == 1 else ""
+        raise ValueError(f"{what} must be a 2-D matrix, but has shape {x.shape}.{remedy}")
+    if x.dtype.kind not in "fiubO":
+        raise TypeError(
+            f"{what} must hold real numbers, not {x.dtype}. Convert it, or use lars.fit with a "
+            "formula, which codes text as factors."
+        )
+    require_shape(*x.shape)
+
+
+def _as_csc(x: Any, what: str) -> Any:
+    from scipy import sparse
+
+    _require_matrix(x, what)
+    x = sparse.csc_array(x.copy().astype(_FLOAT, copy=False))
+    x.sum_duplicates()
+    return x
+
+
+def as_vector(values: Any, what: str, length: int, of: str = "x has {:,} rows") -> np.ndarray:
+    """Return a fresh float64 vector of a given length."""
+    if type(values) is np.ndarray and values.ndim == 1 and values.dtype.kind in "fiub":
+        vector = values.astype(_FLOAT)
+    else:
+        vector = numeric_vector(values, what)
+    if len(vector) != length:
+        raise ValueError(f"{what} has {len(vector):,} values, but {of.format(length)}.")
+    return vector
+
+
+def as_weights(values: Any, n: int) -> np.ndarray:
+    weights = as_vector(values, "weights", n)
+    for row in np.flatnonzero(~((weights >= 0) & (weights < np.inf))):
+        raise ValueError(
+            f"weights must be finite and not negative, but row {row} has {weights[row]}. "
+            "Use zero to drop a row."
+        )
+    if not weights.any():
+        raise ValueError("All weights are zero, so no rows are left. Give some a positive weight.")
+    return weights
+
+
+def shared_index(**given: Any) -> pd.Index | None:
+    """Return the index of the pandas objects among the arguments, which must agree."""
+    name, index = "", None
+    for other, value in given.items():
+        if isinstance(value, pd.Series | pd.DataFrame):
+            if index is None:
+                name, index = other, value.index
+            elif not index.equals(value.index):
+                raise ValueError(
+                    f"{name} and {other} have different indexes. Align them, or pass "
+                    f"{other}.to_numpy() to match rows by position."
+                )
+    return index
+
+
+def as_penalty(given: Any, columns: Sequence[str], terms: Sequence[str]) -> np.ndarray:
+    """Return a penalty factor for each column, from a vector or by column and term."""
+    labelled = isinstance(given, pd.Series) and not (
+        given.index.equals(pd.RangeIndex(len(columns))) and "0" not in columns
+    )
+    if labelled or isinstance(given, Mapping):
+        factors = np.ones(len(columns))
+        names = [str(name) for name, _ in given.items()]
+        values = numeric_vector([value for _, value in given.items()], "penalty_factor")
+        places = {name: [j] for j, name in enumerate(columns)}
+        # Terms go first, so that a column's own factor overrides its term's.
+        for name, value in sorted(zip(names, values, strict=True), key=lambda it: it[0] in places):
+            factors[places.get(name) or _columns_of_term(name, columns, terms)] = value
+    else:
+        factors = as_vector(given, "penalty_factor", len(columns), "the model has {:,} columns")
+    for j in np.flatnonzero(~(factors >= 0)):
+        raise ValueError(
+            f"penalty_factor must be zero or more, but is {factors[j]} for {columns[j]!r}."
+        )
+    return factors
+
+
+def _columns_of_term(name: str, columns: Sequence[str], terms: Sequence[str]) -> list[int]:
+    def parts(label: str) -> set[str]:
+        pieces = label.replace(" ", "").replace("**", "^").split(":")
+        return {(m[1] if (m := _FACTOR_CALL.match(part)) else part).strip("`") for part in pieces}
+
+    wanted = parts(name)
+    matches = {name} & set(terms) or {term for term in set(terms) if parts(term) == wanted}
+    if not matches:
+        raise ValueError(
+            f"penalty_factor names {name!r}, which is no column or term of the model."
+            f"{suggest(name, {*columns, *terms})}"
+        )
+    return [j for j, term in enumerate(terms) if term in matches]

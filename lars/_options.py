@@ -1,0 +1,117 @@
+"""The options of a fit, checked once."""
+
+from collections.abc import Sequence
+from numbers import Integral, Real
+from typing import Any, NamedTuple
+
+import numpy as np
+
+TYPES = ("lasso", "lar", "forward.stagewise", "stepwise")
+_TYPE_NAMES = {name: name for name in TYPES} | {"stagewise": "forward.stagewise"}
+
+
+class Options(NamedTuple):
+    """The whole procedure, as cross-validation and the bootstrap repeat it."""
+
+    type: str = "lasso"
+    positive: bool = False
+    hybrid: bool = False
+    backward: bool = False
+    normalize: bool = True
+    intercept: bool = True
+    max_steps: int | None = None
+    sigma2: float | str | None = None
+    use_gram: bool | None = None
+    progress: bool | None = None
+    main_effects_first: bool | int = False
+    penalty: np.ndarray | None = None  # a factor for each column
+    # For each column: its term's number, and those of the main effects that it is made from.
+    terms: tuple[int, ...] = ()
+    parents: tuple[tuple[int, ...], ...] = ()
+
+
+def check_options(
+    type: Any,
+    positive: Any,
+    hybrid: Any,
+    backward: Any,
+    normalize: Any,
+    intercept: Any,
+    max_steps: Any,
+    sigma2: Any,
+    use_gram: Any,
+    progress: Any,
+    main_effects_first: Any = False,
+) -> Options:
+    options = Options(
+        _type(type),
+        flag(positive, "positive"),
+        flag(hybrid, "hybrid"),
+        flag(backward, "backward"),
+        flag(normalize, "normalize"),
+        flag(intercept, "intercept"),
+        None if max_steps is None else count(max_steps, "max_steps", 0),
+        noise_variance(sigma2),
+        None if use_gram is None else flag(use_gram, "use_gram"),
+        None if progress is None else flag(progress, "progress"),
+        bool(main_effects_first)
+        if isinstance(main_effects_first, bool | np.bool_)
+        else count(main_effects_first, "main_effects_first", 0),
+    )
+    if options.positive and options.type in ("lar", "stepwise"):
+        raise ValueError(
+            f"positive=True has no meaning with type={options.type!r}, which never drops a column "
+            "to keep a sign. Use type='lasso' or type='forward.stagewise'."
+        )
+    if options.backward and options.type != "lasso":
+        raise ValueError(
+            f"backward=True has no meaning with type={options.type!r}: only the Lasso's path can "
+            "be told from its end. Use type='lasso'."
+        )
+    if options.backward and options.main_effects_first is not False:
+        raise ValueError(
+            "backward=True has no meaning with main_effects_first, whose end depends on its "
+            "start. Leave out one of them."
+        )
+    return options
+
+
+def _type(value: Any) -> str:
+    if isinstance(value, str) and value in _TYPE_NAMES:
+        return _TYPE_NAMES[value]
+    return _TYPE_NAMES[choice(value, "type", list(_TYPE_NAMES))]
+
+
+def choice(value: Any, name: str, choices: Sequence[str]) -> str:
+    """Return the one choice that starts with `value`, as R's match.arg does, in any case."""
+    start = value.lower() if isinstance(value, str) and value else None
+    matches = [option for option in choices if start and option.lower().startswith(start)]
+    if len(matches) == 1:
+        return matches[0]
+    error = ValueError if isinstance(value, str) else TypeError
+    raise error(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}.")
+
+
+def flag(value: Any, name: str) -> bool:
+    if value is True or value is False:
+        return value
+    if isinstance(value, np.bool_ | Integral) and value in (0, 1):
+        return bool(value)
+    raise TypeError(f"{name} must be True or False, not {value!r}.")
+
+
+def count(value: Any, name: str, least: int) -> int:
+    is_number = isinstance(value, Real) and not isinstance(value, bool)
+    if is_number and float(value).is_integer() and value >= least:
+        return int(value)
+    error = ValueError if is_number else TypeError
+    raise error(f"{name} must be a whole number, {least} or more, not {value!r}.")
+
+
+def noise_variance(value: Any) -> float | str | None:
+    if value is None or (isinstance(value, str) and value == "cv"):
+        return value
+    if isinstance(value, Real) and not isinstance(value, bool) and 0 < float(value) < np.inf:
+        return float(value)
+    error = ValueError if isinstance(value, Real | str) else TypeError
+    raise error(f"sigma2 must be a positive number, 'cv' or None, not {value!r}.")

@@ -1,0 +1,114 @@
+"""A tableau on an orthogonal factor, for designs whose Gram matrix has lost too many digits.
+
+It holds M = Q' [Z r], with the k active columns first:
+
+    R   M_top   r_top      k rows, R upper triangular
+    0   M_low   r_low
+
+With h = R^-T pull, the move is R^-1 (r_top - h) and the inactive correlations after it are
+M_low' r_low + M_top' h. Both are solved afresh at each knot, so error does not build up.
+"""
+
+from libc.math cimport fabs, sqrt
+
+from lars._blas cimport dot, reflect, rotate, swap, trsv
+from lars._tableau cimport COLLINEAR, INDEPENDENT, Standing, Tableau
+
+import numpy as np
+
+from lars import _tolerances
+
+cdef double NOISE = _tolerances.NOISE
+cdef double COLLINEAR_DISTANCE = _tolerances.COLLINEAR
+
+
+cdef class QRTableau(Tableau):
+    """QRTableau(factor, order): takes over `factor`, whose i-th column is column `order[i]`.
+
+    `factor` is any matrix with the cross-products of [Z r]. Columns that are already triangular
+    cost nothing to enter.
+    """
+
+    cdef double[::1, :] factor
+    cdef Py_ssize_t[::1] order, place  # inverse permutations
+    cdef double[::1] h, work
+    cdef int rows
+    cdef bint solved
+    cdef double residual  # length of the residual at the target, plus that of h
+
+    def __init__(self, double[::1, :] factor, order):
+        self.allocate(factor.shape[1] - 1)
+        self.exact = True
+        self.factor, self.rows = factor, factor.shape[0]
+        self.order, self.place = np.array(order, np.intp), np.argsort(order)
+        self.h, self.work = np.empty(self.size + 1), np.empty(self.size + 1)
+
+    cdef inline double* column(self, Py_ssize_t i) noexcept nogil:
+        return &self.factor[0, i]
+
+    cdef double distance(self, Py_ssize_t i) noexcept nogil:
+        cdef double* low = self.column(i) + self.rank
+        return sqrt(dot(self.rows - self.rank, low, low))
+
+    cdef void exchange(self, Py_ssize_t i, Py_ssize_t k) noexcept nogil:
+        if i != k:
+            swap(self.rows, self.column(i), self.column(k))
+            self.order[i], self.order[k] = self.order[k], self.order[i]
+            self.place[self.order[i]], self.place[self.order[k]] = i, k
+
+    cdef Standing standing(self, int j) noexcept nogil:
+        return INDEPENDENT if self.distance(self.place[j]) > COLLINEAR_DISTANCE else COLLINEAR
+
+    cdef bint enter(self, int j, double pull) noexcept nogil:
+        cdef int k = self.rank
+        self.exchange(self.place[j], k)
+        reflect(self.rows - k, self.size + 1 - k, self.column(k) + k, self.rows, &self.work[0])
+        self.pull[j], self.active[j] = pull, True
+        self.rank += 1
+        self.solved = False
+        return True
+
+    cdef void leave(self, int j) noexcept nogil:
+        cdef Py_ssize_t i
+        for i in range(self.place[j], self.rank - 1):
+            self.exchange(i, i + 1)
+            rotate(self.size + 1 - i, self.column(i) + i, self.rows)
+        self.active[j] = False
+        self.rank -= 1
+        self.solved = False
+
+    cdef void solve(self) noexcept nogil:
+        cdef int i, k = self.rank
+        cdef double* r = self.column(self.size)
+        cdef double* h = &self.h[0]
+        if self.solved:
+            return
+        for i in range(k):
+            h[i] = self.pull[self.order[i]]
+        trsv(b"T", k, self.column(0), self.rows, h)
+        for i in range(k):
+            self.work[i] = r[i] - h[i]
+        trsv(b"N", k, self.column(0), self.rows, &self.work[0])
+        self.reach = 0
+        for i in range(k):
+            self.target[self.order[i]] = self.work[i]
+            self.reach += fabs(self.work[i])
+        for i in range(k, self.size):
+            self.target[self.order[i]] = (
+                dot(self.rows - k, self.column(i) + k, r + k) + dot(k, self.column(i), h))
+        self.residual = self.distance(self.size) + sqrt(dot(k, h, h))
+        self.solved = True
+
+    cdef void advance(self, double gone, double left) noexcept nogil:
+        cdef int i
+        for i in range(self.rank):
+            self.factor[i, self.size] = left * self.factor[i, self.size] + gone * self.h[i]
+            self.target[self.order[i]] *= left
+        self.reach *= left
+
+    cdef double noise(self, int j, double size, bint at_target) noexcept nogil:
+        # An error in the column meets the residual; one in the residual meets only the part of
+        # the column that lies outside the active span.
+        if self.active[j]:
+            return NOISE * size / 2
+        return NOISE * ((self.residual if at_target else 1) + size * self.distance(self.place[j]))

@@ -1,0 +1,54 @@
+"""Predictions, residuals and model matrices, as pandas objects on the rows' own index."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from lars._data._problem import Scales
+from lars._data._table import view
+from lars._dataset import Sample
+from lars._limits import require_memory
+
+
+class Predictor(NamedTuple):
+    """Some points of a path: small enough to send to every partition."""
+
+    scales: Scales
+    columns: np.ndarray
+    coef: np.ndarray  # of the unit columns, in the response's units; a column per point
+    points: pd.Index | None  # None for a single point
+
+    def predict(self, sample: Sample) -> pd.Series | pd.DataFrame:
+        values = self._centred(sample)
+        values += self.scales.nudge[-1]
+        values += self.scales.shift[-1]
+        if sample.offset is not None:
+            values += sample.offset[:, None]
+        return self._label(values, sample)
+
+    def residuals(self, sample: Sample) -> pd.Series | pd.DataFrame:
+        y = sample.y - self.scales.shift[-1] - self.scales.nudge[-1]
+        return self._label(y[:, None] - self._centred(sample), sample)
+
+    def _centred(self, sample: Sample) -> np.ndarray:
+        x = sample.x
+        require_memory(2 * x.shape[0] * self.coef.shape[1], "This result", "Ask for fewer points.")
+        values = view(x, None, None, *self.scales.of_x).select(self.columns).combine(self.coef)
+        if isinstance(x, np.ndarray):
+            values[np.isnan(x.max(axis=1, initial=0))] = np.nan
+        else:
+            values[x.indices[np.isnan(x.data)]] = np.nan
+        return values
+
+    def _label(self, values: np.ndarray, sample: Sample) -> pd.Series | pd.DataFrame:
+        if self.points is None:
+            return pd.Series(values[:, 0], index=sample.labels)
+        return pd.DataFrame(values, index=sample.labels, columns=self.points, copy=False)
+
+
+def model_matrix(columns: tuple[str, ...], sample: Sample) -> pd.DataFrame:
+    if isinstance(sample.x, np.ndarray):
+        return pd.DataFrame(sample.x, index=sample.labels, columns=list(columns), copy=True)
+    from_column = pd.arrays.SparseArray.from_spmatrix
+    return pd.DataFrame({name: from_column(sample.x[:, [j]]) for j, name in enumerate(columns)})

@@ -1,0 +1,108 @@
+"""Recompute a path's optimality conditions from the data and its coefficients.
+
+Correlations and coefficients are linear within a step, so a condition that holds at both of its
+ends, with one sign, holds all along it.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from lars._data._problem import Problem
+from lars._data._table import batches
+from lars._options import Options
+from lars._solver._path import Path
+from lars._solver._procedure import stage_weights
+from lars._solver._solution import Solution
+
+
+def knot_correlations(problem: Problem, path: Path) -> Iterator[tuple[slice, np.ndarray]]:
+    """Yield batches of knots, with a row of all columns' correlations for each."""
+    used = problem.select(path.columns)
+    for knots in batches(len(path.lambdas), max(problem.matrix.shape)):
+        yield knots, problem.matrix.correlate(used.residuals(path.coef[knots])).T
+
+
+def worst_breach(problem: Problem, solution: Solution) -> float:
+    """Return the worst breach on R's scale, relative to the first lambda."""
+    options = solution.options
+    breach = np.zeros(problem.p)
+    for path, weights in _stages(solution):
+        np.maximum(breach, _path_breach(problem, path, weights, options), out=breach)
+    if solution.refits is not None:
+        used = solution.path.columns
+        breach[used] = np.maximum(breach[used], _refit_breach(problem, solution, solution.refits))
+    units = np.ones(problem.p) if options.normalize else solution.scales.length[:-1]
+    first = solution.path.lambdas.max()
+    if options.backward:  # A short backward path has not met the first lambda.
+        penalized = solution.weights > 0
+        first = max(first, np.max(abs(problem.xty[penalized]) / solution.weights[penalized], initial=0))
+    return float((breach * units).max(initial=0) / (first or units.max(initial=0) or 1))
+
+
+def _stages(solution: Solution) -> Iterator[tuple[Path, np.ndarray]]:
+    path, options, weights = solution.path, solution.options, solution.weights
+    if solution.junction is None:
+        yield path, weights
+        return
+    step, lambda_ = solution.junction
+    first, rest = path.first(step), path.rows(slice(step, None))
+    yield first, stage_weights(options, weights, None)
+    if rest.n_steps:
+        held = first.last_knot(len(weights)).coef
+        rest = rest._replace(lambdas=np.append(lambda_, rest.lambdas[1:]))
+        yield rest, stage_weights(options, weights, held)
+
+
+def _path_breach(problem: Problem, path: Path, weights: np.ndarray, options: Options) -> np.ndarray:
+    """Return each column's worst breach, on the unit scale."""
+    eligible = weights < np.inf
+    weights = np.where(eligible, weights, 0)
+    one_sided = options.positive & (weights > 0)
+    breach, used = np.zeros(problem.p), np.empty_like(path.coef)
+    for knots, correlations in knot_correlations(problem, path):
+        used[knots] = correlations[:, path.columns]
+        excess = np.where(one_sided, correlations, np.abs(correlations))
+        excess -= np.outer(path.lambdas[knots], weights)
+        np.maximum(breach, excess.max(axis=0) * eligible, out=breach)
+    columns = path.columns
+    bounds = np.outer(path.lambdas, weights[columns])
+    own = _active_breach(options.type, path.coef * eligible[columns], used, bounds)
+    own = np.maximum(own, -path.coef.min(axis=0) * one_sided[columns])
+    own = np.maximum(own, np.ptp(path.coef, axis=0) * ~eligible[columns])
+    breach[columns] = np.maximum(breach[columns], own)
+    return breach
+
+
+def _active_breach(kind: str, coef: np.ndarray, c: np.ndarray, bounds: np.ndarray) -> np.ndarray:
+    """Return how far the correlations of the columns in use are from where `kind` holds them."""
+    before, after = slice(None, -1), slice(1, None)
+    moving = np.diff(coef, axis=0)
+    if kind == "stepwise":
+        entering = (coef[before] == 0) & (moving != 0)
+        gaps = [np.abs(c) * (coef != 0), np.abs(np.abs(c) - bounds)[before] * entering]
+        return np.vstack(gaps).max(axis=0)
+    if kind == "lasso":  # (3.1)
+        required = [np.sign(coef[before]), np.sign(coef[after])]
+        gaps = [np.abs(c - np.sign(coef) * bounds) * (coef != 0)]
+    elif kind == "lar":  # (2.9)
+        required = [np.sign(c[before]) * ((moving != 0) | (coef[before] != 0))]
+        gaps = []
+    else:  # (3.14)
+        required, gaps = [np.sign(moving)], []
+    for signs in required:
+        gaps += [np.abs(c[end] - signs * bounds[end]) * (signs != 0) for end in (before, after)]
+    return np.max([gap.max(axis=0, initial=0) for gap in gaps], axis=0)
+
+
+def _refit_breach(problem: Problem, solution: Solution, refits: Path) -> np.ndarray:
+    """The hybrid's residual is orthogonal to its columns, but for those held at zero."""
+    used, in_model = problem.select(refits.columns), solution.path.in_model
+    one_sided = solution.options.positive & (solution.weights[refits.columns] > 0)
+    breach = np.zeros(len(refits.columns))
+    for knots in batches(len(refits.coef), max(used.matrix.shape)):
+        coef = refits.coef[knots]
+        c = used.matrix.correlate(used.residuals(coef)).T
+        inside = np.maximum(np.where(one_sided & (coef == 0), c, np.abs(c)), -coef * one_sided)
+        breach = np.maximum(breach, np.where(in_model[knots], inside, np.abs(coef)).max(axis=0))
+    return breach

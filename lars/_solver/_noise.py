@@ -1,0 +1,79 @@
+"""The full least squares model: its residual variance, and the columns that it cannot use."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from lars._data._problem import Problem
+from lars._limits import square_fits
+from lars._solver._least_squares import ANY_SIGN, least_squares, refit
+from lars._solver._solution import Solution
+
+# With as many columns as rows, the rank is sought only up to this many rows. Beyond, finding that
+# it leaves no residual, as it nearly always does, would cost far more than a short path.
+RANK_SEARCH_ROWS = 1000
+
+_SATURATED = "the full model has as many parameters as there are rows"
+
+
+class Noise(NamedTuple):
+    sigma2: float
+    why_not: str = ""  # why sigma2 is NaN
+
+
+def full_model_noise(problem: Callable[[], Problem], solution: Solution) -> Noise:
+    """Return the residual variance of OLS on every usable column, reading the data if need be."""
+    path, options = solution.path, solution.options
+    columns = np.flatnonzero(solution.weights < np.inf)
+    max_rank = solution.nobs - options.intercept
+    ends_at_ols = not (options.positive or solution.junction) and (
+        path.lambdas[0] == 0 if options.backward else path.ending == "complete"
+    )
+    row = 0 if options.backward else -1
+    rank, rss = int(np.count_nonzero(path.signs[row])), path.rss[row]
+    if not solution.y_length:
+        return Noise(np.nan, "the response is constant")
+    if not (ends_at_ols and (rank == len(columns) or rss == 0)):
+        if len(columns) >= max_rank > RANK_SEARCH_ROWS and not ends_at_ols:
+            return Noise(np.nan, _SATURATED)
+        if not square_fits(min(len(columns), 2 * max_rank)):
+            return Noise(np.nan, "the full model is too large to fit in memory")
+        rank, rss = _rank_and_rss(problem(), columns)
+    if rank >= max_rank or (rss == 0 and len(columns) >= max_rank):
+        return Noise(np.nan, _SATURATED)
+    if rss == 0:
+        return Noise(np.nan, "the full model fits exactly")
+    return Noise(float(rss * solution.y_length**2 / (max_rank - rank)))
+
+
+def _rank_and_rss(problem: Problem, columns: np.ndarray) -> tuple[int, float]:
+    """Go through the columns in batches, keeping a basis, until they or the rows run out."""
+    basis, rss, size = columns[:0], 1.0, max(problem.max_rank, 256)
+    for start in range(0, len(columns), size):
+        basis = np.append(basis, columns[start : start + size])
+        fit = least_squares(problem, basis)
+        basis, rss = basis[fit.signs != 0], float(fit.rss)
+        if len(basis) >= problem.max_rank:
+            break
+    return len(basis), rss
+
+
+def aliased_columns(problem: Callable[[], Problem], solution: Solution) -> np.ndarray:
+    """Return the columns that never entered because they are constant or collinear."""
+    path, options, weights = solution.path, solution.options, solution.weights
+    entered = np.zeros(len(weights), bool)
+    entered[path.columns] = path.in_model.any(axis=0)
+    aliased = solution.scales.length[:-1] == 0
+    aliased[list(path.waited)] = True
+    if options.penalty is not None:
+        aliased = (aliased | (weights == np.inf)) & (options.penalty < np.inf)
+    columns = np.flatnonzero(weights < np.inf)
+    unexplained = not (entered | aliased)[columns].all()
+    had_every_chance = path.ending == "complete" and not (options.positive or solution.junction)
+    could_be_full_rank = len(columns) <= solution.nobs - options.intercept
+    if unexplained and had_every_chance and (could_be_full_rank or path.rss.min() > 0):
+        if square_fits(len(columns)):
+            models = ANY_SIGN * np.array([entered[columns], np.ones(len(columns))])
+            aliased[columns] |= refit(problem(), columns, models).signs[1] == 0
+    return np.flatnonzero(aliased & ~entered)

@@ -1,0 +1,165 @@
+"""The whole procedure that a set of options asks for: forward, backward, in two stages, hybrid."""
+
+import numpy as np
+
+from lars._core import FREE, LAR, LASSO, STAGEWISE, STEPWISE
+from lars._data._problem import Problem
+from lars._limits import require_square, square_fits
+from lars._options import Options
+from lars._progress import Progress
+from lars._solver._least_squares import ANY_SIGN, NON_NEGATIVE, least_squares, refit
+from lars._solver._noise import full_model_noise
+from lars._solver._path import Knot, Path, join, origin
+from lars._solver._solution import Solution
+from lars._solver._start import Rules
+from lars._solver._trace import trace
+
+_KINDS = {"lar": LAR, "lasso": LASSO, "forward.stagewise": STAGEWISE, "stepwise": STEPWISE}
+
+
+def wants_gram(n: int, p: int, options: Options) -> bool:
+    """Choose the route from the shape, and refuse a path too large for either."""
+    steps = min(n, p) if options.max_steps is None else min(n, p, options.max_steps)
+    if options.backward or options.use_gram:
+        require_square(p)
+        return True
+    require_square(steps)
+    if options.use_gram is not None:
+        return False
+    few_steps = 8 * steps + 200 < p and n * p * p > 1e8
+    return p <= max(2 * n, 300) and not few_steps and square_fits(p)
+
+
+def solve(problem: Problem, options: Options, progress: Progress | None = None) -> Solution:
+    weights = _penalty_weights(problem, options)
+    start = origin(problem.p) if options.penalty is None else _force_in(problem, weights)
+    rules = Rules(_KINDS[options.type], options.positive)
+    junction = None
+    if options.backward:
+        path = _backward(problem, weights, rules, start, options.max_steps, progress)
+    elif options.main_effects_first is False:
+        path = trace(problem, weights, rules, start, options.max_steps, progress)
+    else:
+        path, junction = _main_effects_first(problem, weights, rules, start, options, progress)
+    return _solution(problem, options, weights, path, junction)
+
+
+def _solution(
+    problem: Problem,
+    options: Options,
+    weights: np.ndarray,
+    path: Path,
+    junction: tuple[int, float] | None = None,
+) -> Solution:
+    refits = _hybrid(problem, path, options.positive) if options.hybrid else None
+    return Solution(options, problem.nobs, problem.original_scales, weights, path, refits, junction)
+
+
+def _penalty_weights(problem: Problem, options: Options) -> np.ndarray:
+    """The solver always scales columns to unit length. Other scalings move into the penalty."""
+    length = problem.scales.length[:-1]
+    weights = np.ones(problem.p) if options.penalty is None else options.penalty.copy()
+    if not options.normalize:
+        np.divide(weights, length, out=weights, where=length > 0)
+    if np.count_nonzero(length) < problem.p:
+        weights[length == 0] = np.inf
+    return weights
+
+
+def _force_in(problem: Problem, weights: np.ndarray) -> Knot:
+    """Fit the unpenalized columns, and give the collinear ones among them an infinite weight."""
+    forced, knot = np.flatnonzero(weights == 0), origin(problem.p)
+    knot.coef[forced], knot.signs[forced], _ = least_squares(problem, forced)
+    weights[forced[knot.signs[forced] == 0]] = np.inf
+    return knot
+
+
+def _backward(
+    problem: Problem,
+    weights: np.ndarray,
+    rules: Rules,
+    null: Knot,
+    max_steps: int | None,
+    progress: Progress | None,
+) -> Path:
+    """Run from least squares to the null model. Row k equals the forward path's row K - k."""
+    end = _least_squares_end(problem, weights, rules, null)
+    if not end.coef[null.signs == 0].any():
+        return trace(problem, weights, rules, null, 0)
+    # A row's model is that of the step that follows it, so run one step more.
+    steps = None if max_steps is None else max_steps + 1
+    path = trace(problem, weights, rules._replace(backward=True), end, steps, progress)
+    last = np.where(path.coef[-1] != 0, path.signs[-1], null.signs[path.columns])
+    return path._replace(signs=np.vstack([path.signs[1:], last])).first(max_steps)
+
+
+def _least_squares_end(problem: Problem, weights: np.ndarray, rules: Rules, null: Knot) -> Knot:
+    """Return the Lasso at lambda zero. If that is not plain OLS, only the forward path tells it."""
+    columns = np.flatnonzero(weights < np.inf)
+    fit = None if rules.positive else least_squares(problem, columns)
+    if fit is not None and fit.signs.all() and 1 + np.abs(fit.coef).sum() <= problem.max_size:
+        coef, lambda_ = np.zeros(problem.p), 0.0
+        coef[columns] = fit.coef
+    else:
+        coef, _, lambda_ = trace(problem, weights, rules, null, None).last_knot(problem.p)
+    return Knot(coef, np.where(null.signs, FREE, np.sign(coef)).astype(np.int8), lambda_)
+
+
+def stage_weights(options: Options, weights: np.ndarray, held: np.ndarray | None) -> np.ndarray:
+    """Return the weights of the main effects or, given their coefficients, of the second stage."""
+    if held is None:
+        allowed = np.array([not parents for parents in options.parents], bool) | (weights == 0)
+    else:
+        present = {options.terms[j] for j in np.flatnonzero(held)}
+        allowed = np.array([bool(of) and present.issuperset(of) for of in options.parents], bool)
+        allowed &= weights > 0
+    return np.where(allowed, weights, np.inf)
+
+
+def _main_effects_first(
+    problem: Problem,
+    weights: np.ndarray,
+    rules: Rules,
+    start: Knot,
+    options: Options,
+    progress: Progress | None,
+) -> tuple[Path, tuple[int, float]]:
+    """Section 3.4: the main effects, and then their interactions from that residual."""
+    main_weights = stage_weights(options, weights, None)
+    by_cp = options.main_effects_first is True
+    n_main = None if by_cp else options.main_effects_first
+    first = trace(problem, main_weights, rules, start, n_main, progress)
+    if by_cp:
+        first = first.first(_least_cp(problem, _solution(problem, options, main_weights, first)))
+    left = None if options.max_steps is None else options.max_steps - first.n_steps
+    if first.ending == "imprecise" or (left is not None and left < 0):
+        first = first.first(options.max_steps)
+        return first, (first.n_steps, 0.0)
+    held = first.last_knot(problem.p)
+    restart = origin(problem.p)._replace(coef=held.coef)
+    rest_weights = stage_weights(options, weights, held.coef)
+    rest = trace(problem, rest_weights, rules, restart, left, progress)
+    # The held columns stay in the model, and in its Df.
+    rest = rest._replace(signs=rest.signs + (held.signs * (held.coef != 0))[rest.columns])
+    return join([first, rest]), (first.n_steps, rest.lambdas[0])
+
+
+def _least_cp(problem: Problem, main_effects: Solution) -> int:
+    sigma2 = main_effects.options.sigma2
+    if not isinstance(sigma2, float):
+        sigma2, why_not = full_model_noise(lambda: problem, main_effects)
+        if why_not:
+            raise ValueError(
+                f"main_effects_first=True needs Cp for the main effects, but {why_not}. "
+                "Give a number of steps, a number as sigma2, or sigma2='cv'."
+            )
+    return int(main_effects.criterion(sigma2).argmin())
+
+
+def _hybrid(problem: Problem, path: Path, positive: bool) -> Path:
+    """Refit each step's columns by least squares (section 3.4)."""
+    in_model = path.in_model
+    bounded = positive & (path.signs != FREE).all(axis=0)
+    models = in_model * np.where(bounded, NON_NEGATIVE, ANY_SIGN).astype(np.int8)
+    coef, signs, rss = refit(problem, path.columns, models)
+    return path._replace(coef=coef, signs=signs, rss=rss)

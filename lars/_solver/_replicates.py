@@ -1,0 +1,92 @@
+"""Degrees of freedom as a covariance over simulated responses (equations 4.6 to 4.8).
+
+With fitted values Zb and noise e, the sum of the rows' covariances is that of b with Z'e, so a
+replication needs only its correlations, and all share one Gram matrix.
+"""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from lars._core import FREE
+from lars._data._problem import Problem
+from lars._data._table import batches
+from lars._progress import Progress
+from lars._solver._procedure import solve
+from lars._solver._solution import Solution
+
+Draw = Callable[[int], np.ndarray]  # from a count to that many columns of noise with variance 1
+
+
+def model_sizes(solution: Solution) -> np.ndarray:
+    """Return the steps to report or, for the Lasso, the numbers of penalized predictors."""
+    if solution.options.type != "lasso":
+        return np.arange(solution.path.n_steps + 1)
+    counts = _n_predictors(solution)
+    return np.arange(counts.min(), counts.max() + 1)
+
+
+def _n_predictors(solution: Solution) -> np.ndarray:
+    signs = solution.path.signs
+    return np.count_nonzero((signs != 0) & (signs != FREE), axis=1)
+
+
+def _rows_for(solution: Solution, sizes: np.ndarray) -> np.ndarray:
+    last = solution.path.n_steps
+    if solution.options.type != "lasso":
+        return sizes.clip(max=last)
+    backward = solution.options.backward
+    from_end = _n_predictors(solution)[:: 1 if backward else -1]
+    back = np.searchsorted(-np.minimum.accumulate(from_end), -sizes).clip(max=last)
+    return back if backward else last - back
+
+
+def group_df(
+    problem: Problem,
+    solution: Solution,
+    mean: np.ndarray,
+    sigma: float,
+    draw: Draw,
+    groups: list[int],
+) -> tuple[np.ndarray, int]:
+    """Return each group's estimate for each model size, and how many paths lost precision.
+
+    `mean` and `sigma` are on the unit scale.
+    """
+    sizes, options = model_sizes(solution), solution.options
+    estimates, n_imprecise = np.empty((len(groups), len(sizes))), 0
+    with Progress(options.progress, "replication", sum(groups)) as progress:
+        for g, count in enumerate(groups):
+            replications = _draw_problems(problem, mean, sigma, draw, count)
+            products, mean_noise = np.zeros(len(sizes)), np.zeros(problem.p)
+            total = np.zeros((len(sizes), problem.p))
+            for replicate, length, correlations in replications:
+                fit = solve(replicate, options)
+                coef = fit.fitted.coef[_rows_for(fit, sizes)] * length
+                products += np.einsum("kj,j->k", coef, correlations[fit.path.columns])
+                total[:, fit.path.columns] += coef
+                mean_noise += correlations / count
+                n_imprecise += fit.path.ending == "imprecise"
+                progress.advance()
+            covariance = (products - np.einsum("kj,j->k", total, mean_noise)) / (count - 1)
+            estimates[g] = covariance / sigma**2 + options.intercept
+    return estimates, n_imprecise
+
+
+def _draw_problems(
+    problem: Problem, mean: np.ndarray, sigma: float, draw: Draw, count: int
+) -> Iterator[tuple[Problem, float, np.ndarray]]:
+    """Yield each replication's problem, its response's length, and its noise's correlations."""
+    ones = problem.table.root_weights
+    ones = np.ones(len(mean)) if ones is None else ones
+    signal = problem.matrix.correlate(mean[:, None])[:, 0]
+    for batch in batches(count, max(problem.matrix.shape), least=1):
+        noise = sigma * draw(batch.stop - batch.start)
+        if problem.intercept:
+            noise -= np.outer(ones, np.einsum("i,ij->j", ones, noise) / np.square(ones).sum())
+        for e, correlations in zip(noise.T, problem.matrix.correlate(noise).T, strict=True):
+            length = float(np.sqrt(np.square(mean + e).sum())) or 1.0
+            replicate = problem.with_response(
+                (mean + e) / length, length * problem.scales.length[-1], (signal + correlations) / length
+            )
+            yield replicate, length, correlations

@@ -1,0 +1,79 @@
+"""The numbers of a fit, in the data's units."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from lars._data._problem import Scales
+from lars._options import Options
+from lars._solver._path import Path
+
+
+@dataclass(eq=False)
+class Solution:
+    options: Options
+    nobs: int
+    scales: Scales
+    weights: np.ndarray  # of the penalty, on the unit scale; infinite for an unusable column
+    path: Path
+    refits: Path | None = None  # the hybrid's rows
+    # With main effects first: the last step on them, and the lambda at which the rest starts.
+    junction: tuple[int, float] | None = None
+
+    @property
+    def fitted(self) -> Path:
+        """The rows that the user sees."""
+        return self.refits or self.path
+
+    @property
+    def y_length(self) -> float:
+        return self.scales.length[-1]
+
+    @cached_property
+    def lambdas(self) -> np.ndarray:
+        return self.path.lambdas * self.y_length
+
+    @cached_property
+    def start_lambdas(self) -> np.ndarray:
+        """The lambda at which each step starts, on the unit scale."""
+        starts = self.path.lambdas[:-1].copy()
+        if self.junction is not None and self.junction[0] < len(starts):
+            starts[self.junction[0]] = self.junction[1]
+        return starts
+
+    @cached_property
+    def norm(self) -> np.ndarray:
+        weights = self.weights[self.path.columns]
+        weights = np.where(weights < np.inf, weights, 0)
+        return np.einsum("kj,j->k", np.abs(self.path.coef), weights) * self.y_length
+
+    @cached_property
+    def df(self) -> np.ndarray:
+        return np.count_nonzero(self.fitted.signs, axis=1) + int(self.options.intercept)
+
+    @cached_property
+    def rss(self) -> np.ndarray:
+        return self.fitted.rss * self.y_length**2
+
+    def criterion(self, sigma2: float, name: str = "cp") -> np.ndarray:
+        """Return Cp (4.5), or BIC on the same scale."""
+        price = 2 if name == "cp" else np.log(self.nobs)
+        return self.rss / sigma2 - self.nobs + price * self.df
+
+    def unit_coef(self, steps: np.ndarray) -> np.ndarray:
+        """Return the used columns' coefficients at some fractional steps, on the unit scale."""
+        below, above = np.floor(steps).astype(int), np.ceil(steps).astype(int)
+        coef = self.fitted.coef
+        if self.refits is not None:
+            return coef[below if self.options.backward else above]
+        return coef[below] + (steps - below)[:, None] * (coef[above] - coef[below])
+
+    def slopes(self, steps: np.ndarray) -> np.ndarray:
+        """Return the used columns' coefficients in original units."""
+        lengths = self.y_length * self.scales.inverse_length[self.path.columns]
+        return self.unit_coef(steps) * lengths + 0.0  # Adding zero clears the sign of -0.0.
+
+    def intercepts(self, slopes: np.ndarray) -> np.ndarray:
+        means = self.scales.shift + self.scales.nudge
+        return means[-1] - np.einsum("kj,j->k", slopes, means[self.path.columns])

@@ -1,0 +1,69 @@
+"""Set the compiled step loop going from a knot, and repair an Rss that it could not keep."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lars._core import FREE, Stepper
+from lars._data._problem import Columns
+from lars._data._table import batches
+from lars._limits import require_square
+from lars._qr import QRTableau
+from lars._solver._path import Knot
+from lars._sweep import SweepTableau
+from lars._tolerances import NOISE
+
+
+class Rules(NamedTuple):
+    kind: int
+    positive: bool = False
+    backward: bool = False
+
+
+def start_stepper(
+    data: Columns, weights: np.ndarray, rules: Rules, knot: Knot, precise: bool
+) -> Stepper:
+    """Pose the problem on the knot's residual, so that earlier rounding errors are left behind."""
+    require_square(len(weights))
+    correlations, rss, residual = data.xty, 1.0, None
+    if np.count_nonzero(knot.coef):
+        residual = data.residuals(knot.coef[None])
+        correlations, rss = data.matrix.correlate(residual)[:, 0], np.square(residual).sum()
+    if precise:
+        order = np.argsort(knot.signs == 0, kind="stable")
+        root = data.root(order, data.y if residual is None else residual)
+        tableau: QRTableau | SweepTableau = QRTableau(root, order)
+    else:
+        tableau = SweepTableau(data.gram, correlations)
+    return Stepper(
+        tableau,
+        rules.kind,
+        rules.positive,
+        _backward_goal(weights, knot) if rules.backward else 0,
+        data.max_rank,
+        data.max_size,
+        weights,
+        knot.coef,
+        knot.signs,
+        correlations,
+        knot.lambda_,
+        rss,
+    )
+
+
+def _backward_goal(weights: np.ndarray, knot: Knot) -> float:
+    """Return a lambda at which the most heavily penalized active column must have left.
+
+    No correlation exceeds 1. A farther goal would drown the lightly penalized columns' digits.
+    """
+    return 2 / weights[(knot.signs != 0) & (knot.signs != FREE)].max()
+
+
+def repair_rss(data: Columns, coef: np.ndarray, rss: np.ndarray) -> None:
+    """Replace each NaN by the sum of squared residuals, or by zero if those are only rounding."""
+    lost = np.flatnonzero(np.isnan(rss))
+    for batch in batches(len(lost), data.matrix.shape[0]) if len(lost) else ():
+        rows = lost[batch]
+        sums = np.square(data.residuals(coef[rows])).sum(axis=0)
+        rounding = NOISE / 16 * (1 + np.abs(coef[rows]).sum(axis=1))
+        rss[rows] = np.where(sums > rounding**2, sums, 0)

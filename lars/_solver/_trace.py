@@ -1,0 +1,134 @@
+"""Follow one path from a knot to its end, in pieces short enough to interrupt."""
+
+import sys
+
+import numpy as np
+
+from lars._core import FINISHED, FREE, IMPRECISE, RUNNING, Stepper
+from lars._data._problem import Problem
+from lars._progress import Progress
+from lars._solver._path import Ending, Knot, Path, join
+from lars._solver._start import Rules, repair_rss, start_stepper
+from lars._solver._working_set import WorkingSet
+
+# Steps times columns squared in one call of the step loop: about a tenth of a second.
+_SWEEP_WORK, _QR_WORK = 1 << 30, 1 << 26
+
+
+def trace(
+    problem: Problem,
+    weights: np.ndarray,
+    rules: Rules,
+    knot: Knot,
+    max_steps: int | None,
+    progress: Progress | None = None,
+) -> Path:
+    """Return the path under penalty `weights`, on the Gram matrix for as long as that is safe."""
+    record = _Record(sys.maxsize if max_steps is None else max_steps, progress)
+    if problem.p == 0:
+        empty = knot.coef[None], knot.signs[None]
+        return Path(np.arange(0), *empty, np.zeros(1), np.ones(1), np.zeros(1))
+    working_set = None
+    if not (problem.with_gram or rules.backward):
+        working_set = WorkingSet(problem, weights, rules.positive, knot)
+    precise = False
+    while True:
+        if working_set is None or working_set.would_take_all(knot, record.steps_left):
+            status = _run_on_all(problem, weights, rules, knot, precise, record)
+        else:
+            status = _run_on_set(problem, weights, rules, knot, precise, record, working_set)
+        if status == FINISHED and not (rules.backward and record.any_penalized()):
+            return record.path(problem, "complete")
+        if status == IMPRECISE and precise:
+            return record.path(problem, "imprecise")
+        if status != IMPRECISE and record.pieces and record.steps_left <= 0:
+            return record.path(problem, "truncated")
+        precise = precise or status == IMPRECISE
+        if record.n_knots > 1:
+            knot = record.pieces[-1].last_knot(problem.p)
+        else:
+            record.clear()
+
+
+class _Record:
+    """The pieces so far, and which of their knots are redundant."""
+
+    def __init__(self, max_steps: int, progress: Progress | None) -> None:
+        self.steps_left, self._progress = max_steps, progress
+        self.clear()
+
+    def clear(self) -> None:
+        self.pieces: list[Path] = []
+        self.n_knots, self._untidy = 1, False
+        self._redundant: set[int] = set()
+
+    def add(self, piece: Path, redundant: np.ndarray | None) -> None:
+        """Add a piece. `redundant` is None if no knot is redundant and every Rss is known."""
+        gained = piece.n_steps
+        if redundant is not None:
+            found = {self.n_knots - 1 + int(row) for row in np.flatnonzero(redundant)} - {0}
+            gained -= len(found - self._redundant)
+            self._redundant |= found
+            self._untidy = True
+        self.pieces.append(piece)
+        self.n_knots += piece.n_steps
+        self.steps_left -= gained
+        if self._progress is not None:
+            self._progress.advance(gained)
+
+    def any_penalized(self) -> bool:
+        last = self.pieces[-1]
+        return bool(last.coef[-1][last.signs[-1] != FREE].any())
+
+    def path(self, problem: Problem, ending: Ending) -> Path:
+        path = join(self.pieces)
+        if self._redundant:
+            kept = np.setdiff1d(np.arange(self.n_knots), list(self._redundant))
+            arc = np.add.reduceat(path.arc[: kept[-1] + 1], np.append(0, kept[:-1] + 1))
+            path = path.rows(kept)._replace(arc=arc)
+        if self._untidy:
+            repair_rss(problem.select(path.columns), path.coef, path.rss)
+        return path if ending == "complete" else path._replace(ending=ending)
+
+
+def _take_steps(stepper: Stepper, columns: np.ndarray, n_steps: int) -> tuple[Path, np.ndarray]:
+    coef, signs, (lambdas, rss, arc, redundant) = stepper.run(n_steps)
+    waited = tuple(columns[stepper.waited != 0].tolist()) if stepper.any_waited else ()
+    return Path(columns, coef, signs, lambdas, rss, arc, "complete", waited), redundant
+
+
+def _run_on_all(
+    problem: Problem, weights: np.ndarray, rules: Rules, knot: Knot, precise: bool, record: _Record
+) -> int:
+    p = problem.p
+    columns = np.arange(p)
+    stepper = start_stepper(problem.select(columns), weights, rules, knot, precise)
+    stride = min(4 * p + 8, 1 + (_QR_WORK if precise else _SWEEP_WORK) // (p * p))
+    while True:
+        piece, redundant = _take_steps(stepper, columns, min(stride, record.steps_left))
+        record.add(piece, redundant if stepper.untidy else None)
+        if stepper.status != RUNNING or record.steps_left <= 0:
+            return stepper.status
+
+
+def _run_on_set(
+    problem: Problem,
+    weights: np.ndarray,
+    rules: Rules,
+    knot: Knot,
+    precise: bool,
+    record: _Record,
+    working_set: WorkingSet,
+) -> int:
+    columns, n_steps = working_set.choose(knot, record.steps_left)
+    data = problem.select(columns)
+    start = Knot(knot.coef[columns], knot.signs[columns], knot.lambda_)
+    stepper = start_stepper(data, weights[columns], rules, start, precise)
+    piece, redundant = _take_steps(stepper, columns, n_steps)
+    n_right, interrupted = working_set.verify(piece, data.residuals(piece.coef))
+    if n_right:
+        if interrupted:
+            piece, redundant = piece.rows(slice(n_right)), redundant[:n_right]
+            redundant[-1] = False
+        record.add(piece.compact(), redundant if stepper.untidy else None)
+    return RUNNING if interrupted else stepper.status

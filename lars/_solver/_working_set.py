@@ -1,0 +1,159 @@
+"""Follow a wide path on a few promising columns, and prove that the others stayed out.
+
+Correlations are linear between knots, so a column that keeps its bound at two knots keeps it
+between them. Most knots need no pass over x either. With theta = residual / lambda, the bound is
+|z' theta| <= w; if theta lies within d of the chord between two anchor knots, then |z' theta| is at
+most d more than at the worse anchor. Only the columns that this cannot clear are checked in full.
+"""
+
+import numpy as np
+
+from lars._data._problem import Problem
+from lars._data._table import batches
+from lars._solver._path import Knot, Path
+from lars._tolerances import NOISE_CEILING, VERIFY
+
+ROUND = 64  # steps between two checks
+SPARE = 6  # inactive columns in the set, per step of the round
+MOST = 0.75  # a set with this share of the columns may as well have them all
+DEVIATION = 0.2  # the largest d, as a share of a typical bound
+
+
+class WorkingSet:
+    def __init__(self, problem: Problem, weights: np.ndarray, positive: bool, knot: Knot) -> None:
+        self._problem, self._weights, self._positive = problem, weights, positive
+        self._eligible = np.isfinite(weights) & (weights > 0)
+        self._typical = np.median(weights[self._eligible]) if self._eligible.any() else 1.0
+        self._spare = SPARE
+        self._pinned = np.zeros(problem.p, bool)
+        self._rank_at(knot)
+
+    def would_take_all(self, knot: Knot, steps_left: int) -> bool:
+        size = np.count_nonzero(knot.coef) + self._spare * self._round(steps_left)
+        return bool(size >= MOST * self._problem.p)
+
+    def choose(self, knot: Knot, steps_left: int) -> tuple[np.ndarray, int]:
+        """Return the columns of the next round, and its number of steps."""
+        n_steps = self._round(steps_left)
+        chosen = (knot.coef != 0) | (knot.signs != 0) | self._pinned
+        ratio = np.divide(
+            self._sizes,
+            self._weights,
+            out=np.full(len(chosen), -np.inf),
+            where=self._eligible & ~chosen,
+        )
+        lambda_ = max(ratio.max(), 0) if knot.lambda_ == np.inf else knot.lambda_
+        bound = self._bounds(self._weights, np.array([lambda_]))[:, 0]
+        slack = _slack(knot.coef[None])
+        chosen |= self._eligible & _touches(self._sizes, bound, slack)
+        spare = min(self._spare * n_steps, len(ratio))
+        chosen[np.argpartition(ratio, -spare)[-spare:]] = True
+        return np.flatnonzero(chosen), min(n_steps, steps_left)
+
+    def verify(self, piece: Path, residuals: np.ndarray) -> tuple[int, bool]:
+        """Return how many of the piece's knots are right, and whether to go on from there anew."""
+        slack = _slack(piece.coef)
+        suspects = self._suspects(piece, residuals, slack)
+        first_touch = first_breach = np.empty(0, np.intp)
+        for batch in batches(len(suspects), 2 * max(residuals.shape)):
+            columns = suspects[batch]
+            sizes = self._size_of(self._problem.matrix.select(columns).correlate(residuals))
+            bounds = self._bounds(self._weights[columns], piece.lambdas)
+            first_touch = np.append(first_touch, _first(_touches(sizes, bounds, slack)))
+            first_breach = np.append(first_breach, _first(sizes > bounds + slack))
+        n_knots = len(piece.lambdas)
+        # A knot is right if a column only touches its bound there, but the next step may not be.
+        n_right = np.minimum(first_breach, first_touch + 1)
+        right = int(n_right.min(initial=n_knots))
+        if right > 1:
+            self._pinned[:] = False
+        if right == n_knots:
+            return right, False
+        culprits = np.argsort(n_right, kind="stable")[: self._spare * ROUND]
+        self._pinned[suspects[culprits[n_right[culprits] < n_knots]]] = True
+        if right <= 1:
+            self._pinned[piece.columns] = True  # Without progress the set only grows.
+        if right < n_knots / 2:
+            self._spare += SPARE // 2
+        self._rank_at(piece.rows(slice(max(right, 1))).last_knot(self._problem.p))
+        return right, True
+
+    def _suspects(self, piece: Path, residuals: np.ndarray, slack: np.ndarray) -> np.ndarray:
+        """Return the outside columns that the anchors cannot clear; rank all by the last knot."""
+        lambdas = piece.lambdas
+        n_open = np.count_nonzero(lambdas)  # Only a last knot has lambda zero, and no theta.
+        anchors, deviation = _anchors(
+            residuals[:, :n_open] / lambdas[:n_open], DEVIATION * self._typical
+        )
+        anchors += range(n_open, len(lambdas))
+        peak = np.full(self._problem.p, -np.inf)
+        for batch in batches(len(anchors), self._problem.p, least=16):
+            knots = anchors[batch]
+            sizes = self._size_of(self._problem.matrix.correlate(residuals[:, knots]))
+            for k, size in zip(knots, sizes.T, strict=True):
+                if lambdas[k]:
+                    np.maximum(peak, size / lambdas[k], out=peak)
+                else:
+                    peak[size > slack[k]] = np.inf
+        self._sizes = sizes[:, -1].copy()
+        margin = deviation + 2 * (slack[:n_open] / lambdas[:n_open]).max(initial=0)
+        suspect = self._eligible & (peak + margin >= self._weights)
+        suspect[piece.columns] = False
+        return np.flatnonzero(suspect)
+
+    def _rank_at(self, knot: Knot) -> None:
+        support = np.flatnonzero(knot.coef)
+        if len(support):
+            residual = self._problem.select(support).residuals(knot.coef[None, support])
+            self._sizes = self._size_of(self._problem.matrix.correlate(residual)[:, 0])
+        else:
+            self._sizes = self._size_of(self._problem.xty.copy())
+
+    def _size_of(self, correlations: np.ndarray) -> np.ndarray:
+        return correlations if self._positive else np.abs(correlations, out=correlations)
+
+    @staticmethod
+    def _round(steps_left: int) -> int:
+        return min(ROUND, max(steps_left, ROUND // 8, 1))
+
+    @staticmethod
+    def _bounds(weights: np.ndarray, lambdas: np.ndarray) -> np.ndarray:
+        return np.outer(np.where(weights < np.inf, weights, 0), lambdas)
+
+
+def _slack(coef: np.ndarray) -> np.ndarray:
+    """Return the rounding error to allow in a correlation at each knot."""
+    return np.minimum(VERIFY * (1 + np.abs(coef).sum(axis=1)), NOISE_CEILING)
+
+
+def _touches(sizes: np.ndarray, bounds: np.ndarray, slack: np.ndarray) -> np.ndarray:
+    """Tell which correlations reach a bound that stands clear of the rounding error."""
+    return (sizes >= bounds - slack) & (bounds > 16 * slack)
+
+
+def _first(marks: np.ndarray) -> np.ndarray:
+    """Return the place of each row's first mark, or the row's length if it has none."""
+    return np.where(marks.any(axis=1), marks.argmax(axis=1), marks.shape[1])
+
+
+def _anchors(theta: np.ndarray, allowed: float) -> tuple[list[int], float]:
+    """Return knots whose chords stay within `allowed` of all knots, and the distance reached."""
+    last = theta.shape[1] - 1
+    anchors, worst = {0, last} if last >= 0 else set(), 0.0
+    spans = [(0, last)]
+    while spans:
+        start, stop = spans.pop()
+        if stop - start < 2:
+            continue
+        chord = theta[:, stop] - theta[:, start]
+        offsets = theta[:, start + 1 : stop] - theta[:, [start]]
+        along = np.einsum("i,ij->j", chord, offsets) / (np.square(chord).sum() or 1)
+        offsets -= np.outer(chord, along.clip(0, 1))
+        distances = np.sqrt(np.einsum("ij,ij->j", offsets, offsets))
+        if distances.max() <= allowed:
+            worst = max(worst, distances.max())
+        else:
+            middle = start + 1 + int(distances.argmax())
+            anchors.add(middle)
+            spans += [(start, middle), (middle, stop)]
+    return sorted(anchors), worst

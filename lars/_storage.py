@@ -1,0 +1,120 @@
+"""A fit as plain data: dicts, tuples, text, numbers and NumPy arrays.
+
+No private class goes into a pickle, so modules are free to move. Any change to what `save` writes
+needs a new FORMAT, a migration in `load`, and a stored example in the tests.
+"""
+
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from lars._data._problem import Scales
+from lars._dataset import Coding, Dataset, InMemory, Sample
+from lars._options import Options
+from lars._solver._path import Path
+from lars._solver._solution import Solution
+
+FORMAT = 1
+
+
+def save(data: Dataset, solution: Solution, call: str) -> dict[str, Any]:
+    coding = data.coding
+    return {
+        "format": FORMAT,
+        "call": call,
+        "options": solution.options._asdict(),
+        "nobs": solution.nobs,
+        "scales": solution.scales._asdict(),
+        "weights": solution.weights,
+        "path": solution.path._asdict(),
+        "refits": solution.refits and solution.refits._asdict(),
+        "junction": solution.junction,
+        "names": coding.names,
+        "design": coding.design and coding.design.to_state(),
+        "data": _save_rows(data) if isinstance(data, InMemory) else data.to_state(),  # type: ignore[attr-defined]
+    }
+
+
+def load(state: dict[str, Any]) -> tuple[Dataset, Solution, str]:
+    if state["format"] > FORMAT:
+        raise ValueError(
+            f"This fit was saved in format {state['format']} by a later release of lars. "
+            "Upgrade lars-regression to open it."
+        )
+    solution = Solution(
+        Options(**state["options"]),
+        state["nobs"],
+        Scales(**state["scales"]),
+        state["weights"],
+        Path(**state["path"]),
+        state["refits"] and Path(**state["refits"]),
+        state["junction"],
+    )
+    coding = Coding(len(solution.weights), state["names"])
+    if state["design"] is not None:
+        from lars._formula import Design
+
+        coding.design = Design.from_state(state["design"])
+    if state["data"]["source"] == "memory":
+        return _load_rows(coding, state["data"]), solution, state["call"]
+    from lars._dask import Partitioned
+
+    return Partitioned.from_state(coding, state["data"]), solution, state["call"]
+
+
+def _save_rows(data: InMemory) -> dict[str, Any]:
+    data.require_unchanged()
+    x, labels = data.sample.x, data.sample.labels
+    sample = data.sample._asdict() | {
+        "x": x if isinstance(x, np.ndarray) else (x.data, x.indices, x.indptr),
+        "labels": None if labels is None else _save_index(labels),
+    }
+    counts = data.counts
+    return {"source": "memory", "sample": sample, "given": counts.given, "missing": counts.missing}
+
+
+def _load_rows(coding: Coding, state: dict[str, Any]) -> InMemory:
+    sample = Sample(**state["sample"])
+    if state["sample"]["labels"] is not None:
+        sample = sample._replace(labels=_load_index(state["sample"]["labels"]))
+    if isinstance(sample.x, tuple):
+        from scipy.sparse import csc_array
+
+        sample = sample._replace(x=csc_array(sample.x, shape=(len(sample.y), coding.p)))
+    # copy.copy shares the caller's array with the copy, which must watch it too.
+    borrowed = isinstance(sample.x, np.ndarray) and coding.names is None
+    return InMemory(coding, sample, state["given"], state["missing"], borrowed)
+
+
+def _save_index(index: pd.Index) -> dict[str, Any]:
+    if isinstance(index, pd.MultiIndex):
+        return {"levels": [_save_index(index.get_level_values(i)) for i in range(index.nlevels)]}
+    state: dict[str, Any] = {"name": index.name, "dtype": str(index.dtype)}
+    if isinstance(index, pd.RangeIndex):
+        return state | {"range": (index.start, index.stop, index.step)}
+    if isinstance(index, pd.CategoricalIndex):
+        categories = _save_index(index.categories)
+        return state | {"codes": index.codes, "categories": categories, "ordered": index.ordered}
+    if isinstance(index, pd.DatetimeIndex) and index.tz is not None:
+        return state | {"values": index.tz_convert(None).to_numpy(), "utc": True}
+    if isinstance(index, pd.PeriodIndex):
+        return state | {"values": index.astype(str).to_numpy(object)}
+    return state | {"values": index.to_numpy(None if isinstance(index.dtype, np.dtype) else object)}
+
+
+def _load_index(state: dict[str, Any]) -> pd.Index:
+    if "levels" in state:
+        return pd.MultiIndex.from_arrays([_load_index(level) for level in state["levels"]])
+    if "range" in state:
+        return pd.RangeIndex(*state["range"], name=state["name"])
+    if "codes" in state:
+        categories = _load_index(state["categories"])
+        values = pd.Categorical.from_codes(state["codes"], categories, state["ordered"])
+        return pd.CategoricalIndex(values, name=state["name"])
+    index = pd.Index(state["values"], dtype=state["values"].dtype, name=state["name"])
+    index = index.tz_localize("UTC") if state.get("utc") else index
+    with suppress(TypeError, ValueError, ImportError):  # This pandas may not know the dtype.
+        index = index.astype(state["dtype"])
+    return index

@@ -1,0 +1,166 @@
+"""The symmetric sweep of a Gram matrix, with its rank-one updates held back and applied in blocks.
+
+Swept on the active set A, with N the other columns, the matrix holds
+
+    -G_AA^-1          G_AA^-1 G_AN
+                      G_NN - G_NA G_AA^-1 G_AN
+
+so its diagonal is minus the variance inflation factor of an active column and the squared
+distance of an inactive one from the active span. One pivot adds or drops a column. It reads only
+its own column, so the update of the rest can wait for dsyrk.
+"""
+
+from libc.math cimport fabs, sqrt
+from libc.string cimport memcpy
+
+from lars._blas cimport gemv, symv, syrk
+from lars._tableau cimport COLLINEAR, DOUBTFUL, INDEPENDENT, Standing, Tableau
+
+import numpy as np
+
+from lars import _tolerances
+
+cdef double NOISE = _tolerances.NOISE
+cdef double SWEEP_NOISE = _tolerances.SWEEP_NOISE
+cdef double GRAM_INFLATION = _tolerances.GRAM_INFLATION
+cdef double GRAM_ZERO = _tolerances.GRAM_ZERO
+
+cdef enum:
+    WATCH = 256  # drops between two looks at the accumulated error
+
+
+cdef class SweepTableau(Tableau):
+    """SweepTableau(gram, correlations): reads the lower triangle, and changes neither."""
+
+    cdef const double[::1, :] gram
+    cdef const double[::1] correlations
+    cdef double[::1, :] swept    # lower triangle, short of the held updates
+    cdef double[::1, :] held     # `block` columns for the adds, then as many for the drops
+    cdef double* diagonal        # always current
+    cdef double* column
+    cdef double* moved           # total change of each coefficient since the start
+    cdef int block, unwatched
+    cdef int n_held[2]
+    cdef double inflation        # the worst met so far
+
+    def __init__(self, const double[::1, :] gram, const double[::1] correlations):
+        cdef int j, size = gram.shape[0]
+        self.allocate(size)
+        self.gram, self.correlations = gram, correlations
+        self.block = min(48, 8 + size // 8)
+        self.swept = np.empty((size, size), order="F")
+        self.held = np.empty((size, 2 * self.block + 3), order="F")
+        self.diagonal = &self.held[0, 2 * self.block]
+        self.column = self.diagonal + size
+        self.moved = self.column + size
+        self.inflation = 1
+        with nogil:
+            for j in range(size):
+                memcpy(&self.swept[j, j], &gram[j, j], (size - j) * sizeof(double))
+                self.diagonal[j] = gram[j, j]
+                self.target[j] = correlations[j]
+                self.moved[j] = 0
+
+    cdef Standing standing(self, int j) noexcept nogil:
+        if self.diagonal[j] * GRAM_INFLATION > 1:
+            return INDEPENDENT
+        return COLLINEAR if fabs(self.diagonal[j]) <= GRAM_ZERO else DOUBTFUL
+
+    cdef bint enter(self, int j, double pull) noexcept nogil:
+        self.pull[j] = pull
+        self.target[j] -= pull
+        self.pivot(j)
+        self.rank += 1
+        return self.inflation <= GRAM_INFLATION
+
+    cdef void leave(self, int j) noexcept nogil:
+        self.pivot(j)
+        self.target[j] += self.pull[j]
+        self.rank -= 1
+        self.unwatched += 1
+
+    cdef void pivot(self, int j) noexcept nogil:
+        """A -= a a' / d for a = A[:, j] and d = A[j, j]; then A[:, j] = a / |d|."""
+        cdef int i, drop = self.active[j]
+        cdef double d = self.diagonal[j], t = self.target[j]
+        cdef double inverse = 1 / d, root = 1 / sqrt(fabs(d)), reach = 0, lowest = 0
+        cdef double* a = self.column
+        cdef double* diagonal = self.diagonal
+        cdef double* target = &self.target[0]
+        cdef signed char* active = &self.active[0]
+        cdef double* update = &self.held[0, drop * self.block + self.n_held[drop]]
+
+        self.read_column(j)
+        for i in range(self.size):
+            target[i] -= a[i] * (t * inverse)
+            diagonal[i] -= a[i] * a[i] * inverse
+            update[i] = a[i] * root
+        target[j], diagonal[j], active[j] = t * fabs(inverse), -inverse, not drop
+        for i in range(self.size):
+            reach += active[i] * fabs(target[i])
+            lowest = diagonal[i] if diagonal[i] < lowest else lowest
+        self.reach, self.inflation = reach, max(self.inflation, -lowest)
+        self.n_held[drop] += 1
+        self.write_column(j, fabs(inverse))
+        if self.n_held[drop] == self.block:
+            syrk(b"N", self.size, self.block, 1 if drop else -1,
+                 &self.held[0, drop * self.block], self.size, &self.swept[0, 0], self.size)
+            self.n_held[drop] = 0
+
+    cdef void read_column(self, int j) noexcept nogil:
+        """Put column j, with the held updates applied, in `column`."""
+        cdef int i, drop
+        cdef double* panel
+        for i in range(j):
+            self.column[i] = self.swept[j, i]
+        memcpy(self.column + j, &self.swept[j, j], (self.size - j) * sizeof(double))
+        for drop in range(2):
+            if self.n_held[drop]:
+                panel = &self.held[0, drop * self.block]
+                gemv(b"N", self.size, self.n_held[drop], 1 if drop else -1, panel, self.size,
+                     panel + j, self.size, self.column)
+
+    cdef void write_column(self, int j, double factor) noexcept nogil:
+        """Store a multiple of `column` as column j, and exempt it from the held updates."""
+        cdef int i, drop
+        cdef double* below = &self.swept[0, j]
+        for i in range(j):
+            self.swept[j, i] = self.column[i] * factor
+        for i in range(j, self.size):
+            below[i] = self.column[i] * factor
+        for drop in range(2):
+            for i in range(self.n_held[drop]):
+                self.held[j, drop * self.block + i] = 0
+
+    cdef void advance(self, double gone, double left) noexcept nogil:
+        cdef int j
+        cdef double* target = &self.target[0]
+        cdef signed char* active = &self.active[0]
+        for j in range(self.size):
+            self.moved[j] += active[j] * gone * target[j]
+            target[j] *= active[j] * left + (1 - active[j])
+        self.reach *= left
+
+    cdef double noise(self, int j, double size, bint at_target) noexcept nogil:
+        # Twice as much for an inactive column, so that one that has just left cannot come back.
+        cdef double swept = SWEEP_NOISE * sqrt(self.inflation)
+        if self.active[j]:
+            return size * (NOISE * sqrt(-self.diagonal[j]) + swept)
+        return 2 * size * (NOISE + swept)
+
+    cdef bint drifted(self, double size) noexcept nogil:
+        """Compare `target` with the equations that define it, now and then."""
+        cdef int j
+        cdef double* misfit = &self.held[0, self.n_held[0]]  # the next update's slot is free
+        cdef double allowed = 2 * size * (NOISE + SWEEP_NOISE * sqrt(self.inflation))
+        if self.unwatched < WATCH:
+            return False
+        self.unwatched = 0
+        for j in range(self.size):
+            self.column[j] = self.moved[j] + self.active[j] * self.target[j]
+            misfit[j] = self.correlations[j] - (self.pull[j] if self.active[j] else self.target[j])
+        symv(self.size, -1, &self.gram[0, 0], self.size, self.column, misfit)
+        for j in range(self.size):
+            if fabs(misfit[j]) > allowed:
+                return True
+        return False

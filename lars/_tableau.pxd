@@ -1,0 +1,23 @@
+cdef enum Standing:
+    INDEPENDENT  # clear of the span of the active columns
+    DOUBTFUL     # too close to it for this tableau to judge
+    COLLINEAR    # inside it, as far as this tableau can see
+
+
+cdef class Tableau:
+    cdef readonly int size
+    cdef int rank
+    cdef bint exact
+    cdef double reach
+    cdef double[::1] target
+    cdef double[::1] pull
+    cdef signed char[::1] active
+
+    cdef int allocate(self, int size) except -1
+    cdef Standing standing(self, int j) noexcept nogil
+    cdef bint enter(self, int j, double pull) noexcept nogil
+    cdef void leave(self, int j) noexcept nogil
+    cdef void solve(self) noexcept nogil
+    cdef void advance(self, double gone, double left) noexcept nogil
+    cdef double noise(self, int j, double size, bint at_target) noexcept nogil
+    cdef bint drifted(self, double size) noexcept nogil

@@ -1,0 +1,47 @@
+"""What the step loop needs from linear algebra: the regression of the residual on the active set.
+
+With residual r, active set A and a chosen correlation `pull` for each active column (zero on a
+forward path, which heads for least squares),
+
+    target[A] = (Z_A' Z_A)^-1 (Z_A' r - pull)     the move that is left to make,
+    target[j] = z_j' (r - Z_A target[A])          an inactive column's correlation after it.
+
+`reach` is |target[A]|_1. `SweepTableau` is the fast implementation and `QRTableau` the precise
+one; `exact` says that a verdict of COLLINEAR is final.
+"""
+
+import numpy as np
+
+
+cdef class Tableau:
+    cdef int allocate(self, int size) except -1:
+        self.size = size
+        self.target = np.empty(size)
+        self.pull = np.zeros(size)
+        self.active = np.zeros(size, np.int8)
+        return 0
+
+    cdef Standing standing(self, int j) noexcept nogil:
+        """Where the inactive column j lies."""
+        return DOUBTFUL
+
+    cdef bint enter(self, int j, double pull) noexcept nogil:
+        """Make an independent column active. False if the tableau can no longer be trusted."""
+        return False
+
+    cdef void leave(self, int j) noexcept nogil:
+        """Make a column inactive. Its coefficient stays where it is."""
+
+    cdef void solve(self) noexcept nogil:
+        """Bring `target` and `reach` up to date after `enter` and `leave`."""
+
+    cdef void advance(self, double gone, double left) noexcept nogil:
+        """Make the share `gone` of the move. `left` is 1 - gone, free of cancellation."""
+
+    cdef double noise(self, int j, double size, bint at_target) noexcept nogil:
+        """Rounding error in an active column's coefficient or an inactive one's correlation."""
+        return 0
+
+    cdef bint drifted(self, double size) noexcept nogil:
+        """Whether accumulated error calls for a fresh tableau."""
+        return False

@@ -1,0 +1,58 @@
+"""Every tolerance, with its reason.
+
+All are relative: the solver scales y and each column to unit length. "Size" is 1 + |b|_1 on that
+scale, the magnitude of what cancels when a residual is formed.
+"""
+
+import sys
+
+EPSILON = sys.float_info.epsilon
+
+# Rounding noise in a correlation or a coefficient, per unit of size. Values that differ by less
+# are tied. A few hundred roundings cover long sums and the pivots between two rebuilds.
+NOISE = 256 * EPSILON
+
+# Sweeping adds noise in proportion to the square root of the worst variance inflation it has met.
+SWEEP_NOISE = 16 * EPSILON
+
+# No noise estimate exceeds this per unit of size, so larger values need no closer look.
+NOISE_CEILING = 1e-9
+
+# A column this close to the span of the active ones is collinear with them. Leaving out a column
+# at distance d breaches optimality by up to d; taking it in, by EPSILON / d. They balance here.
+COLLINEAR = 1e-8
+
+# The Gram matrix loses about as many digits as the worst variance inflation factor has. Past this
+# value the path goes on with a QR factor.
+GRAM_INFLATION = 2e6
+
+# The Gram matrix cannot tell a squared distance below this from zero.
+GRAM_ZERO = 64 * EPSILON
+
+# The path stops when merely rounding its coefficients would breach optimality by more than this
+# share of the first correlation.
+PROMISED = 1e-8
+
+# An Rss below this share of size squared has lost too many digits to subtraction, and is taken
+# again from the residuals.
+RSS_CANCELLED = 1e-6
+
+# A sum of squares that centring shrinks below this share is summed again about a better centre.
+CENTRING_CANCELLED = 1 / 16
+
+# A column whose spread is below this share of its mean varies by rounding alone.
+CONSTANT = 4 * EPSILON
+
+# A column outside the working set may pass its bound by this much, per unit of size. It is above
+# NOISE because the two sides of the comparison come from different sums.
+VERIFY = 16 * NOISE
+
+# Sums of squares must stay inside this range to keep all their digits in double precision.
+SMALLEST_SQUARE, LARGEST_SQUARE = 1e-280, 1e290
+
+# Two step lengths, or two ways of naming a point, that agree this closely are the same.
+SAME = 1e-10
+
+# A partition's Cholesky factor stands in for its QR factor while its condition number is below
+# the inverse of this, so that squaring it costs no more than four digits.
+CHOLESKY_RCOND = 1e-2

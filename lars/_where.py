@@ -1,0 +1,66 @@
+"""Read the keywords that name points on a path."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from lars._options import choice
+from lars._solver._points import MODES, extent, is_off_path, locate
+from lars._solver._solution import Solution
+
+
+class Points(NamedTuple):
+    steps: np.ndarray
+    labels: pd.Index | None  # None if a single point was named
+
+
+def read_points(
+    solution: Solution, best_step: Callable[[str], int], mode: Any, **keywords: Any
+) -> Points:
+    """Read step, fraction, norm, lambda_ and s, of which at most one is not None."""
+    given = {name: value for name, value in keywords.items() if value is not None}
+    if len(given) > 1:
+        raise ValueError(f"Name the points in one way, not with both {' and '.join(given)}.")
+    every_step = "step", np.arange(solution.path.n_steps + 1)
+    name, value = given.popitem() if given else every_step
+    r_mode = choice(mode, "mode", MODES)
+    if name != "s" and r_mode != "step":
+        raise ValueError(f"mode={mode!r} goes with s=. Give s, or leave mode out.")
+    mode = r_mode if name == "s" else name.rstrip("_")
+    if name == "step" and not isinstance(value, np.ndarray):
+        value = _resolve_criteria(value, best_step)
+    values = as_numbers(value, name)
+    counts_from = int(name == "s" and mode == "step")
+    wanted = values.ravel() - float(counts_from)
+    require_on_path(solution, mode, wanted, name, counts_from)
+    labels = pd.Index(values, name="s" if counts_from else mode.title()) if values.ndim else None
+    return Points(locate(solution, mode, wanted), labels)
+
+
+def _resolve_criteria(value: Any, best_step: Callable[[str], int]) -> Any:
+    if isinstance(value, list | tuple):
+        return [_resolve_criteria(item, best_step) for item in value]
+    return best_step(choice(value, "step, if a word,", ("cp", "bic"))) if isinstance(value, str) else value
+
+
+def as_numbers(value: Any, name: str) -> np.ndarray:
+    values = np.array(value)
+    if values.dtype.kind not in "fiu" or values.ndim > 1:
+        raise TypeError(f"{name} must be a number or a sequence of numbers, not {value!r}.")
+    return values
+
+
+def require_on_path(
+    solution: Solution, mode: str, wanted: np.ndarray, name: str, counts_from: int = 0
+) -> None:
+    for value in wanted[is_off_path(solution, mode, wanted)]:
+        least, greatest = (end + counts_from for end in extent(solution, mode))
+        hint = " As in R, s=1 is step 0." if counts_from else ""
+        if solution.path.ending == "truncated":
+            hint += " The path was cut short by max_steps."
+        raise ValueError(
+            f"{name}={value + counts_from:.10g} is off the path: it must lie between "
+            f"{least:.10g} and {greatest:.10g}.{hint}"
+        )
