@@ -1,0 +1,118 @@
+"""Learn a design from a frame in memory, or from its partitions in one pass."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from lars._formula._binding import Binder
+from lars._formula._design import Design, Rows
+from lars._formula._evaluate import Pending
+from lars._formula._layout import lay_out
+from lars._formula._model import RESPONSE, Model, read_model
+from lars._formula._model_frame import ModelFrame
+from lars._formula._survey import (
+    Survey,
+    centred_variables,
+    merge_surveys,
+    refuse_no_rows,
+    take_survey,
+)
+from lars._formula._values import Factor
+from lars._frames import as_frame, column_names
+from lars._warnings import warn
+
+Reduce = Callable[[Callable[[pd.DataFrame], Any], Callable[[Any, Any], Any]], Any]
+
+
+def build(
+    formula: str,
+    data: Any,
+    *,
+    scope: Mapping[str, Any],
+    subset: Any = None,
+    na_action: str = "omit",
+    weights: Any = None,
+    center: bool | None = None,
+    main_effects_first: bool = False,
+) -> tuple[Design, Rows]:
+    """Return the design of a formula on a frame, and the frame's training rows."""
+    data = as_frame(data)
+    binder = Binder(dict.fromkeys(column_names(data)), data.index, scope)
+    model = read_model(formula, binder, subset, na_action, weights, center, main_effects_first)
+    if not len(data):
+        refuse_no_rows(model, Survey())
+    frame = ModelFrame(model.recipe, data, "whole")
+    selection = frame.select()
+    survey = take_survey(model, frame, selection)
+    refuse_no_rows(model, survey)
+    design = _design(model, survey, frame)
+    rows = design.selected_rows(frame, selection)
+    for label, undefined in frame.undefined(selection.dropped):
+        warn(f"{label} is undefined in {frame.describe(undefined)}. Such rows are dropped.")
+    return design, rows
+
+
+def build_partitioned(
+    formula: str,
+    meta: pd.DataFrame,
+    reduce: Reduce,
+    *,
+    scope: Mapping[str, Any],
+    subset: str | None = None,
+    na_action: str = "omit",
+    weights: str | None = None,
+    center: bool | None = None,
+    main_effects_first: bool = False,
+) -> Design:
+    """Return the design that `build` would give on the concatenated partitions.
+
+    `meta` has the partitions' columns and dtypes. `reduce(summarize, merge)` must summarize every
+    partition and merge the results in order. It is called once, or not at all if the dtypes
+    settle the design.
+    """
+    if not isinstance(subset, str | None):
+        raise TypeError("With partitioned data, subset must be an expression such as 'age > 50'.")
+    meta = as_frame(meta).iloc[:0]
+    binder = Binder(dict.fromkeys(column_names(meta)), None, scope)
+    model = read_model(formula, binder, subset, na_action, weights, center, main_effects_first)
+    # A trial without rows refuses, before any data is read, what one pass cannot compute.
+    trial = ModelFrame(model.recipe, meta, "part")
+    survey = take_survey(model, trial, trial.select())
+    if not _needs_rows(model, trial):
+        return _design(model, survey, trial)
+    survey = reduce(partial(_survey_partition, model), merge_surveys)
+    refuse_no_rows(model, survey)
+    learned = replace(model.recipe, kinds=survey.kinds, facts=survey.notes)
+    sample = ModelFrame(learned, survey.sample, "recall")
+    return _design(model, survey, sample)
+
+
+def _needs_rows(model: Model, trial: ModelFrame) -> bool:
+    """Tell whether anything about the design depends on more than the dtypes."""
+    recipe = model.recipe
+    if model.squares or centred_variables(model) or trial.memory.notes:
+        return True
+    if any(isinstance(trial[v], Factor | Pending) for v in set(recipe.watched) - recipe.unused):
+        return True
+    only_ufuncs = all(isinstance(function, np.ufunc) for function in recipe.objects.values())
+    return trial.columns.has_blanks or not only_ufuncs
+
+
+def _survey_partition(model: Model, partition: pd.DataFrame) -> Survey:
+    if not len(partition):
+        return Survey()
+    frame = ModelFrame(model.recipe, partition, "part")
+    selection = frame.select()
+    first = selection.kept[selection.counted.argmax()] if len(selection.kept) else 0
+    return replace(take_survey(model, frame, selection), sample=partition.take([first]))
+
+
+def _design(model: Model, survey: Survey, frame: ModelFrame) -> Design:
+    frame.vector(RESPONSE)  # Refuses a response that is not one column of numbers.
+    layout = lay_out(model, survey, frame)
+    recipe = replace(model.recipe, kinds=survey.kinds, facts=frame.memory.facts)
+    return Design(model.formula, model.intercept, recipe, layout)

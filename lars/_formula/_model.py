@@ -1,0 +1,217 @@
+"""Read a formula and its options into a recipe for evaluation and a list of terms."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from lars._formula._binding import Binder
+from lars._formula._memory import Key
+from lars._formula._syntax import (
+    Node,
+    Reader,
+    call,
+    deparse,
+    is_operator,
+    names_in,
+    parse_expression,
+)
+from lars._formula._terms import Expansion, Variables
+from lars._frames import as_series, find_column, kind_of, numeric_vector
+from lars._warnings import warn
+
+RESPONSE = 0
+Monomial = tuple[tuple[int, int], ...]  # Pairs of a variable and its exponent.
+_NA_ACTIONS = ("omit", "fail", "na.omit", "na.fail")
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """How to evaluate a formula's variables, which are known by number, and choose its rows."""
+
+    variables: tuple[Node, ...]
+    labels: tuple[str, ...]
+    watched: tuple[int, ...]  # A row is dropped if one of these is missing.
+    unused: frozenset[int]  # Those that are watched although no term is left to them.
+    offsets: tuple[int, ...]
+    weights: int | None
+    subset: int | None
+    positions: np.ndarray | None  # A subset given as row numbers.
+    omit_missing: bool
+    objects: dict[str, Any]
+    kinds: dict[str, str] = field(default_factory=dict)
+    facts: dict[Key, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Model:
+    """A formula's terms, before the data says which variables are factors."""
+
+    formula: str
+    recipe: Recipe
+    terms: list[tuple[int, ...]]
+    intercept: bool
+    center: bool
+    squares: dict[int, int]  # The base of each square that only quad() asks for.
+    monomials: dict[int, Monomial]  # The variables, like I(a^2) and I(a*b), that are products.
+    only_in_dot: frozenset[int]
+    frame_width: int
+
+
+def read_model(
+    formula: str,
+    binder: Binder,
+    subset: Any,
+    na_action: str,
+    weights: Any,
+    center: bool | None,
+    main_effects_first: bool,
+) -> Model:
+    _check_options(formula, na_action, center)
+    variables = Variables()
+    right = _expand(formula, variables, binder, weights)
+    written = sorted({RESPONSE, *right.named, *right.swept})
+    terms, offsets = _set_aside(right.terms, written, variables)
+    in_terms = {variable for term in terms for variable in term}
+    monomials = _find_monomials(in_terms, variables, binder)
+    positions = _positions(subset)
+    extras = {
+        "weights": _weights(weights, binder),
+        "subset": _subset(subset, binder) if positions is None else None,
+    }
+    extras = {name: node for name, node in extras.items() if node is not None}
+    number = {name: len(variables.nodes) + i for i, name in enumerate(extras)}
+    bases = {base for monomial in monomials.values() for base, _ in monomial}
+    recipe = Recipe(
+        variables=(*map(binder.bind, variables.nodes), *extras.values()),
+        labels=(*variables.numbers, *extras),
+        watched=(*written, *number.values()),
+        unused=frozenset(written) - in_terms - bases - {RESPONSE, *offsets},
+        offsets=offsets,
+        weights=number.get("weights"),
+        subset=number.get("subset"),
+        positions=positions,
+        omit_missing=na_action.endswith("omit"),
+        objects=binder.objects,
+    )
+    return Model(
+        formula=formula,
+        recipe=recipe,
+        terms=terms,
+        intercept=right.intercept,
+        center=bool(right.uses_quad or main_effects_first if center is None else center),
+        squares=right.squares,
+        monomials=monomials,
+        only_in_dot=frozenset(right.swept) - right.named,
+        frame_width=len(binder.columns),
+    )
+
+
+def _check_options(formula: Any, na_action: Any, center: Any) -> None:
+    if not isinstance(formula, str):
+        raise TypeError(f"The formula must be text like 'y ~ a + b', not {type(formula).__name__}.")
+    if not isinstance(na_action, str) or na_action not in _NA_ACTIONS:
+        raise ValueError(f"na_action must be 'omit' or 'fail', not {na_action!r}.")
+    if not isinstance(center, bool | np.bool_ | None):
+        raise TypeError(f"center must be True, False or None, not {center!r}.")
+
+
+def _expand(formula: str, variables: Variables, binder: Binder, weights: Any) -> Expansion:
+    reader = Reader(formula)
+    if reader.peek().text == "~":
+        reader.fail("Put the response on the left, as in 'y ~ a + b'.")
+    response = reader.expression()
+    if not reader.accept("~"):
+        reader.fail("Expected '~', as in 'y ~ a + b'. Put an unusual name in `backticks`.")
+    variables.add(response)
+    taken = {*names_in(response), *([str(weights)] if _is_label(weights) else [])}
+    dot = [name for name in binder.columns if name not in taken]
+    return Expansion(reader, variables, dot, len(binder.columns))
+
+
+def _set_aside(
+    terms: list[tuple[int, ...]], written: list[int], variables: Variables
+) -> tuple[list[tuple[int, ...]], tuple[int, ...]]:
+    """Take the offsets, and the response if it is there, out of the terms."""
+    offsets = tuple(v for v in written[1:] if variables.nodes[v][:2] == ("call", "offset"))
+    for offset in offsets:
+        if [term for term in terms if offset in term] != [(offset,)]:
+            raise ValueError(
+                f"{deparse(variables.nodes[offset])} must be a term of its own, added with +."
+            )
+    if (RESPONSE,) in terms:
+        warn(f"The response {deparse(variables.nodes[RESPONSE])} is left out of the predictors.")
+    aside = {(variable,) for variable in (RESPONSE, *offsets)}
+    return [term for term in terms if term not in aside], offsets
+
+
+def _find_monomials(used: set[int], variables: Variables, binder: Binder) -> dict[int, Monomial]:
+    monomials = {}
+    for variable in sorted(used):
+        node = variables.nodes[variable]
+        powers = _powers(node, binder) if node[:2] == ("call", "I") else []
+        if sum(exponent for base, exponent in powers if base[0] != "const" and exponent > 0) > 1:
+            monomials[variable] = tuple((variables.add(base), power) for base, power in powers)
+    return monomials
+
+
+def _powers(node: Node, binder: Binder, exponent: int = 1) -> list[tuple[Node, int]]:
+    """Write an expression as a product of bases raised to whole powers."""
+    if node[0] != "call":
+        return [(node, exponent)]
+    match node[1], [operand for _, operand in node[2]]:
+        case "I" | "(", [inner]:
+            return _powers(inner, binder, exponent)
+        case "-", [inner]:
+            return [(("const", -1.0), exponent), *_powers(inner, binder, exponent)]
+        case "*" | "/" as sign, [left, right]:
+            signed = exponent if sign == "*" else -exponent
+            return _powers(left, binder, exponent) + _powers(right, binder, signed)
+        case "^", [base, power] if whole := _whole_number(power, binder):
+            return _powers(base, binder, exponent * whole)
+    return [(call("I", node) if is_operator(node[1]) and node[1] != "$" else node, exponent)]
+
+
+def _whole_number(node: Node, binder: Binder) -> int | None:
+    while node[:2] == ("call", "("):
+        node = node[2][0][1]
+    match binder.bind(node):
+        case ("const", float(number)) if number.is_integer() and number > 0:
+            return int(number)
+    return None
+
+
+def _is_label(weights: Any) -> bool:
+    return isinstance(weights, str | int | np.integer)
+
+
+def _weights(weights: Any, binder: Binder) -> Node | None:
+    if weights is None:
+        return None
+    if not _is_label(weights):
+        return binder.per_row("weights", weights)
+    find_column(str(weights), dict.fromkeys(binder.columns, 0))
+    return ("column", str(weights))
+
+
+def _subset(subset: Any, binder: Binder) -> Node | None:
+    if isinstance(subset, str):
+        return binder.bind(parse_expression(subset))
+    return None if subset is None else binder.per_row("subset", subset)
+
+
+def _positions(subset: Any) -> np.ndarray | None:
+    """Return the row numbers in `subset`, or None if it does not hold numbers."""
+    if subset is None or isinstance(subset, str):
+        return None
+    if kind_of(as_series(subset, "subset"), "subset") not in ("number", None):
+        return None
+    positions = numeric_vector(subset, "subset")
+    if not np.all((positions >= 0) & (positions < 2**53) & (positions == np.floor(positions))):
+        raise ValueError(
+            "subset must hold truth values, or row positions counted from 0. To leave rows out, "
+            "pass truth values."
+        )
+    if len(positions) > 2 and positions.max() <= 1:
+        raise ValueError("subset holds only 0 and 1. If these are truth values, use astype(bool).")
+    return positions.astype(np.intp)

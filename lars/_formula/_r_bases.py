@@ -1,0 +1,116 @@
+"""R's polynomial and spline bases: `poly`, `bs` and `ns`."""
+
+from typing import Any
+
+import numpy as np
+
+from lars._formula._memory import Learn, moments
+from lars._formula._r_summaries import quantiles
+from lars._formula._values import Matrix, count, numbered, scalar, vector
+
+
+def _basis(values: np.ndarray) -> Matrix:
+    return Matrix(values, numbered(values.shape[1]))
+
+
+def poly(x: Any, degree: Any = 1.0, *, raw: Any = False, learn: Learn) -> Matrix:
+    """Powers of `x`, or polynomials that are orthonormal over the training values."""
+    values, top = np.atleast_1d(vector(x)), count(degree, "degree")
+    if scalar(raw, "raw"):
+        return _basis(values[:, None] ** np.arange(1, top + 1))
+    origin, n, recurrence = learn("polynomials", lambda: _recurrence(values, top, learn))
+    columns = [np.zeros_like(values), np.full_like(values, n**-0.5)]
+    for shift, previous_norm, norm in recurrence:
+        raised = (values - origin - shift) * columns[-1] - previous_norm * columns[-2]
+        columns.append(raised / norm)
+    return _basis(np.column_stack(columns[2:]))
+
+
+def _recurrence(values: np.ndarray, degree: int, learn: Learn) -> tuple[float, int, np.ndarray]:
+    """Find the three-term recurrence of the orthonormal polynomials, by Stieltjes' procedure."""
+    origin = moments(values, learn).mean
+    x = values[~np.isnan(values)] - origin
+    if degree >= (distinct := len(np.unique(x))):
+        raise ValueError(f"degree must be less than the number of distinct values, {distinct}.")
+    previous, current, norm = np.zeros_like(x), np.full_like(x, len(x) ** -0.5), 0.0
+    steps = []
+    for _ in range(degree):
+        shift = np.sum(x * current**2)
+        raised = (x - shift) * current - norm * previous
+        steps.append((shift, norm, norm := float(np.sqrt(np.sum(raised**2)))))
+        previous, current = current, raised / norm
+    return origin, len(x), np.array(steps)
+
+
+def bs(
+    x: Any,
+    df: Any = None,
+    knots: Any = None,
+    degree: Any = 3.0,
+    intercept: Any = False,
+    Boundary_knots: Any = None,
+    *,
+    learn: Learn,
+) -> Matrix:
+    """B-splines, whose outer pieces continue beyond the boundary knots."""
+    values, power = np.atleast_1d(vector(x)), count(degree, "degree")
+    first = 0 if scalar(intercept, "intercept") else 1
+    inner, boundary = _knots(values, df, power + 1 - first, knots, Boundary_knots, learn)
+    return _basis(_splines(inner, boundary, power)(values)[:, first:])
+
+
+def ns(
+    x: Any,
+    df: Any = None,
+    knots: Any = None,
+    intercept: Any = False,
+    Boundary_knots: Any = None,
+    *,
+    learn: Learn,
+) -> Matrix:
+    """Natural cubic splines, which are linear beyond the boundary knots."""
+    values = np.atleast_1d(vector(x))
+    first = 0 if scalar(intercept, "intercept") else 1
+    inner, boundary = _knots(values, df, 2 - first, knots, Boundary_knots, learn)
+    splines, inside = _splines(inner, boundary, 3), np.clip(values, *boundary)
+    basis = splines(inside) + (values - inside)[:, None] * splines(inside, nu=1)
+    # The trailing columns of Q span the combinations with no curvature at either boundary.
+    q = np.linalg.qr(splines(boundary, nu=2)[:, first:].T, mode="complete").Q
+    return _basis(basis[:, first:] @ q[:, 2:])
+
+
+def _knots(
+    values: np.ndarray, df: Any, df_without_knots: int, knots: Any, ends: Any, learn: Learn
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return the inner and boundary knots: those given, or else quantiles and the range."""
+    n_inner = 0
+    if knots is None and df is not None:
+        n_inner = count(df, "df", least=df_without_knots) - df_without_knots
+
+    def find_boundary() -> np.ndarray:
+        if ends is not None:
+            return np.sort(np.ravel(vector(ends)))
+        found = moments(values, learn)
+        return np.array([found.least, found.greatest])
+
+    def place_knots() -> np.ndarray:
+        low, high = find_boundary()[[0, -1]]
+        inside = values[(values >= low) & (values <= high)]
+        return quantiles(inside, np.linspace(0, 1, n_inner + 2)[1:-1])
+
+    given = np.sort(np.ravel(vector(() if knots is None else knots)))
+    inner, boundary = learn("knots", place_knots) if n_inner else given, find_boundary()
+    low, high = boundary[[0, -1]]
+    if len(boundary) != 2 or not (low < high and np.all((low < inner) & (inner < high))):
+        raise ValueError(
+            f"The knots {inner.tolist()} must lie strictly between two different boundary knots, "
+            f"here {boundary.tolist()}. Lower df, or set knots or Boundary.knots."
+        )
+    return inner, boundary
+
+
+def _splines(inner: np.ndarray, boundary: np.ndarray, degree: int) -> Any:
+    from scipy.interpolate import BSpline  # Slow to import, and most formulas do without.
+
+    knots = np.sort(np.concatenate([np.repeat(boundary, degree + 1), inner]))
+    return BSpline(knots, np.eye(len(knots) - degree - 1), degree)

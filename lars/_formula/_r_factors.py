@@ -1,0 +1,172 @@
+"""R's functions that make factors and choose their coding."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from lars._formula._levels import collate, refuse_unseen
+from lars._formula._memory import Learn, NotYet, moments
+from lars._formula._r_rowwise import require_settled
+from lars._formula._values import (
+    Factor,
+    as_factor,
+    count,
+    is_logical,
+    is_text,
+    labelled,
+    labels_of,
+    scalar,
+    vector,
+)
+
+CODINGS = ("treatment", "sum", "helmert", "poly", "sas", "diff")
+
+
+def _learn_levels(x: Any, learn: Learn) -> Factor:
+    """Return `x` as a factor with the levels that occurred in training, in R's order."""
+    given = as_factor(x)
+    try:
+        seen = learn("present", lambda: tuple(given.present()))
+    except NotYet:
+        return replace(given, text=False, settled=False)
+    if given.text or is_logical(x):
+        levels = collate(seen)
+    elif is_text(x):
+        levels = list(filter(set(seen).__contains__, given.levels))
+    else:
+        levels = sorted(seen, key=float)
+    return restrict(given, levels, "The data")
+
+
+def restrict(given: Factor, levels: Sequence[str], what: str, **changes: Any) -> Factor:
+    """Give a factor the levels it had in training, refusing any other value."""
+    for level in sorted(set(given.present()).difference(levels)):
+        refuse_unseen(what, level, levels)
+    return given.with_levels(levels, **changes)
+
+
+def factor(
+    x: Any, levels: Any = None, labels: Any = None, *, ordered: Any = None, learn: Learn
+) -> Factor:
+    if levels is None:
+        result = _learn_levels(x, learn)
+    else:
+        chosen = labels_of(levels)
+        if len(set(chosen)) < len(chosen):
+            raise ValueError("levels has a repeated value. List each level once.")
+        result = as_factor(x).with_levels(chosen, settled=True)
+    if labels is not None:
+        names = labels_of(labels)
+        n_levels = len(require_settled(result).levels)
+        if len(names) == 1 < n_levels:
+            names = [f"{names[0]}{code + 1}" for code in range(n_levels)]
+        result = _relabel(result.codes, n_levels, names, ordered=result.ordered)
+    is_ordered = result.ordered if ordered is None else bool(scalar(ordered, "ordered"))
+    return replace(result, ordered=is_ordered, contrast=None)
+
+
+def _relabel(codes: np.ndarray, n_levels: int, names: Sequence[str], *, ordered: bool) -> Factor:
+    if len(names) != n_levels:
+        raise ValueError(f"labels must name each of the {n_levels} levels, but has {len(names)}.")
+    return labelled(codes, names, ordered=ordered)
+
+
+def ordered(x: Any, levels: Any = None, labels: Any = None, *, learn: Learn) -> Factor:
+    return factor(x, levels, labels, ordered=True, learn=learn)
+
+
+def as_factor_(x: Any, *, learn: Learn) -> Factor:
+    """R's `as.factor`, which leaves a factor's unused levels in place."""
+    return x if isinstance(x, Factor) and not x.text else _learn_levels(x, learn)
+
+
+def relevel(x: Any, ref: Any, *, learn: Learn) -> Factor:
+    """Put first the level that `ref` names, or that it counts to from 1."""
+    given = as_factor_(x, learn=learn)
+    if given.ordered:
+        raise ValueError("An ordered factor has no reference level. Use ordered = FALSE.")
+    if not given.settled:
+        return given
+    choices: dict[Any, str] = dict(enumerate(given.levels, start=1))
+    choices |= {level: level for level in given.levels}
+    wanted = ref if isinstance(ref, str) else count(ref, "ref")
+    if wanted not in choices:
+        raise ValueError(f"ref must be one of {list(given.levels)} in quotes, or its position.")
+    return given.with_levels(list(dict.fromkeys((choices[wanted], *given.levels))))
+
+
+def with_contrast(x: Any, contrasts: Any = None, *, levels: Any = None, learn: Learn) -> Factor:
+    """R's and formulaic's `C`."""
+    given = as_factor_(x, learn=learn) if levels is None else factor(x, levels, learn=learn)
+    if contrasts is None:
+        return given
+    name, base = contrasts if isinstance(contrasts, tuple) else (contrasts, None)
+    coding = name.lower().removeprefix("contr.") if isinstance(name, str) else None
+    if coding not in CODINGS:
+        raise ValueError(f"The contrasts must be one of {', '.join(CODINGS)}.")
+    return replace(given, contrast=(coding, base))
+
+
+def treatment(reference: Any = None, *, base: Any = None) -> tuple[str, str | None]:
+    """Name a baseline. A number is refused: R reads it as a position, formulaic as a level."""
+    level = base if reference is None else reference
+    if not isinstance(level, str | None):
+        raise ValueError("Name the base level in quotes.")
+    return ("treatment", level)
+
+
+def cut(
+    x: Any,
+    breaks: Any,
+    labels: Any = None,
+    include_lowest: Any = False,
+    right: Any = True,
+    dig_lab: Any = 3.0,
+    ordered_result: Any = False,
+    *,
+    learn: Learn,
+) -> Any:
+    values = vector(x)
+    edges = _edges(values, breaks, learn)
+    closed_right, closed_ends = scalar(right, "right"), scalar(include_lowest, "include.lowest")
+    codes = np.searchsorted(edges, values, side="left" if closed_right else "right") - 1
+    if closed_ends:
+        codes = np.where(values == edges[0], 0, codes)
+        codes = np.where(values == edges[-1], len(edges) - 2, codes)
+    codes = np.where(codes < len(edges) - 1, codes, -1)
+    if labels is False:
+        return np.where(codes < 0, np.nan, codes + 1.0)
+    if labels is None:
+        names = _interval_names(edges, count(dig_lab, "dig.lab"), closed_right, closed_ends)
+    else:
+        names = labels_of(labels)
+    is_ordered = bool(scalar(ordered_result, "ordered_result"))
+    return _relabel(codes, len(edges) - 1, names, ordered=is_ordered)
+
+
+def _edges(values: np.ndarray, breaks: Any, learn: Learn) -> np.ndarray:
+    if vector(breaks).size == 1:
+        n_intervals = count(breaks, "The number of intervals", least=2)
+        found = moments(values, learn)
+        edges = np.linspace(found.least, found.greatest, n_intervals + 1)
+        edges[[0, -1]] += np.array([-1, 1]) * (found.greatest - found.least) / 1000
+    else:
+        edges = np.sort(vector(breaks))
+    if edges.size < 2 or not np.all(edges[1:] > edges[:-1]):
+        raise ValueError("The breaks must all be different. Use fewer, or give them as numbers.")
+    return edges
+
+
+def _interval_names(edges: np.ndarray, digits: int, right: float, ends: float) -> list[str]:
+    for precision in range(digits, max(digits, 17) + 1):
+        texts = [f"{edge + 0.0:.{precision}g}".replace("inf", "Inf") for edge in edges]
+        if len(set(texts)) == len(texts):
+            break
+    names = [f"({low},{high}]" if right else f"[{low},{high})" for low, high in pairwise(texts)]
+    if ends:
+        outer = 0 if right else -1
+        names[outer] = f"[{names[outer][1:-1]}]"
+    return names

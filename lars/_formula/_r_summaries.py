@@ -1,0 +1,83 @@
+"""R's functions that sum up a column. Each is computed once, over all the training rows."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from lars._formula._memory import Learn, Moments, moments
+from lars._formula._values import missing, scalar, vector
+
+
+def _check_complete(n_missing: int, na_rm: Any) -> None:
+    if n_missing and not scalar(na_rm, "na.rm"):
+        raise ValueError("Some values are missing, so the result is too. Add na.rm = TRUE.")
+
+
+def from_moments(statistic: Callable[[Moments], Any]) -> Callable[..., np.ndarray]:
+    """Make a summary that partitions can share."""
+
+    def summary(x: Any, *, na_rm: Any = False, learn: Learn) -> np.ndarray:
+        found = moments(vector(x), learn)
+        _check_complete(found.n_missing, na_rm)
+        return np.asarray(statistic(found), dtype=np.float64)
+
+    return summary
+
+
+def variance(found: Moments) -> float:
+    return found.squares / (found.n - 1) if found.n > 1 else np.nan
+
+
+def length(x: Any, *, learn: Learn) -> np.ndarray:
+    return np.asarray(float(moments(np.zeros(missing(x).size), learn).n))
+
+
+def quantiles(x: np.ndarray, probabilities: np.ndarray) -> np.ndarray:
+    """Interpolate between order statistics (R's type 7), exactly where the two are equal."""
+    ranked = np.sort(x[~np.isnan(x)])
+    if not ranked.size:
+        raise ValueError("Every value is missing. Leave this term out.")
+    rank = 1 + (ranked.size - 1) * probabilities
+    low, high = ranked[np.floor(rank).astype(int) - 1], ranked[np.ceil(rank).astype(int) - 1]
+    return np.where(low == high, low, (1 - rank % 1) * low + rank % 1 * high)
+
+
+def quantile(
+    x: Any, probs: Any = (0, 0.25, 0.5, 0.75, 1), na_rm: Any = False, *, learn: Learn
+) -> np.ndarray:
+    def compute() -> np.ndarray:
+        _check_complete(int(missing(x).sum()), na_rm)
+        if not np.all((vector(probs) >= 0) & (vector(probs) <= 1)):
+            raise ValueError("probs must lie between 0 and 1.")
+        return quantiles(np.ravel(vector(x)), vector(probs))
+
+    return learn("quantiles", compute)
+
+
+def median(x: Any, na_rm: Any = False, *, learn: Learn) -> np.ndarray:
+    return quantile(x, 0.5, na_rm, learn=learn)
+
+
+def iqr(x: Any, na_rm: Any = False, *, learn: Learn) -> np.ndarray:
+    lower, upper = quantile(x, (0.25, 0.75), na_rm, learn=learn)
+    return np.asarray(upper - lower)
+
+
+def scale(x: Any, center: Any = True, scale: Any = True, *, learn: Learn) -> np.ndarray:
+    """Subtract the mean or a number; divide by the root mean square of the rest, or a number."""
+    values = vector(x)
+    origin = moments(values, learn).mean if center is True else scalar(center, "center")
+    if scale is True:
+        found = moments(values, learn)
+        squares = found.squares + found.n * (found.mean - origin) ** 2
+        unit = np.sqrt(squares / max(1, found.n - 1))
+    else:
+        unit = 1.0 if scale is False else scalar(scale, "scale")
+    if unit == 0:
+        raise ValueError("The values are constant, so they cannot be scaled. Leave this term out.")
+    return (values - origin) / unit
+
+
+def center(x: Any, *, learn: Learn) -> np.ndarray:
+    return scale(x, scale=False, learn=learn)

@@ -1,0 +1,238 @@
+"""Read and write the R expressions that stand on the left of a formula and inside its calls.
+
+An expression is a tuple: `("name", text)`, `("const", value)` or `("call", function, arguments)`,
+where each argument is a pair of a keyword (or None) and an expression. Operators are calls.
+"""
+
+import math
+import re
+from collections.abc import Iterator
+from typing import Any, NamedTuple, NoReturn
+
+Node = tuple[Any, ...]
+
+_NAME = r"(?:[^\W\d]|\.(?!\d))[\w.\u0300-\u036f\u0900-\u0dff]*"
+_LEXEME = re.compile(
+    rf"""(?P<space>\s+|\#[^\n]*)
+    |(?P<number>(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?L?)
+    |(?P<name>{_NAME})
+    |(?P<quoted>`(?:[^`\\]|\\.)*`)
+    |(?P<string>"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*')
+    |(?P<symbol>%[a-z/*]*%|\*\*|//|::|<-|[<>=!]=|&&|\|\||[-+*/^:~<>=!&|%$,()\[\]{{}}])
+    |(?P<unknown>.)""",
+    re.VERBOSE | re.DOTALL,
+)
+_is_syntactic = re.compile(_NAME).fullmatch
+_PYTHON_SPELLINGS = {"**": "^", "%": "%%", "//": "%/%"}
+_R_LITERALS = {"TRUE": True, "FALSE": False, "NULL": None, "NA": math.nan, "Inf": math.inf}
+_LITERALS = _R_LITERALS | {"True": True, "False": False, "None": None, "NaN": math.nan}
+_ESCAPES = {"n": "\n", "t": "\t", "r": "\r"}
+
+_NOT, _COMPARISON, _SIGN, _POWER = 3, 4, 9, 10
+_PRECEDENCE = {
+    "|": 1,
+    "&": 2,
+    **dict.fromkeys(("==", "!=", "<", "<=", ">", ">="), _COMPARISON),
+    **dict.fromkeys("+-", 5),
+    **dict.fromkeys("*/", 6),
+    **dict.fromkeys(("%%", "%/%", "%in%"), 7),
+    ":": 8,
+    "^": _POWER,
+}
+_UNSPACED = ("/", "^", ":", "%%", "%/%", "$")
+_HINTS = {
+    "&&": "Use & to combine conditions row by row.",
+    "||": "Use | to combine conditions row by row.",
+    "=": "Use == to compare.",
+    "<-": "Write '< -' with a space to compare with a negative number.",
+    "[": "Indexing by position is not supported: compute the value first and name it.",
+}
+
+
+class Lexeme(NamedTuple):
+    kind: str
+    text: str
+    start: int
+
+
+def call(function: str, *operands: Node) -> Node:
+    """Return the expression that applies `function` to unnamed operands."""
+    return ("call", function, tuple((None, operand) for operand in operands))
+
+
+class Reader:
+    """A cursor over a formula's text that parses expressions with R's precedence."""
+
+    def __init__(self, source: str) -> None:
+        self.source = source
+        self._lexemes = [
+            Lexeme(str(found.lastgroup), _PYTHON_SPELLINGS.get(found[0], found[0]), found.start())
+            for found in _LEXEME.finditer(source)
+            if found.lastgroup != "space"
+        ] + [Lexeme("end", "", len(source))] * 3
+        self._position = 0
+
+    def peek(self, ahead: int = 0) -> Lexeme:
+        return self._lexemes[self._position + ahead]
+
+    def take(self) -> Lexeme:
+        self._position += 1
+        return self.peek(-1)
+
+    def accept(self, text: str) -> bool:
+        found = self.peek().text == text
+        self._position += found
+        return found
+
+    def expect(self, text: str) -> None:
+        if not self.accept(text):
+            self.fail(f"Expected {text!r}." if text else "Expected an operator or the end.")
+
+    def fail(self, problem: str) -> NoReturn:
+        here = self.peek()
+        place = f"at {here.text!r} (character {here.start + 1})" if here.text else "at its end"
+        hint = _HINTS.get(here.text, problem)
+        raise ValueError(f"The formula {self.source!r} is malformed {place}. {hint}")
+
+    def expression(self, floor: int = 0) -> Node:
+        """Parse operators for as long as they bind more tightly than `floor`."""
+        left = self._prefixed()
+        while (precedence := _PRECEDENCE.get(self.peek().text, 0)) > floor:
+            operator = self.take().text
+            left = call(operator, left, self.expression(min(precedence, _SIGN)))
+            if precedence == _COMPARISON == _PRECEDENCE.get(self.peek().text):
+                self.fail("Comparisons cannot be chained: join two of them with &.")
+        return left
+
+    def _prefixed(self) -> Node:
+        if self.peek().text not in ("-", "+", "!"):
+            return self.operand()
+        operator = self.take().text
+        return call(operator, self.expression(_NOT if operator == "!" else _SIGN))
+
+    def operand(self) -> Node:
+        """Parse a name, literal, call or bracket, with any `$name` or `["name"]` after it."""
+        node = self._primary()
+        while (member := self._member()) is not None:
+            node = call("$", node, ("name", member))
+        return node
+
+    def _member(self) -> str | None:
+        if self.accept("$"):
+            if self.peek().kind not in ("name", "quoted", "string"):
+                self.fail("Expected a name after $.")
+            return _unquote(self.take())
+        depth = (self.peek().text == "[") * (1 + (self.peek(1).text == "["))
+        if not depth or self.peek(depth).kind != "string":
+            return None
+        self._position += depth
+        member = _unquote(self.take())
+        for _ in range(depth):
+            self.expect("]")
+        return member
+
+    def _primary(self) -> Node:
+        kind, text, _ = self.peek()
+        if kind in ("symbol", "unknown", "end"):
+            return self._bracketed()
+        lexeme = self.take()
+        if kind == "number":
+            return ("const", float(text.rstrip("L")))
+        if kind == "string":
+            return ("const", _unquote(lexeme))
+        if text in _LITERALS:
+            return ("const", _LITERALS[text])
+        if text in ("base", "stats", "splines") and self.accept("::"):
+            return self._primary()
+        if kind == "name" and self.accept("("):
+            return _simplified(("call", text, tuple(self._arguments(")"))))
+        return ("name", _unquote(lexeme))
+
+    def _bracketed(self) -> Node:
+        if self.accept("["):
+            return ("call", "c", tuple(self._arguments("]")))
+        for opener, closer, function in ("(", ")", "("), ("{", "}", "I"):
+            if self.accept(opener):
+                inner = self.expression()
+                self.expect(closer)
+                return call(function, inner)
+        self.fail("Expected a name, a number or a call. Put an unusual name in `backticks`.")
+
+    def _arguments(self, closer: str) -> Iterator[tuple[str | None, Node]]:
+        while not self.accept(closer):
+            keyword = None
+            if self.peek().kind in ("name", "quoted") and self.peek(1).text == "=":
+                keyword = _unquote(self.take())
+                self.take()
+            yield keyword, self.expression()
+            if not self.accept(",") and self.peek().text != closer:
+                self.fail(f"Expected ',' or {closer!r}.")
+
+
+def _simplified(node: Node) -> Node:
+    """Read formulaic's `Q("soil pH")` as a quoted name."""
+    match node:
+        case ("call", "Q", ((None, ("const", str(name))),)):
+            return ("name", name)
+    return node
+
+
+def _unquote(lexeme: Lexeme) -> str:
+    if lexeme.kind == "name":
+        return lexeme.text
+    return re.sub(r"\\(u[0-9a-fA-F]{4}|.)", _unescape, lexeme.text[1:-1])
+
+
+def _unescape(found: re.Match[str]) -> str:
+    code = found[1]
+    return chr(int(code[1:], 16)) if len(code) > 1 else _ESCAPES.get(code, code)
+
+
+def parse_expression(source: str) -> Node:
+    """Parse text that holds exactly one expression."""
+    reader = Reader(source)
+    node = reader.expression()
+    reader.expect("")
+    return node
+
+
+def names_in(node: Node) -> Iterator[str]:
+    """Yield every name that an expression mentions, and the owner of a method such as `a.abs()`."""
+    if node[0] == "name":
+        yield node[1]
+    elif node[0] == "call":
+        if "." in node[1]:
+            yield node[1].rpartition(".")[0]
+        for _, argument in node[2]:
+            yield from names_in(argument)
+
+
+def deparse(node: Node) -> str:
+    """Write an expression with R's spacing. Equal texts mean equal expressions."""
+    if node[0] == "name":
+        plain = _is_syntactic(node[1]) and node[1] not in _LITERALS
+        return node[1] if plain else _quote(node[1], "`")
+    if node[0] == "const":
+        return _deparse_constant(node[1])
+    function = node[1]
+    parts = [f"{key} = {deparse(value)}" if key else deparse(value) for key, value in node[2]]
+    if not is_operator(function):
+        return f"{function.removesuffix('(')}({', '.join(parts)})"
+    if len(parts) == 1:
+        return function + parts[0]
+    return (function if function in _UNSPACED else f" {function} ").join(parts)
+
+
+def is_operator(function: str) -> bool:
+    return function in _PRECEDENCE or function in ("!", "$")
+
+
+def _deparse_constant(value: Any) -> str:
+    if isinstance(value, str):
+        return _quote(value, '"')
+    words = {repr(literal): word for word, literal in _R_LITERALS.items()}
+    return words.get(repr(value), repr(value).removesuffix(".0"))
+
+
+def _quote(text: str, mark: str) -> str:
+    return mark + text.replace("\\", "\\\\").replace(mark, "\\" + mark) + mark

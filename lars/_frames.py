@@ -1,0 +1,225 @@
+"""Turn the tables and vectors that users pass into pandas frames and float64 arrays."""
+
+import datetime
+import difflib
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from decimal import Decimal
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+# Columns are converted in blocks of about this many cells: enough to spread pandas' cost per
+# call over a wide frame, while a tall frame is read one column at a time.
+_BLOCK_CELLS = 1 << 18
+
+_KIND_OF_DTYPE = dict.fromkeys("fiu", "number") | {"b": "logical", "M": "date", "m": "duration"}
+_KIND_OF_OBJECT: tuple[tuple[Any, str], ...] = (
+    ((bool, np.bool_), "logical"),
+    ((datetime.timedelta, np.timedelta64), "duration"),
+    ((Real, Decimal), "number"),
+    ((datetime.date, np.datetime64, pd.Period), "date"),
+    (str, "text"),
+)
+
+
+def suggest(name: object, candidates: Iterable[object]) -> str:
+    """Return " Did you mean ...?" with the candidate nearest to `name`, or "" if none is near."""
+    by_folded = {str(candidate).casefold(): str(candidate) for candidate in candidates}
+    nearest = difflib.get_close_matches(str(name).casefold(), by_folded, n=1)
+    return f" Did you mean {by_folded[nearest[0]]!r}?" if nearest else ""
+
+
+def as_frame(data: Any) -> pd.DataFrame:
+    """Return `data` as a pandas frame whose column names are distinct. Treat it as read-only."""
+    frame = _convert(data)
+    names = column_names(frame)
+    if len(set(names)) < len(names):
+        repeated = next(name for name, count in Counter(names).items() if count > 1)
+        raise ValueError(f"The column name {repeated!r} is repeated. Rename or drop one of them.")
+    return frame
+
+
+def _convert(data: Any) -> pd.DataFrame:
+    library = type(data).__module__.partition(".")[0]
+    if isinstance(data, pd.DataFrame):
+        return data
+    if isinstance(data, Mapping):
+        return _from_mapping(data)
+    if isinstance(data, np.ndarray) and data.dtype.names:
+        return pd.DataFrame(data)
+    if library == "polars" and hasattr(data, "get_columns"):
+        return pd.DataFrame({column.name: _from_polars(column) for column in data.get_columns()})
+    if library == "pyarrow" and hasattr(data, "column_names"):
+        return data.to_pandas()
+    remedy = " Call its collect() first." if hasattr(data, "collect") else ""
+    raise TypeError(
+        "The data must be a pandas or polars frame, a dict of columns, an Arrow table or a "
+        f"structured array, not {type(data).__name__}.{remedy}"
+    )
+
+
+def _from_mapping(data: Mapping[Any, Any]) -> pd.DataFrame:
+    indexes = [(name, column.index) for name, column in data.items() if type(column) is pd.Series]
+    for name, index in indexes[1:]:
+        if not index.equals(indexes[0][1]):
+            raise ValueError(
+                f"The columns {indexes[0][0]!r} and {name!r} have different indexes. "
+                "Align them, or pass their values with to_numpy()."
+            )
+    one_row = data and not any(map(pd.api.types.is_list_like, data.values()))
+    try:
+        return pd.DataFrame(dict(data), index=[0] if one_row else None)
+    except ValueError as error:
+        raise ValueError(
+            f"A dict of data must hold one-dimensional columns of one length: {error}"
+        ) from error
+
+
+def _from_polars(column: Any) -> Any:
+    """Convert without pyarrow. An Enum declares an order of levels, and a Categorical does not."""
+    if type(column.dtype).__name__ == "Enum":
+        return pd.Categorical(column.to_list(), categories=column.dtype.categories.to_list())
+    if column.dtype.is_nested():
+        return pd.Series(column.to_list(), dtype=object)
+    return column.to_numpy()
+
+
+def column_names(frame: pd.DataFrame) -> tuple[str, ...]:
+    """Return the names by which formulas and fits know the frame's columns."""
+    return tuple(map(str, frame.columns.tolist()))
+
+
+def is_categorical(dtype: Any) -> bool:
+    """Tell whether a dtype declares levels, as pandas categoricals and Arrow dictionaries do."""
+    is_dictionary = hasattr(getattr(dtype, "pyarrow_dtype", None), "index_type")
+    return is_dictionary or isinstance(dtype, pd.CategoricalDtype)
+
+
+def kind_of(column: pd.Series, what: str) -> str | None:
+    """Return "number", "logical", "date", "duration", "text" or "category".
+
+    None stands for a column of objects that are all missing, which could be of any kind.
+    """
+    if is_categorical(column.dtype):
+        return "category"
+    if pd.api.types.is_string_dtype(column.dtype) and column.dtype != object:
+        return "text"
+    return _KIND_OF_DTYPE.get(column.dtype.kind) or _kind_of_objects(column, what)
+
+
+def _kind_of_objects(column: pd.Series, what: str) -> str | None:
+    types = set(map(type, column.dropna().to_numpy(dtype=object)))
+    kinds = {
+        next((kind for bases, kind in _KIND_OF_OBJECT if issubclass(found, bases)), "other")
+        for found in types
+    }
+    if "other" not in kinds:
+        if "text" in kinds:
+            return "text"
+        if kinds == {"number", "logical"}:
+            return "number"
+        if len(kinds) <= 1:
+            return next(iter(kinds), None)
+    raise TypeError(
+        f"{what} holds values of type {', '.join(sorted(found.__name__ for found in types))}. "
+        "Convert it to real numbers, dates or text, or leave it out."
+    )
+
+
+def to_numbers(column: pd.Series, kind: str | None) -> np.ndarray:
+    """Return a column that is not text as float64, perhaps a view. Times count in days."""
+    if kind == "date":
+        return _days_since_1970(column)
+    if kind == "duration":
+        return _days(pd.to_timedelta(column.to_numpy()).to_numpy())
+    if column.dtype.kind not in "fiub":
+        objects = column.to_numpy(dtype=object)
+        return np.where(pd.isna(objects), np.nan, objects).astype(np.float64)
+    return column.to_numpy(dtype=np.float64, na_value=np.nan)
+
+
+def _days_since_1970(column: pd.Series) -> np.ndarray:
+    if column.dtype.kind != "M":
+        column = column.map(lambda date: getattr(date, "start_time", date), na_action="ignore")
+    instants = pd.DatetimeIndex(pd.to_datetime(column.to_numpy(), utc=True)).tz_localize(None)
+    return _days(instants.to_numpy() - np.datetime64(0, "s"))
+
+
+def _days(durations: np.ndarray) -> np.ndarray:
+    return durations / np.timedelta64(1, "D")
+
+
+def plain_numbers(frame: pd.DataFrame) -> list[bool]:
+    """Tell for each column whether its dtype is one of NumPy's integers or floats."""
+    return [isinstance(dtype, np.dtype) and dtype.kind in "fiu" for dtype in frame.dtypes.tolist()]
+
+
+def float_columns(frame: pd.DataFrame, positions: Sequence[int]) -> Iterator[np.ndarray]:
+    """Yield columns of plain numbers as float64, without a copy where the frame allows."""
+    width = max(1, _BLOCK_CELLS // max(1, len(frame)))
+    for start in range(0, len(positions), width):
+        block = list(positions[start : start + width])
+        adjacent = block == list(range(block[0], block[0] + len(block)))
+        chosen = slice(block[0], block[-1] + 1) if adjacent else block
+        yield from frame.iloc[:, chosen].to_numpy(dtype=np.float64).T
+
+
+def find_column(name: str, positions: Mapping[str, int]) -> int:
+    """Return the position of a column, or raise an error that suggests the nearest name."""
+    if name not in positions:
+        raise ValueError(f"The data has no column {name!r}.{suggest(name, positions)}")
+    return positions[name]
+
+
+def numeric_matrix(
+    frame: pd.DataFrame, columns: Sequence[str] | None = None
+) -> tuple[np.ndarray, tuple[str, ...]]:
+    """Return a fresh float64 matrix of the named columns (by default all), and their names."""
+    frame = as_frame(frame)
+    known = {name: position for position, name in enumerate(column_names(frame))}
+    names = tuple(known if columns is None else map(str, columns))
+    positions = [find_column(name, known) for name in names]
+    plain = plain_numbers(frame)
+    floats = float_columns(frame, [position for position in positions if plain[position]])
+    matrix = np.empty((len(frame), len(names)), order="F")
+    remedy = "Convert it to numbers, or use lars.fit with a formula, which codes factors."
+    for target, name, position in zip(matrix.T, names, positions, strict=True):
+        if plain[position]:
+            target[:] = next(floats)
+        else:
+            target[:] = _numbers_only(frame.iloc[:, position], f"Column {name!r}", remedy)
+    return matrix, names
+
+
+def numeric_vector(values: Any, what: str) -> np.ndarray:
+    """Return a list, array, Series or single column as a fresh float64 vector."""
+    return np.array(_numbers_only(as_series(values, what), what, "Convert it to numbers."))
+
+
+def as_series(values: Any, what: str) -> pd.Series:
+    """Return a list, array, Series or single column as a Series. Treat it as read-only."""
+    if isinstance(values, pd.Series | pd.Index | pd.api.extensions.ExtensionArray):
+        return pd.Series(values)
+    if type(values).__module__.startswith("polars") and hasattr(values, "dtype"):
+        return pd.Series(_from_polars(values))
+    if isinstance(values, pd.DataFrame) and values.shape[1] == 1:
+        return values.iloc[:, 0]
+    array = np.asanyarray(values, dtype=object if isinstance(values, list | tuple) else None)
+    if array.ndim == 0 or array.shape[1:] not in ((), (1,)):
+        raise ValueError(f"{what} must be a vector or one column, but has shape {array.shape}.")
+    array = array if np.ma.isMaskedArray(array) else np.asarray(array)
+    return pd.Series(array.reshape(-1).astype(array.dtype.newbyteorder("="), copy=False))
+
+
+def _numbers_only(column: pd.Series, what: str, remedy: str) -> np.ndarray:
+    kind = kind_of(column, what)
+    if kind not in ("text", "category"):
+        return to_numbers(column, kind)
+    if column.isna().all():
+        return np.full(len(column), np.nan)
+    present = column.dropna().tolist()
+    example = next((value for value in present if isinstance(value, str)), present[0])
+    raise ValueError(f"{what} holds text or categories, such as {example!r}. {remedy}")
