@@ -5,15 +5,17 @@ import difflib
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
+from itertools import chain
 from numbers import Real
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-# Columns are converted in blocks of about this many cells: enough to spread pandas' cost per
-# call over a wide frame, while a tall frame is read one column at a time.
-_BLOCK_CELLS = 1 << 18
+# Columns are converted in blocks of about this many cells, to spread pandas' cost per call.
+_BLOCK_CELLS = 1 << 22
+# With more rows than this, a view of each column is cheaper than a copy of a block.
+_TALL = 1 << 14
 
 _KIND_OF_DTYPE = dict.fromkeys("fiu", "number") | {"b": "logical", "M": "date", "m": "duration"}
 _KIND_OF_OBJECT: tuple[tuple[Any, str], ...] = (
@@ -48,6 +50,10 @@ def _convert(data: Any) -> pd.DataFrame:
         return data
     if isinstance(data, Mapping):
         return _from_mapping(data)
+    if isinstance(data, pd.Series) and not isinstance(data.index, pd.RangeIndex):
+        return data.to_frame().T  # One row, as frame.iloc[0] gives.
+    if isinstance(data, list) and data and all(isinstance(row, Mapping) for row in data):
+        return pd.DataFrame(data)
     if isinstance(data, np.ndarray) and data.dtype.names:
         return pd.DataFrame(data)
     if library == "polars" and hasattr(data, "get_columns"):
@@ -153,18 +159,20 @@ def _days(durations: np.ndarray) -> np.ndarray:
 
 
 def plain_numbers(frame: pd.DataFrame) -> list[bool]:
-    """Tell for each column whether its dtype is one of NumPy's integers or floats."""
-    return [isinstance(dtype, np.dtype) and dtype.kind in "fiu" for dtype in frame.dtypes.tolist()]
+    """Tell for each column whether its dtype is an integer or a float, nullable or not."""
+    return [dtype.kind in "fiu" for dtype in frame.dtypes.tolist()]
 
 
-def float_columns(frame: pd.DataFrame, positions: Sequence[int]) -> Iterator[np.ndarray]:
-    """Yield columns of plain numbers as float64, without a copy where the frame allows."""
-    width = max(1, _BLOCK_CELLS // max(1, len(frame)))
+def float_blocks(frame: pd.DataFrame, positions: Sequence[int]) -> Iterator[np.ndarray]:
+    """Yield columns of plain numbers as the rows of float64 blocks, which may be views."""
+    width = 1 if len(frame) > _TALL else _BLOCK_CELLS // max(1, len(frame))
     for start in range(0, len(positions), width):
         block = list(positions[start : start + width])
         adjacent = block == list(range(block[0], block[0] + len(block)))
         chosen = slice(block[0], block[-1] + 1) if adjacent else block
-        yield from frame.iloc[:, chosen].to_numpy(dtype=np.float64).T
+        part = frame if adjacent and len(block) == frame.shape[1] else frame.iloc[:, chosen]
+        is_numpy = all(isinstance(dtype, np.dtype) for dtype in part.dtypes.tolist())
+        yield part.to_numpy(np.float64, **{} if is_numpy else {"na_value": np.nan}).T
 
 
 def find_column(name: str, positions: Mapping[str, int]) -> int:
@@ -183,7 +191,7 @@ def numeric_matrix(
     names = tuple(known if columns is None else map(str, columns))
     positions = [find_column(name, known) for name in names]
     plain = plain_numbers(frame)
-    floats = float_columns(frame, [position for position in positions if plain[position]])
+    floats = chain.from_iterable(float_blocks(frame, [at for at in positions if plain[at]]))
     matrix = np.empty((len(frame), len(names)), order="F")
     remedy = "Convert it to numbers, or use lars.fit with a formula, which codes factors."
     for target, name, position in zip(matrix.T, names, positions, strict=True):

@@ -47,7 +47,7 @@ class Binder:
     def __init__(
         self, columns: Collection[str], index: pd.Index | None, scope: Mapping[str, Any]
     ) -> None:
-        self.columns, self._index, self._scope = columns, index, scope
+        self.columns, self.index, self._scope = columns, index, scope
         self.objects: dict[str, Any] = {}
 
     def bind(self, node: Node, role: str = "data") -> Node:
@@ -65,18 +65,18 @@ class Binder:
 
     def per_row(self, name: str, data: Any) -> Node:
         """Bind a vector or matrix that must have a value for each row of the frame."""
-        if self._index is None:
+        if self.index is None:
             raise ValueError(
                 f"{name} is a vector, which cannot be matched to the rows of partitioned data. "
                 "Make it a column of the data."
             )
         value = from_python(data, name)
-        if (shape := shape_of(value))[:1] != (len(self._index),):
+        if (shape := shape_of(value))[:1] != (len(self.index),):
             raise ValueError(
                 f"{name} has {shape[0] if shape else 1} values, but the data has "
-                f"{len(self._index)} rows. Give it a value for each row."
+                f"{len(self.index)} rows. Give it a value for each row."
             )
-        if isinstance(data, pd.Series | pd.DataFrame) and not data.index.equals(self._index):
+        if isinstance(data, pd.Series | pd.DataFrame) and not data.index.equals(self.index):
             raise ValueError(
                 f"{name} and the data have different indexes. Align them, or use to_numpy()."
             )
@@ -110,8 +110,8 @@ class Binder:
         if found is None or np.isscalar(found) or getattr(found, "ndim", None) == 0:
             return ("const", from_python(found, name))
         if isinstance(found, list | tuple | range) or hasattr(found, "__array__"):
-            fits_rows = self._index is not None and len(found) == len(self._index)
-            if role == "data" and len(found) != 1 or role == "python" and fits_rows:
+            fits_rows = self.index is not None and len(found) == len(self.index)
+            if (role == "data" and len(found) != 1) or (role == "python" and fits_rows):
                 return self.per_row(name, found)
             return ("stored", pack(from_python(found, name)))
         if hasattr(found, "toordinal"):

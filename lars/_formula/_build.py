@@ -5,12 +5,10 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from lars._formula._binding import Binder
 from lars._formula._design import Design, Rows
-from lars._formula._evaluate import Pending
 from lars._formula._layout import lay_out
 from lars._formula._model import RESPONSE, Model, read_model
 from lars._formula._model_frame import ModelFrame
@@ -21,7 +19,6 @@ from lars._formula._survey import (
     refuse_no_rows,
     take_survey,
 )
-from lars._formula._values import Factor
 from lars._frames import as_frame, column_names
 from lars._warnings import warn
 
@@ -50,10 +47,7 @@ def build(
     survey = take_survey(model, frame, selection)
     refuse_no_rows(model, survey)
     design = _design(model, survey, frame)
-    rows = design.selected_rows(frame, selection)
-    for label, undefined in frame.undefined(selection.dropped):
-        warn(f"{label} is undefined in {frame.describe(undefined)}. Such rows are dropped.")
-    return design, rows
+    return design, design.selected_rows(frame, selection)
 
 
 def build_partitioned(
@@ -71,8 +65,8 @@ def build_partitioned(
     """Return the design that `build` would give on the concatenated partitions.
 
     `meta` has the partitions' columns and dtypes. `reduce(summarize, merge)` must summarize every
-    partition and merge the results in order. It is called once, or not at all if the dtypes
-    settle the design.
+    partition and merge the results in order. It is called once, or not at all if the variables
+    are numeric columns that need no centring. The caller must then check that rows are left.
     """
     if not isinstance(subset, str | None):
         raise TypeError("With partitioned data, subset must be an expression such as 'age > 50'.")
@@ -94,12 +88,10 @@ def build_partitioned(
 def _needs_rows(model: Model, trial: ModelFrame) -> bool:
     """Tell whether anything about the design depends on more than the dtypes."""
     recipe = model.recipe
-    if model.squares or centred_variables(model) or trial.memory.notes:
+    if centred_variables(model):
         return True
-    if any(isinstance(trial[v], Factor | Pending) for v in set(recipe.watched) - recipe.unused):
-        return True
-    only_ufuncs = all(isinstance(function, np.ufunc) for function in recipe.objects.values())
-    return trial.columns.has_blanks or not only_ufuncs
+    used = (node for number, node in enumerate(recipe.variables) if number not in recipe.unused)
+    return not all(node[0] == "column" and node[1] in trial.columns.finite for node in used)
 
 
 def _survey_partition(model: Model, partition: pd.DataFrame) -> Survey:
@@ -115,4 +107,6 @@ def _design(model: Model, survey: Survey, frame: ModelFrame) -> Design:
     frame.vector(RESPONSE)  # Refuses a response that is not one column of numbers.
     layout = lay_out(model, survey, frame)
     recipe = replace(model.recipe, kinds=survey.kinds, facts=frame.memory.facts)
+    for label, rows in survey.undefined.items():
+        warn(f"{label} is undefined in {rows}. Such rows are dropped.")
     return Design(model.formula, model.intercept, recipe, layout)

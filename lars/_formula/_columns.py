@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -9,8 +10,8 @@ import pandas as pd
 
 from lars._formula._memory import Memory, NotYet, sorts_of
 from lars._formula._r_factors import restrict
-from lars._formula._values import Factor, Logical, from_series
-from lars._frames import column_names, find_column, float_columns, kind_of, plain_numbers
+from lars._formula._values import Factor, Logical, from_series, label_of
+from lars._frames import column_names, find_column, float_blocks, kind_of, plain_numbers
 
 _WORDS = {
     "number": "numbers",
@@ -40,31 +41,36 @@ class Columns:
         self.frame, self._kinds, self._memory = frame, kinds, memory
         self.positions = {name: position for position, name in enumerate(column_names(frame))}
         self.found: dict[str, str] = {}
+        self.finite: set[str] = set()  # Columns known to hold nothing but finite numbers.
         self._values: dict[str, Any] = {}
-
-    @property
-    def has_blanks(self) -> bool:
-        """Whether a column that was read had no value to show its kind."""
-        return len(self._values) > len(self.found)
 
     def read_numbers(self, names: Iterable[str]) -> None:
         """Read in bulk those of the named columns that are plain numbers, as they should be."""
-        plain, positions = plain_numbers(self.frame), self.positions
-        chosen = [
-            name
-            for name in names
-            if name in positions
-            and plain[positions[name]]
-            and self._kinds.get(name, "number") == "number"
-        ]
-        arrays = float_columns(self.frame, [positions[name] for name in chosen])
-        for name, array in zip(chosen, arrays, strict=True):
-            # A column that starts with a missing value may be wholly missing, and so of any kind.
-            if name in self._kinds or not len(array) or array[0] == array[0]:
+        wanted = {name for name in names if self._kinds.get(name, "number") == "number"}
+        plain = compress(self.positions, plain_numbers(self.frame))
+        chosen = [name for name in plain if name in wanted]
+        unread = iter(chosen)
+        for block in float_blocks(self.frame, [self.positions[name] for name in chosen]):
+            finite = np.isfinite(block).all(axis=1).tolist()
+            for array, is_finite, name in zip(block, finite, unread, strict=False):
+                if is_finite:
+                    self.finite.add(name)
+                elif np.isnan(array).all():
+                    continue  # A wholly missing column may stand for any kind.
                 self._values[name], self.found[name] = array, "number"
 
     def series(self, name: str) -> pd.Series:
         return self.frame.iloc[:, find_column(name, self.positions)]
+
+    def for_python(self, name: str) -> Any:
+        """Return a column for a Python function, which expects dates and categories as they are."""
+        value, kind = self[name], self.found.get(name)
+        if kind != "category":
+            return self.series(name) if kind in ("date", "duration") else value
+        # The order of the levels is the training data's, whatever this frame declares.
+        given = {label_of(level): level for level in self.series(name).dropna().unique()}
+        levels = [given.get(level, level) for level in value.levels]
+        return pd.Series(pd.Categorical.from_codes(value.codes, levels, ordered=value.ordered))
 
     def __getitem__(self, name: str) -> Any:
         if name not in self._values:
@@ -74,12 +80,12 @@ class Columns:
     def _read(self, name: str) -> Any:
         column = self.series(name)
         kind, expected = kind_of(column, f"Column {name!r}"), self._kinds.get(name)
-        if kind is None or (len(column) and column.isna().all() and kind != "category"):
+        fits = expected in (None, kind) or (kind in _LABELLED and expected in _LABELLED)
+        declares_levels = fits and kind == "category"
+        if kind is None or (len(column) and not declares_levels and column.isna().all()):
             value = _blank(expected, len(column))
-        elif expected in (None, kind) or (kind in _LABELLED and expected in _LABELLED):
+        elif fits:
             value, self.found[name] = from_series(column, kind), kind
-        elif column.isna().all():
-            value = _blank(expected, len(column))
         else:
             raise ValueError(
                 f"Column {name!r} holds {_WORDS[kind]}, but held {_WORDS[str(expected)]} when "

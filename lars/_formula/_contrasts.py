@@ -1,9 +1,9 @@
-"""Choose the levels of a factor and, with formulaic's contrasts, the columns that code it."""
+"""Choose, with formulaic's contrasts, the columns that code a factor."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 
-from formulaic.transforms import ContrastsRegistry
+from formulaic.transforms import ContrastsRegistry  # type: ignore[import-untyped, unused-ignore]
 
 from lars._formula._values import Factor
 

@@ -23,7 +23,7 @@ class Rows(NamedTuple):
     y: np.ndarray | None  # The response less the offset.
     offset: np.ndarray | None
     weights: np.ndarray | None
-    index: pd.Index  # type: ignore[assignment]
+    index: pd.Index
     kept: np.ndarray  # The positions of these rows in the frame.
     n_given: int
     n_missing: int  # Rows of the subset that were dropped for missing values.

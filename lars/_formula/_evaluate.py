@@ -63,7 +63,7 @@ class Evaluator:
                 return self._pending(node, arguments)
             if node[0] == "call":
                 return self._call_r(node, arguments)
-            return self._call_python(node, arguments, [k for k in nodes if self.varies(nodes[k])])
+            return self._call_python(node, nodes, arguments)
 
     def varies(self, node: Node) -> bool:
         """Tell whether an expression has a value for each row."""
@@ -114,19 +114,23 @@ class Evaluator:
             return node[4]["y"] in [("const", power) for power in range(1, 10)]
         return node[1] in KEEP_MISSING
 
-    def _call_python(self, node: Node, arguments: dict[Any, Any], varying: list[Any]) -> Any:
+    def _call_python(self, node: Node, nodes: dict[Any, Node], arguments: dict[Any, Any]) -> Any:
         how, name, label = node[:3]
         function = self.objects[name] if how == "foreign" else _method(name)
+        varying = [key for key, child in nodes.items() if self.varies(child)]
+        if not isinstance(function, np.ufunc):
+            bare = {key: child[1] for key, child in nodes.items() if child[0] == "column"}
+            arguments |= {key: self.columns.for_python(column) for key, column in bare.items()}
         call, n_rows = ForeignCall(function, arguments, varying), len(self.columns.frame)
         if varying and is_known_rowwise(function):
-            return call() if n_rows else np.empty(0)
+            return call() if n_rows else np.empty(0)  # np.vectorize refuses to run on no rows.
         behaviour = self.memory.facts.get((label, "behaviour"))
         if behaviour is None:
             return self._study(label, call, bool(varying))
         if behaviour[0] == "whole" and self.predicting:
             raise ValueError(
                 "A row's result depends on the other rows, so new data would be transformed "
-                "differently. Use scale(), mean() and their like, or add it to the data as a column."
+                "differently. Use scale(), mean() and their like, or make it a column of the data."
             )
         return unpack(behaviour[1]) if behaviour[0] == "constant" else call()
 

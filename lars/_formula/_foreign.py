@@ -107,6 +107,8 @@ def _blanked(value: Any, rows: np.ndarray) -> Any:
 
 def _to_pandas(value: Any, rows: slice) -> Any:
     """Copy the rows of a value, so that the function cannot change the caller's data."""
+    if isinstance(value, pd.Series):
+        return value.iloc[rows].reset_index(drop=True).copy()
     if isinstance(value, Factor):
         levels = pd.Categorical.from_codes(value.codes[rows], value.levels, ordered=value.ordered)
         return pd.Series(levels, dtype=object if value.text else None, copy=True)

@@ -158,9 +158,10 @@ class _Planner:
         value = self._frame[variable]
         if not isinstance(value, Matrix):
             return [(label, (self._power(variable, None, center and crossed),))]
+        names = [f"{label}[{end}]" for end in value.suffixes] if value.suffixes[1:] else [label]
         return [
-            (f"{label}[{suffix}]", (self._power(variable, column, center and crossed),))
-            for column, suffix in enumerate(value.suffixes)
+            (name, (self._power(variable, column, center and crossed),))
+            for column, name in enumerate(names)
         ]
 
     def _power(self, variable: int, column: int | None, centred: bool, exponent: int = 1) -> int:

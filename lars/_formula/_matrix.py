@@ -9,7 +9,7 @@ import numpy as np
 from lars._formula._layout import Layout
 from lars._formula._levels import refuse_unseen
 from lars._formula._model_frame import ModelFrame
-from lars._formula._values import Factor, as_factor, is_text, missing, numbers
+from lars._formula._values import Factor, Matrix, as_factor, missing, numbers
 
 
 def fill_matrix(
@@ -57,8 +57,9 @@ def _power(
     exponent: int,
 ) -> np.ndarray:
     value = frame[variable]
-    if is_text(value) or (values := numbers(value)).ndim > 1 and column is None:
+    if isinstance(value, Factor) or isinstance(value, Matrix) == (column is None):
         raise _changed(frame, variable)
+    values = numbers(value)
     if values.ndim:
         values = values[rows] if column is None else values[rows, column]
     values = values - origin if origin else values
@@ -71,7 +72,7 @@ def _codes(
     value, levels = frame[variable], layout.levels[variable]
     if isinstance(value, np.ndarray) and not missing(value).all():
         raise _changed(frame, variable)
-    factor: Factor = as_factor(value)
+    factor = as_factor(value)
     codes = factor.codes_in(levels)[rows]
     if (unseen := (codes < 0) & binding).any():
         level = factor.levels[factor.codes[rows][unseen.argmax()]]

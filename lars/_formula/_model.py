@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from lars._formula._binding import Binder
 from lars._formula._memory import Key
@@ -69,17 +70,17 @@ def read_model(
 ) -> Model:
     _check_options(formula, na_action, center)
     variables = Variables()
-    right = _expand(formula, variables, binder, weights)
+    right = _expand(formula, variables, binder)
     written = sorted({RESPONSE, *right.named, *right.swept})
     terms, offsets = _set_aside(right.terms, written, variables)
     in_terms = {variable for term in terms for variable in term}
-    monomials = _find_monomials(in_terms, variables, binder)
-    positions = _positions(subset)
-    extras = {
+    monomials = _find_monomials(in_terms, right.squares, variables, binder)
+    positions = _positions(subset, binder.index)
+    options = {
         "weights": _weights(weights, binder),
         "subset": _subset(subset, binder) if positions is None else None,
     }
-    extras = {name: node for name, node in extras.items() if node is not None}
+    extras = {name: node for name, node in options.items() if node is not None}
     number = {name: len(variables.nodes) + i for i, name in enumerate(extras)}
     bases = {base for monomial in monomials.values() for base, _ in monomial}
     recipe = Recipe(
@@ -102,7 +103,7 @@ def read_model(
         center=bool(right.uses_quad or main_effects_first if center is None else center),
         squares=right.squares,
         monomials=monomials,
-        only_in_dot=frozenset(right.swept) - right.named,
+        only_in_dot=frozenset(right.swept) - right.added,
         frame_width=len(binder.columns),
     )
 
@@ -116,7 +117,7 @@ def _check_options(formula: Any, na_action: Any, center: Any) -> None:
         raise TypeError(f"center must be True, False or None, not {center!r}.")
 
 
-def _expand(formula: str, variables: Variables, binder: Binder, weights: Any) -> Expansion:
+def _expand(formula: str, variables: Variables, binder: Binder) -> Expansion:
     reader = Reader(formula)
     if reader.peek().text == "~":
         reader.fail("Put the response on the left, as in 'y ~ a + b'.")
@@ -124,7 +125,7 @@ def _expand(formula: str, variables: Variables, binder: Binder, weights: Any) ->
     if not reader.accept("~"):
         reader.fail("Expected '~', as in 'y ~ a + b'. Put an unusual name in `backticks`.")
     variables.add(response)
-    taken = {*names_in(response), *([str(weights)] if _is_label(weights) else [])}
+    taken = set(names_in(response))
     dot = [name for name in binder.columns if name not in taken]
     return Expansion(reader, variables, dot, len(binder.columns))
 
@@ -145,13 +146,20 @@ def _set_aside(
     return [term for term in terms if term not in aside], offsets
 
 
-def _find_monomials(used: set[int], variables: Variables, binder: Binder) -> dict[int, Monomial]:
-    monomials = {}
+def _find_monomials(
+    used: set[int], squares: dict[int, int], variables: Variables, binder: Binder
+) -> dict[int, Monomial]:
+    monomials: dict[int, Monomial] = {}
     for variable in sorted(used):
         node = variables.nodes[variable]
         powers = _powers(node, binder) if node[:2] == ("call", "I") else []
         if sum(exponent for base, exponent in powers if base[0] != "const" and exponent > 0) > 1:
             monomials[variable] = tuple((variables.add(base), power) for base, power in powers)
+    for square, base in squares.items():
+        # quad() squares a variable such as I(a/b) as a whole, unless it is itself a product.
+        is_product = base in monomials and min(power for _, power in monomials[base]) > 0
+        if square in used and not is_product:
+            monomials[square] = ((base, 2),)
     return monomials
 
 
@@ -181,14 +189,10 @@ def _whole_number(node: Node, binder: Binder) -> int | None:
     return None
 
 
-def _is_label(weights: Any) -> bool:
-    return isinstance(weights, str | int | np.integer)
-
-
 def _weights(weights: Any, binder: Binder) -> Node | None:
     if weights is None:
         return None
-    if not _is_label(weights):
+    if not isinstance(weights, str | int | np.integer):
         return binder.per_row("weights", weights)
     find_column(str(weights), dict.fromkeys(binder.columns, 0))
     return ("column", str(weights))
@@ -200,12 +204,16 @@ def _subset(subset: Any, binder: Binder) -> Node | None:
     return None if subset is None else binder.per_row("subset", subset)
 
 
-def _positions(subset: Any) -> np.ndarray | None:
+def _positions(subset: Any, index: pd.Index) -> np.ndarray | None:
     """Return the row numbers in `subset`, or None if it does not hold numbers."""
     if subset is None or isinstance(subset, str):
         return None
     if kind_of(as_series(subset, "subset"), "subset") not in ("number", None):
         return None
+    if isinstance(subset, pd.Index) and not index.equals(pd.RangeIndex(len(index))):
+        raise ValueError(
+            "subset takes row positions, not index labels. Pass data.index.isin(labels) instead."
+        )
     positions = numeric_vector(subset, "subset")
     if not np.all((positions >= 0) & (positions < 2**53) & (positions == np.floor(positions))):
         raise ValueError(

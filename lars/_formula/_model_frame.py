@@ -25,6 +25,17 @@ class Selection(NamedTuple):
     counted: np.ndarray  # Which of the kept rows have a positive weight.
 
 
+class Tally(NamedTuple):
+    """Some rows, as a message names them."""
+
+    n_rows: int
+    first_label: Any
+
+    def __str__(self) -> str:
+        first = f"the row labelled {self.first_label!r}"
+        return first if self.n_rows == 1 else f"{self.n_rows:,} rows, first in {first}"
+
+
 class ModelFrame:
     """Evaluates each variable when it is first asked for."""
 
@@ -65,6 +76,8 @@ class ModelFrame:
 
     def _find_gaps(self, variable: int) -> np.ndarray | None:
         node = self.recipe.variables[variable]
+        if node[0] == "column" and node[1] in self.columns.finite:
+            return None
         if node[0] == "column" and variable in self.recipe.unused:
             return self.columns.series(node[1]).isna().to_numpy()
         value = self[variable]
@@ -78,7 +91,7 @@ class ModelFrame:
         array = numbers(value)
         if isfinite(array.sum()):
             return None
-        if variable != self.recipe.weights and variable not in self.recipe.unused:
+        if variable not in self.recipe.unused:
             infinite = np.isinf(array)
             self._infinite[variable] = infinite.any(axis=1) if array.ndim > 1 else infinite
         return missing(value)
@@ -96,13 +109,12 @@ class ModelFrame:
         for variable, infinite in self._infinite.items():
             if len(found := rows[infinite[rows]]):
                 raise ValueError(
-                    f"{self.recipe.labels[variable]} is infinite in {self.describe(found)}. Look "
+                    f"{self.recipe.labels[variable]} is infinite in {self.tally(found)}. Look "
                     "for log(0) or a division by zero; drop those rows or set them to missing."
                 )
 
-    def describe(self, rows: np.ndarray) -> str:
-        first = f"the row labelled {self.data.index[rows[:1]].tolist()[0]!r}"
-        return first if len(rows) == 1 else f"{len(rows):,} rows, first in {first}"
+    def tally(self, rows: np.ndarray) -> Tally:
+        return Tally(len(rows), self.data.index[rows[:1]].tolist()[0])
 
     def select(self) -> Selection:
         """Apply the subset, then drop rows with missing values."""
@@ -112,7 +124,7 @@ class ModelFrame:
         kept, dropped = chosen[~is_dropped], chosen[is_dropped]
         if len(dropped) and not self.recipe.omit_missing:
             variable = next(v for v, gaps in self.gaps.items() if gaps[dropped].any())
-            where = self.describe(dropped[self.gaps[variable][dropped]])
+            where = self.tally(dropped[self.gaps[variable][dropped]])
             raise ValueError(
                 f"{self.recipe.labels[variable]} is missing in {where}. Fill the values in, or "
                 "pass na_action='omit' to drop such rows."
@@ -124,7 +136,12 @@ class ModelFrame:
         if self.recipe.weights is None:
             return Selection(kept, rows, dropped, None, np.ones(len(kept), dtype=bool))
         weights = self.vector(self.recipe.weights)[kept]
-        return Selection(kept, rows, dropped, weights, (weights > 0) & np.isfinite(weights))
+        if len(negative := kept[weights < 0]):
+            raise ValueError(
+                f"weights must not be negative, but are in {self.tally(negative)}. Use 0 to "
+                "leave a row out."
+            )
+        return Selection(kept, rows, dropped, weights, weights > 0)
 
     def _subset(self) -> np.ndarray:
         """Return the positions of the subset. Where the condition is missing, so is the row."""
@@ -160,14 +177,14 @@ class ModelFrame:
             raise ValueError(f"{what} has several columns. Use one at a time.")
         return numbers(value).reshape(-1)
 
-    def undefined(self, dropped: np.ndarray) -> Iterator[tuple[str, np.ndarray]]:
+    def undefined(self, dropped: np.ndarray) -> Iterator[tuple[str, Tally]]:
         """Yield each numeric expression that is NaN in some rows although its inputs are there."""
         for variable, gaps in self.gaps.items():
             node = self.recipe.variables[variable]
             if node[0] in ("column", "outside") or not isinstance(self[variable], np.ndarray):
                 continue
             for leaf in leaves(node):
-                if leaf[0] in ("column", "outside") or leaf[0] == "const" and leaf[1] != leaf[1]:
+                if leaf[0] in ("column", "outside") or (leaf[0] == "const" and leaf[1] != leaf[1]):
                     gaps = gaps & ~missing(self.evaluator(leaf))
             if gaps[dropped].any():
-                yield self.recipe.labels[variable], dropped[gaps[dropped]]
+                yield self.recipe.labels[variable], self.tally(dropped[gaps[dropped]])

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import reduce
+from math import isfinite
 from typing import Any
 
 import numpy as np
@@ -23,6 +24,7 @@ from lars._formula._values import (
     numbered,
     numbers,
     scalar,
+    shape_of,
     vector,
 )
 
@@ -95,7 +97,7 @@ def comparison(function: np.ufunc) -> Callable[..., Any]:
     def compare(x: Any, y: Any) -> Logical:
         if is_text(x) or is_text(y):
             by_order = function not in (np.equal, np.not_equal)
-            left, right = _ranks(x, y) if by_order else _shared_codes(x, y)[:2]
+            left, right = _ranks(x, y) if by_order else _comparable_codes(*_text_last(x, y))
         else:
             left, right = vector(x), vector(y)
         return _logical(function(left, right), missing(x) | missing(y))
@@ -107,6 +109,23 @@ def _shared_codes(x: Any, y: Any) -> tuple[np.ndarray, np.ndarray, tuple[str, ..
     left, right = as_factor(x), as_factor(y)
     levels = tuple(dict.fromkeys(left.levels + right.levels))
     return left.codes_in(levels), right.codes_in(levels), levels
+
+
+def _text_last(x: Any, y: Any) -> tuple[Any, Any]:
+    return (y, x) if isinstance(x, str) else (x, y)
+
+
+def _comparable_codes(x: Any, y: Any) -> tuple[np.ndarray, np.ndarray]:
+    """Code two values alike, refusing quoted text that a column of numbers could never equal."""
+    if not is_text(x) and shape_of(x) and not missing(x).all():
+        for level in as_factor(y).present():
+            spelt = level in ("TRUE", "FALSE") if is_logical(x) else isfinite(_parse_number(level))
+            if not spelt:
+                raise ValueError(
+                    f"The text {level!r} is compared with numbers, dates or truth values. Write "
+                    'a date as as.Date("2020-12-31"), and TRUE or FALSE without quotes.'
+                )
+    return _shared_codes(x, y)[:2]
 
 
 def _ranks(x: Any, y: Any) -> tuple[np.ndarray, np.ndarray]:
@@ -132,7 +151,7 @@ def require_settled(factor: Factor) -> Factor:
 
 def is_in(x: Any, table: Any) -> Logical:
     if is_text(x) or is_text(table):
-        left, right, _ = _shared_codes(x, table)
+        left, right = _comparable_codes(x, table)
         return _logical(np.isin(left, right), False)
     return _logical(np.isin(vector(x), vector(table)) | (missing(x) & missing(table).any()), False)
 

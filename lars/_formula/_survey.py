@@ -11,9 +11,9 @@ from lars._formula._columns import same_kind
 from lars._formula._evaluate import Pending
 from lars._formula._memory import NEEDS_ALL_ROWS, Key, merge_dicts, merge_notes
 from lars._formula._model import Model
-from lars._formula._model_frame import ModelFrame, Selection
+from lars._formula._model_frame import ModelFrame, Selection, Tally
 from lars._formula._terms import MAX_COLUMNS
-from lars._formula._values import Factor, Matrix, numbers
+from lars._formula._values import Factor, Logical, numbers
 
 
 @dataclass(frozen=True)
@@ -27,6 +27,7 @@ class Survey:
     filled: frozenset[int] = frozenset()  # The watched variables that have a value somewhere.
     findings: dict[tuple[int, str], Any] = field(default_factory=dict)
     unsure: str | None = None  # A variable that keeps the training rows from being known.
+    undefined: dict[str, Tally] = field(default_factory=dict)  # Rows lost to such as log(-1).
     notes: dict[Key, Any] = field(default_factory=dict)
     kinds: dict[str, str] = field(default_factory=dict)
     sample: pd.DataFrame | None = None  # One row, which shows what type each variable has.
@@ -54,6 +55,7 @@ def take_survey(model: Model, frame: ModelFrame, selection: Selection) -> Survey
         filled=frozenset(model.recipe.watched) - empty,
         findings=findings,
         unsure=None if frame.unsure is None else model.recipe.labels[frame.unsure],
+        undefined=dict(frame.undefined(selection.dropped)),
         notes=frame.memory.notes,
         kinds=frame.columns.found,
     )
@@ -66,15 +68,14 @@ def _findings(model: Model, frame: ModelFrame, selection: Selection) -> dict[tup
     centred, squared = centred_variables(model), set(model.squares.values())
     used = {variable for term in model.terms for variable in term}.difference(model.squares)
     findings: dict[tuple[int, str], Any] = {}
-    for variable in sorted(used | centred | squared):
+    for variable in sorted(used | centred | squared) if counted.any() else ():
         value = frame[variable]
-        if not counted.any() or isinstance(value, Pending):
+        if isinstance(value, Pending):
             continue
         if isinstance(value, Factor):
             findings[variable, "levels"] = frozenset(value.present(rows))
-        if variable in centred and isinstance(value, np.ndarray | Matrix):
-            if frame.varies(variable):
-                findings[variable, "mean"] = _mean(numbers(value)[rows], weights)
+        elif variable in centred and not isinstance(value, Logical) and frame.varies(variable):
+            findings[variable, "mean"] = _mean(numbers(value)[rows], weights)
         if variable in squared and isinstance(value, np.ndarray):
             findings[variable, "values"] = _three_values(value[rows])
     return findings
@@ -107,6 +108,10 @@ def _merge_means(a: tuple[float, np.ndarray], b: tuple[float, np.ndarray]) -> An
     return total, a[1] + (b[1] - a[1]) * (b[0] / total)
 
 
+def _merge_tallies(label: str, a: Tally, b: Tally) -> Tally:
+    return Tally(a.n_rows + b.n_rows, a.first_label)
+
+
 def _merge_up_to(limit: int) -> Callable[[frozenset[Any], frozenset[Any]], frozenset[Any]]:
     """Make a union that stops growing once its size settles the question."""
     return lambda a, b: a if len(a) > limit else a | b
@@ -130,6 +135,7 @@ def merge_surveys(a: Survey, b: Survey) -> Survey:
         filled=a.filled | b.filled,
         findings=merge_dicts(a.findings, b.findings, lambda key, x, y: _MERGES[key[1]](x, y)),
         unsure=a.unsure or b.unsure,
+        undefined=merge_dicts(a.undefined, b.undefined, _merge_tallies),
         notes=merge_notes(a.notes, b.notes),
         kinds=merge_dicts(a.kinds, b.kinds, same_kind),
         sample=a.sample if keeps_sample else b.sample,
@@ -155,4 +161,4 @@ def refuse_no_rows(model: Model, survey: Survey) -> None:
             "No rows are left: each has a missing value in one of the formula's variables. Leave "
             "out the variables with the most missing values, or fill them in."
         )
-    raise ValueError("No rows are left: the weights are all zero, negative or infinite.")
+    raise ValueError("No rows are left: the weights are all zero. Give some rows a weight.")

@@ -24,8 +24,7 @@ _LEXEME = re.compile(
 )
 _is_syntactic = re.compile(_NAME).fullmatch
 _PYTHON_SPELLINGS = {"**": "^", "%": "%%", "//": "%/%"}
-_R_LITERALS = {"TRUE": True, "FALSE": False, "NULL": None, "NA": math.nan, "Inf": math.inf}
-_LITERALS = _R_LITERALS | {"True": True, "False": False, "None": None, "NaN": math.nan}
+_LITERALS = {"TRUE": True, "FALSE": False, "NULL": None, "NA": math.nan, "Inf": math.inf}
 _ESCAPES = {"n": "\n", "t": "\t", "r": "\r"}
 
 _NOT, _COMPARISON, _SIGN, _POWER = 3, 4, 9, 10
@@ -43,6 +42,8 @@ _UNSPACED = ("/", "^", ":", "%%", "%/%", "$")
 _HINTS = {
     "&&": "Use & to combine conditions row by row.",
     "||": "Use | to combine conditions row by row.",
+    "and": "Use & to combine conditions row by row.",
+    "or": "Use | to combine conditions row by row.",
     "=": "Use == to compare.",
     "<-": "Write '< -' with a space to compare with a negative number.",
     "[": "Indexing by position is not supported: compute the value first and name it.",
@@ -230,7 +231,7 @@ def is_operator(function: str) -> bool:
 def _deparse_constant(value: Any) -> str:
     if isinstance(value, str):
         return _quote(value, '"')
-    words = {repr(literal): word for word, literal in _R_LITERALS.items()}
+    words = {repr(literal): word for word, literal in _LITERALS.items()}
     return words.get(repr(value), repr(value).removesuffix(".0"))
 
 

@@ -8,10 +8,10 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from itertools import combinations
-from typing import Any
+from typing import Any, TypeAlias
 
-from formulaic.parser import DefaultOperatorResolver
-from formulaic.parser.types import (
+from formulaic.parser import DefaultOperatorResolver  # type: ignore[import-untyped, unused-ignore]
+from formulaic.parser.types import (  # type: ignore[import-untyped, unused-ignore]
     ASTNode,
     Factor,
     FormulaParser,
@@ -28,7 +28,7 @@ from lars._formula._syntax import Node, Reader, call, deparse
 # often a slip, such as `.^3` on a wide frame, than a model.
 MAX_COLUMNS = 100_000
 
-Terms = OrderedSet[Term]
+Terms: TypeAlias = OrderedSet[Term]
 _DEFAULT_OPERATORS = DefaultOperatorResolver().operator_table
 _INTERCEPT_TOKENS = {"1": True, "0": False}
 
@@ -65,10 +65,11 @@ class Expansion(OperatorResolver):
         self.intercept = True
         self.uses_quad = False
         self.named: set[int] = set()  # Variables that are written out.
+        self.added: set[int] = set()  # Those of them that are not only subtracted.
         self.swept: list[int] = []  # Variables that `.` stands for.
         self.squares: dict[int, int] = {}  # The base of each square that only quad() asks for.
         self._reader, self._variables, self._dot, self._width = reader, variables, dot, frame_width
-        tokens = list(self._sum(")"))
+        tokens = list(self._sum())
         reader.expect("")
         tree = FormulaParser(operator_resolver=self).get_ast_from_tokens(tokens, context={})
         terms = (tuple(sorted(int(f.expr) for f in term.factors)) for term in self._expand(tree))
@@ -90,14 +91,14 @@ class Expansion(OperatorResolver):
             prefix("quad", precedence=600, to_terms=self._quad),
         ]
 
-    def _sum(self, separator: str) -> Iterator[Token]:
+    def _sum(self, in_quad: bool = False) -> Iterator[Token]:
         """Yield the tokens of operands and operators, up to the first thing that is neither."""
         reader = self._reader
         while True:
             yield from self._operand()
             if reader.accept("^"):
                 yield from self._exponent()
-            if reader.peek().text == "," == separator:
+            if in_quad and reader.peek().text == ",":
                 reader.take()
                 yield Token("+", kind="operator")
             elif reader.peek().text in ("+", "-", "*", "/", ":", "%in%"):
@@ -120,7 +121,7 @@ class Expansion(OperatorResolver):
             yield Token("quad", kind="operator")
         if reader.accept("("):
             yield Token("(", kind="context")
-            yield from self._sum("," if is_quad else ")")
+            yield from self._sum(is_quad)
             reader.expect(")")
             yield Token(")", kind="context")
         else:
@@ -170,7 +171,11 @@ class Expansion(OperatorResolver):
             if tree.kind is Token.Kind.VALUE:
                 self.intercept = _INTERCEPT_TOKENS[tree.token] == adding
                 return OrderedSet()
-            return OrderedSet(map(_single, self.swept)) if tree.token == "." else tree.to_terms()
+            if tree.token == ".":
+                return OrderedSet(map(_single, self.swept))
+            if adding:
+                self.added.add(int(tree.token))
+            return tree.to_terms()
         symbol, operands = tree.operator.symbol, list(tree.args)
         if symbol == "negate":
             self._expand(operands[0], not adding)

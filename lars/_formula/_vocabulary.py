@@ -96,7 +96,14 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "bs": bases.bs,
     "ns": bases.ns,
 }
-CONSTANTS = {"pi": np.pi, "T": True, "F": False}
+# Names that have these values unless a column or a variable of the caller's has the name.
+CONSTANTS = {
+    "pi": np.pi,
+    **dict.fromkeys(("T", "True"), True),
+    **dict.fromkeys(("F", "False"), False),
+    **dict.fromkeys(("NaN", "NA_real_", "NA_integer_", "NA_character_"), np.nan),
+    "None": None,
+}
 
 # Parameters that take a list of settings rather than a value for each row.
 SETTINGS = frozenset(("levels", "labels", "breaks", "knots", "Boundary_knots", "probs", "table"))

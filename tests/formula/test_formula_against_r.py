@@ -46,7 +46,7 @@ def test_unusual_formulas_give_rs_matrix(case, garden):
     assert_matches(case, *built, np.transpose(case["xt"]))
 
 
-@each([case for case in ANSWERS["cases"] if "new_xt" in case and "subset" not in case])
+@each([case for case in ANSWERS["cases"] if "new_xt" in case])
 def test_bases_extend_to_new_data_as_in_r(case, garden):
     design, _ = build(case["formula"], garden, scope=SCOPE)
     new = garden[:6].assign(a=[-4, 0, 3, 5, 9, 14], b=[0.5, 2, 4, 6, 8.5, 12])
