@@ -21,7 +21,7 @@ import numpy as np
 import pandas as pd
 
 from lars._formula._r_factors import CODINGS
-from lars._formula._syntax import Node, deparse
+from lars._formula._syntax import Node, call, deparse
 from lars._formula._values import from_python, pack, shape_of
 from lars._formula._vocabulary import CONSTANTS, FUNCTIONS, SETTINGS, match_arguments
 from lars._frames import suggest
@@ -118,14 +118,16 @@ class Binder:
             return ("const", from_python(found, name))
         if found is _ABSENT or role != "python":
             raise ValueError(
-                f"{name!r} is neither a column of the data nor a value in the calling scope."
-                + suggest(name, self.columns)
+                f"{name!r} is neither a column of the data nor a number, string or vector in "
+                f"the calling scope.{suggest(name, self.columns)}"
             )
         self.objects[name] = found if callable(found) else copy.deepcopy(found)
         return ("object", name)
 
     def _bind_r_call(self, node: Node, role: str) -> Node:
         rest, named = match_arguments(node[1], node[2])
+        if node[1] == "interaction":  # Each argument learns its own levels.
+            rest = [call("as.factor", argument) for argument in rest]
         inherited = "setting" if role == "setting" else "data"
         arguments = tuple(self.bind(argument, inherited) for argument in rest)
         keywords = {

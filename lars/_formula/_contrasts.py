@@ -16,7 +16,7 @@ _CONTRASTS = {
     "poly": ContrastsRegistry.poly,
 }
 # R's polynomial contrasts lose their accuracy past this many levels, so there is no R answer.
-_MOST_ORDERED_LEVELS = 20
+_MOST_ORDERED_LEVELS = 22
 
 
 def code_factor(

@@ -12,8 +12,9 @@ from lars._formula._binding import CALLS, children
 from lars._formula._columns import Columns
 from lars._formula._foreign import ForeignCall, is_known_rowwise
 from lars._formula._memory import NEEDS_ALL_ROWS, Memory, NotYet
+from lars._formula._r_factors import restrict
 from lars._formula._syntax import Node
-from lars._formula._values import missing, unpack
+from lars._formula._values import Factor, missing, unpack
 from lars._formula._vocabulary import FUNCTIONS, KEEP_MISSING, SUMMARIES, learns
 
 
@@ -126,13 +127,22 @@ class Evaluator:
             return call() if n_rows else np.empty(0)  # np.vectorize refuses to run on no rows.
         behaviour = self.memory.facts.get((label, "behaviour"))
         if behaviour is None:
-            return self._study(label, call, bool(varying))
+            return self._with_training_levels(label, self._study(label, call, bool(varying)))
         if behaviour[0] == "whole" and self.predicting:
             raise ValueError(
                 "A row's result depends on the other rows, so new data would be transformed "
                 "differently. Use scale(), mean() and their like, or make it a column of the data."
             )
-        return unpack(behaviour[1]) if behaviour[0] == "constant" else call()
+        if behaviour[0] == "constant":
+            return unpack(behaviour[1])
+        return self._with_training_levels(label, call())
+
+    def _with_training_levels(self, label: str, result: Any) -> Any:
+        """Keep the codes of a categorical from depending on which values new data holds."""
+        if not isinstance(result, Factor) or result.text or self.memory.mode == "part":
+            return result
+        levels = self.memory.learn(label, "levels", lambda: result.levels)
+        return restrict(result, levels, "The result")
 
     def _study(self, label: str, call: ForeignCall, varies: bool) -> Any:
         if varies and self.memory.mode != "whole":

@@ -1,22 +1,15 @@
 """Read a formula and its options into a recipe for evaluation and a list of terms."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from lars._formula._binding import Binder
+from lars._formula._binding import Binder, leaves
 from lars._formula._memory import Key
-from lars._formula._syntax import (
-    Node,
-    Reader,
-    call,
-    deparse,
-    is_operator,
-    names_in,
-    parse_expression,
-)
+from lars._formula._syntax import Node, Reader, call, deparse, is_operator, parse_expression
 from lars._formula._terms import Expansion, Variables
 from lars._frames import as_series, find_column, kind_of, numeric_vector
 from lars._warnings import warn
@@ -70,7 +63,14 @@ def read_model(
 ) -> Model:
     _check_options(formula, na_action, center)
     variables = Variables()
-    right = _expand(formula, variables, binder)
+    try:
+        right = _expand(formula, variables, binder)
+        bound = [binder.bind(node) for node in variables.nodes]
+    except RecursionError:
+        raise ValueError(
+            "An expression in the formula is too long or too deeply nested. Add its result to the "
+            "data as a column."
+        ) from None
     written = sorted({RESPONSE, *right.named, *right.swept})
     terms, offsets = _set_aside(right.terms, written, variables)
     in_terms = {variable for term in terms for variable in term}
@@ -84,7 +84,7 @@ def read_model(
     number = {name: len(variables.nodes) + i for i, name in enumerate(extras)}
     bases = {base for monomial in monomials.values() for base, _ in monomial}
     recipe = Recipe(
-        variables=(*map(binder.bind, variables.nodes), *extras.values()),
+        variables=(*bound, *map(binder.bind, variables.nodes[len(bound) :]), *extras.values()),
         labels=(*variables.numbers, *extras),
         watched=(*written, *number.values()),
         unused=frozenset(written) - in_terms - bases - {RESPONSE, *offsets},
@@ -125,9 +125,18 @@ def _expand(formula: str, variables: Variables, binder: Binder) -> Expansion:
     if not reader.accept("~"):
         reader.fail("Expected '~', as in 'y ~ a + b'. Put an unusual name in `backticks`.")
     variables.add(response)
-    taken = set(names_in(response))
+    taken = set(_columns_in(binder.bind(response)))
     dot = [name for name in binder.columns if name not in taken]
     return Expansion(reader, variables, dot, len(binder.columns))
+
+
+def _columns_in(response: Node) -> Iterator[str]:
+    """Name the columns that `.` leaves out. As in R, `frame$y` counts as the column y."""
+    for leaf in leaves(response):
+        if leaf[0] == "column":
+            yield leaf[1]
+        elif leaf[0] == "outside":
+            yield leaf[1].rpartition("$" if "$" in leaf[1] else ".")[2].strip("`")
 
 
 def _set_aside(

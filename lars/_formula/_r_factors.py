@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import pairwise
+from itertools import pairwise, product
+from math import prod
 from typing import Any
 
 import numpy as np
@@ -10,12 +11,14 @@ import numpy as np
 from lars._formula._levels import collate, refuse_unseen
 from lars._formula._memory import Learn, NotYet, moments
 from lars._formula._r_rowwise import require_settled
+from lars._formula._terms import MAX_COLUMNS
 from lars._formula._values import (
     Factor,
     as_factor,
     count,
     is_logical,
     is_text,
+    label_of,
     labelled,
     labels_of,
     scalar,
@@ -96,6 +99,19 @@ def relevel(x: Any, ref: Any, *, learn: Learn) -> Factor:
     if wanted not in choices:
         raise ValueError(f"ref must be one of {list(given.levels)} in quotes, or its position.")
     return given.with_levels(list(dict.fromkeys((choices[wanted], *given.levels))))
+
+
+def interaction(*factors: Factor, sep: Any = ".") -> Factor:
+    """Cross factors, with the levels of the first changing fastest."""
+    sizes = [len(part.levels) for part in factors]
+    if not factors or prod(sizes) > MAX_COLUMNS:
+        raise ValueError(f"Give it some factors with at most {MAX_COLUMNS:,} combinations.")
+    codes = sum(part.codes * prod(sizes[:place]) for place, part in enumerate(factors))
+    absent = np.any([part.codes < 0 for part in factors], axis=0)
+    crossed = product(*(part.levels for part in reversed(factors)))
+    names = (label_of(sep).join(reversed(levels)) for levels in crossed)
+    settled = all(part.settled for part in factors)
+    return labelled(np.where(absent, -1, codes), names, settled=settled)
 
 
 def with_contrast(x: Any, contrasts: Any = None, *, levels: Any = None, learn: Learn) -> Factor:

@@ -64,6 +64,10 @@ def log(x: Any, base: Any = None) -> Any:
     return _apply(exact, x) if exact else _apply(lambda a, b: np.log(a) / np.log(b), x, base)
 
 
+def atan2(y: Any, x: Any) -> Any:
+    return _apply(np.arctan2, y, x)
+
+
 def round_(x: Any, digits: Any = 0.0) -> Any:
     """Round to the nearer neighbour as measured in doubles, and to the even one on a tie."""
     places = count(digits, "digits", least=-308)

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from lars._formula._memory import Learn, Moments, moments
 from lars._formula._values import missing, scalar, vector
@@ -62,6 +63,10 @@ def median(x: Any, na_rm: Any = False, *, learn: Learn) -> np.ndarray:
 def iqr(x: Any, na_rm: Any = False, *, learn: Learn) -> np.ndarray:
     lower, upper = quantile(x, (0.25, 0.75), na_rm, learn=learn)
     return np.asarray(upper - lower)
+
+
+def unique(x: Any, *, learn: Learn) -> np.ndarray:
+    return learn("distinct values", lambda: pd.unique(np.ravel(vector(x))))
 
 
 def scale(x: Any, center: Any = True, scale: Any = True, *, learn: Learn) -> np.ndarray:

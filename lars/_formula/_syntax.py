@@ -197,17 +197,6 @@ def parse_expression(source: str) -> Node:
     return node
 
 
-def names_in(node: Node) -> Iterator[str]:
-    """Yield every name that an expression mentions, and the owner of a method such as `a.abs()`."""
-    if node[0] == "name":
-        yield node[1]
-    elif node[0] == "call":
-        if "." in node[1]:
-            yield node[1].rpartition(".")[0]
-        for _, argument in node[2]:
-            yield from names_in(argument)
-
-
 def deparse(node: Node) -> str:
     """Write an expression with R's spacing. Equal texts mean equal expressions."""
     if node[0] == "name":

@@ -50,6 +50,7 @@ SUMMARIES: dict[str, Callable[..., Any]] = {
     "median": summaries.median,
     "quantile": summaries.quantile,
     "IQR": summaries.iqr,
+    "unique": summaries.unique,
 }
 FUNCTIONS: dict[str, Callable[..., Any]] = {
     **{name: rowwise.unary(function) for name, function in _UNARY.items()},
@@ -66,6 +67,7 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     ":": rowwise.seq,
     "xor": rowwise.xor,
     "log": rowwise.log,
+    "atan2": rowwise.atan2,
     "round": rowwise.round_,
     "pmin": rowwise.parallel(np.minimum, np.fmin),
     "pmax": rowwise.parallel(np.maximum, np.fmax),
@@ -87,6 +89,7 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "as.factor": factors.as_factor_,
     "ordered": factors.ordered,
     "as.ordered": factors.ordered,
+    "interaction": factors.interaction,
     "relevel": factors.relevel,
     "cut": factors.cut,
     "C": factors.with_contrast,
