@@ -1,0 +1,112 @@
+"""Read a frame's columns as values, holding each to the kind it had in training."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from itertools import compress
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from lars._formula._memory import Memory, NotYet, sorts_of
+from lars._formula._r_factors import restrict
+from lars._formula._values import Factor, Logical, from_series, label_of
+from lars._frames import column_names, find_column, float_blocks, kind_of, plain_numbers
+
+_WORDS = {
+    "number": "numbers",
+    "logical": "truth values",
+    "date": "dates",
+    "duration": "durations",
+    "text": "text",
+    "category": "categories",
+}
+_LABELLED = ("text", "category")
+
+
+def same_kind(name: str, first: str, second: str) -> str:
+    """Return the kind of a column in two partitions, which must agree."""
+    if first != second:
+        raise ValueError(
+            f"Column {name!r} holds {_WORDS[first]} in one partition and {_WORDS[second]} in "
+            "another. Give it one type with astype()."
+        )
+    return first
+
+
+class Columns:
+    """The columns of one frame. `found` gathers the kinds of those that `kinds` does not list."""
+
+    def __init__(self, frame: pd.DataFrame, kinds: Mapping[str, str], memory: Memory) -> None:
+        self.frame, self._kinds, self._memory = frame, kinds, memory
+        self.positions = {name: position for position, name in enumerate(column_names(frame))}
+        self.found: dict[str, str] = {}
+        self.finite: set[str] = set()  # Columns known to hold nothing but finite numbers.
+        self._values: dict[str, Any] = {}
+
+    def read_numbers(self, names: Iterable[str]) -> None:
+        """Read in bulk those of the named columns that are plain numbers, as they should be."""
+        wanted = {name for name in names if self._kinds.get(name, "number") == "number"}
+        plain = compress(self.positions, plain_numbers(self.frame))
+        chosen = [name for name in plain if name in wanted]
+        unread = iter(chosen)
+        for block in float_blocks(self.frame, [self.positions[name] for name in chosen]):
+            finite = np.isfinite(block).all(axis=1).tolist()
+            for array, is_finite, name in zip(block, finite, unread, strict=False):
+                if is_finite:
+                    self.finite.add(name)
+                elif np.isnan(array).all():
+                    continue  # A wholly missing column may stand for any kind.
+                self._values[name], self.found[name] = array, "number"
+
+    def series(self, name: str) -> pd.Series:
+        return self.frame.iloc[:, find_column(name, self.positions)]
+
+    def for_python(self, name: str) -> Any:
+        """Return a column for a Python function, which expects dates and categories as they are."""
+        value, kind = self[name], self.found.get(name)
+        if kind != "category":
+            return self.series(name) if kind in ("date", "duration") else value
+        # The order of the levels is the training data's, whatever this frame declares.
+        given = {label_of(level): level for level in self.series(name).dropna().unique()}
+        levels = [given.get(level, level) for level in value.levels]
+        return pd.Series(pd.Categorical.from_codes(value.codes, levels, ordered=value.ordered))
+
+    def __getitem__(self, name: str) -> Any:
+        if name not in self._values:
+            self._values[name] = self._read(name)
+        return self._values[name]
+
+    def _read(self, name: str) -> Any:
+        column = self.series(name)
+        kind, expected = kind_of(column, f"Column {name!r}"), self._kinds.get(name)
+        fits = expected in (None, kind) or (kind in _LABELLED and expected in _LABELLED)
+        declares_levels = fits and kind == "category"
+        if kind is None or (len(column) and not declares_levels and column.isna().all()):
+            value = _blank(expected, len(column))
+        elif fits:
+            value, self.found[name] = from_series(column, kind), kind
+        else:
+            raise ValueError(
+                f"Column {name!r} holds {_WORDS[kind]}, but held {_WORDS[str(expected)]} when "
+                "the model was fitted. Convert it to the same kind."
+            )
+        if (expected or kind) == "category":
+            return self._with_declared_levels(name, value)
+        return replace(value, text=True, ordered=False) if expected == "text" else value
+
+    def _with_declared_levels(self, name: str, value: Factor) -> Factor:
+        try:
+            levels, ordered, _ = self._memory.learn(
+                name, "categories", lambda: (value.levels, value.ordered, sorts_of(value.levels))
+            )
+        except NotYet:
+            return replace(value, settled=False)
+        return restrict(value, levels, f"Column {name!r}", ordered=ordered)
+
+
+def _blank(kind: str | None, n_rows: int) -> Any:
+    if kind in _LABELLED:
+        return Factor(np.full(n_rows, -1), (), text=True)
+    values = np.full(n_rows, np.nan)
+    return Logical(values) if kind == "logical" else values
