@@ -12,7 +12,7 @@ from lars._frames import as_series
 from lars._inputs import is_dask
 from lars._options import Options, choice, count
 from lars._solver._folds import fold_errors
-from lars._solver._points import MODES, extent, knot_values, locate
+from lars._solver._points import MODES, extent, locate
 from lars._solver._procedure import solve
 from lars._solver._solution import Solution
 from lars._warnings import warn
@@ -207,7 +207,7 @@ def _default_index(solution: Solution, mode: str, largest_fold: float) -> np.nda
         return np.arange(n_points)
     if mode != "lambda":
         return np.unique(np.linspace(*extent(solution, mode), N_POINTS))
-    lambdas = knot_values(solution, mode)
+    lambdas = solution.lambdas
     if not lambdas.any():
         return np.zeros(1)
     grid = np.geomspace(lambdas.max(), lambdas[lambdas > 0].min(), N_POINTS - 1)

@@ -106,7 +106,7 @@ class LarsFit:
     @property
     def beta(self) -> pd.DataFrame:
         """Coefficients in original units, by step and column, without the intercept."""
-        return self.coef().iloc[:, 1:]
+        return self._coef_table(self._points(), with_intercept=False)
 
     @cached_property
     def intercept(self) -> np.ndarray:
@@ -242,16 +242,19 @@ class LarsFit:
         >>> fit.coef(step=2).round(2).to_dict()
         {'Intercept': -78.43, 'bmi': 3.9, 'bp': 0.0, 's5': 27.51}
         """
-        steps, labels = self._points(step, fraction, norm, lambda_, s, mode)
-        shape = len(steps), 1 + self._data.coding.p
-        require_memory(2 * shape[0] * shape[1], "This table", "Use coef() with fewer points.")
-        slopes, values = self._solution.slopes(steps), np.zeros(shape)
-        values[:, 0] = self._solution.intercepts(slopes)
-        values[:, 1 + self._solution.path.columns] = slopes
-        names = ["Intercept", *self.columns]
-        if labels is None:
-            return pd.Series(values[0], index=names)
-        return pd.DataFrame(values, index=labels, columns=names, copy=False)
+        return self._coef_table(self._points(step, fraction, norm, lambda_, s, mode), True)
+
+    def _coef_table(self, points: Points, with_intercept: bool) -> pd.Series | pd.DataFrame:
+        names = ("Intercept",) * with_intercept + self.columns
+        require_memory(len(points.steps) * len(names), "This table", "Ask coef() for fewer points.")
+        slopes = self._solution.slopes(points.steps)
+        values = np.zeros((len(slopes), len(names)))
+        values[:, self._solution.path.columns + with_intercept] = slopes
+        if with_intercept:
+            values[:, 0] = self._solution.intercepts(slopes)
+        if points.labels is None:
+            return pd.Series(values[0], index=list(names))
+        return pd.DataFrame(values, index=points.labels, columns=list(names), copy=False)
 
     def predict(
         self,
@@ -298,9 +301,8 @@ class LarsFit:
         predictor = self._predictor(self._points(step, fraction, norm, lambda_, s, mode))
         return self._data.map_rows(None, predictor.residuals)
 
-    def _points(self, step: Any, fraction: Any, norm: Any, lambda_: Any, s: Any, mode: Any) -> Points:
-        keywords = {"step": step, "fraction": fraction, "norm": norm, "lambda_": lambda_, "s": s}
-        return read_points(self._solution, self.best_step, mode, **keywords)
+    def _points(self, *where: Any) -> Points:
+        return read_points(self._solution, self.best_step, *where)
 
     def _predictor(self, points: Points) -> Predictor:
         solution = self._solution

@@ -17,19 +17,28 @@ class Points(NamedTuple):
 
 
 def read_points(
-    solution: Solution, best_step: Callable[[str], int], mode: Any, **keywords: Any
+    solution: Solution,
+    best_step: Callable[[str], int],
+    step: Any = None,
+    fraction: Any = None,
+    norm: Any = None,
+    lambda_: Any = None,
+    s: Any = None,
+    mode: Any = "step",
 ) -> Points:
-    """Read step, fraction, norm, lambda_ and s, of which at most one is not None."""
+    keywords = {"step": step, "fraction": fraction, "norm": norm, "lambda_": lambda_, "s": s}
     given = {name: value for name, value in keywords.items() if value is not None}
     if len(given) > 1:
         raise ValueError(f"Name the points in one way, not with both {' and '.join(given)}.")
-    every_step = "step", np.arange(solution.path.n_steps + 1)
-    name, value = given.popitem() if given else every_step
     r_mode = choice(mode, "mode", MODES)
+    if not given:  # As in R, a mode alone changes nothing.
+        n_rows = solution.path.n_steps + 1
+        return Points(np.arange(n_rows), pd.RangeIndex(n_rows, name="Step"))
+    name, value = given.popitem()
     if name != "s" and r_mode != "step":
         raise ValueError(f"mode={mode!r} goes with s=. Give s, or leave mode out.")
     mode = r_mode if name == "s" else name.rstrip("_")
-    if name == "step" and not isinstance(value, np.ndarray):
+    if name == "step":
         value = _resolve_criteria(value, best_step)
     values = as_numbers(value, name)
     counts_from = int(name == "s" and mode == "step")

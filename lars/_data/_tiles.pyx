@@ -227,7 +227,7 @@ cdef void add_squares(const double* tile, int n_rows, int n_columns, Py_ssize_t 
 
 
 def rough_means(const double[:, :] x, const double[::1] y, const Py_ssize_t[::1] rows):
-    """Means of [x y] over a few evenly spread rows. A constant column's is exact."""
+    """Means of [x[rows] y] over a few evenly spread rows. A constant column's is exact."""
     cdef Py_ssize_t i, j, k, p = x.shape[1], n = x.shape[0] if rows is None else rows.shape[0]
     cdef Py_ssize_t count = min(n, <Py_ssize_t>SAMPLE_ROWS), first = 0 if rows is None else rows[0]
     out = np.zeros(p + 1)
@@ -237,9 +237,9 @@ def rough_means(const double[:, :] x, const double[::1] y, const Py_ssize_t[::1]
             i = k * n // count if rows is None else rows[k * n // count]
             for j in range(p):
                 means[j] += x[i, j] - x[first, j]
-            means[p] += y[i] - y[first]
+            means[p] += y[k * n // count] - y[0]
         for j in range(p + 1):
-            means[j] = means[j] / count + (x[first, j] if j < p else y[first])
+            means[j] = means[j] / count + (x[first, j] if j < p else y[0])
     return out
 
 

@@ -10,6 +10,14 @@ from lars._options import Options
 from lars._solver._path import Path
 
 
+def interpolate(rows: np.ndarray, steps: np.ndarray) -> np.ndarray:
+    """Return the rows at some fractional places."""
+    below = np.floor(steps).astype(int)
+    values, inside = rows[below], np.flatnonzero(steps > below)
+    values[inside] += (steps - below)[inside, None] * (rows[below[inside] + 1] - values[inside])
+    return values
+
+
 @dataclass(eq=False)
 class Solution:
     options: Options
@@ -43,10 +51,22 @@ class Solution:
         return starts
 
     @cached_property
-    def norm(self) -> np.ndarray:
+    def bends(self) -> np.ndarray:
+        """The knots, and the fractional steps at which a coefficient crosses zero."""
+        coef = self.path.coef
+        k, j = np.nonzero(np.sign(coef[:-1]) * np.sign(coef[1:]) < 0)
+        return np.union1d(np.arange(len(coef)), k + coef[k, j] / (coef[k, j] - coef[k + 1, j]))
+
+    @cached_property
+    def bend_norms(self) -> np.ndarray:
+        """The penalized L1 norm at `bends`, between which it is linear."""
         weights = self.weights[self.path.columns]
-        weights = np.where(weights < np.inf, weights, 0)
-        return np.einsum("kj,j->k", np.abs(self.path.coef), weights) * self.y_length
+        weights = np.where(weights < np.inf, weights, 0) * self.y_length
+        return np.einsum("kj,j->k", np.abs(interpolate(self.path.coef, self.bends)), weights)
+
+    @property
+    def norm(self) -> np.ndarray:
+        return self.bend_norms[self.bends % 1 == 0]
 
     @cached_property
     def df(self) -> np.ndarray:
@@ -63,11 +83,9 @@ class Solution:
 
     def unit_coef(self, steps: np.ndarray) -> np.ndarray:
         """Return the used columns' coefficients at some fractional steps, on the unit scale."""
-        below, above = np.floor(steps).astype(int), np.ceil(steps).astype(int)
-        coef = self.fitted.coef
-        if self.refits is not None:
-            return coef[below if self.options.backward else above]
-        return coef[below] + (steps - below)[:, None] * (coef[above] - coef[below])
+        if self.refits is None:
+            return interpolate(self.path.coef, steps)
+        return self.refits.coef[(np.floor if self.options.backward else np.ceil)(steps).astype(int)]
 
     def slopes(self, steps: np.ndarray) -> np.ndarray:
         """Return the used columns' coefficients in original units."""
