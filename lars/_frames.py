@@ -60,7 +60,8 @@ def _convert(data: Any) -> pd.DataFrame:
         return pd.DataFrame({column.name: _from_polars(column) for column in data.get_columns()})
     if library == "pyarrow" and hasattr(data, "column_names"):
         return data.to_pandas()
-    remedy = " Call its collect() first." if hasattr(data, "collect") else ""
+    lazy = (verb for verb in ("collect", "compute") if hasattr(data, verb))
+    remedy = "".join(f" Call its {verb}() first." for verb in lazy)
     raise TypeError(
         "The data must be a pandas or polars frame, a dict of columns, an Arrow table or a "
         f"structured array, not {type(data).__name__}.{remedy}"

@@ -15,7 +15,8 @@ _LETTERS = str.maketrans({"ø": "o", "æ": "ae", "œ": "oe", "ł": "l", "đ": "d
 _NUMBER = re.compile(
     r"\(?[-+\u2212<>]?[$€£]? ?-?[.,]?\d+(?:[.,' \u00a0\u202f]\d+)*\.?(?:[eE][-+]?\d+)? ?[%$€£]?\)?"
 )
-_BLANKS = {"", ".", "..", "-", "--", "?", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none"}
+_BLANKS = {"", ".", "..", "-", "--", "?", "na", "n/a", "n.a.", "nan", "null", "none", "missing"}
+_BLANKS |= {"inf", "-inf", "#n/a", "#div/0!", "#value!", "#null!"}
 # Text is taken for numbers when this share of its distinct values, blanks aside, look like them.
 _NUMERIC_SHARE = 0.8
 # Past this many levels, a column with two rows or fewer to a level is taken for an identifier.

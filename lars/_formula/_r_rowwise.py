@@ -53,6 +53,11 @@ def signed(function: Callable[..., Any]) -> Callable[..., Any]:
     return lambda x, y=None: _apply(function, *((0.0, x) if y is None else (x, y)))
 
 
+def quotient(x: np.ndarray, y: np.ndarray) -> np.ndarray:
+    """R's `%/%`, which keeps an infinity where NumPy's gives NaN."""
+    return np.where(np.isinf(x), x / y, x // y)
+
+
 def identity(x: Any) -> Any:
     return x
 

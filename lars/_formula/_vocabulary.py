@@ -29,7 +29,13 @@ _UNARY = {name: getattr(np, name) for name in _SAME_IN_NUMPY} | {
     "pnorm": special.ndtr,
     "qnorm": special.ndtri,
 }
-_BINARY = {"*": np.multiply, "/": np.divide, "^": np.power, "%%": np.mod, "%/%": np.floor_divide}
+_BINARY: dict[str, Callable[..., Any]] = {
+    "*": np.multiply,
+    "/": np.divide,
+    "^": np.power,
+    "%%": np.mod,
+    "%/%": rowwise.quotient,
+}
 _COMPARISONS: dict[str, np.ufunc] = {
     "==": np.equal,
     "!=": np.not_equal,

@@ -48,6 +48,7 @@ UNKNOWN = [
 ]
 UNFIT = [
     ("y ~ log(count - 4)", r"log\(count - 4\) is infinite in 3 rows.*labelled 0.*log\(0\)"),
+    ("y ~ I((b/0) %/% 2)", "is infinite"),
     ("y/0 ~ a", "y/0 is infinite"),
     ("y ~ scale(1/(count - 4))", "Some values are infinite"),
     ("y ~ I(a * 1e200):I(b * 1e200)", "too large for double precision"),
@@ -145,9 +146,10 @@ def test_index_labels_are_not_taken_for_positions(plants):
         (["u"] * 4, "x has only one level, 'u'"),
         (["1,5", "2,25", "3", "3"], r"x is text that looks like numbers.*'1,5'.*factor\(x\)"),
         (["1,234", "987", "12", "12"], "looks like numbers.*'1,234'"),
-        (["12%", "7%", "7%", "1%"], "looks like numbers.*'12%'"),
+        (["12%", "7%", "7%", "30%"], "looks like numbers.*'12%'"),
         (["1.5", ".", "2", "2"], r"looks like numbers.*'\.'"),
         ([1.5, "n/a", 2, 2], "looks like numbers.*'n/a'"),
+        (["1", "2", "2", "Missing"], "looks like numbers.*'Missing'"),
         (["P1", "P2", "P3", "P4"], r"x looks like an identifier.*'P1'.*'\. - x'"),
     ],
 )

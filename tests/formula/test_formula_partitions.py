@@ -61,6 +61,7 @@ def assert_same_as_in_memory(partitions, whole, formula, **options):
         ("scale(y) ~ scale(rain) + I((a - mean(a))/sd(a)) + site", {}),
         ("y ~ factor(dose) + relevel(factor(site), 'north') + ordered(count %% 4)", {}),
         ("y ~ interaction(site, dose) + C(site, sum) + factor(grade)", {}),
+        ("y ~ factor(dose, levels = c(2, 5, 10), labels = c('lo', 'mid', 'hi'))", {}),
         ("y ~ cut(b, c(0, 4, 9)) + ifelse(rain > 2, 'wet', 'Dry')", {}),
         ("y ~ bs(b, knots = c(3, 6)) + ns(a, knots = 4) + poly(C, 2, raw = TRUE)", {}),
         ("y ~ as.numeric(grade) + I(grade > 'low') + as.numeric(factor(site))", {}),
@@ -81,7 +82,8 @@ def test_categories_found_by_each_partition_are_united(name, uneven):
 
 def test_a_partition_without_values_may_have_any_dtype(plants):
     parts = [plants[:20], plants[20:22].assign(site=np.nan, a=None), plants[22:]]
-    assert_same_as_in_memory(Partitions(parts), pd.concat(parts), "y ~ quad(a, site)")
+    whole = plants.assign(site=plants.site.drop([20, 21]))
+    assert_same_as_in_memory(Partitions(parts), whole, "y ~ quad(a, site)")
 
 
 def test_numeric_columns_need_no_pass(uneven):
