@@ -24,6 +24,7 @@ import numpy as np
 from lars import _tolerances
 
 cdef double NOISE_CEILING = _tolerances.NOISE_CEILING
+cdef double FIT_NOISE = _tolerances.FIT_NOISE
 cdef double RSS_CANCELLED = _tolerances.RSS_CANCELLED
 cdef double SAME = _tolerances.SAME
 
@@ -137,7 +138,9 @@ cdef class Stepper:
                 return C_IMPRECISE
         self.tableau.solve()
         if self.lambda_ == INFINITY:
-            self.lambda_ = self.greatest_correlation()
+            # Start from the least squares fit on any unpenalized columns.
+            self.gone, self.left, self.next_lambda = 1, 0, self.greatest_correlation()
+            self.move()
             if self.lambda_ == 0:
                 return C_IMPRECISE if self.doubts_remain() else C_FINISHED
         return C_RUNNING
@@ -153,10 +156,10 @@ cdef class Stepper:
             self.status = C_FINISHED
             return False
         last = not self.next_knot()
-        if last and self.doubts_remain():
-            return False
         self.move()
-        if not self.size <= self.max_size:
+        if not last and self.only_rounding_is_left():
+            last, self.lambda_ = True, 0
+        if (last and self.doubts_remain()) or not self.size <= self.max_size:
             return False
         if last:
             self.status = C_FINISHED
@@ -384,6 +387,11 @@ cdef class Stepper:
                 if ratio > greatest and self.will_cross(j):
                     greatest = ratio
         return greatest
+
+    cdef bint only_rounding_is_left(self) noexcept nogil:
+        """Whether a forward step has ended as good as at its target, with no column to come."""
+        return (not self.goal and self.left * self.arc < self.gone * FIT_NOISE * self.size
+                and self.greatest_correlation() == 0)
 
     cdef bint doubts_remain(self) noexcept nogil:
         """Whether a column is left out only because the tableau cannot see its correlation."""

@@ -12,6 +12,9 @@ EPSILON = sys.float_info.epsilon
 # are tied. A few hundred roundings cover long sums and the pivots between two rebuilds.
 NOISE = 256 * EPSILON
 
+# The length of the rounding error in a residual, per unit of size. A shorter residual is zero.
+FIT_NOISE = 16 * EPSILON
+
 # Sweeping adds noise in proportion to the square root of the worst variance inflation it has met.
 SWEEP_NOISE = 16 * EPSILON
 

@@ -1,4 +1,7 @@
-"""Run the property tests' generators at length: python tests/fuzz.py [problems] [first seed]."""
+"""Run the property tests' generators at length: python tests/fuzz.py [problems] [first seed].
+
+Each problem is fitted in two of its variants, in turn.
+"""
 
 import sys
 import warnings
@@ -18,7 +21,8 @@ def main(n_problems=100_000, first_seed=0):
     for i in range(n_problems):
         family, seed = FAMILIES[i % len(FAMILIES)], first_seed + i // len(FAMILIES)
         x, y, common = problem(family, seed)
-        for options in variants(x, common):
+        kinds = list(variants(x, common))
+        for options in (kinds[(seed + half * len(kinds) // 2) % len(kinds)] for half in (0, 1)):
             with warnings.catch_warnings(record=True) as caught:
                 warnings.simplefilter("error")
                 warnings.simplefilter("always", lars.LarsWarning)

@@ -13,6 +13,7 @@ from lars._solver._path import Knot, Path, join, origin
 from lars._solver._solution import Solution
 from lars._solver._start import Rules
 from lars._solver._trace import trace
+from lars._tolerances import NOISE_CEILING
 
 _KINDS = {"lar": LAR, "lasso": LASSO, "forward.stagewise": STAGEWISE, "stepwise": STEPWISE}
 
@@ -94,15 +95,20 @@ def _backward(
 
 
 def _least_squares_end(problem: Problem, weights: np.ndarray, rules: Rules, null: Knot) -> Knot:
-    """Return the Lasso at lambda zero. If that is not plain OLS, only the forward path tells it."""
+    """Return the Lasso at lambda zero: OLS, if that is unique and all its signs are clear.
+
+    Otherwise only the forward path can tell which solution it is, and which signs lead to it.
+    """
     columns = np.flatnonzero(weights < np.inf)
-    fit = None if rules.positive else least_squares(problem, columns)
-    if fit is not None and fit.signs.all() and 1 + np.abs(fit.coef).sum() <= problem.max_size:
-        coef, lambda_ = np.zeros(problem.p), 0.0
-        coef[columns] = fit.coef
-    else:
-        coef, _, lambda_ = trace(problem, weights, rules, null, None).last_knot(problem.p)
-    return Knot(coef, np.where(null.signs, FREE, np.sign(coef)).astype(np.int8), lambda_)
+    if not rules.positive:
+        coef = least_squares(problem, columns).coef
+        size = 1 + np.abs(coef).sum()
+        if size <= problem.max_size and np.all(np.abs(coef) > NOISE_CEILING * size):
+            end = Knot(null.coef.copy(), null.signs.copy(), 0.0)
+            end.coef[columns] = coef
+            end.signs[null.signs == 0] = np.sign(end.coef[null.signs == 0])
+            return end
+    return trace(problem, weights, rules, null, None).last_knot(problem.p)
 
 
 def stage_weights(options: Options, weights: np.ndarray, held: np.ndarray | None) -> np.ndarray:

@@ -11,7 +11,7 @@ from lars._limits import require_square
 from lars._qr import QRTableau
 from lars._solver._path import Knot
 from lars._sweep import SweepTableau
-from lars._tolerances import NOISE
+from lars._tolerances import FIT_NOISE
 
 
 class Rules(NamedTuple):
@@ -65,5 +65,5 @@ def repair_rss(data: Columns, coef: np.ndarray, rss: np.ndarray) -> None:
     for batch in batches(len(lost), data.matrix.shape[0]) if len(lost) else ():
         rows = lost[batch]
         sums = np.square(data.residuals(coef[rows])).sum(axis=0)
-        rounding = NOISE / 16 * (1 + np.abs(coef[rows]).sum(axis=1))
+        rounding = FIT_NOISE * (1 + np.abs(coef[rows]).sum(axis=1))
         rss[rows] = np.where(sums > rounding**2, sums, 0)

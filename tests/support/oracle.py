@@ -35,7 +35,8 @@ def judge(fit, x, y, *, type="lasso", positive=False, backward=False, complete=T
     c, b, z, factor = [part[..., factor < np.inf] for part in (residuals @ z, b, z, factor)]
 
     rounding = 1e-13 * np.sqrt(total * (z * z).sum(axis=0).max(initial=0))
-    tolerance = max(TOLERANCE * lambdas.max(), rounding)
+    # The first lambda is the one before any column is forced in, since rounding scales with that.
+    tolerance = max(TOLERANCE * np.abs(y @ z).max(initial=0), rounding)
     one_sided = positive & (factor > 0)
     assert (b[:, one_sided] >= 0).all(), "a negative coefficient"
     if complete:
