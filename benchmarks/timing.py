@@ -11,7 +11,8 @@ def best_time(work: Callable[[], Any], budget: float = 2.0) -> tuple[float, Any]
     Work that takes less than the budget runs at least three times.
     """
     times: list[float] = []
-    while sum(times) < budget or (len(times) < 3 and min(times) < budget):
+    deadline = perf_counter() + budget
+    while not times or perf_counter() < deadline or (len(times) < 3 and min(times) < budget):
         result = None  # Free the last result outside the clock.
         start = perf_counter()
         result = work()

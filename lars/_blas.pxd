@@ -52,6 +52,17 @@ cdef inline void gemm(char trans_a, char trans_b, int m, int n, int k, const dou
                &one, c, &ldc)
 
 
+cdef inline void small_syrk(char trans, int n, int k, const double* a, int lda, double* c,
+                            int ldc) noexcept nogil:
+    """C += op(A) op(A)', and a little above the diagonal, in panels too small for threads."""
+    cdef int j
+    cdef const double* panel
+    for j in range(0, n, 16):
+        panel = a + (j if trans == b"N" else j * lda)
+        gemm(trans, b"T" if trans == b"N" else b"N", n - j, min(16, n - j), k, panel, lda,
+             panel, lda, c + j + j * ldc, ldc)
+
+
 cdef inline void reflect(int m, int n, double* a, int ld, double* work) noexcept nogil:
     """Zero the first column of A below its top by a Householder reflection of all n columns."""
     cdef int i, one = 1, others = n - 1

@@ -14,9 +14,10 @@ active (`choose_direction`), and which events end a step (`next_knot`).
 """
 
 cimport cython
-from libc.math cimport INFINITY, NAN, fabs, sqrt
+from libc.math cimport INFINITY, NAN, copysign, fabs, sqrt
 from libc.string cimport memcmp, memcpy
 
+from lars._scratch cimport Scratch, release, take
 from lars._tableau cimport COLLINEAR, DOUBTFUL, INDEPENDENT, Standing, Tableau
 
 import numpy as np
@@ -64,33 +65,51 @@ cdef class Stepper:
     cdef double goal, lambda_, rss, size, max_size
     cdef double gone, left, next_lambda, arc  # the step in hand
     cdef const double[::1] weights
-    cdef double[::1] coef, correlations, heading
-    cdef signed char[::1] signs, sides
-    cdef int[::1] tied
+    cdef Scratch scratch
+    cdef double* coef
+    cdef double* correlations
+    cdef double* heading
+    cdef signed char* signs
+    cdef signed char* sides
+    cdef signed char* waiting  # per column: it was tied at a knot, but collinear
+    cdef int* tied
     cdef readonly int status
     cdef readonly bint untidy  # some knot is redundant, or lacks its Rss
-    cdef readonly object waited  # per column: it was tied at a knot, but collinear
-    cdef readonly bint any_waited
-    cdef signed char[::1] waiting
 
     def __init__(self, Tableau tableau, int kind, bint positive, double goal, int max_rank,
-                 double max_size, weights, coef, signs, correlations, double lambda_, double rss):
+                 double max_size, weights, const double[::1] coef, const signed char[::1] signs,
+                 const double[::1] correlations, double lambda_, double rss):
+        cdef int j
         self.tableau, self.n = tableau, tableau.size
         self.kind, self.positive, self.goal = kind, positive, goal
         self.max_rank, self.max_size = max_rank, max_size
         self.weights, self.lambda_, self.rss = weights, lambda_, rss
-        self.coef, self.signs, self.correlations = coef.copy(), signs.copy(), correlations.copy()
-        self.heading, self.tied = np.empty(self.n), np.empty(self.n, np.intc)
-        self.sides = np.empty(self.n, np.int8)
-        self.waiting = self.waited = np.zeros(self.n, np.int8)
+        self.coef = <double*>take(&self.scratch, self.n, sizeof(double))
+        self.correlations = <double*>take(&self.scratch, self.n, sizeof(double))
+        self.heading = <double*>take(&self.scratch, self.n, sizeof(double))
+        self.signs = <signed char*>take(&self.scratch, self.n, 1)
+        self.sides = <signed char*>take(&self.scratch, self.n, 1)
+        self.waiting = <signed char*>take(&self.scratch, self.n, 1)
+        self.tied = <int*>take(&self.scratch, self.n, sizeof(int))
         with nogil:
+            for j in range(self.n):
+                self.coef[j], self.signs[j] = coef[j], signs[j]
+                self.correlations[j] = correlations[j]
             self.status = self.resume()
+
+    def __dealloc__(self):
+        release(&self.scratch)
+
+    def waited(self):
+        """The columns that were tied at a knot, but collinear."""
+        cdef int j
+        return [j for j in range(self.n) if self.waiting[j]]
 
     def run(self, int n_steps):
         """Take up to `n_steps` steps, fewer if `status` changes.
 
-        Returns coefficients, signs and (lambda, Rss, arc length, redundant), each for the present
-        knot and every new one. An Rss that has cancelled is NaN.
+        Returns coefficients, signs, lambda, Rss, arc length and whether the knot is redundant, for
+        the present knot and every new one. An Rss that has cancelled is NaN.
         """
         arrays = (np.empty((n_steps + 1, self.n)), np.empty((n_steps + 1, self.n), np.int8),
                   np.empty((n_steps + 1, 4)))
@@ -103,7 +122,9 @@ cdef class Stepper:
                 k += 1
                 self.record(&coef[k, 0], &signs[k, 0], &knots[k, 0])
                 self.mark_redundant(&signs[k - 1, 0], &knots[k - 1, 0], &knots[k, 0])
-        return arrays[0][:k + 1], arrays[1][:k + 1], arrays[2][:k + 1].T
+        rows, table = slice(k + 1), arrays[2]
+        return (arrays[0][rows], arrays[1][rows],
+                table[rows, 0], table[rows, 1], table[rows, 2], table[rows, 3])
 
     def refit(self, const signed char[::1] model, double[::1] coef, signed char[::1] signs):
         """Least squares on the columns marked in `model`, non-negative for those marked 1.
@@ -177,12 +198,13 @@ cdef class Stepper:
         """
         cdef int j, sign
         cdef double bound, c, near = NOISE_CEILING * self.size
+        cdef bint all_open = self.kind == C_STAGEWISE, zeros_open = self.kind == C_LASSO
         self.n_tied = 0
         for j in range(self.n):
             sign, c, bound = self.signs[j], self.correlations[j], self.lambda_ * self.weights[j]
-            if not bound - fabs(c) <= near and not sign or sign == C_FREE:
-                continue
-            if sign and not (self.kind == C_STAGEWISE or self.kind == C_LASSO and not self.coef[j]):
+            # One test, rarely true, is much faster than a branch on whether j is active.
+            if not (((sign == 0) & (bound - fabs(c) <= near))
+                    | (self.penalized(j) & (all_open | (zeros_open & (self.coef[j] == 0))))):
                 continue
             self.sides[j] = 0
             if sign > 0 or self.negligible(bound - c, j):
@@ -208,7 +230,7 @@ cdef class Stepper:
         for i in range(self.n_tied):
             j = self.tied[i]
             if not self.signs[j] and self.standing(j) != INDEPENDENT:
-                self.waiting[j] = self.any_waited = True
+                self.waiting[j] = True
         return True
 
     cdef bint project_into_cone(self) noexcept nogil:
@@ -282,7 +304,7 @@ cdef class Stepper:
             sign, t = self.signs[j], self.tableau.target[j]
             if not sign:
                 over = self.overshoot(j)
-                gap = self.lambda_ * self.weights[j] - (1 if t > 0 else -1) * self.correlations[j]
+                gap = self.lambda_ * self.weights[j] - copysign(1, t) * self.correlations[j]
             elif self.kind == C_LASSO and sign != C_FREE:
                 gap = sign * self.coef[j]
                 over = -sign * t - gap
@@ -299,26 +321,26 @@ cdef class Stepper:
     cdef void move(self) noexcept nogil:
         """Update the fit (2.12) and the correlations (2.15)."""
         cdef int j
-        cdef double change, before, after, fall = 0, length = 0, size = 1
+        cdef double active, change, before, after, fall = 0, length = 0, size = 1
         cdef double gone = self.gone, left = self.left
+        cdef const double* target = self.tableau.target
+        cdef const double* pull = self.tableau.pull
         for j in range(self.n):
-            before = self.correlations[j]
-            if self.signs[j]:
-                change = gone * self.tableau.target[j]
-                after = left * before + gone * self.tableau.pull[j]
-                self.coef[j] += change
-                fall += change * (before + after)
-                length += change * (before - after)
-            else:
-                after = left * before + gone * self.tableau.target[j]
+            active, before = self.signs[j] != 0, self.correlations[j]
+            change = active * gone * target[j]
+            after = left * before + gone * (active * pull[j] + (1 - active) * target[j])
+            self.coef[j] += change
             self.correlations[j] = after
+            fall += change * (before + after)
+            length += change * (before - after)
             size += fabs(self.coef[j])
         self.tableau.advance(gone, left)
         self.lambda_, self.size, self.arc = self.next_lambda, size, sqrt(max(length, 0.0))
         self.rss -= fall
         if self.kind == C_LASSO:
             for j in range(self.n):
-                if self.penalized(j) and self.negligible(self.signs[j] * self.coef[j], j):
+                if (self.penalized(j) & (self.signs[j] * self.coef[j] <= NOISE_CEILING * size)
+                        and self.negligible(self.signs[j] * self.coef[j], j)):
                     self.coef[j] = 0
 
     # The active set.
@@ -410,7 +432,7 @@ cdef class Stepper:
         return False
 
     cdef inline bint penalized(self, int j) noexcept nogil:
-        return self.signs[j] != 0 and self.signs[j] != C_FREE
+        return self.signs[j] & 1  # -1 and 1 are odd
 
     cdef inline bint negligible(self, double value, int j) noexcept nogil:
         """Whether a value of column j at this knot is negative, or zero but for rounding."""
@@ -426,15 +448,15 @@ cdef class Stepper:
 
     cdef void record(self, double* coef, signed char* signs, double* knot) noexcept nogil:
         cdef bint cancelled = self.rss <= RSS_CANCELLED * self.size * self.size
-        memcpy(coef, &self.coef[0], self.n * sizeof(double))
-        memcpy(signs, &self.signs[0], self.n)
+        memcpy(coef, self.coef, self.n * sizeof(double))
+        memcpy(signs, self.signs, self.n)
         knot[0], knot[1] = self.lambda_, NAN if cancelled else self.rss
         knot[2], knot[3] = self.arc, False
         self.untidy |= cancelled
 
     cdef void mark_redundant(self, signed char* old_signs, double* old, double* new) noexcept nogil:
         """Flag a knot at which the path did not turn, or that ends a step of no length."""
-        if not memcmp(old_signs, &self.signs[0], self.n) and old[0] > 0:
+        if not memcmp(old_signs, self.signs, self.n) and old[0] > 0:
             old[3] = True
         elif new[0] == old[0] and self.kind != C_STEPWISE:
             new[3] = True

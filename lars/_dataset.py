@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from lars._data._checksum import checksum
 from lars._data._problem import Problem, UnusableColumnError
 from lars._data._table import Table, weighted_table
-from lars._data._tiles import checksum
 from lars._frames import as_frame, column_names, numeric_matrix
 from lars._inputs import as_matrix, is_dask, is_frame, is_sparse
 from lars._options import Options

@@ -35,7 +35,7 @@ cdef class SweepTableau(Tableau):
     cdef const double[::1, :] gram
     cdef const double[::1] correlations
     cdef double[::1, :] swept    # lower triangle, short of the held updates
-    cdef double[::1, :] held     # `block` columns for the adds, then as many for the drops
+    cdef double* held[2]         # `block` columns each, for the adds and for the drops
     cdef double* diagonal        # always current
     cdef double* column
     cdef double* moved           # total change of each coefficient since the start
@@ -47,19 +47,16 @@ cdef class SweepTableau(Tableau):
         cdef int j, size = gram.shape[0]
         self.allocate(size)
         self.gram, self.correlations = gram, correlations
-        self.block = min(48, 8 + size // 8)
+        self.block = 8 if size < 86 else min(48, 8 + size // 8)  # Small stays off the threads.
         self.swept = np.empty((size, size), order="F")
-        self.held = np.empty((size, 2 * self.block + 3), order="F")
-        self.diagonal = &self.held[0, 2 * self.block]
-        self.column = self.diagonal + size
-        self.moved = self.column + size
+        self.held[0], self.held[1] = self.columns(self.block), self.columns(self.block)
+        self.diagonal, self.column, self.moved = self.columns(1), self.columns(1), self.columns(1)
         self.inflation = 1
         with nogil:
             for j in range(size):
                 memcpy(&self.swept[j, j], &gram[j, j], (size - j) * sizeof(double))
                 self.diagonal[j] = gram[j, j]
                 self.target[j] = correlations[j]
-                self.moved[j] = 0
 
     cdef Standing standing(self, int j) noexcept nogil:
         if self.diagonal[j] * GRAM_INFLATION > 1:
@@ -86,9 +83,9 @@ cdef class SweepTableau(Tableau):
         cdef double inverse = 1 / d, root = 1 / sqrt(fabs(d)), reach = 0, lowest = 0
         cdef double* a = self.column
         cdef double* diagonal = self.diagonal
-        cdef double* target = &self.target[0]
-        cdef signed char* active = &self.active[0]
-        cdef double* update = &self.held[0, drop * self.block + self.n_held[drop]]
+        cdef double* target = self.target
+        cdef signed char* active = self.active
+        cdef double* update = self.held[drop] + self.n_held[drop] * self.size
 
         self.read_column(j)
         for i in range(self.size):
@@ -104,7 +101,7 @@ cdef class SweepTableau(Tableau):
         self.write_column(j, fabs(inverse))
         if self.n_held[drop] == self.block:
             syrk(b"N", self.size, self.block, 1 if drop else -1,
-                 &self.held[0, drop * self.block], self.size, &self.swept[0, 0], self.size)
+                 self.held[drop], self.size, &self.swept[0, 0], self.size)
             self.n_held[drop] = 0
 
     cdef void read_column(self, int j) noexcept nogil:
@@ -116,7 +113,7 @@ cdef class SweepTableau(Tableau):
         memcpy(self.column + j, &self.swept[j, j], (self.size - j) * sizeof(double))
         for drop in range(2):
             if self.n_held[drop]:
-                panel = &self.held[0, drop * self.block]
+                panel = self.held[drop]
                 gemv(b"N", self.size, self.n_held[drop], 1 if drop else -1, panel, self.size,
                      panel + j, self.size, self.column)
 
@@ -130,12 +127,12 @@ cdef class SweepTableau(Tableau):
             below[i] = self.column[i] * factor
         for drop in range(2):
             for i in range(self.n_held[drop]):
-                self.held[j, drop * self.block + i] = 0
+                self.held[drop][j + i * self.size] = 0
 
     cdef void advance(self, double gone, double left) noexcept nogil:
         cdef int j
-        cdef double* target = &self.target[0]
-        cdef signed char* active = &self.active[0]
+        cdef double* target = self.target
+        cdef signed char* active = self.active
         for j in range(self.size):
             self.moved[j] += active[j] * gone * target[j]
             target[j] *= active[j] * left + (1 - active[j])
@@ -151,7 +148,7 @@ cdef class SweepTableau(Tableau):
     cdef bint drifted(self, double size) noexcept nogil:
         """Compare `target` with the equations that define it, now and then."""
         cdef int j
-        cdef double* misfit = &self.held[0, self.n_held[0]]  # the next update's slot is free
+        cdef double* misfit = self.held[0] + self.n_held[0] * self.size  # a free slot
         cdef double allowed = 2 * size * (NOISE + SWEEP_NOISE * sqrt(self.inflation))
         if self.unwatched < WATCH:
             return False

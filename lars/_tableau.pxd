@@ -1,3 +1,6 @@
+from lars._scratch cimport Scratch
+
+
 cdef enum Standing:
     INDEPENDENT  # clear of the span of the active columns
     DOUBTFUL     # too close to it for this tableau to judge
@@ -9,11 +12,13 @@ cdef class Tableau:
     cdef int rank
     cdef bint exact
     cdef double reach
-    cdef double[::1] target
-    cdef double[::1] pull
-    cdef signed char[::1] active
+    cdef double* target
+    cdef double* pull
+    cdef signed char* active
+    cdef Scratch scratch
 
     cdef int allocate(self, int size) except -1
+    cdef double* columns(self, int count) except NULL
     cdef Standing standing(self, int j) noexcept nogil
     cdef bint enter(self, int j, double pull) noexcept nogil
     cdef void leave(self, int j) noexcept nogil

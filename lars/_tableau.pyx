@@ -10,16 +10,21 @@ forward path, which heads for least squares),
 one; `exact` says that a verdict of COLLINEAR is final.
 """
 
-import numpy as np
+from lars._scratch cimport release, take
 
 
 cdef class Tableau:
     cdef int allocate(self, int size) except -1:
         self.size = size
-        self.target = np.empty(size)
-        self.pull = np.zeros(size)
-        self.active = np.zeros(size, np.int8)
+        self.target, self.pull = self.columns(1), self.columns(1)
+        self.active = <signed char*>take(&self.scratch, size, 1)
         return 0
+
+    cdef double* columns(self, int count) except NULL:
+        return <double*>take(&self.scratch, <Py_ssize_t>count * self.size, sizeof(double))
+
+    def __dealloc__(self):
+        release(&self.scratch)
 
     cdef Standing standing(self, int j) noexcept nogil:
         """Where the inactive column j lies."""

@@ -10,17 +10,23 @@ whole or changed, and may have any strides.
 
 cimport cython
 from cpython.exc cimport PyErr_CheckSignals
-from libc.stdint cimport uint64_t
 
-from lars._blas cimport gemm, syrk
+from lars._blas cimport gemm, gemv, small_syrk, syrk
 
 import numpy as np
+
+from lars import _tolerances
+
+cdef double CANCELLED = _tolerances.CENTRING_CANCELLED
 
 cdef enum:
     TILE = 65536        # entries that stay in the second-level cache
     GRAM_ROWS = 512     # rows per dsyrk, enough to hide the pass over the Gram matrix
+    SMALL_ROWS = 128    # rows per tile of a small Gram matrix, which then stay in the first cache
+    SMALL_WIDTH = 100   # the widest small Gram matrix
+    SMALL_WORK = 1 << 24
     SAMPLE_ROWS = 32    # rows behind the first guess at the means
-    GATHER = 1 << 22    # a selection with fewer entries is copied out
+    GATHER = 1 << 21    # a selection with fewer entries is copied out
 
 
 @cython.final
@@ -73,7 +79,9 @@ cdef class DenseMatrix:
     def cross_products(self, const double[::1, :] extra):
         """The lower triangle of [Z extra]' [Z extra]."""
         cdef int e, i, start, count, width = self.p + extra.shape[1]
-        cdef int height = min(self.n, max(<int>GRAM_ROWS, TILE // width))
+        cdef bint small = width <= SMALL_WIDTH and self.n <= SMALL_WORK // max(width * width, 1)
+        cdef int height = min(self.n, SMALL_ROWS if small else max(<int>GRAM_ROWS, TILE // width))
+        cdef char trans = b"N" if self.by_rows else b"T"
         cdef int ld = width if self.by_rows else height
         cdef Py_ssize_t down = ld if self.by_rows else 1, across = 1 if self.by_rows else ld
         out = np.zeros((width, width), order="F")
@@ -86,14 +94,31 @@ cdef class DenseMatrix:
                 for e in range(extra.shape[1]):
                     for i in range(count):
                         tile[i * down + (self.p + e) * across] = extra[start + i, e]
-                syrk(b"N" if self.by_rows else b"T", width, count, 1, &tile[0], ld,
-                     &gram[0, 0], width)
+                if small:
+                    small_syrk(trans, width, count, &tile[0], ld, &gram[0, 0], width)
+                else:
+                    syrk(trans, width, count, 1, &tile[0], ld, &gram[0, 0], width)
             PyErr_CheckSignals()
         return out
 
     def correlate(self, residuals):
-        """Z' residuals."""
-        return self.multiply(np.asfortranarray(residuals), True, None)
+        """Z' residuals. A large x goes to BLAS as it is, if few columns lose digits that way."""
+        x, rows, root_weights, columns, shift, nudge, scale = self.parts
+        residuals = np.asfortranarray(residuals)
+        if x.size < TILE or scale is None or not (rows is None and columns is None and x.flags.forc):
+            return self.multiply(residuals, True, None)
+        ones = np.ones(self.n) if root_weights is None else root_weights
+        means = (shift + nudge) * scale
+        far = np.flatnonzero(np.square(means) * np.square(ones).sum() * CANCELLED > 1)
+        if len(far) > self.p // 4:
+            return self.multiply(residuals, True, None)
+        weighted = residuals * ones[:, None]
+        products = DenseMatrix(x).correlate(weighted)
+        products *= scale[:, None]
+        for column, total in zip(products.T, weighted.sum(axis=0)):
+            column -= total * means
+        products[far] = self.select(far).correlate(residuals)
+        return products
 
     def combine(self, coef):
         """Z coef."""
@@ -142,11 +167,11 @@ cdef class DenseMatrix:
                     if squares is not None:
                         add_squares(tile, n_rows, n_columns, ld, self.by_rows, &squares[j])
                     if transposed:
-                        gemm(trans, b"N", n_columns, m, n_rows, tile, ld, &other[i, 0], self.n,
-                             &product[j, 0], self.p)
+                        add_product(trans, n_columns, m, n_rows, tile, ld, &other[i, 0], self.n,
+                                    &product[j, 0], self.p)
                     else:
-                        gemm(trans, b"N", n_rows, m, n_columns, tile, ld, &other[j, 0], self.p,
-                             &product[i, 0], self.n)
+                        add_product(trans, n_rows, m, n_columns, tile, ld, &other[j, 0], self.p,
+                                    &product[i, 0], self.n)
                 PyErr_CheckSignals()
         return out
 
@@ -198,6 +223,18 @@ cdef class DenseMatrix:
                 out[i] *= weights[i]
 
 
+cdef void add_product(char trans, int m, int n, int k, const double* a, int lda, const double* b,
+                      Py_ssize_t ldb, double* c, Py_ssize_t ldc) noexcept nogil:
+    """C += op(A) B. For a column or two, dgemm would spend most of its time repacking A."""
+    cdef int i
+    if n > 2:
+        gemm(trans, b"N", m, n, k, a, lda, b, ldb, c, ldc)
+        return
+    for i in range(n):
+        gemv(trans, m if trans == b"N" else k, k if trans == b"N" else m, 1, a, lda,
+             b + i * ldb, 1, c + i * ldc)
+
+
 cdef inline const double* read(const double* line, Py_ssize_t stride, const Py_ssize_t* picks,
                                int start, int count, double* buffer) noexcept nogil:
     """Entries of one row or column, side by side: in place if they already are, else in buffer."""
@@ -241,19 +278,3 @@ def rough_means(const double[:, :] x, const double[::1] y, const Py_ssize_t[::1]
         for j in range(p + 1):
             means[j] = means[j] / count + (x[first, j] if j < p else y[0])
     return out
-
-
-def checksum(const double[:, :] x):
-    """A hash of the entries and their places, the same for every memory layout."""
-    cdef uint64_t down = 0x9E3779B97F4A7C15ULL, across = 0xC2B2AE3D27D4EB4FULL, key, bits, total = 0
-    cdef Py_ssize_t i, j
-    if abs(x.strides[1]) > abs(x.strides[0]):
-        x, down, across = x.T, across, down
-    with nogil:
-        for i in range(x.shape[0]):
-            key = i * down
-            for j in range(x.shape[1]):
-                bits = (<const uint64_t*>&x[i, j])[0]
-                total += (bits ^ (bits >> 32)) * (2 * key + 1)
-                key += across
-    return total

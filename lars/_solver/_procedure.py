@@ -59,7 +59,8 @@ def _solution(
 def _penalty_weights(problem: Problem, options: Options) -> np.ndarray:
     """The solver always scales columns to unit length. Other scalings move into the penalty."""
     length = problem.scales.length[:-1]
-    weights = np.ones(problem.p) if options.penalty is None else options.penalty.copy()
+    weights = np.empty(problem.p)
+    weights[:] = 1.0 if options.penalty is None else options.penalty
     if not options.normalize:
         np.divide(weights, length, out=weights, where=length > 0)
     if np.count_nonzero(length) < problem.p:

@@ -92,8 +92,8 @@ class _Record:
 
 
 def _take_steps(stepper: Stepper, columns: np.ndarray, n_steps: int) -> tuple[Path, np.ndarray]:
-    coef, signs, (lambdas, rss, arc, redundant) = stepper.run(n_steps)
-    waited = tuple(columns[stepper.waited != 0].tolist()) if stepper.any_waited else ()
+    coef, signs, lambdas, rss, arc, redundant = stepper.run(n_steps)
+    waited = tuple([int(columns[j]) for j in stepper.waited()])
     return Path(columns, coef, signs, lambdas, rss, arc, "complete", waited), redundant
 
 

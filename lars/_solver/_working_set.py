@@ -14,7 +14,7 @@ from lars._solver._path import Knot, Path
 from lars._tolerances import NOISE_CEILING, VERIFY
 
 ROUND = 64  # steps between two checks
-SPARE = 6  # inactive columns in the set, per step of the round
+SPARE = 6  # inactive columns in the set, per step of a round
 MOST = 0.75  # a set with this share of the columns may as well have them all
 DEVIATION = 0.2  # the largest d, as a share of a typical bound
 
@@ -24,17 +24,16 @@ class WorkingSet:
         self._problem, self._weights, self._positive = problem, weights, positive
         self._eligible = np.isfinite(weights) & (weights > 0)
         self._typical = np.median(weights[self._eligible]) if self._eligible.any() else 1.0
-        self._spare = SPARE
+        self._n_spare = SPARE * ROUND
         self._pinned = np.zeros(problem.p, bool)
         self._rank_at(knot)
 
     def would_take_all(self, knot: Knot, steps_left: int) -> bool:
-        size = np.count_nonzero(knot.coef) + self._spare * self._round(steps_left)
+        size = np.count_nonzero(knot.coef) + self._spare(steps_left)
         return bool(size >= MOST * self._problem.p)
 
     def choose(self, knot: Knot, steps_left: int) -> tuple[np.ndarray, int]:
         """Return the columns of the next round, and its number of steps."""
-        n_steps = self._round(steps_left)
         chosen = (knot.coef != 0) | (knot.signs != 0) | self._pinned
         ratio = np.divide(
             self._sizes,
@@ -46,35 +45,37 @@ class WorkingSet:
         bound = self._bounds(self._weights, np.array([lambda_]))[:, 0]
         slack = _slack(knot.coef[None])
         chosen |= self._eligible & _touches(self._sizes, bound, slack)
-        spare = min(self._spare * n_steps, len(ratio))
+        spare = min(self._spare(steps_left), len(ratio))
         chosen[np.argpartition(ratio, -spare)[-spare:]] = True
-        return np.flatnonzero(chosen), min(n_steps, steps_left)
+        return np.flatnonzero(chosen), min(ROUND, steps_left)
 
     def verify(self, piece: Path, residuals: np.ndarray) -> tuple[int, bool]:
         """Return how many of the piece's knots are right, and whether to go on from there anew."""
         slack = _slack(piece.coef)
         suspects = self._suspects(piece, residuals, slack)
-        first_touch = first_breach = np.empty(0, np.intp)
-        for batch in batches(len(suspects), 2 * max(residuals.shape)):
-            columns = suspects[batch]
-            sizes = self._size_of(self._problem.matrix.select(columns).correlate(residuals))
-            bounds = self._bounds(self._weights[columns], piece.lambdas)
-            first_touch = np.append(first_touch, _first(_touches(sizes, bounds, slack)))
-            first_breach = np.append(first_breach, _first(sizes > bounds + slack))
-        n_knots = len(piece.lambdas)
-        # A knot is right if a column only touches its bound there, but the next step may not be.
-        n_right = np.minimum(first_breach, first_touch + 1)
-        right = int(n_right.min(initial=n_knots))
+        right = n_knots = len(piece.lambdas)
+        n_right = np.full(len(suspects), n_knots)
+        for batch in batches(len(suspects), 4 * max(residuals.shape)):
+            # Knots far beyond a known fault are of no use.
+            columns, knots = suspects[batch], slice(right + ROUND // 8)
+            sizes = self._problem.matrix.select(columns).correlate(residuals[:, knots])
+            sizes = self._size_of(sizes)
+            bounds = self._bounds(self._weights[columns], piece.lambdas[knots])
+            # A knot is right if a column only touches its bound there; the next step may not be.
+            touch = _first(_touches(sizes, bounds, slack[knots]), n_knots)
+            n_right[batch] = np.minimum(_first(sizes > bounds + slack[knots], n_knots), touch + 1)
+            right = min(right, int(n_right[batch].min()))
         if right > 1:
             self._pinned[:] = False
         if right == n_knots:
+            self._n_spare = max(self._n_spare * 3 // 4, SPARE * ROUND)
             return right, False
-        culprits = np.argsort(n_right, kind="stable")[: self._spare * ROUND]
+        culprits = np.argsort(n_right, kind="stable")[: self._n_spare]
         self._pinned[suspects[culprits[n_right[culprits] < n_knots]]] = True
         if right <= 1:
             self._pinned[piece.columns] = True  # Without progress the set only grows.
         if right < n_knots / 2:
-            self._spare += SPARE // 2
+            self._n_spare += SPARE * ROUND
         self._rank_at(piece.rows(slice(max(right, 1))).last_knot(self._problem.p))
         return right, True
 
@@ -85,8 +86,9 @@ class WorkingSet:
         anchors, deviation = _anchors(
             residuals[:, :n_open] / lambdas[:n_open], DEVIATION * self._typical
         )
-        anchors += range(n_open, len(lambdas))
-        peak = np.full(self._problem.p, -np.inf)
+        # The first knot's correlations are known from the round before.
+        anchors = [*anchors[1:], *range(n_open, len(lambdas))]
+        peak = self._sizes / lambdas[0] if n_open else np.zeros(self._problem.p)
         for batch in batches(len(anchors), self._problem.p, least=16):
             knots = anchors[batch]
             sizes = self._size_of(self._problem.matrix.correlate(residuals[:, knots]))
@@ -95,7 +97,7 @@ class WorkingSet:
                     np.maximum(peak, size / lambdas[k], out=peak)
                 else:
                     peak[size > slack[k]] = np.inf
-        self._sizes = sizes[:, -1].copy()
+            self._sizes = sizes[:, -1].copy()
         margin = deviation + 2 * (slack[:n_open] / lambdas[:n_open]).max(initial=0)
         suspect = self._eligible & (peak + margin >= self._weights)
         suspect[piece.columns] = False
@@ -112,9 +114,9 @@ class WorkingSet:
     def _size_of(self, correlations: np.ndarray) -> np.ndarray:
         return correlations if self._positive else np.abs(correlations, out=correlations)
 
-    @staticmethod
-    def _round(steps_left: int) -> int:
-        return min(ROUND, max(steps_left, ROUND // 8, 1))
+    def _spare(self, steps_left: int) -> int:
+        """Return how many inactive columns to take: fewer for a last, short round."""
+        return max(1, self._n_spare * min(max(steps_left, ROUND // 8), ROUND) // ROUND)
 
     @staticmethod
     def _bounds(weights: np.ndarray, lambdas: np.ndarray) -> np.ndarray:
@@ -131,9 +133,9 @@ def _touches(sizes: np.ndarray, bounds: np.ndarray, slack: np.ndarray) -> np.nda
     return (sizes >= bounds - slack) & (bounds > 16 * slack)
 
 
-def _first(marks: np.ndarray) -> np.ndarray:
-    """Return the place of each row's first mark, or the row's length if it has none."""
-    return np.where(marks.any(axis=1), marks.argmax(axis=1), marks.shape[1])
+def _first(marks: np.ndarray, otherwise: int) -> np.ndarray:
+    """Return the place of each row's first mark."""
+    return np.where(marks.any(axis=1), marks.argmax(axis=1), otherwise)
 
 
 def _anchors(theta: np.ndarray, allowed: float) -> tuple[list[int], float]:
