@@ -159,7 +159,16 @@ def lars(
     ['bmi', 's5', 'bp', 's3']
     """
     options = check_options(
-        type, positive, hybrid, backward, normalize, intercept, max_steps, sigma2, use_gram, progress
+        type,
+        positive,
+        hybrid,
+        backward,
+        normalize,
+        intercept,
+        max_steps,
+        sigma2,
+        use_gram,
+        progress,
     )
     if isinstance(x, str):
         raise TypeError("lars.lars takes a matrix. For a formula, call lars.fit(formula, data).")

@@ -25,6 +25,7 @@ import numpy as np
 from lars import _tolerances
 
 cdef double NOISE_CEILING = _tolerances.NOISE_CEILING
+cdef double EPSILON = _tolerances.EPSILON
 cdef double FIT_NOISE = _tolerances.FIT_NOISE
 cdef double RSS_CANCELLED = _tolerances.RSS_CANCELLED
 cdef double SAME = _tolerances.SAME
@@ -56,13 +57,13 @@ cdef class Stepper:
     `coef`, `signs` (of the step that led here; 0 for inactive), `correlations`, `lambda_` and
     `rss` describe the knot. An infinite `lambda_` means the start of a path, and an infinite
     weight keeps a column out. No more than `max_rank` columns are independent, and the path
-    stops before |b|_1 passes `max_size`.
+    stops before a correlation could be wrong by `max_error`.
     """
 
     cdef Tableau tableau
     cdef int n, kind, max_rank, n_tied, n_idle
     cdef bint positive
-    cdef double goal, lambda_, rss, size, max_size
+    cdef double goal, lambda_, rss, size, max_error
     cdef double gone, left, next_lambda, arc  # the step in hand
     cdef const double[::1] weights
     cdef Scratch scratch
@@ -77,12 +78,12 @@ cdef class Stepper:
     cdef readonly bint untidy  # some knot is redundant, or lacks its Rss
 
     def __init__(self, Tableau tableau, int kind, bint positive, double goal, int max_rank,
-                 double max_size, weights, const double[::1] coef, const signed char[::1] signs,
+                 double max_error, weights, const double[::1] coef, const signed char[::1] signs,
                  const double[::1] correlations, double lambda_, double rss):
         cdef int j
         self.tableau, self.n = tableau, tableau.size
         self.kind, self.positive, self.goal = kind, positive, goal
-        self.max_rank, self.max_size = max_rank, max_size
+        self.max_rank, self.max_error = max_rank, max_error
         self.weights, self.lambda_, self.rss = weights, lambda_, rss
         self.coef = <double*>take(&self.scratch, self.n, sizeof(double))
         self.correlations = <double*>take(&self.scratch, self.n, sizeof(double))
@@ -180,7 +181,7 @@ cdef class Stepper:
         self.move()
         if not last and self.only_rounding_is_left():
             last, self.lambda_ = True, 0
-        if (last and self.doubts_remain()) or not self.size <= self.max_size:
+        if (last and self.doubts_remain()) or not self.keeps_promise():
             return False
         if last:
             self.status = C_FINISHED
@@ -409,6 +410,11 @@ cdef class Stepper:
                 if ratio > greatest and self.will_cross(j):
                     greatest = ratio
         return greatest
+
+    cdef bint keeps_promise(self) noexcept nogil:
+        """Whether both rounding the coefficients and the tableau's own error are harmless."""
+        return (EPSILON * (self.size - 1) <= self.max_error
+                and 4 * self.tableau.blur(self.size) <= self.max_error)
 
     cdef bint only_rounding_is_left(self) noexcept nogil:
         """Whether a forward step has ended as good as at its target, with no column to come."""

@@ -107,7 +107,7 @@ class LarsCV:
         return plot_cv(self, ax)
 
     def _step(self, rule: str) -> float:
-        return locate(self.fit._solution, self.mode, np.array([self.best(rule)], float))[0]
+        return float(locate(self.fit._solution, self.mode, np.array([self.best(rule)], float))[0])
 
     def __repr__(self) -> str:
         lines = [f"{len(self._errors)}-fold cross-validation of {self.fit._call}"]
@@ -203,7 +203,9 @@ def _default_index(solution: Solution, mode: str, largest_fold: float) -> np.nda
     if mode == "step":
         n_points = solution.path.n_steps + 1
         if solution.options.type in ("lar", "stepwise"):  # No fold's path can be longer.
-            n_points = min(n_points, solution.nobs - round(largest_fold) + 1 - solution.options.intercept)
+            n_points = min(
+                n_points, solution.nobs - round(largest_fold) + 1 - solution.options.intercept
+            )
         return np.arange(n_points)
     if mode != "lambda":
         return np.unique(np.linspace(*extent(solution, mode), N_POINTS))

@@ -53,7 +53,9 @@ class Partitioned(Dataset):
     @property
     def frame(self) -> Any:
         if isinstance(self._frame, str):
-            raise ValueError(f"The Dask frame could not be saved with this fit ({self._frame}). Fit again.")
+            raise ValueError(
+                f"The Dask frame could not be saved with this fit ({self._frame}). Fit again."
+            )
         if isinstance(self._frame, bytes):
             import pickle
 
@@ -69,11 +71,16 @@ class Partitioned(Dataset):
         require_memory(8 * rows * width, "Cross-validating this Dask frame", "Use fewer folds.")
         ends = np.cumsum([getattr(counts, per) for counts in self._by_partition])
         tally = _reduce(
-            self.frame, partial(_tally, self.coding, per), _merge_tallies, np.split(codes, ends[:-1])
+            self.frame,
+            partial(_tally, self.coding, per),
+            _merge_tallies,
+            np.split(codes, ends[:-1]),
         )
         folds = sorted(tally.moments)
         parts = [tally.moments[fold] for fold in folds]
-        if tally.counts != tuple(self._by_partition) or not _agree(reduce(merge, parts), self._moments):
+        if tally.counts != tuple(self._by_partition) or not _agree(
+            reduce(merge, parts), self._moments
+        ):
             raise ValueError(_CHANGED)
         table, which = self._stand_in(parts)
         return table, np.array(folds)[which]
@@ -95,7 +102,12 @@ class Partitioned(Dataset):
             except Exception as error:  # A graph may hold anything, such as a live connection.
                 frame = repr(error)
         counts = [tuple(counts) for counts in self._by_partition]
-        return {"source": "dask", "frame": frame, "moments": self._moments._asdict(), "counts": counts}
+        return {
+            "source": "dask",
+            "frame": frame,
+            "moments": self._moments._asdict(),
+            "counts": counts,
+        }
 
     @classmethod
     def from_state(cls, coding: Coding, state: dict[str, Any]) -> "Partitioned":
@@ -160,4 +172,6 @@ def map_partitions(
 ) -> Any:
     """Return the lazy result of `compute` on each partition's rows."""
     nothing = Sample(np.empty((0, p)), np.empty(0), labels=frame._meta.index)
-    return frame.map_partitions(lambda partition: compute(to_rows(partition)), meta=compute(nothing))
+    return frame.map_partitions(
+        lambda partition: compute(to_rows(partition)), meta=compute(nothing)
+    )

@@ -86,7 +86,9 @@ class Coding:
             raise ValueError(f"newdata has {x.shape[1]:,} columns, but the fit has {self.p:,}.")
         if np.isinf(x if isinstance(x, np.ndarray) else x.data).any():
             name = self.columns[np.flatnonzero((abs(x) == np.inf).sum(axis=0))[0]]
-            raise ValueError(f"Column {name!r} of newdata holds infinity. Use NaN if it is missing.")
+            raise ValueError(
+                f"Column {name!r} of newdata holds infinity. Use NaN if it is missing."
+            )
         return Sample(x, labels=labels)
 
     def describe(self, error: UnusableColumnError, table: Table) -> str:

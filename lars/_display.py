@@ -85,7 +85,9 @@ def _notes(fit: "LarsFit") -> list[str]:
         if fit.aliased:
             names = ", ".join(fit.aliased[:_MOST_NAMES])
             more = len(fit.aliased) - _MOST_NAMES
-            notes.append(f"Aliased (constant or collinear): {names}" + f" and {more:,} more" * (more > 0))
+            notes.append(
+                f"Aliased (constant or collinear): {names}" + f" and {more:,} more" * (more > 0)
+            )
     except ValueError as error:  # Printing must work even after the caller's array has changed.
         notes.append(str(error))
     return notes

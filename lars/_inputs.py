@@ -12,6 +12,7 @@ from lars._frames import as_frame, numeric_matrix, numeric_vector, suggest
 from lars._limits import require_memory, require_shape
 
 _FLOAT = np.dtype(np.float64)
+_INDEXED = (pd.Series, pd.DataFrame)
 _FACTOR_CALL = re.compile(r"(?:C|factor|as\.factor|ordered|relevel)\(`?([^`,()]+)`?[,)]")
 
 
@@ -31,7 +32,9 @@ def as_matrix(x: Any, what: str) -> tuple[Any, tuple[str, ...] | None]:
     """Return a float64 array or a CSC copy, and a frame's column names."""
     if type(x) is not np.ndarray:
         if is_dask(x):
-            raise TypeError(f"{what} is a Dask frame. Use lars.fit with a formula, such as 'y ~ .'.")
+            raise TypeError(
+                f"{what} is a Dask frame. Use lars.fit with a formula, such as 'y ~ .'."
+            )
         if is_sparse(x):
             return _as_csc(x, what), None
         if isinstance(x, pd.Series):
@@ -101,7 +104,7 @@ def shared_index(**given: Any) -> pd.Index | None:
     """Return the index of the pandas objects among the arguments, which must agree."""
     name, index = "", None
     for other, value in given.items():
-        if isinstance(value, pd.Series | pd.DataFrame):
+        if isinstance(value, _INDEXED):
             if index is None:
                 name, index = other, value.index
             elif not index.equals(value.index):
@@ -127,7 +130,7 @@ def as_penalty(given: Any, columns: Sequence[str], terms: Sequence[str]) -> np.n
             factors[places.get(name) or _columns_of_term(name, columns, terms)] = value
     else:
         factors = as_vector(given, "penalty_factor", len(columns), "the model has {:,} columns")
-    for j in np.flatnonzero(~(factors >= 0)):
+    for j in np.flatnonzero(~(factors >= 0)).tolist():
         raise ValueError(
             f"penalty_factor must be zero or more, but is {factors[j]} for {columns[j]!r}."
         )

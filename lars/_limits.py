@@ -45,13 +45,15 @@ def require_shape(n: int, p: int) -> None:
         )
 
 
-def square_fits(side: int) -> bool:
-    return side <= LONGEST_SQUARE_SIDE and 8 * _SQUARES * side * side <= memory_limit()
+@cache
+def widest_square() -> int:
+    """Return the most columns that a path can follow at once."""
+    return int(min(LONGEST_SQUARE_SIDE, (memory_limit() / (8 * _SQUARES)) ** 0.5))
 
 
 def require_square(side: int) -> None:
     """Refuse a path that must follow `side` columns at once, if they are too many."""
-    if not square_fits(side):
+    if side > widest_square():
         raise TooLargeError(
             f"This fit needs a Gram matrix of {side:,} columns and "
             f"{8 * _SQUARES * side * side / 1e9:,.1f} GB of memory. The limits are "

@@ -8,6 +8,7 @@ import numpy as np
 
 TYPES = ("lasso", "lar", "forward.stagewise", "stepwise")
 _TYPE_NAMES = {name: name for name in TYPES} | {"stagewise": "forward.stagewise"}
+_BOOLEANS = (bool, np.bool_)
 
 
 class Options(NamedTuple):
@@ -55,7 +56,7 @@ def check_options(
         None if use_gram is None else flag(use_gram, "use_gram"),
         None if progress is None else flag(progress, "progress"),
         bool(main_effects_first)
-        if isinstance(main_effects_first, bool | np.bool_)
+        if isinstance(main_effects_first, _BOOLEANS)
         else count(main_effects_first, "main_effects_first", 0),
     )
     if options.positive and options.type in ("lar", "stepwise"):

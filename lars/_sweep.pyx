@@ -139,17 +139,18 @@ cdef class SweepTableau(Tableau):
         self.reach *= left
 
     cdef double noise(self, int j, double size, bint at_target) noexcept nogil:
-        # Twice as much for an inactive column, so that one that has just left cannot come back.
-        cdef double swept = SWEEP_NOISE * sqrt(self.inflation)
         if self.active[j]:
-            return size * (NOISE * sqrt(-self.diagonal[j]) + swept)
-        return 2 * size * (NOISE + swept)
+            return size * (NOISE * sqrt(-self.diagonal[j]) + SWEEP_NOISE * sqrt(self.inflation))
+        return self.blur(size)
+
+    cdef double blur(self, double size) noexcept nogil:
+        # Twice an active column's noise, so that a column that has just left cannot come back.
+        return 2 * size * (NOISE + SWEEP_NOISE * sqrt(self.inflation))
 
     cdef bint drifted(self, double size) noexcept nogil:
         """Compare `target` with the equations that define it, now and then."""
         cdef int j
         cdef double* misfit = self.held[0] + self.n_held[0] * self.size  # a free slot
-        cdef double allowed = 2 * size * (NOISE + SWEEP_NOISE * sqrt(self.inflation))
         if self.unwatched < WATCH:
             return False
         self.unwatched = 0
@@ -158,6 +159,6 @@ cdef class SweepTableau(Tableau):
             misfit[j] = self.correlations[j] - (self.pull[j] if self.active[j] else self.target[j])
         symv(self.size, -1, &self.gram[0, 0], self.size, self.column, misfit)
         for j in range(self.size):
-            if fabs(misfit[j]) > allowed:
+            if fabs(misfit[j]) > self.blur(size):
                 return True
         return False

@@ -47,6 +47,10 @@ cdef class Tableau:
         """Rounding error in an active column's coefficient or an inactive one's correlation."""
         return 0
 
+    cdef double blur(self, double size) noexcept nogil:
+        """The error in correlations that a more precise tableau would avoid."""
+        return 0
+
     cdef bint drifted(self, double size) noexcept nogil:
         """Whether accumulated error calls for a fresh tableau."""
         return False

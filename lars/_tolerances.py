@@ -32,8 +32,8 @@ GRAM_INFLATION = 2e6
 # The Gram matrix cannot tell a squared distance below this from zero.
 GRAM_ZERO = 64 * EPSILON
 
-# The path stops when merely rounding its coefficients would breach optimality by more than this
-# share of the first correlation.
+# The accuracy of a path, as a share of the first correlation. It leaves the Gram matrix before
+# that could cost more, and stops before merely rounding its coefficients would.
 PROMISED = 1e-8
 
 # An Rss below this share of size squared has lost too many digits to subtraction, and is taken

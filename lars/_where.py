@@ -51,7 +51,11 @@ def read_points(
 def _resolve_criteria(value: Any, best_step: Callable[[str], int]) -> Any:
     if isinstance(value, list | tuple):
         return [_resolve_criteria(item, best_step) for item in value]
-    return best_step(choice(value, "step, if a word,", ("cp", "bic"))) if isinstance(value, str) else value
+    return (
+        best_step(choice(value, "step, if a word,", ("cp", "bic")))
+        if isinstance(value, str)
+        else value
+    )
 
 
 def as_numbers(value: Any, name: str) -> np.ndarray:

@@ -19,7 +19,7 @@ from lars._tolerances import CHOLESKY_RCOND, CONSTANT
 class Moments(NamedTuple):
     """Of the columns [x y]. Their means are shift + nudge."""
 
-    count: int
+    nobs: int
     weight: float
     shift: np.ndarray
     nudge: np.ndarray
@@ -52,7 +52,7 @@ def merge(a: Moments, b: Moments) -> Moments:
     base, move = (a, b.weight * gap) if a.weight >= b.weight else (b, -a.weight * gap)
     nudge = base.nudge + move / weight
     shift = base.shift + nudge
-    return Moments(a.count + b.count, weight, shift, nudge - (shift - base.shift), root)
+    return Moments(a.nobs + b.nobs, weight, shift, nudge - (shift - base.shift), root)
 
 
 def stand_in(parts: Sequence[Moments], whole: Moments, intercept: bool) -> tuple[Table, np.ndarray]:
@@ -69,6 +69,6 @@ def stand_in(parts: Sequence[Moments], whole: Moments, intercept: bool) -> tuple
         blocks.append((part.shift - origin + part.nudge + np.vstack([offsets, -offsets])) * varies)
     sizes = np.array([len(block) for block in blocks])
     rows, which = np.vstack(blocks), np.repeat(np.arange(len(parts)), sizes)
-    weights, counts = np.array([(part.weight, part.count) for part in parts]).T / sizes
+    weights, counts = np.array([(part.weight, part.nobs) for part in parts]).T / sizes
     x, y = rows[:, :-1], rows[:, -1].copy()
     return Table(x, y, None, np.sqrt(weights)[which], counts[which], origin), which

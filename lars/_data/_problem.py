@@ -9,7 +9,7 @@ import numpy as np
 from lars._data._centring import centre, response_and_ones, unit_gram
 from lars._data._root import root_of
 from lars._data._table import Matrix, Table, batches
-from lars._tolerances import CENTRING_CANCELLED, EPSILON, PROMISED
+from lars._tolerances import CENTRING_CANCELLED, PROMISED
 
 
 class Scales(NamedTuple):
@@ -45,7 +45,7 @@ class Columns:
     matrix: Matrix
     gram: np.ndarray  # the lower triangle
     max_rank: int
-    max_size: float  # the largest 1 + |b|_1 whose rounding keeps the promised accuracy
+    max_error: float  # in a correlation
 
     def residuals(self, coef: np.ndarray) -> np.ndarray:
         """Return a column of residuals for each row of coefficients."""
@@ -95,7 +95,7 @@ class Problem(Columns):
             shift, sums = shift.copy(), None
             shift[cancelled] += nudge[cancelled]
         self.sums, self.scales = sums, Scales(shift, nudge, length)
-        self.max_size = 1 + PROMISED * greatest / EPSILON
+        self.max_error = PROMISED * greatest
         if sums is not None:
             self.gram = unit_gram(sums, nudge, length)
 
@@ -108,7 +108,9 @@ class Problem(Columns):
     def _require_constant(self, columns: np.ndarray, shift: np.ndarray) -> None:
         """Refuse a column whose sum of squares is out of range, unless it is exactly constant."""
         in_x = columns[columns < self.p]
-        magnitudes = self.table.matrix(shift[:-1]).select(in_x).magnitudes() if len(in_x) else []
+        magnitudes = np.zeros(0)
+        if len(in_x):
+            magnitudes = self.table.matrix(shift[:-1]).select(in_x).magnitudes()
         if columns[-1] == self.p:
             with np.errstate(all="ignore"):
                 magnitudes = np.append(magnitudes, np.abs(self.table.y - shift[-1]).max())
@@ -150,11 +152,11 @@ class Problem(Columns):
         return Problem(table, self.intercept, self.with_gram, known)
 
     def with_response(self, y: np.ndarray, length: float, xty: np.ndarray) -> "Problem":
-        """Return the problem for `length` times another unit response. It shares the Gram matrix."""
+        """Return the problem for `length` times another unit response, on the same columns."""
         other = copy(self)
         other.matrix, other.y, other.xty, other.sums = self.matrix, y, xty, None
         other.scales = self.scales._replace(length=np.append(self.scales.length[:-1], length))
-        other.max_size = 1 + PROMISED * np.abs(xty).max(initial=0) / EPSILON
+        other.max_error = PROMISED * np.abs(xty).max(initial=0)
         return other
 
 
@@ -164,7 +166,7 @@ class Selection(Columns):
     def __init__(self, problem: Problem, columns: np.ndarray) -> None:
         self._problem, self._columns = problem, columns
         self.xty = problem.xty[columns]
-        self.max_rank, self.max_size = problem.max_rank, problem.max_size
+        self.max_rank, self.max_error = problem.max_rank, problem.max_error
 
     @property
     def y(self) -> np.ndarray:  # type: ignore[override]

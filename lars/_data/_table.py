@@ -72,7 +72,9 @@ class Table(NamedTuple):
         return view(self.x, self.rows, self.root_weights, *centring)
 
 
-def view(x: Any, rows: np.ndarray | None, root_weights: np.ndarray | None, *centring: Any) -> Matrix:
+def view(
+    x: Any, rows: np.ndarray | None, root_weights: np.ndarray | None, *centring: Any
+) -> Matrix:
     """Return x less `shift`, or with `shift, nudge, scale` as in `DenseMatrix`."""
     if isinstance(x, np.ndarray):
         return DenseMatrix(x, rows, root_weights, None, *centring)

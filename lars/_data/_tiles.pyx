@@ -105,7 +105,8 @@ cdef class DenseMatrix:
         """Z' residuals. A large x goes to BLAS as it is, if few columns lose digits that way."""
         x, rows, root_weights, columns, shift, nudge, scale = self.parts
         residuals = np.asfortranarray(residuals)
-        if x.size < TILE or scale is None or not (rows is None and columns is None and x.flags.forc):
+        whole = rows is None and columns is None and x.flags.forc
+        if x.size < TILE or scale is None or not whole:
             return self.multiply(residuals, True, None)
         ones = np.ones(self.n) if root_weights is None else root_weights
         means = (shift + nudge) * scale

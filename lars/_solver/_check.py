@@ -36,7 +36,9 @@ def worst_breach(problem: Problem, solution: Solution) -> float:
     first = solution.path.lambdas.max()
     if options.backward:  # A short backward path has not met the first lambda.
         penalized = solution.weights > 0
-        first = max(first, np.max(abs(problem.xty[penalized]) / solution.weights[penalized], initial=0))
+        first = max(
+            first, np.max(abs(problem.xty[penalized]) / solution.weights[penalized], initial=0)
+        )
     return float((breach * units).max(initial=0) / (first or units.max(initial=0) or 1))
 
 

@@ -27,11 +27,15 @@ def fold_errors(
             training = problem.without(rows, sums)
             solution = solve(training, options)
             steps = locate(solution, mode, index)
-            errors[k] = np.nan if sums is None else _from_sums(sums, problem, training, solution, steps)
+            errors[k] = (
+                np.nan if sums is None else _from_sums(sums, problem, training, solution, steps)
+            )
             lost = np.isnan(errors[k])
             if lost.any():
                 errors[k, lost] = _from_rows(held, training, solution, steps[lost])
-            errors[k] /= len(rows) if held.root_weights is None else np.square(held.root_weights).sum()
+            errors[k] /= (
+                len(rows) if held.root_weights is None else np.square(held.root_weights).sum()
+            )
             n_imprecise += solution.path.ending == "imprecise"
             progress.advance()
     return errors, n_imprecise

@@ -34,7 +34,9 @@ def refit(problem: Problem, columns: np.ndarray, models: np.ndarray) -> Refits:
             fits.rss[k] = stepper.refit(model, fits.coef[k], fits.signs[k])
             if stepper.status == RUNNING or (precise and fresh):
                 break
-            precise = precise or stepper.status == IMPRECISE or (fresh and stepper.status == DRIFTED)
+            precise = (
+                precise or stepper.status == IMPRECISE or (fresh and stepper.status == DRIFTED)
+            )
             stepper = None
     repair_rss(data, fits.coef, fits.rss)
     return fits

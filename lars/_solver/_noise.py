@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lars._data._problem import Problem
-from lars._limits import square_fits
+from lars._limits import widest_square
 from lars._solver._least_squares import ANY_SIGN, least_squares, refit
 from lars._solver._solution import Solution
 
@@ -37,7 +37,7 @@ def full_model_noise(problem: Callable[[], Problem], solution: Solution) -> Nois
     if not (ends_at_ols and (rank == len(columns) or rss == 0)):
         if len(columns) >= max_rank > RANK_SEARCH_ROWS and not ends_at_ols:
             return Noise(np.nan, _SATURATED)
-        if not square_fits(min(len(columns), 2 * max_rank)):
+        if min(len(columns), 2 * max_rank) > widest_square():
             return Noise(np.nan, "the full model is too large to fit in memory")
         rank, rss = _rank_and_rss(problem(), columns)
     if rank >= max_rank or (rss == 0 and len(columns) >= max_rank):
@@ -72,8 +72,9 @@ def aliased_columns(problem: Callable[[], Problem], solution: Solution) -> np.nd
     unexplained = not (entered | aliased)[columns].all()
     had_every_chance = path.ending == "complete" and not (options.positive or solution.junction)
     could_be_full_rank = len(columns) <= solution.nobs - options.intercept
-    if unexplained and had_every_chance and (could_be_full_rank or path.rss.min() > 0):
-        if square_fits(len(columns)):
-            models = ANY_SIGN * np.array([entered[columns], np.ones(len(columns))])
-            aliased[columns] |= refit(problem(), columns, models).signs[1] == 0
+    # A wide path that fits exactly has a better reason to leave columns out: nothing is left.
+    telling = len(columns) <= widest_square() and (could_be_full_rank or path.rss.min() > 0)
+    if unexplained and had_every_chance and telling:
+        models = ANY_SIGN * np.array([entered[columns], np.ones(len(columns))])
+        aliased[columns] |= refit(problem(), columns, models).signs[1] == 0
     return np.flatnonzero(aliased & ~entered)

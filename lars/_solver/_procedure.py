@@ -4,7 +4,7 @@ import numpy as np
 
 from lars._core import FREE, LAR, LASSO, STAGEWISE, STEPWISE
 from lars._data._problem import Problem
-from lars._limits import require_square, square_fits
+from lars._limits import require_square, widest_square
 from lars._options import Options
 from lars._progress import Progress
 from lars._solver._least_squares import ANY_SIGN, NON_NEGATIVE, least_squares, refit
@@ -13,7 +13,7 @@ from lars._solver._path import Knot, Path, join, origin
 from lars._solver._solution import Solution
 from lars._solver._start import Rules
 from lars._solver._trace import trace
-from lars._tolerances import NOISE_CEILING
+from lars._tolerances import EPSILON, NOISE_CEILING
 
 _KINDS = {"lar": LAR, "lasso": LASSO, "forward.stagewise": STAGEWISE, "stepwise": STEPWISE}
 
@@ -28,7 +28,7 @@ def wants_gram(n: int, p: int, options: Options) -> bool:
     if options.use_gram is not None:
         return False
     few_steps = 8 * steps + 200 < p and n * p * p > 1e8
-    return p <= max(2 * n, 300) and not few_steps and square_fits(p)
+    return p <= min(max(2 * n, 300), widest_square()) and not few_steps
 
 
 def solve(problem: Problem, options: Options, progress: Progress | None = None) -> Solution:
@@ -104,7 +104,7 @@ def _least_squares_end(problem: Problem, weights: np.ndarray, rules: Rules, null
     if not rules.positive:
         coef = least_squares(problem, columns).coef
         size = 1 + np.abs(coef).sum()
-        if size <= problem.max_size and np.all(np.abs(coef) > NOISE_CEILING * size):
+        if EPSILON * size <= problem.max_error and np.all(np.abs(coef) > NOISE_CEILING * size):
             end = Knot(null.coef.copy(), null.signs.copy(), 0.0)
             end.coef[columns] = coef
             end.signs[null.signs == 0] = np.sign(end.coef[null.signs == 0])

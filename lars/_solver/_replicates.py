@@ -87,6 +87,8 @@ def _draw_problems(
         for e, correlations in zip(noise.T, problem.matrix.correlate(noise).T, strict=True):
             length = float(np.sqrt(np.square(mean + e).sum())) or 1.0
             replicate = problem.with_response(
-                (mean + e) / length, length * problem.scales.length[-1], (signal + correlations) / length
+                (mean + e) / length,
+                length * problem.scales.length[-1],
+                (signal + correlations) / length,
             )
             yield replicate, length, correlations

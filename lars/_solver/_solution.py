@@ -14,8 +14,14 @@ def interpolate(rows: np.ndarray, steps: np.ndarray) -> np.ndarray:
     """Return the rows at some fractional places."""
     below = np.floor(steps).astype(int)
     values, inside = rows[below], np.flatnonzero(steps > below)
-    values[inside] += (steps - below)[inside, None] * (rows[below[inside] + 1] - values[inside])
+    values[inside] += ((steps - below)[inside] * (rows[below[inside] + 1] - values[inside]).T).T
     return values
+
+
+def zero_crossings(rows: np.ndarray) -> np.ndarray:
+    """Return the fractional places at which an entry changes its sign."""
+    k, j = np.nonzero(np.sign(rows[:-1]) * np.sign(rows[1:]) < 0)
+    return k + rows[k, j] / (rows[k, j] - rows[k + 1, j])
 
 
 @dataclass(eq=False)
@@ -53,9 +59,7 @@ class Solution:
     @cached_property
     def bends(self) -> np.ndarray:
         """The knots, and the fractional steps at which a coefficient crosses zero."""
-        coef = self.path.coef
-        k, j = np.nonzero(np.sign(coef[:-1]) * np.sign(coef[1:]) < 0)
-        return np.union1d(np.arange(len(coef)), k + coef[k, j] / (coef[k, j] - coef[k + 1, j]))
+        return np.union1d(np.arange(self.path.n_steps + 1), zero_crossings(self.path.coef))
 
     @cached_property
     def bend_norms(self) -> np.ndarray:

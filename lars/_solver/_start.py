@@ -41,7 +41,7 @@ def start_stepper(
         rules.positive,
         _backward_goal(weights, knot) if rules.backward else 0,
         data.max_rank,
-        data.max_size,
+        data.max_error,
         weights,
         knot.coef,
         knot.signs,

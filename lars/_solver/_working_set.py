@@ -20,6 +20,8 @@ DEVIATION = 0.2  # the largest d, as a share of a typical bound
 
 
 class WorkingSet:
+    _sizes: np.ndarray  # of all correlations at the latest knot; signed on a positive path
+
     def __init__(self, problem: Problem, weights: np.ndarray, positive: bool, knot: Knot) -> None:
         self._problem, self._weights, self._positive = problem, weights, positive
         self._eligible = np.isfinite(weights) & (weights > 0)

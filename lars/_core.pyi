@@ -1,0 +1,35 @@
+import numpy as np
+
+from lars._tableau import Tableau
+
+LAR: int
+LASSO: int
+STAGEWISE: int
+STEPWISE: int
+RUNNING: int
+FINISHED: int
+DRIFTED: int
+IMPRECISE: int
+FREE: int
+
+class Stepper:
+    status: int
+    untidy: bool
+    def __init__(
+        self,
+        tableau: Tableau,
+        kind: int,
+        positive: bool,
+        goal: float,
+        max_rank: int,
+        max_error: float,
+        weights: np.ndarray,
+        coef: np.ndarray,
+        signs: np.ndarray,
+        correlations: np.ndarray,
+        lambda_: float,
+        rss: float,
+    ) -> None: ...
+    def run(self, n_steps: int) -> tuple[np.ndarray, ...]: ...
+    def refit(self, model: np.ndarray, coef: np.ndarray, signs: np.ndarray) -> float: ...
+    def waited(self) -> list[int]: ...

@@ -1,0 +1,9 @@
+import numpy as np
+
+def response_and_ones(
+    y: np.ndarray, shift: float, root_weights: np.ndarray | None
+) -> np.ndarray: ...
+def centre(
+    squares: np.ndarray, products: np.ndarray, shift: np.ndarray, intercept: bool
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, float, list[int], list[int]]: ...
+def unit_gram(sums: np.ndarray, nudge: np.ndarray, length: np.ndarray) -> np.ndarray: ...

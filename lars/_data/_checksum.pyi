@@ -1,0 +1,3 @@
+import numpy as np
+
+def checksum(x: np.ndarray) -> bytes: ...

@@ -1,0 +1,13 @@
+"""Plots. Only this package imports matplotlib."""
+
+try:
+    import matplotlib  # noqa: F401
+except ImportError as error:
+    raise ImportError(
+        "Plots need matplotlib. Install it with: pip install 'lars-regression[plot]'"
+    ) from error
+
+from lars._plot._choice import plot_bootstrap, plot_cv
+from lars._plot._path import plot_path
+
+__all__ = ["plot_bootstrap", "plot_cv", "plot_path"]

@@ -1,0 +1,29 @@
+"""What all the plots share. Nothing here changes matplotlib's global settings."""
+
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+# Okabe and Ito's colours for colour-blind readers, without the yellow, which is faint on white.
+BLUE, VERMILION = "#0072B2", "#D55E00"
+COLOURS = (BLUE, VERMILION, "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+DASHES = ("-", "--", "-.")
+GREY, FAINT = "#A0A0A0", "#E2E2E2"
+
+
+def prepare(ax: Axes | None, title: str, xlabel: str, ylabel: str) -> Axes:
+    if ax is None:
+        import matplotlib.pyplot as plt
+
+        ax = plt.subplots(figsize=(7, 4.6), layout="constrained")[1]
+    ax.set(title=title, xlabel=xlabel, ylabel=ylabel)
+    ax.spines[["top", "right"]].set_visible(False)
+    return ax
+
+
+def count_along_x(ax: Axes) -> None:
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+
+
+def fall_along_x(ax: Axes) -> None:
+    if not ax.xaxis_inverted():
+        ax.invert_xaxis()
