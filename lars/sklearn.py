@@ -103,7 +103,15 @@ class LarsRegressor(RegressorMixin, BaseEstimator):
         self.random_state = random_state
 
     def fit(self, X: Any, y: Any, sample_weight: Any = None) -> Self:
-        """Fit the path and choose a point. `sample_weight` is `weights` in `lars.lars`."""
+        """Fit the path and choose a point. `sample_weight` is `weights` in `lars.lars`.
+
+        Examples
+        --------
+        >>> from lars.sklearn import LarsRegressor
+        >>> data = lars.datasets.diabetes()
+        >>> LarsRegressor().fit(data[["bmi"]], data["y"], data["sex"]).coef_.round(1).tolist()
+        [10.7]
+        """
         criterion = choice(self.criterion, "criterion", ("cp", "bic", "cv"))
         rule = choice(self.rule, "rule", ("min", "1se"))
         # The path keeps its data, and a pipeline may reuse the caller's array, so take a copy.
@@ -149,7 +157,15 @@ class LarsRegressor(RegressorMixin, BaseEstimator):
         return path.cv(labels)
 
     def predict(self, X: Any) -> np.ndarray:
-        """Return the chosen model's predictions."""
+        """Return the chosen model's predictions.
+
+        Examples
+        --------
+        >>> from lars.sklearn import LarsRegressor
+        >>> data = lars.datasets.diabetes()
+        >>> LarsRegressor().fit(data[["bmi"]], data["y"]).predict(data[["bmi"]]).shape
+        (442,)
+        """
         check_is_fitted(self)
         X = validate_data(self, X, accept_sparse=_SPARSE, dtype=np.float64, reset=False)
         return self.path_.predict(X, step=self.step_).to_numpy(copy=True)

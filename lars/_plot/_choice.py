@@ -24,19 +24,23 @@ def plot_cv(cv: "LarsCV", ax: Axes | None) -> Axes:
     ax = prepare(ax, title(cv.fit._solution.options), X_LABELS[cv.mode], "Cross-validated MSE")
     table = cv.table.sort_index()
     x = table.index.to_numpy()
+    if cv.mode == "step":
+        count_along_x(ax)
+    elif cv.mode == "lambda":
+        ax.set_xscale("symlog", linthresh=x[x > 0].min(initial=x.max() or 1), linscale=0.3)
+        fall_along_x(ax)
     ax.errorbar(
         x, table["CV"], table["SE"], fmt="o-", color=BLUE, ms=2.5, lw=1, ecolor=GREY, elinewidth=0.7
     )
     rules = [("min", "Minimum", VERMILION, "-"), ("1se", "One standard error", "black", "--")]
     for rule, name, colour, dashes in rules:
         best = cv.best(rule)
-        ax.axvline(best, color=colour, ls=dashes, lw=1, label=f"{name}: {cv.mode} {best:.3g}")
-    if cv.mode == "step":
-        count_along_x(ax)
-    elif cv.mode == "lambda":
-        ax.set_xscale("symlog", linthresh=x[x > 0].min(initial=x.max() or 1), linscale=0.3)
-        fall_along_x(ax)
-    ax.legend(loc="best", edgecolor="none", framealpha=0.95)
+        ax.axvline(
+            best, 0, 0.83, color=colour, ls=dashes, lw=1, label=f"{name}: {cv.mode} {best:.3g}"
+        )
+    low, high = ax.get_ylim()
+    ax.set_ylim(low, high + 0.15 * (high - low))  # room for the legend
+    ax.legend(loc="upper right", frameon=False)
     return ax
 
 
@@ -51,7 +55,7 @@ def plot_bootstrap(result: "BootstrapDf", ax: Axes | None) -> Axes:
         x, table["Lower"], table["Upper"], color=BLUE, alpha=0.2, lw=0, label="95% interval"
     )
     ax.plot(
-        x, table["Df"], "o-", color=BLUE, ms=3.5 * (len(x) < 70), lw=1.2, label="Bootstrap estimate"
+        x, table["Df"], "o-", color=BLUE, ms=3.5 * (len(x) < 40), lw=1.2, label="Bootstrap estimate"
     )
     ax.plot(
         x, x + free if by_size else fit.df, "--", color=VERMILION, lw=1.2, label="Count used by Cp"

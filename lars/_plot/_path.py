@@ -56,8 +56,8 @@ def plot_path(fit: "LarsFit", xvar: str, plottype: str, breaks: bool, ax: Axes |
         ax.set_ylabel(ax.get_ylabel().replace("Standardized c", "C"))
     if xvar in ("step", "df"):
         count_along_x(ax)
-    if (xvar == "lambda") != solution.options.backward and xvar not in ("step", "arc.length"):
-        fall_along_x(ax)  # The path always runs from left to right.
+    if xvar == "lambda" or (solution.options.backward and xvar in ("step", "arc.length")):
+        fall_along_x(ax)  # The null model is always on the left.
     draw = {"coefficients": _coefficients, "Cp": _cp, "correlations": _correlations, "rss": _rss}
     draw[plottype](ax, fit, xvar)
     if breaks and fit.n_steps <= MOST_BREAKS:
@@ -91,7 +91,8 @@ def _vertices(solution: Solution, steps: np.ndarray) -> tuple[np.ndarray, np.nda
 
 def _coefficients(ax: Axes, fit: "LarsFit", xvar: str) -> None:
     solution = fit._solution
-    where, steps = _vertices(solution, solution.bends)
+    order = slice(None, None, -1 if solution.options.backward else 1)
+    where, steps = (part[order] for part in _vertices(solution, solution.bends))
     used = np.flatnonzero(solution.path.in_model.any(axis=0))
     columns = solution.path.columns[used]
     tracks = solution.unit_coef(steps)[:, used] * solution.y_length / _units(solution, columns)

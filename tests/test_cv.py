@@ -1,0 +1,128 @@
+import numpy as np
+import pytest
+from support import WITH_HYBRID, assert_close, cases, gaussian, label
+
+import lars
+
+FORMULA = "y ~ (bmi + bp + s3 + s5 + age)^2"
+KINDS = [
+    *WITH_HYBRID,
+    {"backward": True},
+    {"normalize": False},
+    {"use_gram": False},
+    {"max_steps": 4},
+    {"weights": "w"},
+    {"penalty_factor": {"age": 0, "bmi": 2}},
+]
+
+
+def by_hand(formula, data, labels, index, weights=None, **options):
+    errors = []
+    for fold in np.unique(labels):
+        held = data[labels == fold]
+        fit = lars.fit(formula, data[labels != fold], weights=weights, **options)
+        squares = fit.predict(held, fraction=index).sub(held["y"], axis=0) ** 2
+        errors.append(np.average(squares, axis=0, weights=weights and held[weights]))
+    return np.mean(errors, axis=0)
+
+
+@pytest.mark.parametrize("options", KINDS, ids=label)
+def test_cv_equals_refitting_by_hand(diabetes, options):
+    data, labels, index = (
+        diabetes.assign(w=diabetes.index % 4),
+        np.arange(442) % 3,
+        [0, 0.21, 0.6, 1],
+    )
+    cv = lars.fit(FORMULA, data, **options).cv(labels, mode="fraction", index=index)
+    assert_close(cv.table["CV"], by_hand(FORMULA, data, labels, index, **options))
+
+
+@pytest.mark.parametrize("first", [3, True])
+def test_cv_repeats_both_stages_in_each_fold(diabetes, first):
+    labels, options = np.arange(442) % 5, {"main_effects_first": first, "center": False}
+    cv = lars.fit(FORMULA, diabetes, **options).cv(labels, index=[0.3, 1])
+    assert_close(cv.table["CV"], by_hand(FORMULA, diabetes, labels, [0.3, 1], **options))
+
+
+def test_leave_one_out_ends_at_the_press_statistic():
+    x, y = gaussian(25, 4)
+    q = np.linalg.qr(np.column_stack([np.ones(25), x]))[0]
+    press = np.mean(((y - q @ (q.T @ y)) / (1 - (q * q).sum(axis=1))) ** 2)
+    assert lars.lars(x, y).cv(25).table["CV"].iloc[-1] == pytest.approx(press)
+
+
+@pytest.mark.parametrize("name", ["rare_dummy", "constant_response", "noiseless", "binary_wide"])
+def test_subtracting_sums_agrees_with_reading_the_rows(name):
+    case = next(case for case in cases("hard_cases") if case["name"] == name)
+    tables = [
+        lars.lars(case["x"], case["y"], use_gram=g).cv(5, seed=0).table for g in (True, False)
+    ]
+    assert_close(*tables)
+
+
+def test_tiny_errors_keep_their_digits():
+    x, noise = gaussian(60, 3)
+    y = x @ [1, 2, 3] + 1e-7 * noise
+    errors = [lars.lars(x, v).cv(seed=0).table["CV"].iloc[-1] for v in (y, 1e-7 * noise)]
+    assert errors[0] == pytest.approx(errors[1], rel=1e-6, abs=0)
+
+
+def test_a_seed_fixes_the_folds(lasso):
+    assert lasso.cv(seed=1).table.equals(lasso.cv(seed=1).table)
+    assert not lasso.cv(seed=1).table.equals(lasso.cv(seed=2).table)
+
+
+@pytest.mark.parametrize("backward", [False, True])
+@pytest.mark.parametrize("mode", ["step", "fraction", "norm", "lambda"])
+def test_the_one_standard_error_rule_picks_the_simplest_good_model(diabetes, mode, backward):
+    fit = lars.fit("y ~ .", diabetes, backward=backward)
+    cv = fit.cv(mode=mode, seed=1)
+    table, least = cv.table, cv.table.loc[cv.best()]
+    good = table.index[table["CV"] <= least["CV"] + least["SE"]]
+    sizes = (
+        fit.coef(**{mode.replace("lambda", "lambda_"): good}).iloc[:, 1:].abs()
+        @ diabetes.std()[:-1]
+    )
+    assert least["CV"] == table["CV"].min()
+    assert cv.best("1se") == sizes.idxmin()
+    assert_close(
+        cv.predict(diabetes, rule="1se"),
+        cv.coef("1se") @ diabetes.assign(Intercept=1)[cv.coef().index].T,
+    )
+
+
+def test_labels_may_be_given_for_dropped_rows_too(diabetes):
+    data, labels = (
+        diabetes.assign(y=diabetes["y"].mask(diabetes.index < 5)),
+        list("abc" * 148)[:442],
+    )
+    fit = lars.fit("y ~ .", data)
+    assert_close(fit.cv(labels).table, fit.cv(labels[5:]).table)
+
+
+def test_sigma2_from_cv_gives_a_wide_fit_its_cp():
+    x, y = gaussian(80, 200, seed=2)
+    fit, plain = lars.lars(x, y, type="lar", sigma2="cv"), lars.lars(x, y)
+    cv = plain.cv(seed=0)
+    expected = np.square(y - cv.predict()).sum() / (80 - np.count_nonzero(cv.coef()))
+    assert fit.sigma2 == pytest.approx(expected)
+    assert 0.5 < fit.sigma2 < 2
+    assert_close(plain.summary(sigma2="cv")["Cp"], plain.summary(sigma2=expected)["Cp"])
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"folds": 1}, "2 or more"),
+        ({"folds": 443}, "more than the 442 rows"),
+        ({"folds": [1, 2]}, "2 labels"),
+        ({"folds": [1] * 442}, "one fold"),
+        ({"folds": [1, None] * 221}, "missing label"),
+        ({"mode": "df"}, "mode must be"),
+        ({"index": [2]}, "off the path"),
+        ({"index": []}, "empty"),
+    ],
+)
+def test_bad_arguments_are_named(lasso, arguments, message):
+    with pytest.raises(ValueError, match=message):
+        lasso.cv(**arguments)

@@ -1,0 +1,114 @@
+"""Problems large enough for blocks, working sets, restarts and limits."""
+
+import _thread
+import subprocess
+import sys
+import tracemalloc
+
+import numpy as np
+import pytest
+from scipy import sparse
+from support import VARIANTS, assert_close, assert_same_path, gaussian, label
+from support.oracle import judge
+
+import lars
+from lars import _limits
+from lars._progress import Progress
+from lars._solver._working_set import WorkingSet
+
+
+@pytest.mark.parametrize("variant", VARIANTS, ids=label)
+@pytest.mark.parametrize("shape", [(300, 130), (110, 110), (50, 2000)])
+def test_larger_paths_are_optimal(shape, variant):
+    x, y = gaussian(*shape)
+    judge(lars.lars(x, y, **variant), x, y, **variant)
+
+
+@pytest.mark.parametrize("order", "CF")
+def test_a_few_far_columns_among_many_keep_their_digits(order):
+    x, y = (np.round(v * 1024) / 1024 for v in gaussian(40, 2000))
+    weights = np.arange(40) % 3 + 1
+    far = np.array(x + 1e9 * (np.arange(2000) % 10 == 0), order=order)
+    assert_same_path(lars.lars(far, y, weights=weights), lars.lars(x, y, weights=weights))
+
+
+@pytest.mark.parametrize("variant", VARIANTS, ids=label)
+def test_a_working_set_that_misses_a_column_goes_back(variant, tiny_working_sets, monkeypatch):
+    discarded, verify = [], WorkingSet.verify
+
+    def spy(self, piece, residuals):
+        n_right, interrupted = verify(self, piece, residuals)
+        discarded.append(len(piece.lambdas) - n_right)
+        return n_right, interrupted
+
+    monkeypatch.setattr(WorkingSet, "verify", spy)
+    x, y = gaussian(25, 200)
+    fit = lars.lars(x, y, use_gram=False, **variant)
+    assert max(discarded) > 0
+    assert_same_path(fit, lars.lars(x, y, use_gram=True, **variant))
+
+
+def peak_memory(work):
+    tracemalloc.start()
+    try:
+        return work(), tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+
+
+@pytest.mark.parametrize("order", "CF")
+@pytest.mark.parametrize(("shape", "share"), [((40_000, 100), 0.25), ((200, 20_000), 1.5)])
+def test_x_is_not_copied(shape, share, order):
+    x, y = gaussian(*shape)
+    x = np.array(x, order=order)
+    assert peak_memory(lambda: lars.lars(x, y))[1] < share * x.nbytes
+
+
+def test_a_short_path_forms_no_gram_matrix_and_keeps_the_full_models_cp():
+    x, y = gaussian(1200, 1000)
+    fit, peak = peak_memory(lambda: lars.lars(x, y, max_steps=20))
+    assert peak < 8 * 1000**2
+    whole = lars.lars(x, y)
+    assert_close(fit.beta, whole.beta.loc[:20])
+    assert_close(fit.cp, whole.cp[:21])
+
+
+def test_a_sparse_matrix_stays_sparse():
+    rng = np.random.default_rng(0)
+    x = sparse.random_array((2000, 50_000), density=1e-3, rng=rng)
+    fit, peak = peak_memory(lambda: lars.lars(x, rng.standard_normal(2000), max_steps=50))
+    assert peak < 8 * 2000 * 50_000 / 20
+    assert fit.check() < 1e-12
+
+
+def test_ctrl_c_stops_a_long_fit_between_pieces(monkeypatch):
+    pieces = []
+    monkeypatch.setattr(
+        Progress, "advance", lambda _, n: (pieces.append(n), _thread.interrupt_main())
+    )
+    with pytest.raises(KeyboardInterrupt):
+        lars.lars(*gaussian(1300, 1200))
+    assert len(pieces) == 1
+    assert pieces[0] < 1200
+
+
+def test_a_gram_matrix_that_cannot_fit_is_refused():
+    with pytest.raises(ValueError, match=r"200,000 columns and [\d,.]+ GB.*max_steps"):
+        lars.lars(np.ones((2, 200_000)), [1, 2], use_gram=True)
+
+
+def test_more_columns_than_blas_can_count_are_refused():
+    with pytest.raises(MemoryError, match="BLAS counts"):
+        lars.lars(np.broadcast_to(1.0, (2, 2**31)), [1, 2])
+
+
+def test_a_table_that_cannot_fit_is_refused(lasso, monkeypatch):
+    monkeypatch.setattr(_limits, "memory_limit", lambda: 500)
+    with pytest.raises(ValueError, match=r"GB of memory.*fewer points"):
+        lasso.coef()
+    assert len(lasso.coef(step=3)) == 11
+
+
+def test_importing_loads_no_optional_package():
+    code = "import sys, lars; print({'matplotlib', 'sklearn', 'dask'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
