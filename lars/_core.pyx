@@ -26,6 +26,7 @@ from lars import _tolerances
 
 cdef double NOISE_CEILING = _tolerances.NOISE_CEILING
 cdef double EPSILON = _tolerances.EPSILON
+cdef double CLEAR_TIE = _tolerances.CLEAR_TIE
 cdef double FIT_NOISE = _tolerances.FIT_NOISE
 cdef double RSS_CANCELLED = _tolerances.RSS_CANCELLED
 cdef double SAME = _tolerances.SAME
@@ -63,6 +64,7 @@ cdef class Stepper:
     cdef Tableau tableau
     cdef int n, kind, max_rank, n_tied, n_idle
     cdef bint positive
+    cdef bint unsure  # a value passed for zero that a more precise tableau could tell from it
     cdef double goal, lambda_, rss, size, max_error
     cdef double gone, left, next_lambda, arc  # the step in hand
     cdef const double[::1] weights
@@ -146,6 +148,8 @@ cdef class Stepper:
                 rss -= coef[j] * self.correlations[j]
                 if self.negligible_at_target(fabs(coef[j]), j):
                     coef[j] = 0
+            if self.unsure:
+                self.status = C_IMPRECISE
         return rss if rss > RSS_CANCELLED * size * size else NAN
 
     # One step.
@@ -413,7 +417,7 @@ cdef class Stepper:
 
     cdef bint keeps_promise(self) noexcept nogil:
         """Whether both rounding the coefficients and the tableau's own error are harmless."""
-        return (EPSILON * (self.size - 1) <= self.max_error
+        return (not self.unsure and EPSILON * (self.size - 1) <= self.max_error
                 and 4 * self.tableau.blur(self.size) <= self.max_error)
 
     cdef bint only_rounding_is_left(self) noexcept nogil:
@@ -442,13 +446,18 @@ cdef class Stepper:
 
     cdef inline bint negligible(self, double value, int j) noexcept nogil:
         """Whether a value of column j at this knot is negative, or zero but for rounding."""
-        return (value <= NOISE_CEILING * self.size
-                and (value <= 0 or value <= self.tableau.noise(j, self.size, False)))
+        return value <= NOISE_CEILING * self.size and self.is_noise(value, j, self.size, False)
 
     cdef inline bint negligible_at_target(self, double value, int j) noexcept nogil:
         cdef double size = self.size + self.tableau.reach
-        return (value <= NOISE_CEILING * size
-                and (value <= 0 or value <= self.tableau.noise(j, size, True)))
+        return value <= NOISE_CEILING * size and self.is_noise(value, j, size, True)
+
+    cdef bint is_noise(self, double value, int j, double size, bint at_target) noexcept nogil:
+        if value > 0 and value > self.tableau.noise(j, size, at_target):
+            return False
+        if value > CLEAR_TIE * size and not self.tableau.exact:
+            self.unsure = True
+        return True
 
     # The record.
 

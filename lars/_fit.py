@@ -134,7 +134,7 @@ class LarsFit:
 
     @cached_property
     def r2(self) -> np.ndarray:
-        return _read_only(1 - self._solution.fitted.rss)
+        return _read_only((1 - self._solution.fitted.rss).clip(0, 1))
 
     @cached_property
     def cp(self) -> np.ndarray:

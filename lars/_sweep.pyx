@@ -26,7 +26,8 @@ cdef double GRAM_INFLATION = _tolerances.GRAM_INFLATION
 cdef double GRAM_ZERO = _tolerances.GRAM_ZERO
 
 cdef enum:
-    WATCH = 256  # drops between two looks at the accumulated error
+    WATCH = 256     # drops between two looks at the accumulated error
+    COLLAPSE = 256  # a size that shrinks this much keeps the rounding errors of its peak
 
 
 cdef class SweepTableau(Tableau):
@@ -41,7 +42,7 @@ cdef class SweepTableau(Tableau):
     cdef double* moved           # total change of each coefficient since the start
     cdef int block, unwatched
     cdef int n_held[2]
-    cdef double inflation        # the worst met so far
+    cdef double inflation, peak  # the worst inflation and the largest size met so far
 
     def __init__(self, const double[::1, :] gram, const double[::1] correlations):
         cdef int j, size = gram.shape[0]
@@ -151,6 +152,9 @@ cdef class SweepTableau(Tableau):
         """Compare `target` with the equations that define it, now and then."""
         cdef int j
         cdef double* misfit = self.held[0] + self.n_held[0] * self.size  # a free slot
+        self.peak = max(self.peak, size)
+        if size * COLLAPSE < self.peak:
+            return True
         if self.unwatched < WATCH:
             return False
         self.unwatched = 0

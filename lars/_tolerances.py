@@ -18,6 +18,9 @@ FIT_NOISE = 16 * EPSILON
 # Sweeping adds noise in proportion to the square root of the worst variance inflation it has met.
 SWEEP_NOISE = 16 * EPSILON
 
+# A value above this that the Gram matrix cannot tell from zero is left to a QR factor to judge.
+CLEAR_TIE = 4 * NOISE
+
 # No noise estimate exceeds this per unit of size, so larger values need no closer look.
 NOISE_CEILING = 1e-9
 

@@ -110,7 +110,7 @@ class LarsRegressor(RegressorMixin, BaseEstimator):
         >>> from lars.sklearn import LarsRegressor
         >>> data = lars.datasets.diabetes()
         >>> LarsRegressor().fit(data[["bmi"]], data["y"], data["sex"]).coef_.round(1).tolist()
-        [10.7]
+        [10.8]
         """
         criterion = choice(self.criterion, "criterion", ("cp", "bic", "cv"))
         rule = choice(self.rule, "rule", ("min", "1se"))

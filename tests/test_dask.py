@@ -1,4 +1,5 @@
 import pickle
+from uuid import uuid4
 
 import dask
 import dask.dataframe as dd
@@ -23,12 +24,13 @@ def data(diabetes):
 
 
 def partitioned(data, reads=None):
-    def read(i):
+    def read(i, name):
         if reads is not None:
             reads.append(i)
         return data[CUTS[i] : CUTS[i + 1]]
 
-    return dd.from_map(read, range(len(CUTS) - 1), meta=data[:0])
+    # Dask reuses a frame that looks the same as a live one, so each gets its own name.
+    return dd.from_map(read, range(len(CUTS) - 1), name=uuid4().hex, meta=data[:0])
 
 
 @pytest.mark.parametrize(
@@ -47,7 +49,7 @@ def partitioned(data, reads=None):
 def test_a_dask_frame_gives_the_in_memory_fit(data, formula, options):
     reads = []
     fit, expected = (lars.fit(formula, d, **options) for d in (partitioned(data, reads), data))
-    assert reads.count(0) <= (3 if "sigma2" in options else 2)
+    assert 1 <= reads.count(0) <= 2
     assert_same_path(fit, expected)
     assert str(fit) == str(expected)
     reads.clear()

@@ -14,6 +14,7 @@ from lars._options import Options
 from lars._solver._path import Path
 from lars._solver._procedure import stage_weights
 from lars._solver._solution import Solution
+from lars._tolerances import NOISE
 
 
 def knot_correlations(problem: Problem, path: Path) -> Iterator[tuple[slice, np.ndarray]]:
@@ -33,13 +34,11 @@ def worst_breach(problem: Problem, solution: Solution) -> float:
         used = solution.path.columns
         breach[used] = np.maximum(breach[used], _refit_breach(problem, solution, solution.refits))
     units = np.ones(problem.p) if options.normalize else solution.scales.length[:-1]
-    first = solution.path.lambdas.max()
-    if options.backward:  # A short backward path has not met the first lambda.
-        penalized = solution.weights > 0
-        first = max(
-            first, np.max(abs(problem.xty[penalized]) / solution.weights[penalized], initial=0)
-        )
-    return float((breach * units).max(initial=0) / (first or units.max(initial=0) or 1))
+    # Rounding scales with the first lambda as it is before any column is forced in. That one is
+    # also known to a short backward path, which never meets it.
+    first = (np.abs(problem.xty) * units)[solution.weights < np.inf].max(initial=0)
+    largest = units.max(initial=0) or 1
+    return float((breach * units).max(initial=0) / (first if first > NOISE * largest else largest))
 
 
 def _stages(solution: Solution) -> Iterator[tuple[Path, np.ndarray]]:
