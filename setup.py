@@ -9,6 +9,7 @@ from setuptools import Extension, setup
 
 # LARS_CHECKED=1 builds with bounds checks and AddressSanitizer (docs/numerics.md).
 CHECKED = os.environ.get("LARS_CHECKED") == "1"
+BUILD = "build/checked" if CHECKED else "build"
 
 if CHECKED:
     compile_flags, link_flags = ["-O1", "-g", "-fsanitize=address"], ["-fsanitize=address"]
@@ -28,7 +29,7 @@ extensions = [
 setup(
     ext_modules=cythonize(
         extensions,
-        build_dir="build/checked" if CHECKED else "build/cython",
+        build_dir=f"{BUILD}/cython",
         compiler_directives={
             "language_level": 3,
             "boundscheck": CHECKED,
@@ -38,5 +39,5 @@ setup(
             "auto_pickle": False,
         },
     ),
-    options={"build_ext": {"parallel": os.cpu_count()}},
+    options={"build": {"build_base": BUILD}, "build_ext": {"parallel": os.cpu_count()}},
 )

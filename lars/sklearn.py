@@ -12,8 +12,8 @@ try:
     from sklearn.utils.validation import check_is_fitted, validate_data
 except ImportError as error:
     raise ImportError(
-        "lars.sklearn needs scikit-learn 1.6 or later. Install it with: "
-        "pip install 'lars-regression[sklearn]'"
+        "lars.sklearn needs the extra lars-regression[sklearn]. To add it, run: "
+        "pip install 'scikit-learn>=1.6'"
     ) from error
 
 from lars._api import lars

@@ -72,8 +72,9 @@ def test_row_results_are_lazy(data):
         expected.model_matrix(),
     )
     for result, wanted in zip(lazy, eager, strict=True):
-        assert (result := result.compute()).index.equals(wanted.index)
-        assert_close(result, wanted)
+        computed = result.compute()
+        assert computed.index.equals(wanted.index)
+        assert_close(computed, wanted)
 
 
 def test_fold_labels_follow_the_rows(data):

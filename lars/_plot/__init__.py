@@ -4,7 +4,7 @@ try:
     import matplotlib  # noqa: F401
 except ImportError as error:
     raise ImportError(
-        "Plots need matplotlib. Install it with: pip install 'lars-regression[plot]'"
+        "Plots need the extra lars-regression[plot]. To add it, run: pip install matplotlib"
     ) from error
 
 from lars._plot._choice import plot_bootstrap, plot_cv

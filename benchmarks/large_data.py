@@ -1,0 +1,67 @@
+"""Sparse and larger-than-memory fits: python benchmarks/large_data.py
+
+Each runs in a new process, whose peak resident memory is reported whole. The Parquet files take
+8 GB in the temporary folder. For Linux.
+"""
+
+import re
+import tempfile
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+from pathlib import Path
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from timing import duration, print_row
+
+import lars
+
+PARTITION_ROWS, COLUMNS = 200_000, 50
+
+
+def measure(*arguments: Any, **options: Any) -> list[str]:
+    start = perf_counter()
+    fit = (lars.fit if isinstance(arguments[0], str) else lars.lars)(*arguments, **options)
+    seconds = perf_counter() - start
+    peak = int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]) * 1024
+    return [str(fit.n_steps), duration(seconds), f"{peak / 1e9:.2f} GB", f"{fit.check():.0e}"]
+
+
+def fit_sparse() -> list[str]:
+    from scipy import sparse
+
+    rng = np.random.default_rng(0)
+    x = sparse.random_array((5000, 500_000), density=0.001, format="csr", rng=rng)
+    signal = x[:, :1000] @ rng.standard_normal(1000)
+    return measure(x, signal + signal.std() / 2 * rng.standard_normal(5000), max_steps=500)
+
+
+def fit_parquet(files: list[str]) -> list[str]:
+    import dask.dataframe as dd
+
+    return measure("y ~ .", dd.read_parquet(files))
+
+
+def write_partition(folder: str, seed: int) -> str:
+    rng = np.random.default_rng(seed)
+    data = pd.DataFrame(rng.standard_normal((PARTITION_ROWS, COLUMNS))).add_prefix("x")
+    data["y"] = data.iloc[:, :10].sum(axis=1) + rng.standard_normal(PARTITION_ROWS)
+    data.to_parquet(file := f"{folder}/{seed}.parquet", use_dictionary=False)
+    return file
+
+
+def report(name: str, work: Callable[..., list[str]], *arguments: Any) -> None:
+    with ProcessPoolExecutor(1, get_context("spawn")) as process:
+        print_row([name, *process.submit(work, *arguments).result()])
+
+
+if __name__ == "__main__":
+    print_row(["Workload", "Steps", "Time", "Peak memory", "`check()`"], header=True)
+    report("Sparse, 5,000 x 500,000 at 0.1%", fit_sparse)
+    with tempfile.TemporaryDirectory() as folder:
+        files = [write_partition(folder, seed) for seed in range(100)]
+        for chosen in (files[:10], files):
+            report(f"Parquet, {len(chosen) * PARTITION_ROWS:,} x {COLUMNS}", fit_parquet, chosen)

@@ -1,0 +1,83 @@
+# %% [markdown]
+# # From R to Python
+#
+# The numbers are those of R's `lars` package. This page sets its calls beside ours, and lists
+# where we differ on purpose.
+#
+# | R | Python |
+# | --- | --- |
+# | `data(diabetes)` | `df = lars.datasets.diabetes()` |
+# | `fit <- lars(x, y)` | `fit = lars.lars(x, y)` |
+# | `lars(model.matrix(y ~ a*b, df)[, -1], df$y)` | `lars.fit("y ~ a*b", df)` |
+# | `lars(diabetes$x2, diabetes$y)` | `lars.fit("y ~ quad(.)", df)` |
+# | `type = "for"`, `trace`, `normalize`, `intercept` | The same. |
+# | `max.steps = 5`, `use.Gram = FALSE` | `max_steps=5`, `use_gram=False` |
+# | `print(fit)` | `print(fit)` |
+# | `summary(fit, sigma2 = 3000)` | `fit.summary(sigma2=3000)` |
+# | `coef(fit)`, `fit$beta` | `fit.beta`, or `fit.coef()` with the intercept |
+# | `coef(fit, s = 0.5, mode = "fraction")` | `fit.coef(s=0.5, mode="fraction")` |
+# | `predict(fit, s = 4, type = "coefficients")` | `fit.coef(s=4)` |
+# | `predict(fit, newx, s = 4)$fit` | `fit.predict(newx, s=4)` |
+# | `plot(fit, xvar = "df", plottype = "Cp")` | `fit.plot("df", "Cp")` |
+# | `cv.lars(x, y, K = 5, index = i, mode = "fraction")` | `fit.cv(5, index=i, mode="fraction")` |
+# | `cv$cv`, `cv$cv.error`, `plotCVLars(cv)` | `cv.table["CV"]`, `cv.table["SE"]`, `cv.plot()` |
+# | `fit$lambda`, `$df`, `$Cp`, `$RSS`, `$R2` | `fit.lambdas`, `.df`, `.cp`, `.rss`, `.r2` |
+# | `fit$actions`, `$entry`, `$arc.length` | `fit.actions`, `.entry`, `.arc_length` |
+#
+# ## R's `s` counts from 1
+#
+# R's summary numbers the null model 0, but its `predict` calls that model `s = 1`. We keep `s`
+# exactly so, for ported scripts. `step` is the number that you read in the summary.
+
+# %%
+import numpy as np
+import pandas as pd
+from sklearn.linear_model import Lasso
+
+import lars
+
+df = lars.datasets.diabetes()
+x, y = df.drop(columns="y"), df["y"]
+fit = lars.lars(x, y)
+print(fit.coef(s=8).equals(fit.coef(step=7)))
+
+# %% [markdown]
+# ## Lambda in glmnet and scikit-learn
+#
+# Our lambda, like R's, belongs to `1/2 |y - Zb|^2 + lambda |b|_1`, where the columns of Z are
+# centred and have length 1. glmnet and scikit-learn divide the squares by n, and standardize, if
+# at all, to variance 1.
+#
+# | Ours | glmnet's `lambda` | scikit-learn's `alpha` |
+# | --- | --- | --- |
+# | By default | `lambda / sqrt(n)` | `lambda / sqrt(n)`, after `StandardScaler` |
+# | With `normalize=False` | `lambda / n`, with `standardize = FALSE` | `lambda / n` |
+
+# %%
+spread = x.std(ddof=0)
+theirs = Lasso(alpha=100 / np.sqrt(len(y)), tol=1e-12).fit(x / spread, y).coef_ / spread
+print(pd.DataFrame({"lars": fit.coef(lambda_=100)[1:], "scikit-learn": theirs}).round(6))
+
+# %% [markdown]
+# ## Deliberate differences
+#
+# [Formulas](../docs/formulas.md#differences-from-r) have a list of their own.
+#
+# | Matter | R | Here |
+# | --- | --- | --- |
+# | The diabetes data | `x` is standardized. | Original units, so coefficients are too. |
+# | `coef` | Has no intercept. | `Intercept` comes first. |
+# | `lambda` | Lacks the last knot's. | Has one value per row, ending in 0. |
+# | `actions` | Signed column numbers. | Named moves; adds, then drops, in column order. |
+# | `entry` | Has every column. | Has the columns that entered. |
+# | Default `max.steps` | A limit, which can stop a path early. | None. |
+# | sigma2 for Cp | From the last step that was run. | From the full least squares model. |
+# | Cp without a sigma2 | NaN. | NaN, with the reason; `sigma2="cv"` estimates one. |
+# | Ties | May give empty steps or a wrong path. | One step with several moves. |
+# | A collinear column | Is dropped for good. | Waits, and may enter after a drop. |
+# | `eps` | An absolute tolerance. | None: all tolerances are relative. |
+# | `Gram` | May be passed in. | Is always computed. |
+# | Stagewise on the quadratic model | 281 steps, 30 of no length. | 251 steps. |
+# | Cross-validation's `index` of steps | Counts from 1. | Counts from 0, as `step` does. |
+# | `cv.lars` | Plots at once. | Returns a result with `plot()`. |
+# | The `"norm"` axis of a plot | A fraction of the final norm. | The norm, as in the paper. |
