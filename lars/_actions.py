@@ -31,12 +31,22 @@ class Action:
 
 
 def actions_of(path: Path, names: Sequence[str]) -> tuple[tuple[Action, ...], ...]:
-    """Return each step's actions: as in R, the adds and then the drops."""
-    changes = np.diff((path.signs != 0).astype(np.int8), axis=0)
-    steps: list[list[Action]] = [[] for _ in changes]
-    for change in (1, -1):
-        for step, j in zip(*np.nonzero(changes == change), strict=True):
-            steps[step].append(Action(names[path.columns[j]], "add" if change > 0 else "drop"))
+    """Return each step's actions: as in R, the adds and then the drops.
+
+    A column with next to no penalty can leave and come back at one knot, with the other sign.
+    """
+    old, new = path.signs[:-1], path.signs[1:]
+    changed = old != new
+    steps: list[list[Action]] = [[] for _ in changed]
+    flipped = changed & (old == -new)
+    moves: list[tuple[Literal["add", "drop"], np.ndarray]] = [
+        ("drop", flipped),
+        ("add", changed & (new != 0)),
+        ("drop", changed & (new == 0)),
+    ]
+    for kind, marks in moves:
+        for step, j in zip(*np.nonzero(marks), strict=True):
+            steps[step].append(Action(names[path.columns[j]], kind))
     return tuple(map(tuple, steps))
 
 

@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 
 from lars._data._problem import Problem
-from lars._options import choice, count
+from lars._options import choice, count, generator
 from lars._solver._least_squares import least_squares
 from lars._solver._noise import full_model_noise
 from lars._solver._replicates import Draw, group_df, model_sizes
+from lars._tolerances import EXACT
 from lars._warnings import warn
 
 if TYPE_CHECKING:
@@ -72,7 +73,7 @@ def bootstrap_df(
     if not solution.y_length:
         raise ValueError("The response is constant, so the path has no steps to bootstrap.")
     residual = _residual_of_true_model(fit, problem)
-    draw = _sampler(problem, residual, resample, np.random.default_rng(seed))
+    draw = _sampler(problem, residual, resample, generator(seed))
     counts = [len(part) for part in np.array_split(np.arange(replications), groups)]
     sigma = np.sqrt(sigma2) / solution.y_length
     estimates, n_imprecise = group_df(problem, solution, problem.y - residual, sigma, draw, counts)
@@ -101,7 +102,7 @@ def _sampler(problem: Problem, residual: np.ndarray, kind: str, rng: np.random.G
             "resample='residuals' needs the rows in memory, and this fit has only a Dask frame's "
             "moments. Use resample='normal'."
         )
-    if residual.std() <= problem.y.std() * 1e-12:
+    if residual.std() <= EXACT * problem.y.std():
         raise ValueError("The fit is exact and has no residuals to draw. Use resample='normal'.")
     pool = (residual - residual.mean()) / residual.std()
     return lambda size: rng.choice(pool, (size, n)).T

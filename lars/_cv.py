@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from lars._data._problem import Problem
-from lars._dataset import Dataset, RowCounts
+from lars._dataset import Dataset
 from lars._frames import as_series
 from lars._inputs import is_dask
-from lars._options import Options, choice, count
-from lars._solver._folds import fold_errors
+from lars._options import Options, choice, count, generator
+from lars._solver._folds import Folds, fold_errors
 from lars._solver._points import MODES, extent, locate
 from lars._solver._procedure import solve
 from lars._solver._solution import Solution
@@ -131,10 +131,12 @@ def cross_validate(fit: "LarsFit", folds: Any, mode: Any, index: Any, seed: Any)
         if not len(index):
             raise ValueError("index is empty. Give the points to try, or leave it out.")
         require_on_path(solution, mode, index, "index")
-    problem, codes = _split(fit._data, fit._problem(), solution.options, folds, seed)
+    split = _split(fit._data, fit._problem(), solution.options, folds, seed)
     if index is None:
-        index = _default_index(solution, mode, np.bincount(codes, problem.table.counts).max())
-    errors, n_imprecise = fold_errors(problem, solution.options, codes, mode, index.astype(float))
+        index = _default_index(
+            solution, mode, np.bincount(split.codes, split.problem.table.counts).max()
+        )
+    errors, n_imprecise = fold_errors(split, solution, mode, index.astype(float))
     if n_imprecise:
         warn(f"Precision ran out in {n_imprecise} of {len(errors)} folds, whose paths stop early.")
     return LarsCV(fit, mode, index, errors)
@@ -151,8 +153,8 @@ def cv_noise(data: Dataset, problem: Problem, options: Options) -> float:
         penalty=options.penalty,
     )
     lasso, index = solve(problem, options), np.linspace(0, 1, N_POINTS)
-    by_fold, codes = _split(data, problem, options, min(10, max(problem.nobs, 2)), 0)
-    error = fold_errors(by_fold, options, codes, "fraction", index)[0].mean(axis=0)
+    split = _split(data, problem, options, min(10, max(problem.nobs, 2)), 0)
+    error = fold_errors(split, lasso, "fraction", index)[0].mean(axis=0)
     coef = lasso.unit_coef(locate(lasso, "fraction", index))
     residual_df = problem.max_rank - np.count_nonzero(coef, axis=1)
     best = np.where(residual_df > 0, error, np.inf).argmin()
@@ -165,37 +167,43 @@ def cv_noise(data: Dataset, problem: Problem, options: Options) -> float:
     return float(np.square(residual).sum() / residual_df[best])
 
 
-def _split(
-    data: Dataset, problem: Problem, options: Options, folds: Any, seed: Any
-) -> tuple[Problem, np.ndarray]:
-    """Return a problem whose rows can be held out, and the fold of each."""
-    table, codes = data.fold_table(*_fold_codes(folds, seed, data.counts))
+def _split(data: Dataset, problem: Problem, options: Options, folds: Any, seed: Any) -> Folds:
+    labelled = not isinstance(folds, Real | str)
+    numbered = _labelled_codes(folds, data) if labelled else _random_codes(folds, seed, data)
+    table, codes = data.fold_table(*numbered)
     if codes.min() < 0:
         raise ValueError("folds has a missing label. Give every row that is used a fold.")
     if codes.min() == codes.max():
         raise ValueError("folds puts every row in one fold. Give at least two different labels.")
-    return problem if table is None else data.problem(options, table), codes
+    return Folds(problem if table is None else data.problem(options, table), codes, labelled)
 
 
-def _fold_codes(folds: Any, seed: Any, counts: RowCounts) -> tuple[np.ndarray, str]:
+def _random_codes(folds: Any, seed: Any, data: Dataset) -> tuple[np.ndarray, str]:
     """Return a fold number per row, and which rows those are (see `Sample.choose`)."""
-    if isinstance(folds, Real | str):
-        n_folds = count(folds, "folds, unless it is a label for each row,", 2)
-        if n_folds > counts.counted:
-            raise ValueError(
-                f"folds={n_folds} is more than the {counts.counted} rows. "
-                "Use from 2 folds to one for each row."
-            )
-        codes = np.resize(np.arange(n_folds, dtype=np.min_scalar_type(-n_folds)), counts.counted)
-        np.random.default_rng(seed).shuffle(codes)
-        return codes, "counted"
+    n_folds, n = count(folds, "folds, unless it is a label for each row,", 2), data.counts.counted
+    if n_folds > n:
+        raise ValueError(
+            f"Cross-validation with {n_folds} folds needs more than the {n} rows. "
+            "Use from 2 folds to one for each row."
+        )
+    codes = np.resize(np.arange(n_folds, dtype=np.min_scalar_type(-n_folds)), n)
+    generator(seed).shuffle(codes)
+    return codes, "counted"
+
+
+def _labelled_codes(folds: Any, data: Dataset) -> tuple[np.ndarray, str]:
     codes = pd.factorize(as_series(folds.compute() if is_dask(folds) else folds, "folds"))[0]
     for per in ("given", "kept", "counted"):
-        if len(codes) == getattr(counts, per):
+        if len(codes) == getattr(data.counts, per):
+            if isinstance(folds, pd.Series) and not data.is_aligned(folds.index, per):
+                raise ValueError(
+                    "folds and the data have different indexes. Align them, or pass "
+                    "folds.to_numpy() to match rows by position."
+                )
             return codes, per
     raise ValueError(
-        f"folds has {len(codes):,} labels, but the fit uses {counts.counted:,} rows of "
-        f"{counts.given:,}. Give a count, or a label for each row."
+        f"folds has {len(codes):,} labels, but the fit uses {data.counts.counted:,} rows of "
+        f"{data.counts.given:,}. Give a count, or a label for each row."
     )
 
 

@@ -12,7 +12,7 @@ from lars._data._checksum import checksum
 from lars._data._problem import Problem, UnusableColumnError
 from lars._data._table import Table, weighted_table
 from lars._frames import as_frame, column_names, numeric_matrix
-from lars._inputs import as_matrix, is_dask, is_frame, is_sparse
+from lars._inputs import as_array, as_matrix, is_dask, is_frame, is_sparse
 from lars._options import Options
 from lars._solver._procedure import wants_gram
 
@@ -34,7 +34,12 @@ class Sample(NamedTuple):
     def of(cls, rows: Any) -> "Sample":
         return cls(rows.x, rows.y, rows.offset, rows.weights, rows.index, rows.kept)
 
-    def choose(self, values: np.ndarray, per: str) -> np.ndarray:
+    @property
+    def own_labels(self) -> pd.Index | None:
+        """The labels for a result, which can be renamed without harm."""
+        return None if self.labels is None else self.labels.copy()
+
+    def choose(self, values: Any, per: str) -> Any:
         """From values per row "given", "kept" or "counted", return those of the counted rows."""
         if per == "given" and self.kept is not None:
             values = values[self.kept]
@@ -58,7 +63,9 @@ class Coding:
 
     @cached_property
     def columns(self) -> tuple[str, ...]:
-        return self.names or tuple(f"x{j + 1}" for j in range(self.p))
+        if self.names is None:
+            return tuple(f"x{j + 1}" for j in range(self.p))
+        return tuple("`Intercept`" if name == "Intercept" else name for name in self.names)
 
     @property
     def terms(self) -> tuple[str, ...]:
@@ -76,11 +83,15 @@ class Coding:
         if is_frame(data):
             frame = as_frame(data)
             by_name = self.names is not None or set(self.columns) <= set(column_names(frame))
-            x, labels = numeric_matrix(frame, self.columns if by_name else None)[0], frame.index
+            x, labels = (
+                numeric_matrix(frame, (self.names or self.columns) if by_name else None)[0],
+                frame.index,
+            )
         else:
             labels = data.index if isinstance(data, pd.Series) else None
-            if not is_sparse(data) and np.ndim(data) == 1:
-                data = np.asanyarray(data).reshape((-1, 1) if self.p == 1 else (1, -1))
+            data = data if is_sparse(data) else as_array(data, "newdata")
+            if data.ndim == 1:
+                data = data.reshape((-1, 1) if self.p == 1 else (1, -1))
             x = as_matrix(data, "newdata")[0]
         if x.shape[1] != self.p:
             raise ValueError(f"newdata has {x.shape[1]:,} columns, but the fit has {self.p:,}.")
@@ -127,6 +138,10 @@ class Dataset:
     def map_training_rows(self, compute: Callable[[Sample], Any]) -> Any:
         raise NotImplementedError
 
+    def is_aligned(self, index: pd.Index, per: str) -> bool:
+        """Tell whether an index agrees with the rows' own, as far as that is known."""
+        return True
+
     def require_unchanged(self) -> None:
         """Raise an error if data that the caller still holds has changed."""
 
@@ -171,6 +186,10 @@ class InMemory(Dataset):
 
     def fold_table(self, codes: np.ndarray, per: str) -> tuple[None, np.ndarray]:
         return None, self.sample.choose(codes, per)
+
+    def is_aligned(self, index: pd.Index, per: str) -> bool:
+        labels, choose = self.sample.labels, self.sample.choose
+        return labels is None or choose(index, per).equals(choose(labels, "kept"))
 
     def map_training_rows(self, compute: Callable[[Sample], Any]) -> Any:
         self.require_unchanged()

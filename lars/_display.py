@@ -1,5 +1,6 @@
 """A fit in words, for the console and for notebooks."""
 
+from contextlib import suppress
 from html import escape
 from typing import TYPE_CHECKING
 
@@ -40,7 +41,9 @@ def as_html(fit: "LarsFit") -> str:
     call, *heading = map(escape, _heading(fit))
     formats = dict.fromkeys(["Rss", "Lambda", "Norm"], "{:.7g}".format)
     formats |= {"Cp": "{:.2f}".format, "R2": "{:.4f}".format}
-    table = fit.summary().to_html(max_rows=30, formatters=formats, escape=True)
+    table = ""
+    with suppress(ValueError):  # The notes say why.
+        table = fit.summary().to_html(max_rows=30, formatters=formats, escape=True)
     notes = "<br>".join(map(escape, _notes(fit)))
     # The classes keep MathJax from reading a name with dollar signs as a formula.
     return (

@@ -41,7 +41,7 @@ def as_matrix(x: Any, what: str) -> tuple[Any, tuple[str, ...] | None]:
             x = x.to_frame("x1" if x.name is None else x.name)
         if is_frame(x):
             return numeric_matrix(as_frame(x))
-        x = x.astype(float).filled(np.nan) if np.ma.is_masked(x) else _as_array(x, what)
+        x = as_array(x, what)
     _require_matrix(x, what)
     if x.dtype != _FLOAT or not x.flags.aligned:
         require_memory(x.size, f"A float64 copy of {what}", "Use a Dask frame or a sparse matrix.")
@@ -49,7 +49,9 @@ def as_matrix(x: Any, what: str) -> tuple[Any, tuple[str, ...] | None]:
     return x, None
 
 
-def _as_array(x: Any, what: str) -> np.ndarray:
+def as_array(x: Any, what: str) -> np.ndarray:
+    if np.ma.is_masked(x):
+        return x.astype(float).filled(np.nan)
     try:
         return np.asarray(x)
     except ValueError as error:

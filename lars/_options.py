@@ -80,7 +80,7 @@ def check_options(
 def _type(value: Any) -> str:
     if isinstance(value, str) and value in _TYPE_NAMES:
         return _TYPE_NAMES[value]
-    return _TYPE_NAMES[choice(value, "type", list(_TYPE_NAMES))]
+    return choice(value, "type", TYPES)
 
 
 def choice(value: Any, name: str, choices: Sequence[str]) -> str:
@@ -107,6 +107,14 @@ def count(value: Any, name: str, least: int) -> int:
         return int(value)
     error = ValueError if is_number else TypeError
     raise error(f"{name} must be a whole number, {least} or more, not {value!r}.")
+
+
+def generator(seed: Any) -> np.random.Generator:
+    try:
+        return np.random.default_rng(seed)
+    except (TypeError, ValueError) as error:
+        message = f"seed must be a whole number, 0 or more, or a NumPy Generator, not {seed!r}."
+        raise type(error)(message) from None
 
 
 def noise_variance(value: Any) -> float | str | None:

@@ -43,12 +43,15 @@ class Predictor(NamedTuple):
 
     def _label(self, values: np.ndarray, sample: Sample) -> pd.Series | pd.DataFrame:
         if self.points is None:
-            return pd.Series(values[:, 0], index=sample.labels)
-        return pd.DataFrame(values, index=sample.labels, columns=self.points, copy=False)
+            return pd.Series(values[:, 0], index=sample.own_labels)
+        return pd.DataFrame(values, index=sample.own_labels, columns=self.points, copy=False)
 
 
 def model_matrix(columns: tuple[str, ...], sample: Sample) -> pd.DataFrame:
     if isinstance(sample.x, np.ndarray):
-        return pd.DataFrame(sample.x, index=sample.labels, columns=list(columns), copy=True)
+        return pd.DataFrame(sample.x, index=sample.own_labels, columns=list(columns), copy=True)
     from_column = pd.arrays.SparseArray.from_spmatrix
-    return pd.DataFrame({name: from_column(sample.x[:, [j]]) for j, name in enumerate(columns)})
+    index = pd.RangeIndex(sample.x.shape[0]) if sample.labels is None else sample.own_labels
+    return pd.DataFrame(
+        {name: from_column(sample.x[:, [j]]) for j, name in enumerate(columns)}, index
+    )

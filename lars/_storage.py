@@ -97,6 +97,8 @@ def _save_index(index: pd.Index) -> dict[str, Any]:
     if isinstance(index, pd.CategoricalIndex):
         categories = _save_index(index.categories)
         return state | {"codes": index.codes, "categories": categories, "ordered": index.ordered}
+    if isinstance(index, pd.DatetimeIndex | pd.TimedeltaIndex) and index.freq is not None:
+        state["freq"] = index.freqstr
     if isinstance(index, pd.DatetimeIndex) and index.tz is not None:
         return state | {"values": index.tz_convert(None).to_numpy(), "utc": True}
     if isinstance(index, pd.PeriodIndex):
@@ -115,6 +117,8 @@ def _load_index(state: dict[str, Any]) -> pd.Index:
         return pd.CategoricalIndex(values, name=state["name"])
     index = pd.Index(state["values"], dtype=state["values"].dtype, name=state["name"])
     index = index.tz_localize("UTC") if state.get("utc") else index
-    with suppress(TypeError, ValueError, ImportError):  # This pandas may not know the dtype.
+    with suppress(TypeError, ValueError, ImportError):  # This pandas may spell them otherwise.
         index = index.astype(state["dtype"])
+        if "freq" in state:
+            index = type(index)(index, freq=state["freq"])
     return index

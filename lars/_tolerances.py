@@ -12,8 +12,11 @@ EPSILON = sys.float_info.epsilon
 # are tied. A few hundred roundings cover long sums and the pivots between two rebuilds.
 NOISE = 256 * EPSILON
 
-# The length of the rounding error in a residual, per unit of size. A shorter residual is zero.
+# The length of the rounding error in a residual, per unit of size.
 FIT_NOISE = 16 * EPSILON
+
+# A residual shorter than this is what the Gram matrix's errors leave of an exact fit.
+EXACT = 1e-11
 
 # Sweeping adds noise in proportion to the square root of the worst variance inflation it has met.
 SWEEP_NOISE = 16 * EPSILON

@@ -1,6 +1,7 @@
 """Read the keywords that name points on a path."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -59,10 +60,11 @@ def _resolve_criteria(value: Any, best_step: Callable[[str], int]) -> Any:
 
 
 def as_numbers(value: Any, name: str) -> np.ndarray:
-    values = np.array(value)
-    if values.dtype.kind not in "fiu" or values.ndim > 1:
-        raise TypeError(f"{name} must be a number or a sequence of numbers, not {value!r}.")
-    return values
+    with suppress(ValueError):
+        values = np.array(value)
+        if values.dtype.kind in "fiu" and values.ndim <= 1:
+            return values.astype(float if values.dtype.kind == "f" else int)
+    raise TypeError(f"{name} must be a number or a sequence of numbers, not {value!r}.")
 
 
 def require_on_path(
@@ -70,7 +72,9 @@ def require_on_path(
 ) -> None:
     for value in wanted[is_off_path(solution, mode, wanted)]:
         least, greatest = (end + counts_from for end in extent(solution, mode))
-        hint = " As in R, s=1 is step 0." if counts_from else ""
+        hint = ""
+        if mode == "step":
+            hint = " As in R, s=1 is step 0." if counts_from else " Steps count from 0."
         if solution.path.ending == "truncated":
             hint += " The path was cut short by max_steps."
         raise ValueError(

@@ -27,7 +27,9 @@ def main(n_problems=100_000, first_seed=0):
                 warnings.simplefilter("error")
                 warnings.simplefilter("always", lars.LarsWarning)
                 try:
-                    judge(lars.lars(x, y, **options), x, y, complete=not caught, **options)
+                    fit = lars.lars(x, y, **options)
+                    judge(fit, x, y, complete=not caught, **options)
+                    assert fit.check() < 1e-8, f"check() gives {fit.check()}"
                     tally[f"right until a warning ({family.__name__})" if caught else "right"] += 1
                 except Exception as error:
                     tally["wrong"] += 1

@@ -28,3 +28,8 @@ def test_check_tells_lar_from_its_relatives(diabetes, claimed):
     fit = lars.fit("y ~ .", diabetes, type="lar")
     fit._solution.options = fit._solution.options._replace(**claimed)
     assert fit.check() > 1e-4
+
+
+def test_an_active_stepwise_coefficient_may_be_zero():
+    x = [[0, 0, 1, 1], [0, 1, 0, 0], [1, 1, 1, 1], [1, 1, 0, 1], [0, 1, 0, 1], [1, 1, 0, 1]]
+    assert lars.lars(x, [3, 1, 1, 0, 3, 3], type="stepwise").check() < 1e-12

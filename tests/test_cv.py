@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from support import WITH_HYBRID, assert_close, cases, gaussian, label
 
@@ -120,9 +121,35 @@ def test_sigma2_from_cv_gives_a_wide_fit_its_cp():
         ({"folds": [1, None] * 221}, "missing label"),
         ({"mode": "df"}, "mode must be"),
         ({"index": [2]}, "off the path"),
+        ({"seed": -1}, "seed must be"),
+        ({"folds": pd.Series(np.arange(442) // 89)[::-1]}, "different indexes"),
         ({"index": []}, "empty"),
     ],
 )
 def test_bad_arguments_are_named(lasso, arguments, message):
     with pytest.raises(ValueError, match=message):
         lasso.cv(**arguments)
+
+
+def test_leave_one_out_heeds_the_weights():
+    x, y = gaussian(25, 4)
+    weights = 10.0 ** np.linspace(-3, 1, 25)
+    q = np.linalg.qr(np.column_stack([np.ones(25), x]) * np.sqrt(weights)[:, None])[0]
+    fit = lars.lars(x, y, weights=weights)
+    errors = fit.residuals(fraction=1) / (1 - (q * q).sum(axis=1))
+    assert fit.cv(25).table["CV"].iloc[-1] == pytest.approx(np.average(errors**2, weights=weights))
+
+
+def test_backward_steps_match_the_forward_ones(lasso, diabetes):
+    backward = lars.fit("y ~ .", diabetes, backward=True)
+    assert_close(backward.cv(mode="step", seed=1).table[::-1], lasso.cv(mode="step", seed=1).table)
+
+
+def test_an_unsigned_index_keeps_its_order(lasso):
+    index = np.array([0, 10, 100, 500], np.uint32)
+    assert lasso.cv(mode="lambda", index=index, seed=1).best("1se") == 100
+
+
+def test_an_error_in_a_fold_says_so(diabetes):
+    with pytest.raises(ValueError, match="In a fold with 11 training rows"):
+        lars.fit("y ~ .^2", diabetes[:14], main_effects_first=True).cv(5, seed=1)

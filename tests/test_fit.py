@@ -69,7 +69,7 @@ def test_a_missing_value_predicts_nan_in_its_place():
 
 
 def test_rs_abbreviations_work():
-    names = [lars.lars(X, Y, type=t).type for t in ("for", "step", "stagewise", "las", "lar")]
+    names = [lars.lars(X, Y, type=t).type for t in ("for", "s", "stagewise", "las", "lar")]
     assert names == ["forward.stagewise", "stepwise", "forward.stagewise", "lasso", "lar"]
 
 
@@ -95,6 +95,7 @@ def test_a_changed_array_is_noticed_when_it_is_needed(layout):
         with pytest.raises(ValueError, match="x has changed"):
             use()
     assert "x has changed" in str(fit)
+    assert "x has changed" in fit._repr_html_()
     assert_close(fit.predict(X), lars.lars(X, Y, max_steps=1).predict())
 
 
@@ -208,6 +209,7 @@ def test_bad_input_is_named(changes, message):
         ({"step": np.nan}, "off the path"),
         ({"step": 1, "norm": 1}, "one way"),
         ({"step": "aic"}, "'cp', 'bic'"),
+        ({"step": [1, [2, 3]]}, "must be a number"),
         ({"norm": "big"}, "must be a number"),
         ({"step": 1, "mode": "norm"}, "goes with s="),
     ],
@@ -223,3 +225,22 @@ def test_a_point_off_the_path_is_refused(lasso, where, message):
 def test_bad_new_data_is_named(new, message):
     with pytest.raises(ValueError, match=message):
         lars.lars(X, Y).predict(new)
+
+
+@pytest.mark.parametrize("options", [{"type": "stepwise"}, {"main_effects_first": True}], ids=str)
+def test_a_knots_lambda_names_it_where_lambda_is_not_monotone(diabetes, options):
+    fit = lars.fit("y ~ .^2", diabetes, center=True, **options)
+    assert (np.diff(fit.lambdas) > 0).any()
+    assert_close(fit.coef(lambda_=fit.lambdas), fit.coef())
+
+
+def test_rounding_does_not_carry_the_hybrid_into_the_next_step():
+    fit = lars.lars(X, Y, hybrid=True)
+    assert fit.coef(step=np.nextafter(1, 2)).equals(fit.coef(step=1))
+
+
+def test_a_column_called_intercept_keeps_apart_from_the_intercept():
+    data = FRAME.rename(columns={"a": "Intercept"})
+    fit = lars.lars(data, Y)
+    assert list(fit.coef())[:2] == ["Intercept", "`Intercept`"]
+    assert fit.predict(data).equals(fit.predict())

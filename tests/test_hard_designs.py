@@ -220,3 +220,22 @@ def test_concurrent_fits_give_the_same_bits():
     with ThreadPoolExecutor(4) as pool:
         together = pool.map(lambda problem: lars.lars(*problem).beta, problems)
     assert all(a.equals(b) for a, b in zip(alone, together, strict=True))
+
+
+@both_routes
+def test_rounding_is_not_mistaken_for_noise(use_gram):
+    rows = "2100120 1100021 2110221 2200120 0211002 0221210 1020020 1020020 1221000"
+    x = np.array([list(map(int, row)) for row in rows.split()])
+    fit = lars.lars(x, x @ [3, 2, 2, 3, 2, 3, 1], use_gram=use_gram)
+    assert fit.rss[-1] == 0
+    assert np.isnan(fit.sigma2)
+
+
+def test_a_nearly_unpenalized_column_changes_sign_in_one_step(diabetes):
+    assert "-age +age" in moves(lars.fit("y ~ .", diabetes, penalty_factor={"age": 1e-12}))
+
+
+def test_a_constrained_path_names_its_aliased_columns(diabetes):
+    data = diabetes.assign(total=diabetes["s1"] + diabetes["s2"])
+    fit = lars.fit("y ~ .", data, positive=True, penalty_factor={"s1": 0, "s2": 0})
+    assert fit.aliased == ("total",)

@@ -38,9 +38,7 @@ def moments_of(table: Table) -> Moments:
     else:
         root = np.zeros((len(varies), p + 1))
         root[:, varies] = factor
-    weights = table.root_weights
-    weight = len(table.y) if weights is None else np.square(weights).sum()
-    return Moments(len(table.y), float(weight), shift, nudge, root * length)
+    return Moments(len(table.y), float(table.weight), shift, nudge, root * length)
 
 
 def merge(a: Moments, b: Moments) -> Moments:

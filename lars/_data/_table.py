@@ -52,6 +52,10 @@ class Table(NamedTuple):
     def nobs(self) -> int:
         return len(self.y) if self.counts is None else round(self.counts.sum())
 
+    @property
+    def weight(self) -> float:
+        return len(self.y) if self.root_weights is None else np.square(self.root_weights).sum()
+
     def subset(self, chosen: np.ndarray) -> "Table":
         return Table(
             self.x,

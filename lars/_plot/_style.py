@@ -15,6 +15,8 @@ def prepare(ax: Axes | None, title: str, xlabel: str, ylabel: str) -> Axes:
         import matplotlib.pyplot as plt
 
         ax = plt.subplots(figsize=(7, 4.6), layout="constrained")[1]
+    elif not isinstance(ax, Axes):
+        raise TypeError(f"ax must be one matplotlib Axes or None, not {type(ax).__name__}.")
     ax.set(title=title, xlabel=xlabel, ylabel=ylabel)
     ax.spines[["top", "right"]].set_visible(False)
     return ax

@@ -68,7 +68,12 @@ def _path_breach(problem: Problem, path: Path, weights: np.ndarray, options: Opt
         np.maximum(breach, excess.max(axis=0) * eligible, out=breach)
     columns = path.columns
     bounds = np.outer(path.lambdas, weights[columns])
-    own = _active_breach(options.type, path.coef * eligible[columns], used, bounds)
+    coef, active = path.coef * eligible[columns], (path.signs != 0) & eligible[columns]
+    if options.type == "stepwise":
+        entering = np.abs(np.abs(used) - bounds)[:-1] * (active[1:] & ~active[:-1])
+        own = np.vstack([np.abs(used) * (coef != 0), entering]).max(axis=0)
+    else:
+        own = _active_breach(options.type, coef, used, bounds)
     own = np.maximum(own, -path.coef.min(axis=0) * one_sided[columns])
     own = np.maximum(own, np.ptp(path.coef, axis=0) * ~eligible[columns])
     breach[columns] = np.maximum(breach[columns], own)
@@ -79,10 +84,6 @@ def _active_breach(kind: str, coef: np.ndarray, c: np.ndarray, bounds: np.ndarra
     """Return how far the correlations of the columns in use are from where `kind` holds them."""
     before, after = slice(None, -1), slice(1, None)
     moving = np.diff(coef, axis=0)
-    if kind == "stepwise":
-        entering = (coef[before] == 0) & (moving != 0)
-        gaps = [np.abs(c) * (coef != 0), np.abs(np.abs(c) - bounds)[before] * entering]
-        return np.vstack(gaps).max(axis=0)
     if kind == "lasso":  # (3.1)
         required = [np.sign(coef[before]), np.sign(coef[after])]
         gaps = [np.abs(c - np.sign(coef) * bounds) * (coef != 0)]

@@ -1,11 +1,12 @@
 """Repeat a procedure without each fold, and score it on that fold."""
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy.linalg.blas import dsymm
 
 from lars._data._problem import Problem, cross_sums
 from lars._data._table import Table, batches, view
-from lars._options import Options
 from lars._progress import Progress
 from lars._solver._points import locate
 from lars._solver._procedure import solve
@@ -13,32 +14,48 @@ from lars._solver._solution import Solution
 from lars._tolerances import RSS_CANCELLED
 
 
+class Folds(NamedTuple):
+    problem: Problem  # one whose rows can be held out
+    codes: np.ndarray  # the fold of each row
+    labelled: bool  # The user's own groups count equally. Random ones count by their mean weight.
+
+
 def fold_errors(
-    problem: Problem, options: Options, codes: np.ndarray, mode: str, index: np.ndarray
+    folds: Folds, whole: Solution, mode: str, index: np.ndarray
 ) -> tuple[np.ndarray, int]:
     """Return each fold's mean squared error at each point, and how many paths lost precision."""
+    problem, codes, labelled = folds
     order = np.argsort(codes, kind="stable")
-    folds = np.split(order, np.flatnonzero(np.diff(codes[order])) + 1)
-    errors, n_imprecise = np.empty((len(folds), len(index))), 0
-    with Progress(options.progress, "fold", len(folds)) as progress:
-        for k, rows in enumerate(folds):
-            held = problem.table.subset(rows)
+    parts = np.split(order, np.flatnonzero(np.diff(codes[order])) + 1)
+    errors, n_imprecise = np.full((len(parts), len(index)), np.nan), 0
+    mean_weight = problem.table.weight / problem.nobs
+    with Progress(whole.options.progress, "fold", len(parts)) as progress:
+        for row, held_out in zip(errors, parts, strict=True):
+            held = problem.table.subset(held_out)
             sums = cross_sums(held, problem.scales.shift) if problem.with_gram else None
-            training = problem.without(rows, sums)
-            solution = solve(training, options)
-            steps = locate(solution, mode, index)
-            errors[k] = (
-                np.nan if sums is None else _from_sums(sums, problem, training, solution, steps)
-            )
-            lost = np.isnan(errors[k])
-            if lost.any():
-                errors[k, lost] = _from_rows(held, training, solution, steps[lost])
-            errors[k] /= (
-                len(rows) if held.root_weights is None else np.square(held.root_weights).sum()
-            )
+            training = problem.without(held_out, sums)
+            solution, steps = _repeat(training, whole, mode, index)
+            if sums is not None:
+                row[:] = _from_sums(sums, problem, training, solution, steps)
+            if (lost := np.isnan(row)).any():
+                row[lost] = _from_rows(held, training, solution, steps[lost])
+            row /= held.weight if labelled else held.nobs * mean_weight
             n_imprecise += solution.path.ending == "imprecise"
             progress.advance()
     return errors, n_imprecise
+
+
+def _repeat(
+    training: Problem, whole: Solution, mode: str, index: np.ndarray
+) -> tuple[Solution, np.ndarray]:
+    """Return a fold's fit, and the steps on it that match the points of the whole data's."""
+    try:
+        solution = solve(training, whole.options)
+    except ValueError as error:
+        raise ValueError(f"In a fold with {training.nobs:,} training rows: {error}") from error
+    if mode == "step" and whole.options.backward and whole.path.ending == "complete":
+        index = index + (solution.path.n_steps - whole.path.n_steps)  # Count from the null model.
+    return solution, locate(solution, mode, index)
 
 
 def _from_sums(

@@ -14,7 +14,7 @@ from lars._solver._solution import Solution
 # it leaves no residual, as it nearly always does, would cost far more than a short path.
 RANK_SEARCH_ROWS = 1000
 
-_SATURATED = "the full model has as many parameters as there are rows"
+_SATURATED = "the full model has at least as many parameters as rows"
 
 
 class Noise(NamedTuple):
@@ -70,11 +70,11 @@ def aliased_columns(problem: Callable[[], Problem], solution: Solution) -> np.nd
         aliased = (aliased | (weights == np.inf)) & (options.penalty < np.inf)
     columns = np.flatnonzero(weights < np.inf)
     unexplained = not (entered | aliased)[columns].all()
-    had_every_chance = path.ending == "complete" and not (options.positive or solution.junction)
-    could_be_full_rank = len(columns) <= solution.nobs - options.intercept
-    # A wide path that fits exactly has a better reason to leave columns out: nothing is left.
-    telling = len(columns) <= widest_square() and (could_be_full_rank or path.rss.min() > 0)
-    if unexplained and had_every_chance and telling:
+    # With too many columns, some are collinear whatever the data. That is why they stayed out
+    # only if the path was free to take them all, and still left a residual.
+    free = not (options.positive or solution.junction) and path.rss.min() > 0
+    telling = free or len(columns) <= solution.nobs - options.intercept
+    if unexplained and telling and path.ending == "complete" and len(columns) <= widest_square():
         models = ANY_SIGN * np.array([entered[columns], np.ones(len(columns))])
         aliased[columns] |= refit(problem(), columns, models).signs[1] == 0
     return np.flatnonzero(aliased & ~entered)

@@ -33,10 +33,14 @@ def is_off_path(solution: Solution, mode: str, wanted: np.ndarray) -> np.ndarray
 
 
 def locate(solution: Solution, mode: str, wanted: np.ndarray) -> np.ndarray:
-    """Return the step at which the path first reaches each value, or its nearer end."""
+    """Return the step at which the path first reaches each value, or its nearer end.
+
+    A knot's own value names that knot, even on a path that has passed the value before.
+    """
     n_steps = solution.path.n_steps
     if mode == "step" or not n_steps:
-        return wanted.clip(0, n_steps)
+        nearest = wanted.round()
+        return np.where(np.abs(wanted - nearest) <= SAME, nearest, wanted).clip(0, n_steps)
     steps, values = marks(solution, mode)
     starts = solution.start_lambdas * solution.y_length if mode == "lambda" else values[:-1]
     rising = 1 if (mode == "lambda") == solution.options.backward else -1
@@ -47,4 +51,6 @@ def locate(solution: Solution, mode: str, wanted: np.ndarray) -> np.ndarray:
     # Rounding must not carry a knot into the next step, where the hybrid has another model.
     share[np.abs(gone) <= SAME * length] = 0
     share[np.abs(gone - length) <= SAME * length] = 1
-    return np.where(wanted == values[-1], n_steps, (1 - share) * steps[i] + share * steps[i + 1])
+    between = (1 - share) * steps[i] + share * steps[i + 1]
+    marked = dict(zip(values, steps, strict=True))
+    return np.array([marked.get(*pair) for pair in zip(wanted, between, strict=True)], float)

@@ -146,7 +146,7 @@ def _main_effects_first(
     restart = origin(problem.p)._replace(coef=held.coef)
     rest_weights = stage_weights(options, weights, held.coef)
     rest = trace(problem, rest_weights, rules, restart, left, progress)
-    # The held columns stay in the model, and in its Df.
+    # The held columns keep their place in Df, and make no move.
     rest = rest._replace(signs=rest.signs + (held.signs * (held.coef != 0))[rest.columns])
     return join([first, rest]), (first.n_steps, rest.lambdas[0])
 

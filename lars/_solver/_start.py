@@ -11,7 +11,7 @@ from lars._limits import require_square
 from lars._qr import QRTableau
 from lars._solver._path import Knot
 from lars._sweep import SweepTableau
-from lars._tolerances import FIT_NOISE
+from lars._tolerances import EXACT, FIT_NOISE
 
 
 class Rules(NamedTuple):
@@ -66,4 +66,4 @@ def repair_rss(data: Columns, coef: np.ndarray, rss: np.ndarray) -> None:
         rows = lost[batch]
         sums = np.square(data.residuals(coef[rows])).sum(axis=0)
         rounding = FIT_NOISE * (1 + np.abs(coef[rows]).sum(axis=1))
-        rss[rows] = np.where(sums > rounding**2, sums, 0)
+        rss[rows] = np.where(sums > np.maximum(rounding, EXACT) ** 2, sums, 0)
