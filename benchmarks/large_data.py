@@ -19,7 +19,7 @@ from timing import duration, print_row
 
 import lars
 
-PARTITION_ROWS, COLUMNS = 200_000, 50
+PARTITION_ROWS, COLUMNS = 100_000, 50
 
 
 def measure(*arguments: Any, **options: Any) -> list[str]:
@@ -62,6 +62,6 @@ if __name__ == "__main__":
     print_row(["Workload", "Steps", "Time", "Peak memory", "`check()`"], header=True)
     report("Sparse, 5,000 x 500,000 at 0.1%", fit_sparse)
     with tempfile.TemporaryDirectory() as folder:
-        files = [write_partition(folder, seed) for seed in range(100)]
-        for chosen in (files[:10], files):
+        files = [write_partition(folder, seed) for seed in range(200)]
+        for chosen in (files[:20], files):
             report(f"Parquet, {len(chosen) * PARTITION_ROWS:,} x {COLUMNS}", fit_parquet, chosen)

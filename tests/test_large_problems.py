@@ -113,3 +113,24 @@ def test_a_table_that_cannot_fit_is_refused(lasso, monkeypatch):
 def test_importing_loads_no_optional_package():
     code = "import sys, lars; print({'matplotlib', 'sklearn', 'dask'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+@pytest.mark.parametrize("order", "CF")
+@pytest.mark.parametrize("use_gram", [True, False])
+def test_a_nearly_centred_tall_matrix_is_read_in_place(order, use_gram):
+    x, y = gaussian(6000, 110)
+    x = np.array(x - 0.9 * x.mean(axis=0), order=order)
+    fit, shifted = lars.lars(x, y, use_gram=use_gram), lars.lars(x + 100, y)
+    assert not fit._solution.scales.shift[:-1].any()
+    assert_close(fit.beta, shifted.beta)
+    assert_close(fit.cv(3, seed=0).table, shifted.cv(3, seed=0).table)
+
+
+def test_a_change_to_any_one_entry_is_noticed():
+    x, y = gaussian(9, 5)
+    fit = lars.lars(x, y)
+    for place in np.ndindex(x.shape):
+        x[place] *= -1
+        with pytest.raises(ValueError, match="has changed"):
+            fit.check()
+        x[place] *= -1

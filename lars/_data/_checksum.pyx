@@ -3,7 +3,8 @@
 from libc.stdint cimport uint64_t
 
 cdef enum:
-    LANES = 8       # independent states, so that the compiler can use vector instructions
+    LANES = 8       # independent states: a pair for each stream, to fill a vector register
+    STREAMS = 4     # places read at once, which keeps more of the memory's pipeline full
     BLOCK = 65536   # entries of a strided array that are copied at a time
 
 
@@ -21,7 +22,7 @@ def checksum(x):
 
 
 cdef void absorb(const double[::1] values, uint64_t* state) noexcept:
-    cdef Py_ssize_t i, k, n = values.shape[0]
+    cdef Py_ssize_t i, k, n = values.shape[0], run = n // LANES * 2
     cdef const uint64_t* bits
     cdef uint64_t[LANES] lanes
     if not n:
@@ -31,8 +32,9 @@ cdef void absorb(const double[::1] values, uint64_t* state) noexcept:
         for k in range(LANES):
             lanes[k] = state[k]
         for i in range(n // LANES):
-            for k in range(LANES):
-                lanes[k] = mix(lanes[k] + bits[i * LANES + k])
+            for k in range(STREAMS):
+                lanes[2 * k] = mix(lanes[2 * k] + bits[k * run + 2 * i])
+                lanes[2 * k + 1] = mix(lanes[2 * k + 1] + bits[k * run + 2 * i + 1])
         for k in range(LANES):
             state[k] = lanes[k]
         for k in range(n % LANES):

@@ -8,6 +8,7 @@ import numpy as np
 from lars._data._tiles import DenseMatrix, rough_means
 
 BLOCK = 1 << 20  # entries in a temporary array
+TALL = 1000  # rows
 
 
 class Matrix(Protocol):
@@ -67,10 +68,18 @@ class Table(NamedTuple):
         )
 
     def rough_centre(self) -> np.ndarray:
-        """Return a cheap guess at the means of [x y]. For sparse columns it is zero."""
-        if isinstance(self.x, np.ndarray):
-            return rough_means(self.x, self.y, self.rows)
-        return np.append(np.zeros(self.x.shape[1]), self.y[0])
+        """Return a cheap guess at the means of [x y], which `Problem` corrects if it must.
+
+        For x it is zero where that saves work: if x is sparse, or tall and nearly centred.
+        """
+        if not isinstance(self.x, np.ndarray):
+            return np.append(np.zeros(self.x.shape[1]), self.y[0])
+        centre = rough_means(self.x, self.y, self.rows)
+        if len(self.y) > TALL and self.rows is None and self.x.size > BLOCK // 2:
+            with np.errstate(all="ignore"):
+                if np.all(np.abs(centre[:-1]) <= self.x[:: len(self.y) // 32].std(axis=0)):
+                    centre[:-1] = 0
+        return centre
 
     def matrix(self, *centring: np.ndarray) -> Matrix:
         return view(self.x, self.rows, self.root_weights, *centring)

@@ -52,8 +52,8 @@ cdef class DenseMatrix:
         self.n = self.x.shape[0] if rows is None else self.rows.shape[0]
         self.p = self.x.shape[1] if columns is None else self.columns.shape[0]
         self.by_rows = abs(self.x.strides[1]) < abs(self.x.strides[0])
-        self.plain = (shift is None and rows is None and columns is None and root_weights is None
-                      and x.flags.forc)
+        self.plain = (rows is None and columns is None and root_weights is None and scale is None
+                      and (shift is None or x.size > TILE and not shift.any()) and x.flags.forc)
 
     @property
     def shape(self):
@@ -86,6 +86,9 @@ cdef class DenseMatrix:
         cdef Py_ssize_t down = ld if self.by_rows else 1, across = 1 if self.by_rows else ld
         out = np.zeros((width, width), order="F")
         cdef double[::1, :] gram = out
+        if self.plain and not small and self.p:
+            self.add_plain_products(extra, out)
+            return out
         cdef double[::1] tile = np.empty(<Py_ssize_t>height * width)
         for start in range(0, self.n, height):
             count = min(height, self.n - start)
@@ -100,6 +103,21 @@ cdef class DenseMatrix:
                     syrk(trans, width, count, 1, &tile[0], ld, &gram[0, 0], width)
             PyErr_CheckSignals()
         return out
+
+    cdef add_plain_products(self, const double[::1, :] extra, out):
+        cdef int start, count, p = self.p, m = extra.shape[1], ld = p if self.by_rows else self.n
+        cdef int height = max(<int>GRAM_ROWS, 4 * TILE // p)
+        cdef char trans = b"N" if self.by_rows else b"T"
+        cdef double[::1, :] gram = out, products = np.zeros((p, m), order="F")
+        for start in range(0, self.n, height):
+            count = min(height, self.n - start)
+            with nogil:
+                syrk(trans, p, count, 1, &self.x[start, 0], ld, &gram[0, 0], p + m)
+                if m:
+                    add_product(trans, p, m, count, &self.x[start, 0], ld, &extra[start, 0], self.n,
+                                &products[0, 0], p)
+            PyErr_CheckSignals()
+        out[p:, :p], out[p:, p:] = products.T, np.einsum("ij,ik->jk", extra, extra)
 
     def correlate(self, residuals):
         """Z' residuals. A large x goes to BLAS as it is, if few columns lose digits that way."""
