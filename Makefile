@@ -15,7 +15,7 @@ test: $(BUILT)
 lint: $(BUILT)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/cython-lint lars
+	PATH="$(BIN):$$PATH" cython-lint lars  # it calls pycodestyle by name
 	$(BIN)/mypy
 
 vignettes: $(BUILT)
