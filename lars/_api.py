@@ -220,10 +220,13 @@ def _fit(data: Dataset, options: Options, penalty_factor: Any, call: str, trace:
     result = LarsFit(data, solution, call, problem)
     if flag(trace, "trace"):
         print_moves(result)
-    if solution.path.ending == "imprecise":
+    if solution.imprecise:
+        where = f"after step {result.n_steps}, at lambda {result.lambdas[-1]:.3g}"
+        if solution.starts_late:
+            where = f"below lambda {result.lambdas[0]:.3g}, so step 0 is not least squares"
         warn(
-            f"Precision ran out after step {result.n_steps}, at lambda {result.lambdas[-1]:.3g}: "
-            "the columns are too nearly collinear to go on. The fit keeps the steps up to there. "
+            f"Precision ran out {where}: "
+            "the columns are too nearly collinear to go on. The fit keeps the part that is right. "
             "Drop or recode such columns; poly() gives orthogonal powers."
         )
     return result

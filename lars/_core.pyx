@@ -24,6 +24,8 @@ import numpy as np
 
 from lars import _tolerances
 
+cdef double NOISE = _tolerances.NOISE
+cdef double IGNORED = _tolerances.IGNORED
 cdef double NOISE_CEILING = _tolerances.NOISE_CEILING
 cdef double EPSILON = _tolerances.EPSILON
 cdef double CLEAR_TIE = _tolerances.CLEAR_TIE
@@ -455,7 +457,9 @@ cdef class Stepper:
     cdef bint is_noise(self, double value, int j, double size, bint at_target) noexcept nogil:
         if value > 0 and value > self.tableau.noise(j, size, at_target):
             return False
-        if value > CLEAR_TIE * size and not self.tableau.exact:
+        if self.tableau.exact:
+            return value <= NOISE + IGNORED * max(self.max_error, EPSILON * size)
+        if value > CLEAR_TIE * size:
             self.unsure = True
         return True
 

@@ -79,6 +79,8 @@ def _notes(fit: "LarsFit") -> list[str]:
     notes = [f"R-squared at the last step: {fit.r2[-1]:.3f}"]
     if solution.junction is not None:
         notes.append(f"Main effects end at step {solution.junction[0]}.")
+    if solution.starts_late:
+        notes.append("The path starts short of least squares, where precision ran out.")
     if solution.path.ending == "truncated":
         notes.append("The path was cut short by max_steps.")
     elif solution.path.ending == "imprecise":

@@ -42,6 +42,10 @@ GRAM_ZERO = 64 * EPSILON
 # that could cost more, and stops before merely rounding its coefficients would.
 PROMISED = 1e-8
 
+# A value that passes for noise stays in the path as an error. However large the size, it may use
+# only this share of the promised accuracy.
+IGNORED = 1 / 4
+
 # An Rss below this share of size squared has lost too many digits to subtraction, and is taken
 # again from the residuals.
 RSS_CANCELLED = 1e-6

@@ -13,7 +13,7 @@ from support import (
     label,
     moves,
 )
-from support.designs import FAMILIES, problem, variants
+from support.designs import FAMILIES, correlated, problem, variants
 from support.oracle import judge
 
 import lars
@@ -23,7 +23,11 @@ both_routes = pytest.mark.parametrize("use_gram", [True, False])
 HARD = {case["name"]: case for case in cases("hard_cases")}
 
 # Seeds at which longer runs once found a fault.
-FOUND = {"powers": [5, 62], "all_levels": [78], "correlated": [88, 119, 152, 1158]}
+FOUND = {
+    "powers": [5, 62, 5616, 5658],
+    "all_levels": [78],
+    "correlated": [88, 119, 152, 1158, 12221],
+}
 
 
 def hard_fit(name, **options):
@@ -165,6 +169,16 @@ def test_a_path_that_outruns_precision_keeps_the_right_part_and_warns():
     assert fit.n_steps > 5
     assert "precision ran out" in str(fit)
     judge(fit, x, y, type="lar", complete=False)
+
+
+def test_a_backward_path_that_cannot_start_at_least_squares_warns():
+    x, y, common = problem(correlated, 6006)
+    with pytest.warns(lars.LarsWarning, match="step 0 is not least squares") as caught:
+        fit = lars.lars(x, y, backward=True, **common)
+    assert len(caught) == 1
+    assert "short of least squares" in str(fit)
+    assert not fit.beta.iloc[-1].any()
+    judge(fit, x, y, backward=True, complete=False, **common)
 
 
 EDGES = {

@@ -40,7 +40,7 @@ def fold_errors(
             if (lost := np.isnan(row)).any():
                 row[lost] = _from_rows(held, training, solution, steps[lost])
             row /= held.weight if labelled else held.nobs * mean_weight
-            n_imprecise += solution.path.ending == "imprecise"
+            n_imprecise += solution.imprecise
             progress.advance()
     return errors, n_imprecise
 

@@ -66,7 +66,7 @@ def group_df(
                 products += np.einsum("kj,j->k", coef, correlations[fit.path.columns])
                 total[:, fit.path.columns] += coef
                 mean_noise += correlations / count
-                n_imprecise += fit.path.ending == "imprecise"
+                n_imprecise += fit.imprecise
                 progress.advance()
             covariance = (products - np.einsum("kj,j->k", total, mean_noise)) / (count - 1)
             estimates[g] = covariance / sigma**2 + options.intercept

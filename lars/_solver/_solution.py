@@ -41,6 +41,16 @@ class Solution:
         return self.refits or self.path
 
     @property
+    def starts_late(self) -> bool:
+        """Whether a backward path starts short of least squares, for want of precision."""
+        return bool(self.options.backward and self.path.lambdas[0] > 0)
+
+    @property
+    def imprecise(self) -> bool:
+        """Whether precision ran out at either end of the path."""
+        return self.path.ending == "imprecise" or self.starts_late
+
+    @property
     def y_length(self) -> float:
         return self.scales.length[-1]
 

@@ -11,7 +11,7 @@ import numpy as np
 from lars._data._problem import Problem
 from lars._data._table import batches
 from lars._solver._path import Knot, Path
-from lars._tolerances import NOISE_CEILING, VERIFY
+from lars._tolerances import IGNORED, NOISE_CEILING, VERIFY
 
 ROUND = 64  # steps between two checks
 SPARE = 6  # inactive columns in the set, per step of a round
@@ -45,7 +45,7 @@ class WorkingSet:
         )
         lambda_ = max(ratio.max(), 0) if knot.lambda_ == np.inf else knot.lambda_
         bound = self._bounds(self._weights, np.array([lambda_]))[:, 0]
-        slack = _slack(knot.coef[None])
+        slack = _slack(knot.coef[None], self._problem.max_error)
         chosen |= self._eligible & _touches(self._sizes, bound, slack)
         spare = min(self._spare(steps_left), len(ratio))
         chosen[np.argpartition(ratio, -spare)[-spare:]] = True
@@ -53,7 +53,7 @@ class WorkingSet:
 
     def verify(self, piece: Path, residuals: np.ndarray) -> tuple[int, bool]:
         """Return how many of the piece's knots are right, and whether to go on from there anew."""
-        slack = _slack(piece.coef)
+        slack = _slack(piece.coef, self._problem.max_error)
         suspects = self._suspects(piece, residuals, slack)
         right = n_knots = len(piece.lambdas)
         n_right = np.full(len(suspects), n_knots)
@@ -125,9 +125,10 @@ class WorkingSet:
         return np.outer(np.where(weights < np.inf, weights, 0), lambdas)
 
 
-def _slack(coef: np.ndarray) -> np.ndarray:
+def _slack(coef: np.ndarray, max_error: float) -> np.ndarray:
     """Return the rounding error to allow in a correlation at each knot."""
-    return np.minimum(VERIFY * (1 + np.abs(coef).sum(axis=1)), NOISE_CEILING)
+    ceiling = min(NOISE_CEILING, VERIFY + IGNORED * max_error)
+    return np.minimum(VERIFY * (1 + np.abs(coef).sum(axis=1)), ceiling)
 
 
 def _touches(sizes: np.ndarray, bounds: np.ndarray, slack: np.ndarray) -> np.ndarray:
