@@ -54,7 +54,7 @@ def growth() -> None:
 
 def compare(name: str, work: Work, against: str, baseline: Work) -> None:
     ours, theirs = best_time(work)[0], best_time(baseline)[0]
-    print_row([name, duration(ours), against, duration(theirs), f"{ours / theirs:.2g}"])
+    print_row([name, duration(ours), against, duration(theirs), f"{ours / theirs:.3g}"])
 
 
 def ratios() -> None:
