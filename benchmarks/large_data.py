@@ -22,9 +22,9 @@ import lars
 PARTITION_ROWS, COLUMNS = 100_000, 50
 
 
-def measure(*arguments: Any, **options: Any) -> list[str]:
+def measure(fitter: Callable[..., lars.LarsFit], *arguments: Any, **options: Any) -> list[str]:
     start = perf_counter()
-    fit = (lars.fit if isinstance(arguments[0], str) else lars.lars)(*arguments, **options)
+    fit = fitter(*arguments, **options)
     seconds = perf_counter() - start
     peak = int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]) * 1024
     return [str(fit.n_steps), duration(seconds), f"{peak / 1e9:.2f} GB", f"{fit.check():.0e}"]
@@ -36,13 +36,14 @@ def fit_sparse() -> list[str]:
     rng = np.random.default_rng(0)
     x = sparse.random_array((5000, 500_000), density=0.001, format="csr", rng=rng)
     signal = x[:, :1000] @ rng.standard_normal(1000)
-    return measure(x, signal + signal.std() / 2 * rng.standard_normal(5000), max_steps=500)
+    y = signal + signal.std() / 2 * rng.standard_normal(5000)
+    return measure(lars.lars, x, y, max_steps=500)
 
 
 def fit_parquet(files: list[str]) -> list[str]:
     import dask.dataframe as dd
 
-    return measure("y ~ .", dd.read_parquet(files))
+    return measure(lars.fit, "y ~ .", dd.read_parquet(files))
 
 
 def write_partition(folder: str, seed: int) -> str:

@@ -234,6 +234,7 @@ def _fit(data: Dataset, options: Options, penalty_factor: Any, call: str, trace:
 
 def _call(start: str, options: Options, penalty_factor: Any, extras: dict[str, Any]) -> str:
     """Spell the call with the options that differ from their defaults."""
+    # The loop costs 2% of a small fit. Comparing tuples would take main_effects_first=0 for False.
     if options != _DEFAULTS or options.main_effects_first is not False:
         for name, value, default in zip(Options._fields, options, _DEFAULTS, strict=True):
             if value is not default and value != "lasso":

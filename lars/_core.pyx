@@ -420,7 +420,7 @@ cdef class Stepper:
     cdef bint keeps_promise(self) noexcept nogil:
         """Whether both rounding the coefficients and the tableau's own error are harmless."""
         return (not self.unsure and EPSILON * (self.size - 1) <= self.max_error
-                and 4 * self.tableau.blur(self.size) <= self.max_error)
+                and self.tableau.blur(self.size) <= IGNORED * self.max_error)
 
     cdef bint only_rounding_is_left(self) noexcept nogil:
         """Whether a forward step has ended as good as at its target, with no column to come."""

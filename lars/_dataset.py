@@ -11,7 +11,7 @@ import pandas as pd
 from lars._data._checksum import checksum
 from lars._data._problem import Problem, UnusableColumnError
 from lars._data._table import Table, weighted_table
-from lars._frames import as_frame, column_names, numeric_matrix
+from lars._frames import apart_from_intercept, as_frame, column_names, numeric_matrix
 from lars._inputs import as_array, as_matrix, is_dask, is_frame, is_sparse
 from lars._options import Options
 from lars._solver._procedure import wants_gram
@@ -65,7 +65,7 @@ class Coding:
     def columns(self) -> tuple[str, ...]:
         if self.names is None:
             return tuple(f"x{j + 1}" for j in range(self.p))
-        return tuple("`Intercept`" if name == "Intercept" else name for name in self.names)
+        return tuple(map(apart_from_intercept, self.names))
 
     @property
     def terms(self) -> tuple[str, ...]:

@@ -99,6 +99,11 @@ def column_names(frame: pd.DataFrame) -> tuple[str, ...]:
     return tuple(map(str, frame.columns.tolist()))
 
 
+def apart_from_intercept(name: str) -> str:
+    """Quote a column's name if the intercept has that name too."""
+    return "`Intercept`" if name == "Intercept" else name
+
+
 def is_categorical(dtype: Any) -> bool:
     """Tell whether a dtype declares levels, as pandas categoricals and Arrow dictionaries do."""
     is_dictionary = hasattr(getattr(dtype, "pyarrow_dtype", None), "index_type")

@@ -23,6 +23,7 @@ from lars._formula._model_frame import ModelFrame
 from lars._formula._survey import Survey
 from lars._formula._terms import check_size
 from lars._formula._values import Factor, Logical, Matrix, as_factor
+from lars._frames import apart_from_intercept
 
 Atom = tuple[Any, ...]
 Block = list[tuple[str, tuple[int, ...]]]  # For each column, its name and its atoms' numbers.
@@ -46,7 +47,7 @@ def lay_out(model: Model, survey: Survey, frame: ModelFrame) -> Layout:
         for node, label in zip(model.recipe.variables, quoted, strict=True)
     ]
     for labels in bare, quoted:
-        distinct = ["`Intercept`" if label == "Intercept" else label for label in labels]
+        distinct = list(map(apart_from_intercept, labels))
         layout = _Planner(model, survey, frame, distinct).plan()
         if len(set(layout.columns)) == len(layout.columns):
             return layout

@@ -69,18 +69,16 @@ def _path_breach(problem: Problem, path: Path, weights: np.ndarray, options: Opt
     columns = path.columns
     bounds = np.outer(path.lambdas, weights[columns])
     coef, active = path.coef * eligible[columns], (path.signs != 0) & eligible[columns]
-    if options.type == "stepwise":
-        entering = np.abs(np.abs(used) - bounds)[:-1] * (active[1:] & ~active[:-1])
-        own = np.vstack([np.abs(used) * (coef != 0), entering]).max(axis=0)
-    else:
-        own = _active_breach(options.type, coef, used, bounds)
+    own = _active_breach(options.type, coef, active, used, bounds)
     own = np.maximum(own, -path.coef.min(axis=0) * one_sided[columns])
     own = np.maximum(own, np.ptp(path.coef, axis=0) * ~eligible[columns])
     breach[columns] = np.maximum(breach[columns], own)
     return breach
 
 
-def _active_breach(kind: str, coef: np.ndarray, c: np.ndarray, bounds: np.ndarray) -> np.ndarray:
+def _active_breach(
+    kind: str, coef: np.ndarray, active: np.ndarray, c: np.ndarray, bounds: np.ndarray
+) -> np.ndarray:
     """Return how far the correlations of the columns in use are from where `kind` holds them."""
     before, after = slice(None, -1), slice(1, None)
     moving = np.diff(coef, axis=0)
@@ -90,6 +88,9 @@ def _active_breach(kind: str, coef: np.ndarray, c: np.ndarray, bounds: np.ndarra
     elif kind == "lar":  # (2.9)
         required = [np.sign(c[before]) * ((moving != 0) | (coef[before] != 0))]
         gaps = []
+    elif kind == "stepwise":
+        entering = np.abs(np.abs(c) - bounds)[before] * (active[after] & ~active[before])
+        required, gaps = [], [np.abs(c) * (coef != 0), entering]
     else:  # (3.14)
         required, gaps = [np.sign(moving)], []
     for signs in required:

@@ -28,7 +28,7 @@ def full_model_noise(problem: Callable[[], Problem], solution: Solution) -> Nois
     columns = np.flatnonzero(solution.weights < np.inf)
     max_rank = solution.nobs - options.intercept
     ends_at_ols = not (options.positive or solution.junction) and (
-        path.lambdas[0] == 0 if options.backward else path.ending == "complete"
+        not solution.starts_late if options.backward else path.ending == "complete"
     )
     row = 0 if options.backward else -1
     rank, rss = int(np.count_nonzero(path.signs[row])), path.rss[row]
