@@ -37,7 +37,7 @@ fuzz-checked: $(BUILT)
 	LD_PRELOAD="$$(gcc -print-file-name=libasan.so) $$(gcc -print-file-name=libstdc++.so)" \
 	$(BIN)/python tests/fuzz.py 10000
 
-$(BUILT): pyproject.toml setup.py $(wildcard lars/*.pyx lars/*.pxd lars/*/*.pyx)
+$(BUILT): pyproject.toml setup.py $(wildcard lars/*.pyx lars/*/*.pyx lars/*/*.pxd)
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install -q -e ".[test,lint]"
 	touch $@

@@ -19,12 +19,12 @@ if find_spec("lars._core") is None:
     )
 
 from lars import datasets
-from lars._actions import Action
 from lars._api import fit, lars
-from lars._bootstrap import BootstrapDf
-from lars._cv import LarsCV
-from lars._fit import LarsFit
-from lars._warnings import LarsWarning
+from lars._base._warnings import LarsWarning
+from lars._results._actions import Action
+from lars._results._bootstrap import BootstrapDf
+from lars._results._cv import LarsCV
+from lars._results._fit import LarsFit
 
 __version__ = "0.1.0"
 __all__ = ["Action", "BootstrapDf", "LarsCV", "LarsFit", "LarsWarning", "datasets", "fit", "lars"]

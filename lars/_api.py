@@ -6,15 +6,22 @@ from typing import Any
 
 import numpy as np
 
-from lars._cv import cv_noise
-from lars._dataset import Coding, Dataset, InMemory, Sample
-from lars._display import print_moves
-from lars._fit import LarsFit
-from lars._inputs import as_matrix, as_penalty, as_vector, as_weights, is_dask, shared_index
-from lars._options import Options, check_options, flag
-from lars._progress import Progress
+from lars._base._options import Options, check_options, flag
+from lars._base._progress import Progress
+from lars._base._warnings import warn
+from lars._results._cv import cv_noise
+from lars._results._display import print_moves
+from lars._results._fit import LarsFit
 from lars._solver._procedure import solve
-from lars._warnings import warn
+from lars._sources._dataset import Coding, Dataset, InMemory, Sample
+from lars._sources._inputs import (
+    as_matrix,
+    as_penalty,
+    as_vector,
+    as_weights,
+    is_dask,
+    shared_index,
+)
 
 _DEFAULTS = Options()
 
@@ -86,7 +93,7 @@ def fit(
     }
     dataset: Dataset
     if is_dask(data):
-        from lars._dask import Partitioned
+        from lars._sources._dask import Partitioned
 
         dataset = Partitioned.read(formula, data, settings)
     else:

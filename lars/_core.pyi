@@ -1,6 +1,6 @@
 import numpy as np
 
-from lars._tableau import Tableau
+from lars._linalg._tableau import Tableau
 
 LAR: int
 LASSO: int

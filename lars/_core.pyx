@@ -17,12 +17,12 @@ cimport cython
 from libc.math cimport INFINITY, NAN, copysign, fabs, sqrt
 from libc.string cimport memcmp, memcpy
 
-from lars._scratch cimport Scratch, release, take
-from lars._tableau cimport COLLINEAR, DOUBTFUL, INDEPENDENT, Standing, Tableau
+from lars._linalg._scratch cimport Scratch, release, take
+from lars._linalg._tableau cimport COLLINEAR, DOUBTFUL, INDEPENDENT, Standing, Tableau
 
 import numpy as np
 
-from lars import _tolerances
+from lars._base import _tolerances
 
 cdef double NOISE = _tolerances.NOISE
 cdef double IGNORED = _tolerances.IGNORED

@@ -1,29 +1,5 @@
-"""The package's one class of warning."""
+"""Pickles in format 1 look for `LarsWarning` here."""
 
-import warnings
-from pathlib import Path
-from sys import _getframe
-from types import FrameType
+from lars._base._warnings import LarsWarning
 
-_PACKAGE = str(Path(__file__).parent)
-
-
-class LarsWarning(UserWarning):
-    """A fit was made, but something about it needs the analyst's attention.
-
-    Examples
-    --------
-    >>> import warnings
-    >>> with warnings.catch_warnings():
-    ...     warnings.simplefilter("error", lars.LarsWarning)
-    ...     fit = lars.fit("y ~ .", lars.datasets.diabetes())
-    """
-
-
-def warn(message: str) -> None:
-    """Issue a `LarsWarning` that points at the caller's own line."""
-    frame: FrameType | None = _getframe()
-    level = 1
-    while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):
-        frame, level = frame.f_back, level + 1
-    warnings.warn(message, LarsWarning, stacklevel=level)
+__all__ = ["LarsWarning"]

@@ -17,9 +17,9 @@ except ImportError as error:
     ) from error
 
 from lars._api import lars
-from lars._cv import LarsCV
-from lars._fit import LarsFit
-from lars._options import choice, count
+from lars._base._options import choice, count
+from lars._results._cv import LarsCV
+from lars._results._fit import LarsFit
 
 __all__ = ["LarsRegressor"]
 

@@ -4,7 +4,7 @@ from libc.math cimport fabs, sqrt
 
 import numpy as np
 
-from lars import _tolerances
+from lars._base import _tolerances
 
 cdef double CANCELLED = _tolerances.CENTRING_CANCELLED
 cdef double CONSTANT = _tolerances.CONSTANT

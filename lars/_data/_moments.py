@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg.lapack import dpotrf, dtrcon
 
+from lars._base._tolerances import CHOLESKY_RCOND, CONSTANT
 from lars._data._problem import Problem
 from lars._data._root import root_of
 from lars._data._table import Table
-from lars._tolerances import CHOLESKY_RCOND, CONSTANT
 
 
 class Moments(NamedTuple):

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lars._base._tolerances import CENTRING_CANCELLED, PROMISED
 from lars._data._centring import centre, response_and_ones, unit_gram
 from lars._data._root import root_of
 from lars._data._table import Matrix, Table, batches
-from lars._tolerances import CENTRING_CANCELLED, PROMISED
 
 
 class Scales(NamedTuple):

@@ -11,11 +11,11 @@ whole or changed, and may have any strides.
 cimport cython
 from cpython.exc cimport PyErr_CheckSignals
 
-from lars._blas cimport gemm, gemv, small_syrk, syrk
+from lars._linalg._blas cimport gemm, gemv, small_syrk, syrk
 
 import numpy as np
 
-from lars import _tolerances
+from lars._base import _tolerances
 
 cdef double CANCELLED = _tolerances.CENTRING_CANCELLED
 

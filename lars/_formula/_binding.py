@@ -20,11 +20,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from lars._data._frames import suggest
 from lars._formula._r_factors import CODINGS
 from lars._formula._syntax import Node, call, deparse
 from lars._formula._values import from_python, pack, shape_of
 from lars._formula._vocabulary import CONSTANTS, FUNCTIONS, SETTINGS, match_arguments
-from lars._frames import suggest
 
 CALLS = ("call", "foreign", "method")
 _ABSENT = object()

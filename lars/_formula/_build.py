@@ -7,6 +7,8 @@ from typing import Any
 
 import pandas as pd
 
+from lars._base._warnings import warn
+from lars._data._frames import as_frame, column_names
 from lars._formula._binding import Binder
 from lars._formula._design import Design, Rows
 from lars._formula._layout import lay_out
@@ -19,8 +21,6 @@ from lars._formula._survey import (
     refuse_no_rows,
     take_survey,
 )
-from lars._frames import as_frame, column_names
-from lars._warnings import warn
 
 Reduce = Callable[[Callable[[pd.DataFrame], Any], Callable[[Any, Any], Any]], Any]
 

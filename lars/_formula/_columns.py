@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from lars._data._frames import column_names, find_column, float_blocks, kind_of, plain_numbers
 from lars._formula._memory import Memory, NotYet, sorts_of
 from lars._formula._r_factors import restrict
 from lars._formula._values import Factor, Logical, from_series, label_of
-from lars._frames import column_names, find_column, float_blocks, kind_of, plain_numbers
 
 _WORDS = {
     "number": "numbers",

@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from lars._data._frames import as_frame
 from lars._formula._foreign import load_object, save_object
 from lars._formula._layout import Layout
 from lars._formula._matrix import fill_matrix
 from lars._formula._model import RESPONSE, Recipe
 from lars._formula._model_frame import ModelFrame, Selection
-from lars._frames import as_frame
 
 _STATE_VERSION = 1
 

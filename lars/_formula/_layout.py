@@ -15,6 +15,7 @@ from typing import Any
 
 import numpy as np
 
+from lars._data._frames import apart_from_intercept
 from lars._formula._binding import leaves
 from lars._formula._contrasts import code_factor, find_dummies
 from lars._formula._levels import collate, refuse_identifier, refuse_numbers_as_text
@@ -23,7 +24,6 @@ from lars._formula._model_frame import ModelFrame
 from lars._formula._survey import Survey
 from lars._formula._terms import check_size
 from lars._formula._values import Factor, Logical, Matrix, as_factor
-from lars._frames import apart_from_intercept
 
 Atom = tuple[Any, ...]
 Block = list[tuple[str, tuple[int, ...]]]  # For each column, its name and its atoms' numbers.

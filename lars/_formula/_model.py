@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from lars._base._warnings import warn
+from lars._data._frames import as_series, find_column, kind_of, numeric_vector
 from lars._formula._binding import Binder, leaves
 from lars._formula._memory import Key
 from lars._formula._syntax import Node, Reader, call, deparse, is_operator, parse_expression
 from lars._formula._terms import Expansion, Variables
-from lars._frames import as_series, find_column, kind_of, numeric_vector
-from lars._warnings import warn
 
 RESPONSE = 0
 Monomial = tuple[tuple[int, int], ...]  # Pairs of a variable and its exponent.

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lars._frames import as_series, kind_of, numeric_matrix, to_numbers
+from lars._data._frames import as_series, kind_of, numeric_matrix, to_numbers
 
 
 @dataclass(frozen=True)

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from lars._data._frames import suggest
 from lars._formula import _r_bases as bases
 from lars._formula import _r_factors as factors
 from lars._formula import _r_rowwise as rowwise
 from lars._formula import _r_summaries as summaries
 from lars._formula._syntax import Node
-from lars._frames import suggest
 
 _SAME_IN_NUMPY = (
     *("abs", "sqrt", "exp", "expm1", "log1p", "log2", "log10", "sign", "floor", "trunc"),

@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 from matplotlib.axes import Axes
 
-from lars._display import title
 from lars._plot._style import BLUE, GREY, VERMILION, count_along_x, fall_along_x, prepare
+from lars._results._display import title
 
 if TYPE_CHECKING:
-    from lars._bootstrap import BootstrapDf
-    from lars._cv import LarsCV
+    from lars._results._bootstrap import BootstrapDf
+    from lars._results._cv import LarsCV
 
 X_LABELS = {
     "step": "Step",

@@ -7,8 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.ticker import LogLocator
 
-from lars._display import title
-from lars._options import choice, flag
+from lars._base._options import choice, flag
 from lars._plot._labels import label_tracks, room_for_labels
 from lars._plot._style import (
     BLUE,
@@ -21,11 +20,12 @@ from lars._plot._style import (
     fall_along_x,
     prepare,
 )
+from lars._results._display import title
 from lars._solver._check import knot_correlations
 from lars._solver._solution import Solution, interpolate, zero_crossings
 
 if TYPE_CHECKING:
-    from lars._fit import LarsFit
+    from lars._results._fit import LarsFit
 
 X_LABELS = {
     "norm": "L1 norm of the standardized coefficients",

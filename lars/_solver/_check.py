@@ -8,13 +8,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from lars._base._options import Options
+from lars._base._tolerances import NOISE
 from lars._data._problem import Problem
 from lars._data._table import batches
-from lars._options import Options
 from lars._solver._path import Path
 from lars._solver._procedure import stage_weights
 from lars._solver._solution import Solution
-from lars._tolerances import NOISE
 
 
 def knot_correlations(problem: Problem, path: Path) -> Iterator[tuple[slice, np.ndarray]]:

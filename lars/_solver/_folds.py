@@ -5,13 +5,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg.blas import dsymm
 
+from lars._base._progress import Progress
+from lars._base._tolerances import RSS_CANCELLED
 from lars._data._problem import Problem, cross_sums
 from lars._data._table import Table, batches, view
-from lars._progress import Progress
 from lars._solver._points import locate
 from lars._solver._procedure import solve
 from lars._solver._solution import Solution
-from lars._tolerances import RSS_CANCELLED
 
 
 class Folds(NamedTuple):

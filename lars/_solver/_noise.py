@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lars._base._limits import widest_square
 from lars._data._problem import Problem
-from lars._limits import widest_square
 from lars._solver._least_squares import ANY_SIGN, least_squares, refit
 from lars._solver._solution import Solution
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from lars._base._tolerances import SAME
 from lars._solver._solution import Solution
-from lars._tolerances import SAME
 
 MODES = ("step", "fraction", "norm", "lambda")
 

@@ -2,18 +2,18 @@
 
 import numpy as np
 
+from lars._base._limits import require_square, widest_square
+from lars._base._options import Options
+from lars._base._progress import Progress
+from lars._base._tolerances import EPSILON, NOISE_CEILING
 from lars._core import FREE, LAR, LASSO, STAGEWISE, STEPWISE
 from lars._data._problem import Problem
-from lars._limits import require_square, widest_square
-from lars._options import Options
-from lars._progress import Progress
 from lars._solver._least_squares import ANY_SIGN, NON_NEGATIVE, least_squares, refit
 from lars._solver._noise import full_model_noise
 from lars._solver._path import Knot, Path, join, origin
 from lars._solver._solution import Solution
 from lars._solver._start import Rules
 from lars._solver._trace import trace
-from lars._tolerances import EPSILON, NOISE_CEILING
 
 _KINDS = {"lar": LAR, "lasso": LASSO, "forward.stagewise": STAGEWISE, "stepwise": STEPWISE}
 

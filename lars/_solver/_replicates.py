@@ -8,10 +8,10 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from lars._base._progress import Progress
 from lars._core import FREE
 from lars._data._problem import Problem
 from lars._data._table import batches
-from lars._progress import Progress
 from lars._solver._procedure import solve
 from lars._solver._solution import Solution
 

@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
+from lars._base._options import Options
 from lars._data._problem import Scales
-from lars._options import Options
 from lars._solver._path import Path
 
 

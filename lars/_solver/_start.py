@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lars._base._limits import require_square
+from lars._base._tolerances import EXACT, FIT_NOISE
 from lars._core import FREE, Stepper
 from lars._data._problem import Columns
 from lars._data._table import batches
-from lars._limits import require_square
-from lars._qr import QRTableau
+from lars._linalg._qr import QRTableau
+from lars._linalg._sweep import SweepTableau
 from lars._solver._path import Knot
-from lars._sweep import SweepTableau
-from lars._tolerances import EXACT, FIT_NOISE
 
 
 class Rules(NamedTuple):

@@ -4,9 +4,9 @@ import sys
 
 import numpy as np
 
+from lars._base._progress import Progress
 from lars._core import FINISHED, FREE, IMPRECISE, RUNNING, Stepper
 from lars._data._problem import Problem
-from lars._progress import Progress
 from lars._solver._path import Ending, Knot, Path, join
 from lars._solver._start import Rules, repair_rss, start_stepper
 from lars._solver._working_set import WorkingSet

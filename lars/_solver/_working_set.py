@@ -8,10 +8,10 @@ most d more than at the worse anchor. Only the columns that this cannot clear ar
 
 import numpy as np
 
+from lars._base._tolerances import IGNORED, NOISE_CEILING, VERIFY
 from lars._data._problem import Problem
 from lars._data._table import batches
 from lars._solver._path import Knot, Path
-from lars._tolerances import IGNORED, NOISE_CEILING, VERIFY
 
 ROUND = 64  # steps between two checks
 SPARE = 6  # inactive columns in the set, per step of a round

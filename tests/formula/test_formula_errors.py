@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from lars._base._warnings import LarsWarning
 from lars._formula import build
-from lars._warnings import LarsWarning
 
 MALFORMED = [
     ("", "malformed at its end"),

@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
+from lars._base._warnings import LarsWarning
 from lars._formula import build, build_partitioned
-from lars._warnings import LarsWarning
 
 SCOPE = {"k": 3, "cube": np.vectorize(lambda x: x**3), "spread": np.ptp, "z": np.ones(36)}
 

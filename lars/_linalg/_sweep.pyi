@@ -1,6 +1,6 @@
 import numpy as np
 
-from lars._tableau import Tableau
+from lars._linalg._tableau import Tableau
 
 class SweepTableau(Tableau):
     def __init__(self, gram: np.ndarray, correlations: np.ndarray) -> None: ...

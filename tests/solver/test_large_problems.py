@@ -12,8 +12,8 @@ from support import VARIANTS, assert_close, assert_same_path, gaussian, label
 from support.oracle import judge
 
 import lars
-from lars import _limits
-from lars._progress import Progress
+from lars._base import _limits
+from lars._base._progress import Progress
 from lars._solver._working_set import WorkingSet
 
 

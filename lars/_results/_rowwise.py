@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from lars._base._limits import require_memory
 from lars._data._problem import Scales
 from lars._data._table import view
-from lars._dataset import Sample
-from lars._limits import require_memory
+from lars._sources._dataset import Sample
 
 
 class Predictor(NamedTuple):

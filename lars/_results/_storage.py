@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from lars._base._options import Options
 from lars._data._problem import Scales
-from lars._dataset import Coding, Dataset, InMemory, Sample
-from lars._options import Options
 from lars._solver._path import Path
 from lars._solver._solution import Solution
+from lars._sources._dataset import Coding, Dataset, InMemory, Sample
 
 FORMAT = 1
 
@@ -59,7 +59,7 @@ def load(state: dict[str, Any]) -> tuple[Dataset, Solution, str]:
         coding.design = Design.from_state(state["design"])
     if state["data"]["source"] == "memory":
         return _load_rows(coding, state["data"]), solution, state["call"]
-    from lars._dask import Partitioned
+    from lars._sources._dask import Partitioned
 
     return Partitioned.from_state(coding, state["data"]), solution, state["call"]
 

@@ -6,7 +6,7 @@ import pytest
 from support import assert_close, assert_same_path, gaussian
 
 import lars
-from lars import _progress
+from lars._base import _progress
 
 X, Y = gaussian(20, 3)
 FRAME = pd.DataFrame(X, columns=["a", "b", "c"], index=np.arange(20)[::-1])

@@ -10,7 +10,7 @@ forward path, which heads for least squares),
 one; `exact` says that a verdict of COLLINEAR is final.
 """
 
-from lars._scratch cimport release, take
+from lars._linalg._scratch cimport release, take
 
 
 cdef class Tableau:

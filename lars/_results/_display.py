@@ -4,11 +4,11 @@ from contextlib import suppress
 from html import escape
 from typing import TYPE_CHECKING
 
-from lars._actions import spell
-from lars._options import Options
+from lars._base._options import Options
+from lars._results._actions import spell
 
 if TYPE_CHECKING:
-    from lars._fit import LarsFit
+    from lars._results._fit import LarsFit
 
 SIGMA2_REMEDY = "Fit with sigma2= a number or sigma2='cv', or choose a model with fit.cv()."
 

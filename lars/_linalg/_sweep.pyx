@@ -13,12 +13,12 @@ its own column, so the update of the rest can wait for dsyrk.
 from libc.math cimport fabs, sqrt
 from libc.string cimport memcpy
 
-from lars._blas cimport gemv, symv, syrk
-from lars._tableau cimport COLLINEAR, DOUBTFUL, INDEPENDENT, Standing, Tableau
+from lars._linalg._blas cimport gemv, symv, syrk
+from lars._linalg._tableau cimport COLLINEAR, DOUBTFUL, INDEPENDENT, Standing, Tableau
 
 import numpy as np
 
-from lars import _tolerances
+from lars._base import _tolerances
 
 cdef double NOISE = _tolerances.NOISE
 cdef double SWEEP_NOISE = _tolerances.SWEEP_NOISE

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lars._frames import as_frame, numeric_matrix, numeric_vector, suggest
-from lars._limits import require_memory, require_shape
+from lars._base._limits import require_memory, require_shape
+from lars._data._frames import as_frame, numeric_matrix, numeric_vector, suggest
 
 _FLOAT = np.dtype(np.float64)
 _INDEXED = (pd.Series, pd.DataFrame)

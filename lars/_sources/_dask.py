@@ -10,12 +10,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from lars._base._limits import require_memory, require_square
 from lars._data._moments import Moments, merge, moments_of, stand_in
 from lars._data._problem import UnusableColumnError
 from lars._data._table import Table, weighted_table
-from lars._dataset import Coding, Dataset, RowCounts, Sample
 from lars._formula import build_partitioned
-from lars._limits import require_memory, require_square
+from lars._sources._dataset import Coding, Dataset, RowCounts, Sample
 
 FAN_IN = 8  # results merged by one task
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from lars._options import choice
+from lars._base._options import choice
 from lars._solver._points import MODES, extent, is_off_path, locate
 from lars._solver._solution import Solution
 

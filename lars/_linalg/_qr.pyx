@@ -11,12 +11,12 @@ M_low' r_low + M_top' h. Both are solved afresh at each knot, so error does not 
 
 from libc.math cimport fabs, sqrt
 
-from lars._blas cimport dot, reflect, rotate, swap, trsv
-from lars._tableau cimport COLLINEAR, INDEPENDENT, Standing, Tableau
+from lars._linalg._blas cimport dot, reflect, rotate, swap, trsv
+from lars._linalg._tableau cimport COLLINEAR, INDEPENDENT, Standing, Tableau
 
 import numpy as np
 
-from lars import _tolerances
+from lars._base import _tolerances
 
 cdef double NOISE = _tolerances.NOISE
 cdef double COLLINEAR_DISTANCE = _tolerances.COLLINEAR

@@ -7,19 +7,19 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from lars import _display, _storage
-from lars._actions import Action, actions_of, entry_steps, spell
-from lars._bootstrap import BootstrapDf, bootstrap_df
-from lars._cv import LarsCV, cross_validate, cv_noise
+from lars._base._limits import require_memory
+from lars._base._options import choice, noise_variance
 from lars._data._problem import Problem
-from lars._dataset import Dataset
-from lars._limits import require_memory
-from lars._options import choice, noise_variance
-from lars._rowwise import Predictor, model_matrix
+from lars._results import _display, _storage
+from lars._results._actions import Action, actions_of, entry_steps, spell
+from lars._results._bootstrap import BootstrapDf, bootstrap_df
+from lars._results._cv import LarsCV, cross_validate, cv_noise
+from lars._results._rowwise import Predictor, model_matrix
+from lars._results._where import Points, read_points
 from lars._solver._check import worst_breach
 from lars._solver._noise import Noise, aliased_columns, full_model_noise
 from lars._solver._solution import Solution
-from lars._where import Points, read_points
+from lars._sources._dataset import Dataset
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

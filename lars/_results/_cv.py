@@ -6,22 +6,22 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from lars._base._options import Options, choice, count, generator
+from lars._base._warnings import warn
+from lars._data._frames import as_series
 from lars._data._problem import Problem
-from lars._dataset import Dataset
-from lars._frames import as_series
-from lars._inputs import is_dask
-from lars._options import Options, choice, count, generator
+from lars._results._where import as_numbers, require_on_path
 from lars._solver._folds import Folds, fold_errors
 from lars._solver._points import MODES, extent, locate
 from lars._solver._procedure import solve
 from lars._solver._solution import Solution
-from lars._warnings import warn
-from lars._where import as_numbers, require_on_path
+from lars._sources._dataset import Dataset
+from lars._sources._inputs import is_dask
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from lars._fit import LarsFit
+    from lars._results._fit import LarsFit
 
 N_POINTS = 100
 

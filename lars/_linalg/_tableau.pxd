@@ -1,4 +1,4 @@
-from lars._scratch cimport Scratch
+from lars._linalg._scratch cimport Scratch
 
 
 cdef enum Standing:

@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from lars._base._options import Options
 from lars._data._checksum import checksum
+from lars._data._frames import apart_from_intercept, as_frame, column_names, numeric_matrix
 from lars._data._problem import Problem, UnusableColumnError
 from lars._data._table import Table, weighted_table
-from lars._frames import apart_from_intercept, as_frame, column_names, numeric_matrix
-from lars._inputs import as_array, as_matrix, is_dask, is_frame, is_sparse
-from lars._options import Options
 from lars._solver._procedure import wants_gram
+from lars._sources._inputs import as_array, as_matrix, is_dask, is_frame, is_sparse
 
 if TYPE_CHECKING:
     from lars._formula import Design
@@ -150,7 +150,7 @@ class Dataset:
         if newdata is None:
             return self.map_training_rows(compute)
         if is_dask(newdata):
-            from lars._dask import map_partitions
+            from lars._sources._dask import map_partitions
 
             return map_partitions(newdata, self.coding.new_rows, compute, self.coding.p)
         return compute(self.coding.new_rows(newdata))

@@ -5,18 +5,18 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from lars._base._options import choice, count, generator
+from lars._base._tolerances import EXACT
+from lars._base._warnings import warn
 from lars._data._problem import Problem
-from lars._options import choice, count, generator
 from lars._solver._least_squares import least_squares
 from lars._solver._noise import full_model_noise
 from lars._solver._replicates import Draw, group_df, model_sizes
-from lars._tolerances import EXACT
-from lars._warnings import warn
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from lars._fit import LarsFit
+    from lars._results._fit import LarsFit
 
 
 class BootstrapDf:

@@ -1,0 +1,29 @@
+"""The package's one class of warning."""
+
+import warnings
+from pathlib import Path
+from sys import _getframe
+from types import FrameType
+
+_PACKAGE = str(Path(__file__).parents[1])
+
+
+class LarsWarning(UserWarning):
+    """A fit was made, but something about it needs the analyst's attention.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> with warnings.catch_warnings():
+    ...     warnings.simplefilter("error", lars.LarsWarning)
+    ...     fit = lars.fit("y ~ .", lars.datasets.diabetes())
+    """
+
+
+def warn(message: str) -> None:
+    """Issue a `LarsWarning` that points at the caller's own line."""
+    frame: FrameType | None = _getframe()
+    level = 1
+    while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, LarsWarning, stacklevel=level)

@@ -1,0 +1,1 @@
+"""The step loop's linear algebra: tableaus and BLAS wrappers."""

@@ -1,0 +1,1 @@
+"""What a fit returns, with its tables and its stored form."""
