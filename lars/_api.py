@@ -9,11 +9,12 @@ import numpy as np
 from lars._base._options import Options, check_options, flag
 from lars._base._progress import Progress
 from lars._base._warnings import warn
+from lars._data._sample import Sample
 from lars._results._cv import cv_noise
 from lars._results._display import print_moves
 from lars._results._fit import LarsFit
 from lars._solver._procedure import solve
-from lars._sources._dataset import Coding, Dataset, InMemory, Sample
+from lars._sources._dataset import Coding, Dataset, InMemory
 from lars._sources._inputs import (
     as_matrix,
     as_penalty,
@@ -97,9 +98,9 @@ def fit(
 
         dataset = Partitioned.read(formula, data, settings)
     else:
-        design, rows = build(formula, data, **settings)
+        design, sample = build(formula, data, **settings)
         coding = Coding(len(design.columns), design.columns, design)
-        dataset = InMemory(coding, Sample.of(rows), rows.n_given, rows.n_missing)
+        dataset = InMemory(coding, sample)
     extras = {"subset": subset, "center": center, "weights": weights}
     call = _call(f"lars.fit({formula!r}, data", options, penalty_factor, extras)
     return _fit(dataset, _with_terms(options, dataset.coding), penalty_factor, call, trace)
@@ -191,7 +192,7 @@ def lars(
         shared_index(x=x, y=y, weights=weights),
     )
     borrowed = names is None and isinstance(matrix, np.ndarray)
-    dataset = InMemory(Coding(p, names), sample, n, 0, borrowed)
+    dataset = InMemory(Coding(p, names), sample, borrowed)
     call = _call("lars.lars(x, y", options, penalty_factor, {"weights": weights})
     return _fit(dataset, options, penalty_factor, call, trace)
 

@@ -7,6 +7,6 @@ columns, and `_design` fills them in. `_build` runs these steps on a frame or on
 """
 
 from lars._formula._build import build, build_partitioned
-from lars._formula._design import Design, Rows
+from lars._formula._design import Design
 
-__all__ = ["Design", "Rows", "build", "build_partitioned"]
+__all__ = ["Design", "build", "build_partitioned"]

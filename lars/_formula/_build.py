@@ -9,8 +9,9 @@ import pandas as pd
 
 from lars._base._warnings import warn
 from lars._data._frames import as_frame, column_names
+from lars._data._sample import Sample
 from lars._formula._binding import Binder
-from lars._formula._design import Design, Rows
+from lars._formula._design import Design
 from lars._formula._layout import lay_out
 from lars._formula._model import RESPONSE, Model, read_model
 from lars._formula._model_frame import ModelFrame
@@ -35,7 +36,7 @@ def build(
     weights: Any = None,
     center: bool | None = None,
     main_effects_first: bool = False,
-) -> tuple[Design, Rows]:
+) -> tuple[Design, Sample]:
     """Return the design of a formula on a frame, and the frame's training rows."""
     data = as_frame(data)
     binder = Binder(dict.fromkeys(column_names(data)), data.index, scope)

@@ -1,12 +1,12 @@
 """A fitted formula, which turns any frame into rows of numbers."""
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from lars._data._frames import as_frame
+from lars._data._sample import Sample
 from lars._formula._foreign import load_object, save_object
 from lars._formula._layout import Layout
 from lars._formula._matrix import fill_matrix
@@ -14,19 +14,6 @@ from lars._formula._model import RESPONSE, Recipe
 from lars._formula._model_frame import ModelFrame, Selection
 
 _STATE_VERSION = 1
-
-
-class Rows(NamedTuple):
-    """The numbers that a design makes of a frame. No array shares memory with the frame."""
-
-    x: np.ndarray  # Without an intercept column.
-    y: np.ndarray | None  # The response less the offset.
-    offset: np.ndarray | None
-    weights: np.ndarray | None
-    index: pd.Index
-    kept: np.ndarray  # The positions of these rows in the frame.
-    n_given: int
-    n_missing: int  # Rows of the subset that were dropped for missing values.
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -55,7 +42,7 @@ class Design:
     def __repr__(self) -> str:
         return f"<Design {self.formula!r} with {len(self.columns)} columns>"
 
-    def rows(self, data: Any) -> Rows:
+    def rows(self, data: Any) -> Sample:
         """Return the training rows of the training frame, or of one of its partitions."""
         frame = ModelFrame(self.recipe, as_frame(data), "recall")
         if not len(frame.data):
@@ -64,22 +51,22 @@ class Design:
             return self._no_rows(frame)._replace(y=nothing, weights=weights)
         return self.selected_rows(frame, frame.select())
 
-    def selected_rows(self, frame: ModelFrame, selection: Selection) -> Rows:
+    def selected_rows(self, frame: ModelFrame, selection: Selection) -> Sample:
         """Return the training rows of a frame that has already been evaluated."""
         kept, offset = selection.kept, self._offset(frame, selection.kept)
         y = frame.vector(RESPONSE)[kept]
-        return Rows(
+        return Sample(
             x=fill_matrix(self.layout, frame, selection.rows, selection.counted),
             y=y if offset is None else y - offset,
             offset=offset,
             weights=selection.weights,
-            index=frame.data.index[selection.rows],
+            labels=frame.data.index[selection.rows],
             kept=kept,
-            n_given=len(frame.data),
+            n_unwanted=len(frame.data) - len(kept) - len(selection.dropped),
             n_missing=len(selection.dropped),
         )
 
-    def new_rows(self, data: Any) -> Rows:
+    def new_rows(self, data: Any) -> Sample:
         """Return every row for prediction, with NaN across those that have a missing value."""
         frame = ModelFrame(self.recipe, as_frame(data), "predict")
         if not len(frame.data):
@@ -90,12 +77,12 @@ class Design:
         frame.refuse_infinite(kept[~incomplete])
         x = fill_matrix(self.layout, frame, slice(None), ~incomplete)
         x[incomplete] = np.nan
-        return Rows(x, None, self._offset(frame, kept), None, frame.data.index, kept, len(kept), 0)
+        return Sample(x, None, self._offset(frame, kept), None, frame.data.index, kept)
 
-    def _no_rows(self, frame: ModelFrame) -> Rows:
+    def _no_rows(self, frame: ModelFrame) -> Sample:
         x, kept = np.empty((0, len(self.columns))), np.empty(0, dtype=np.intp)
         offset = np.empty(0) if self.recipe.offsets else None
-        return Rows(x, None, offset, None, frame.data.index, kept, 0, 0)
+        return Sample(x, None, offset, None, frame.data.index, kept)
 
     def _offset(self, frame: ModelFrame, kept: np.ndarray) -> np.ndarray | None:
         offsets = [frame.vector(variable)[kept] for variable in self.recipe.offsets]

@@ -7,8 +7,8 @@ import pandas as pd
 
 from lars._base._limits import require_memory
 from lars._data._problem import Scales
+from lars._data._sample import Sample
 from lars._data._table import view
-from lars._sources._dataset import Sample
 
 
 class Predictor(NamedTuple):

@@ -12,9 +12,10 @@ import pandas as pd
 
 from lars._base._options import Options
 from lars._data._problem import Scales
+from lars._data._sample import Sample
 from lars._solver._path import Path
 from lars._solver._solution import Solution
-from lars._sources._dataset import Coding, Dataset, InMemory, Sample
+from lars._sources._dataset import Coding, Dataset, InMemory
 
 FORMAT = 1
 
@@ -71,12 +72,14 @@ def _save_rows(data: InMemory) -> dict[str, Any]:
         "x": x if isinstance(x, np.ndarray) else (x.data, x.indices, x.indptr),
         "labels": None if labels is None else _save_index(labels),
     }
+    del sample["n_unwanted"], sample["n_missing"]
     counts = data.counts
     return {"source": "memory", "sample": sample, "given": counts.given, "missing": counts.missing}
 
 
 def _load_rows(coding: Coding, state: dict[str, Any]) -> InMemory:
-    sample = Sample(**state["sample"])
+    n_unwanted = state["given"] - len(state["sample"]["y"]) - state["missing"]
+    sample = Sample(**state["sample"], n_unwanted=n_unwanted, n_missing=state["missing"])
     if state["sample"]["labels"] is not None:
         sample = sample._replace(labels=_load_index(state["sample"]["labels"]))
     if isinstance(sample.x, tuple):
@@ -85,7 +88,7 @@ def _load_rows(coding: Coding, state: dict[str, Any]) -> InMemory:
         sample = sample._replace(x=csc_array(sample.x, shape=(len(sample.y), coding.p)))
     # copy.copy shares the caller's array with the copy, which must watch it too.
     borrowed = isinstance(sample.x, np.ndarray) and coding.names is None
-    return InMemory(coding, sample, state["given"], state["missing"], borrowed)
+    return InMemory(coding, sample, borrowed)
 
 
 def _save_index(index: pd.Index) -> dict[str, Any]:

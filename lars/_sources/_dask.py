@@ -13,9 +13,10 @@ import pandas as pd
 from lars._base._limits import require_memory, require_square
 from lars._data._moments import Moments, merge, moments_of, stand_in
 from lars._data._problem import UnusableColumnError
+from lars._data._sample import RowCounts, Sample
 from lars._data._table import Table, weighted_table
 from lars._formula import build_partitioned
-from lars._sources._dataset import Coding, Dataset, RowCounts, Sample
+from lars._sources._dataset import Coding, Dataset
 
 FAN_IN = 8  # results merged by one task
 
@@ -133,10 +134,9 @@ def _tally(
     coding: Coding, per: str | None, partition: pd.DataFrame, codes: np.ndarray | None = None
 ) -> Tally:
     assert coding.design is not None
-    rows = coding.design.rows(partition)
-    sample = Sample.of(rows)
+    sample = coding.design.rows(partition)
     table = weighted_table(sample.x, sample.y, sample.weights)
-    counts = RowCounts(rows.n_given, len(sample.y), len(table.y), rows.n_missing)
+    counts = sample.counts
     parts = {0: table} if counts.counted else {}
     if per is not None and codes is not None:
         if len(codes) != getattr(counts, per):

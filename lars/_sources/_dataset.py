@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -12,45 +12,13 @@ from lars._base._options import Options
 from lars._data._checksum import checksum
 from lars._data._frames import apart_from_intercept, as_frame, column_names, numeric_matrix
 from lars._data._problem import Problem, UnusableColumnError
+from lars._data._sample import RowCounts, Sample
 from lars._data._table import Table, weighted_table
 from lars._solver._procedure import wants_gram
 from lars._sources._inputs import as_array, as_matrix, is_dask, is_frame, is_sparse
 
 if TYPE_CHECKING:
     from lars._formula import Design
-
-
-class Sample(NamedTuple):
-    """Rows as numbers. The response has had any offset subtracted."""
-
-    x: Any
-    y: Any = None
-    offset: np.ndarray | None = None
-    weights: np.ndarray | None = None
-    labels: pd.Index | None = None  # None numbers the rows from 0
-    kept: np.ndarray | None = None  # positions among the rows given; None for all
-
-    @classmethod
-    def of(cls, rows: Any) -> "Sample":
-        return cls(rows.x, rows.y, rows.offset, rows.weights, rows.index, rows.kept)
-
-    @property
-    def own_labels(self) -> pd.Index | None:
-        """The labels for a result, which can be renamed without harm."""
-        return None if self.labels is None else self.labels.copy()
-
-    def choose(self, values: Any, per: str) -> Any:
-        """From values per row "given", "kept" or "counted", return those of the counted rows."""
-        if per == "given" and self.kept is not None:
-            values = values[self.kept]
-        return values if per == "counted" or self.weights is None else values[self.weights > 0]
-
-
-class RowCounts(NamedTuple):
-    given: int
-    kept: int  # in the subset, and without missing values
-    counted: int  # with a positive weight as well
-    missing: int
 
 
 @dataclass(eq=False)
@@ -73,13 +41,13 @@ class Coding:
 
     def training_rows(self, partition: pd.DataFrame) -> Sample:
         assert self.design is not None
-        return Sample.of(self.design.rows(partition))
+        return self.design.rows(partition)
 
     def new_rows(self, data: Any) -> Sample:
         if isinstance(data, pd.Series) and (self.design is not None or self.p > 1):
             data = data.to_frame().T.infer_objects()
         if self.design is not None:
-            return Sample.of(self.design.new_rows(data))
+            return self.design.new_rows(data)
         if is_frame(data):
             frame = as_frame(data)
             by_name = self.names is not None or set(self.columns) <= set(column_names(frame))
@@ -110,7 +78,8 @@ class Coding:
             what, values = f"Column {self.columns[error.column]!r}", table.x[:, [error.column]]
             values = (values.toarray() if is_sparse(values) else values).ravel()
             values = values if table.rows is None else values[table.rows]
-        for i in np.flatnonzero(~np.isfinite(values)):
+        if not np.isfinite(values).all():
+            i = np.isfinite(values).argmin()
             return (
                 f"{what} holds {'NaN' if np.isnan(values[i]) else 'infinity'} in row "
                 f"{i if table.rows is None else table.rows[i]}. Remove or fill such rows; "
@@ -167,18 +136,8 @@ class Dataset:
 class InMemory(Dataset):
     """Rows in memory. A `borrowed` x is the caller's own array, watched through a checksum."""
 
-    def __init__(
-        self,
-        coding: Coding,
-        sample: Sample,
-        n_given: int,
-        n_missing: int = 0,
-        borrowed: bool = False,
-    ) -> None:
-        self.coding, self.sample = coding, sample
-        kept = len(sample.y)
-        counted = kept if sample.weights is None else int(np.count_nonzero(sample.weights))
-        self.counts = RowCounts(n_given, kept, counted, n_missing)
+    def __init__(self, coding: Coding, sample: Sample, borrowed: bool = False) -> None:
+        self.coding, self.sample, self.counts = coding, sample, sample.counts
         self._checksum = checksum(sample.x) if borrowed else None
 
     def table(self) -> Table:

@@ -53,8 +53,8 @@ def test_every_container_gives_the_same_design(container, empty_rows, plants):
 
 def test_rows_keep_their_labels(plants):
     _, rows = build("y ~ rain", plants.set_axis([f"r{i}" for i in range(36)]), scope={})
-    assert rows.index.tolist() == [f"r{i}" for i in range(36) if i not in (3, 17, 30)]
-    assert (rows.n_given, rows.n_missing) == (36, 3)
+    assert rows.labels.tolist() == [f"r{i}" for i in range(36) if i not in (3, 17, 30)]
+    assert (rows.counts.given, rows.n_missing) == (36, 3)
 
 
 DAYS = [datetime.date(1970, 1, 2), None, datetime.date(2020, 3, 1), datetime.date(1969, 12, 31)]

@@ -10,7 +10,7 @@ from lars._formula import build
 
 def table(formula, data, **options):
     design, rows = build(formula, data, scope={}, **options)
-    return pd.DataFrame(rows.x, rows.index, design.columns)
+    return pd.DataFrame(rows.x, rows.labels, design.columns)
 
 
 def centred(column):

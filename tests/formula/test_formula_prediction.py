@@ -23,7 +23,7 @@ def test_columns_match_by_name_and_the_response_is_not_needed(fitted, garden):
     new = garden.drop(columns=["y", "b"]).iloc[::-1, ::-1].assign(extra=1j)
     found = design.new_rows(new)
     assert found.y is None
-    assert found.index.equals(new.index)
+    assert found.labels.equals(new.index)
     assert_array_equal(found.x[::-1][rows.kept], rows.x)
 
 

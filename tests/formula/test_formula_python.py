@@ -21,7 +21,7 @@ def test_numeric_designs_agree_with_formulaic(formula):
     y, x = formulaic.model_matrix(formula, data)
     x = x.drop(columns="Intercept", errors="ignore")
     assert design.columns == tuple(x.columns)
-    assert rows.index.equals(x.index)
+    assert rows.labels.equals(x.index)
     assert_allclose(rows.x, x, rtol=1e-15)
     assert_array_equal(rows.y, y["y"])
 

@@ -1,0 +1,43 @@
+"""Rows of data as numbers, whether a formula or the caller made them."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+
+class RowCounts(NamedTuple):
+    given: int
+    kept: int  # in the subset, and without missing values
+    counted: int  # with a positive weight as well
+    missing: int
+
+
+class Sample(NamedTuple):
+    """The response has had any offset subtracted, and x has no column for the intercept."""
+
+    x: Any
+    y: Any = None
+    offset: np.ndarray | None = None
+    weights: np.ndarray | None = None
+    labels: pd.Index | None = None  # None numbers the rows from 0
+    kept: np.ndarray | None = None  # positions among the rows given; None for all
+    n_unwanted: int = 0  # rows given that are outside the subset
+    n_missing: int = 0  # rows of the subset that were dropped for missing values
+
+    @property
+    def counts(self) -> RowCounts:
+        kept = self.x.shape[0]
+        counted = kept if self.weights is None else int(np.count_nonzero(self.weights))
+        return RowCounts(kept + self.n_unwanted + self.n_missing, kept, counted, self.n_missing)
+
+    @property
+    def own_labels(self) -> pd.Index | None:
+        """The labels for a result, which can be renamed without harm."""
+        return None if self.labels is None else self.labels.copy()
+
+    def choose(self, values: Any, per: str) -> Any:
+        """From values per row "given", "kept" or "counted", return those of the counted rows."""
+        if per == "given" and self.kept is not None:
+            values = values[self.kept]
+        return values if per == "counted" or self.weights is None else values[self.weights > 0]
