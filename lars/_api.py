@@ -13,6 +13,7 @@ from lars._data._sample import Sample
 from lars._results._cv import cv_noise
 from lars._results._display import print_moves
 from lars._results._fit import LarsFit
+from lars._results._parts import Parts
 from lars._solver._procedure import solve
 from lars._sources._dataset import Coding, Dataset, InMemory
 from lars._sources._inputs import (
@@ -225,9 +226,9 @@ def _fit(data: Dataset, options: Options, penalty_factor: Any, call: str, trace:
         options = options._replace(sigma2=cv_noise(data, problem, options))
     with Progress(options.progress, "step", options.max_steps) as bar:
         solution = solve(problem, options, bar)
-    result = LarsFit(data, solution, call, problem)
+    result = LarsFit(Parts(data, solution, call, problem))
     if flag(trace, "trace"):
-        print_moves(result)
+        print_moves(result.actions, options)
     if solution.imprecise:
         where = f"after step {result.n_steps}, at lambda {result.lambdas[-1]:.3g}"
         if solution.starts_late:

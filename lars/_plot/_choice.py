@@ -3,13 +3,15 @@
 from typing import TYPE_CHECKING
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 
+from lars._base._options import Options
 from lars._plot._style import BLUE, GREY, VERMILION, count_along_x, fall_along_x, prepare
 from lars._results._display import title
+from lars._solver._solution import Solution
 
 if TYPE_CHECKING:
-    from lars._results._bootstrap import BootstrapDf
     from lars._results._cv import LarsCV
 
 X_LABELS = {
@@ -20,8 +22,8 @@ X_LABELS = {
 }
 
 
-def plot_cv(cv: "LarsCV", ax: Axes | None) -> Axes:
-    ax = prepare(ax, title(cv.fit._solution.options), X_LABELS[cv.mode], "Cross-validated MSE")
+def plot_cv(cv: "LarsCV", options: Options, ax: Axes | None) -> Axes:
+    ax = prepare(ax, title(options), X_LABELS[cv.mode], "Cross-validated MSE")
     table = cv.table.sort_index()
     x = table.index.to_numpy()
     if cv.mode == "step":
@@ -44,13 +46,12 @@ def plot_cv(cv: "LarsCV", ax: Axes | None) -> Axes:
     return ax
 
 
-def plot_bootstrap(result: "BootstrapDf", ax: Axes | None) -> Axes:
-    fit, table = result.fit, result.table
-    by_size = fit.type == "lasso"
+def plot_bootstrap(table: pd.DataFrame, solution: Solution, ax: Axes | None) -> Axes:
+    by_size = solution.options.type == "lasso"
     xlabel = "Predictors in the model" if by_size else "Step"
-    ax = prepare(ax, title(fit._solution.options), xlabel, "Degrees of freedom")
+    ax = prepare(ax, title(solution.options), xlabel, "Degrees of freedom")
     x = table.index.to_numpy()
-    free = fit._solution.options.intercept + np.count_nonzero(fit._solution.weights == 0)
+    free = solution.options.intercept + np.count_nonzero(solution.weights == 0)
     ax.fill_between(
         x, table["Lower"], table["Upper"], color=BLUE, alpha=0.2, lw=0, label="95% interval"
     )
@@ -58,7 +59,12 @@ def plot_bootstrap(result: "BootstrapDf", ax: Axes | None) -> Axes:
         x, table["Df"], "o-", color=BLUE, ms=3.5 * (len(x) < 40), lw=1.2, label="Bootstrap estimate"
     )
     ax.plot(
-        x, x + free if by_size else fit.df, "--", color=VERMILION, lw=1.2, label="Count used by Cp"
+        x,
+        x + free if by_size else solution.df,
+        "--",
+        color=VERMILION,
+        lw=1.2,
+        label="Count used by Cp",
     )
     count_along_x(ax)
     ax.legend(frameon=False, loc="best")

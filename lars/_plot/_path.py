@@ -21,6 +21,7 @@ from lars._plot._style import (
     prepare,
 )
 from lars._results._display import title
+from lars._results._parts import Parts
 from lars._solver._check import knot_correlations
 from lars._solver._solution import Solution, interpolate, zero_crossings
 
@@ -44,12 +45,14 @@ MOST_BREAKS = 70  # More would only shade the plot.
 MOST_OUTSIDERS = 200  # correlation tracks of columns that never enter
 
 
-def plot_path(fit: "LarsFit", xvar: str, plottype: str, breaks: bool, ax: Axes | None) -> Axes:
+def plot_path(
+    fit: "LarsFit", parts: Parts, xvar: str, plottype: str, breaks: bool, ax: Axes | None
+) -> Axes:
     xvar = choice(xvar, "xvar", list(X_LABELS))
     plottype = choice(plottype, "plottype", list(Y_LABELS))
-    breaks, solution = flag(breaks, "breaks"), fit._solution
+    breaks, solution = flag(breaks, "breaks"), parts.solution
     if plottype == "Cp":
-        fit._require_sigma2("A Cp plot")
+        parts.require_sigma2("A Cp plot")
     ax = prepare(ax, title(solution.options), X_LABELS[xvar], Y_LABELS[plottype])
     if not solution.options.normalize:
         ax.set_xlabel(ax.get_xlabel().replace("standardized ", ""))
@@ -59,7 +62,7 @@ def plot_path(fit: "LarsFit", xvar: str, plottype: str, breaks: bool, ax: Axes |
     if xvar == "lambda" or (solution.options.backward and xvar in ("step", "arc.length")):
         fall_along_x(ax)  # The null model is always on the left.
     draw = {"coefficients": _coefficients, "Cp": _cp, "correlations": _correlations, "rss": _rss}
-    draw[plottype](ax, fit, xvar)
+    draw[plottype](ax, fit, parts, xvar)
     if breaks and fit.n_steps <= MOST_BREAKS:
         knots = _x(solution, xvar, np.arange(fit.n_steps + 1.0))
         ax.vlines(knots, 0, 1, transform=ax.get_xaxis_transform(), color=FAINT, lw=0.6, zorder=0)
@@ -89,8 +92,8 @@ def _vertices(solution: Solution, steps: np.ndarray) -> tuple[np.ndarray, np.nda
     return (knots[1:], knots[:-1]) if solution.options.backward else (knots[:-1], knots[1:])
 
 
-def _coefficients(ax: Axes, fit: "LarsFit", xvar: str) -> None:
-    solution = fit._solution
+def _coefficients(ax: Axes, fit: "LarsFit", parts: Parts, xvar: str) -> None:
+    solution = parts.solution
     order = slice(None, None, -1 if solution.options.backward else 1)
     where, steps = (part[order] for part in _vertices(solution, solution.bends))
     used = np.flatnonzero(solution.path.in_model.any(axis=0))
@@ -137,9 +140,9 @@ def _draw_tracks(
             text.set(parse_math=False, usetex=False)
 
 
-def _correlations(ax: Axes, fit: "LarsFit", xvar: str) -> None:
+def _correlations(ax: Axes, fit: "LarsFit", parts: Parts, xvar: str) -> None:
     """All tracks end at zero, so a legend names them, in order of entry."""
-    solution, problem = fit._solution, fit._problem()
+    solution, problem = parts.solution, parts.problem()
     path = solution.fitted
     starts = np.abs(problem.xty) * _units(solution, np.arange(problem.p))
     columns = np.union1d(
@@ -155,8 +158,8 @@ def _correlations(ax: Axes, fit: "LarsFit", xvar: str) -> None:
     ax.set_ylim(bottom=0)
 
 
-def _cp(ax: Axes, fit: "LarsFit", xvar: str) -> None:
-    x, best = _x(fit._solution, xvar, np.arange(fit.n_steps + 1.0)), fit.best_step()
+def _cp(ax: Axes, fit: "LarsFit", parts: Parts, xvar: str) -> None:
+    x, best = _x(parts.solution, xvar, np.arange(fit.n_steps + 1.0)), fit.best_step()
     ax.plot(x, fit.cp, color=BLUE, lw=1.2, marker="o", ms=3.5 * (fit.n_steps <= MOST_BREAKS))
     label = f"Least Cp: step {best}, Df {fit.df[best]}"
     ax.plot(x[best], fit.cp[best], "o", color=VERMILION, ms=10, mfc="none", mew=1.5, label=label)
@@ -170,9 +173,9 @@ def _cp(ax: Axes, fit: "LarsFit", xvar: str) -> None:
     ax.legend(frameon=False, loc="best")
 
 
-def _rss(ax: Axes, fit: "LarsFit", xvar: str) -> None:
+def _rss(ax: Axes, fit: "LarsFit", parts: Parts, xvar: str) -> None:
     """Within a step Rss is a parabola, which sags by t (1 - t) times the squared arc length."""
-    solution = fit._solution
+    solution = parts.solution
     between = np.linspace(0, fit.n_steps, 16 * fit.n_steps + 1)
     where, steps = _vertices(solution, np.union1d(between, solution.bends))
     share, arcs = steps % 1, solution.path.arc[np.ceil(steps).astype(int)] * solution.y_length

@@ -9,6 +9,7 @@ from lars._base._options import choice, count, generator
 from lars._base._tolerances import EXACT
 from lars._base._warnings import warn
 from lars._data._problem import Problem
+from lars._results._parts import Parts
 from lars._solver._least_squares import least_squares
 from lars._solver._noise import full_model_noise
 from lars._solver._replicates import Draw, group_df, model_sizes
@@ -57,22 +58,26 @@ class BootstrapDf:
         """
         from lars._plot import plot_bootstrap
 
-        return plot_bootstrap(self, ax)
+        return plot_bootstrap(self.table, Parts.of(self.fit).solution, ax)
 
     def __repr__(self) -> str:
-        return f"Bootstrap degrees of freedom of {self.fit._call}\n{self.table.round(2)}"
+        return f"Bootstrap degrees of freedom of {Parts.of(self.fit).call}\n{self.table.round(2)}"
 
 
 def bootstrap_df(
-    fit: "LarsFit", replications: Any, groups: Any, resample: Any, seed: Any
+    fit: "LarsFit", parts: Parts, replications: Any, groups: Any, resample: Any, seed: Any
 ) -> BootstrapDf:
     groups = count(groups, "groups", 2)
     replications = count(replications, "replications, at two for each group,", 2 * groups)
     resample = choice(resample, "resample", ("normal", "residuals"))
-    sigma2, problem, solution = fit._require_sigma2("The bootstrap"), fit._problem(), fit._solution
+    sigma2, problem, solution = (
+        parts.require_sigma2("The bootstrap"),
+        parts.problem(),
+        parts.solution,
+    )
     if not solution.y_length:
         raise ValueError("The response is constant, so the path has no steps to bootstrap.")
-    residual = _residual_of_true_model(fit, problem)
+    residual = _residual_of_true_model(parts, problem)
     draw = _sampler(problem, residual, resample, generator(seed))
     counts = [len(part) for part in np.array_split(np.arange(replications), groups)]
     sigma = np.sqrt(sigma2) / solution.y_length
@@ -82,11 +87,11 @@ def bootstrap_df(
     return BootstrapDf(fit, model_sizes(solution), estimates)
 
 
-def _residual_of_true_model(fit: "LarsFit", problem: Problem) -> np.ndarray:
+def _residual_of_true_model(parts: Parts, problem: Problem) -> np.ndarray:
     """The truth is the full OLS fit or, where that leaves no residual, the step of least Cp."""
-    solution = fit._solution
+    solution = parts.solution
     if full_model_noise(lambda: problem, solution).why_not:
-        columns, coef = solution.path.columns, solution.fitted.coef[fit.best_step()]
+        columns, coef = solution.path.columns, solution.fitted.coef[parts.best_step()]
     else:
         columns = np.flatnonzero(solution.weights < np.inf)
         coef = least_squares(problem, columns).coef

@@ -10,6 +10,7 @@ from lars._base._options import Options, choice, count, generator
 from lars._base._warnings import warn
 from lars._data._frames import as_series
 from lars._data._problem import Problem
+from lars._results._parts import Parts
 from lars._results._where import as_numbers, require_on_path
 from lars._solver._folds import Folds, fold_errors
 from lars._solver._points import MODES, extent, locate
@@ -48,6 +49,10 @@ class LarsCV:
         self.fit, self.mode, self._index, self._errors = fit, mode, index, errors
 
     @property
+    def _parts(self) -> Parts:
+        return Parts.of(self.fit)
+
+    @property
     def table(self) -> pd.DataFrame:
         """The mean of the folds' mean squared errors (`CV`), and its standard error (`SE`)."""
         scale = self._errors.max() or 1  # The variance of squared errors could overflow.
@@ -65,7 +70,7 @@ class LarsCV:
         True
         """
         rule = choice(rule, "rule", ("min", "1se"))
-        backward = self.fit._solution.options.backward
+        backward = self._parts.solution.options.backward
         falling = self.mode == "lambda" or (self.mode == "step" and backward)
         order = np.argsort(-self._index if falling else self._index, kind="stable")
         error, spread = self.table.to_numpy()[order].T
@@ -104,17 +109,17 @@ class LarsCV:
         """
         from lars._plot import plot_cv
 
-        return plot_cv(self, ax)
+        return plot_cv(self, self._parts.options, ax)
 
     def _step(self, rule: str) -> float:
-        return float(locate(self.fit._solution, self.mode, np.array([self.best(rule)], float))[0])
+        return float(locate(self._parts.solution, self.mode, np.array([self.best(rule)], float))[0])
 
     def __repr__(self) -> str:
-        lines = [f"{len(self._errors)}-fold cross-validation of {self.fit._call}"]
+        lines = [f"{len(self._errors)}-fold cross-validation of {self._parts.call}"]
         for rule in ("min", "1se"):
             best = self.best(rule)
             error, spread = self.table.to_numpy()[np.argmax(self._index == best)]
-            size = np.count_nonzero(self.fit._solution.unit_coef(np.array([self._step(rule)])))
+            size = np.count_nonzero(self._parts.solution.unit_coef(np.array([self._step(rule)])))
             lines.append(
                 f"  {rule}: {self.mode} {best:.4g}, CV {error:.6g} (SE {spread:.4g}), "
                 f"{size} of {len(self.fit.columns):,} columns"
@@ -122,8 +127,10 @@ class LarsCV:
         return "\n".join(lines)
 
 
-def cross_validate(fit: "LarsFit", folds: Any, mode: Any, index: Any, seed: Any) -> LarsCV:
-    solution = fit._solution
+def cross_validate(
+    fit: "LarsFit", parts: Parts, folds: Any, mode: Any, index: Any, seed: Any
+) -> LarsCV:
+    solution = parts.solution
     by_default = "fraction" if fit.type in ("lasso", "forward.stagewise") else "step"
     mode = by_default if mode is None else choice(mode, "mode", MODES)
     if index is not None:
@@ -131,7 +138,7 @@ def cross_validate(fit: "LarsFit", folds: Any, mode: Any, index: Any, seed: Any)
         if not len(index):
             raise ValueError("index is empty. Give the points to try, or leave it out.")
         require_on_path(solution, mode, index, "index")
-    split = _split(fit._data, fit._problem(), solution.options, folds, seed)
+    split = _split(parts.data, parts.problem(), solution.options, folds, seed)
     if index is None:
         index = _default_index(
             solution, mode, np.bincount(split.codes, split.problem.table.counts).max()

@@ -8,18 +8,17 @@ import numpy as np
 import pandas as pd
 
 from lars._base._limits import require_memory
-from lars._base._options import choice, noise_variance
-from lars._data._problem import Problem
+from lars._base._options import noise_variance
 from lars._results import _display, _storage
 from lars._results._actions import Action, actions_of, entry_steps, spell
 from lars._results._bootstrap import BootstrapDf, bootstrap_df
 from lars._results._cv import LarsCV, cross_validate, cv_noise
+from lars._results._parts import Parts
 from lars._results._rowwise import Predictor, model_matrix
 from lars._results._where import Points, read_points
 from lars._solver._check import worst_breach
-from lars._solver._noise import Noise, aliased_columns, full_model_noise
+from lars._solver._noise import aliased_columns
 from lars._solver._solution import Solution
-from lars._sources._dataset import Dataset
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -52,14 +51,10 @@ class LarsFit:
 
     __module__ = "lars"
 
-    _data: Dataset
-    _solution: Solution
-    _call: str
+    _parts: Parts
 
-    def __init__(
-        self, data: Dataset, solution: Solution, call: str, problem: Problem | None = None
-    ) -> None:
-        vars(self).update(_data=data, _solution=solution, _call=call, _posed=problem)
+    def __init__(self, parts: Parts) -> None:
+        vars(self).update(_parts=parts)
 
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError(f"A LarsFit is immutable: {name!r} cannot be set. Fit again instead.")
@@ -68,22 +63,20 @@ class LarsFit:
         raise AttributeError(f"A LarsFit is immutable: {name!r} cannot be deleted.")
 
     def __getstate__(self) -> dict[str, Any]:
-        return _storage.save(self._data, self._solution, self._call)
+        return _storage.save(self._parts)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        LarsFit.__init__(self, *_storage.load(state))
+        LarsFit.__init__(self, _storage.load(state))
 
     def __repr__(self) -> str:
-        return _display.as_text(self)
+        return _display.as_text(self, self._parts)
 
     def _repr_html_(self) -> str:
-        return _display.as_html(self)
+        return _display.as_html(self, self._parts)
 
-    def _problem(self) -> Problem:
-        self._data.require_unchanged()
-        if vars(self)["_posed"] is None:
-            vars(self)["_posed"] = self._data.problem(self._solution.options)
-        return vars(self)["_posed"]
+    @property
+    def _solution(self) -> Solution:
+        return self._parts.solution
 
     @property
     def type(self) -> str:
@@ -101,7 +94,7 @@ class LarsFit:
 
     @property
     def columns(self) -> tuple[str, ...]:
-        return self._data.coding.columns
+        return self._parts.data.coding.columns
 
     @property
     def beta(self) -> pd.DataFrame:
@@ -158,27 +151,12 @@ class LarsFit:
     @cached_property
     def aliased(self) -> tuple[str, ...]:
         """The columns that never entered because they are constant or collinear."""
-        return tuple(self.columns[j] for j in aliased_columns(self._problem, self._solution))
+        return tuple(self.columns[j] for j in aliased_columns(self._parts.problem, self._solution))
 
     @property
     def sigma2(self) -> float:
         """The noise variance behind Cp, or NaN if it is unknown."""
-        return self._noise.sigma2
-
-    @cached_property
-    def _noise(self) -> Noise:
-        given = self._solution.options.sigma2
-        if isinstance(given, float):
-            return Noise(given)
-        return full_model_noise(self._problem, self._solution)
-
-    def _require_sigma2(self, what: str) -> float:
-        if self._noise.why_not:
-            raise ValueError(
-                f"{what} needs the noise variance, which is unknown because "
-                f"{self._noise.why_not}. {_display.SIGMA2_REMEDY}"
-            )
-        return self.sigma2
+        return self._parts.noise.sigma2
 
     def summary(self, sigma2: float | str | None = None) -> pd.DataFrame:
         """Return the table of steps. `sigma2`, a number or "cv", replaces the fit's own in Cp.
@@ -195,7 +173,7 @@ class LarsFit:
         """
         given, solution = noise_variance(sigma2), self._solution
         if isinstance(given, str):
-            given = cv_noise(self._data, self._problem(), solution.options)
+            given = cv_noise(self._parts.data, self._parts.problem(), solution.options)
         table = pd.DataFrame(
             {
                 "Df": self.df,
@@ -220,9 +198,7 @@ class LarsFit:
         >>> lars.fit("y ~ .", lars.datasets.diabetes()).best_step()
         7
         """
-        criterion = choice(criterion, "criterion", ("cp", "bic"))
-        sigma2 = self._require_sigma2("Cp" if criterion == "cp" else "BIC")
-        return int(self._solution.criterion(sigma2, criterion).argmin())
+        return self._parts.best_step(criterion)
 
     def coef(
         self,
@@ -278,7 +254,7 @@ class LarsFit:
         [162.4]
         """
         predictor = self._predictor(self._points(step, fraction, norm, lambda_, s, mode))
-        return self._data.map_rows(newdata, predictor.predict)
+        return self._parts.data.map_rows(newdata, predictor.predict)
 
     def residuals(
         self,
@@ -299,7 +275,7 @@ class LarsFit:
         (1275357, 1275357)
         """
         predictor = self._predictor(self._points(step, fraction, norm, lambda_, s, mode))
-        return self._data.map_rows(None, predictor.residuals)
+        return self._parts.data.map_rows(None, predictor.residuals)
 
     def _points(self, *where: Any) -> Points:
         return read_points(self._solution, self.best_step, *where)
@@ -319,7 +295,7 @@ class LarsFit:
         0  32.1  2.0     64.2
         1  21.6  1.0     21.6
         """
-        return self._data.map_rows(newdata, partial(model_matrix, self.columns))
+        return self._parts.data.map_rows(newdata, partial(model_matrix, self.columns))
 
     def check(self) -> float:
         """Return the worst breach of the optimality conditions, relative to the first lambda.
@@ -331,7 +307,7 @@ class LarsFit:
         >>> lars.fit("y ~ quad(.)", lars.datasets.diabetes()).check() < 1e-12
         True
         """
-        return worst_breach(self._problem(), self._solution)
+        return worst_breach(self._parts.problem(), self._solution)
 
     def cv(
         self,
@@ -352,7 +328,7 @@ class LarsFit:
         >>> cv.best("1se") < cv.best("min")
         True
         """
-        return cross_validate(self, folds, mode, index, seed)
+        return cross_validate(self, self._parts, folds, mode, index, seed)
 
     def bootstrap_df(
         self,
@@ -373,7 +349,7 @@ class LarsFit:
         >>> round(fit.bootstrap_df(seed=1).table.loc[5, "Df"])
         6
         """
-        return bootstrap_df(self, replications, groups, resample, seed)
+        return bootstrap_df(self, self._parts, replications, groups, resample, seed)
 
     def plot(
         self,
@@ -394,4 +370,4 @@ class LarsFit:
         """
         from lars._plot import plot_path
 
-        return plot_path(self, xvar, plottype, breaks, ax)
+        return plot_path(self, self._parts, xvar, plottype, breaks, ax)

@@ -13,18 +13,19 @@ import pandas as pd
 from lars._base._options import Options
 from lars._data._problem import Scales
 from lars._data._sample import Sample
+from lars._results._parts import Parts
 from lars._solver._path import Path
 from lars._solver._solution import Solution
-from lars._sources._dataset import Coding, Dataset, InMemory
+from lars._sources._dataset import Coding, InMemory
 
 FORMAT = 1
 
 
-def save(data: Dataset, solution: Solution, call: str) -> dict[str, Any]:
-    coding = data.coding
+def save(parts: Parts) -> dict[str, Any]:
+    data, solution, coding = parts.data, parts.solution, parts.data.coding
     return {
         "format": FORMAT,
-        "call": call,
+        "call": parts.call,
         "options": solution.options._asdict(),
         "nobs": solution.nobs,
         "scales": solution.scales._asdict(),
@@ -38,7 +39,7 @@ def save(data: Dataset, solution: Solution, call: str) -> dict[str, Any]:
     }
 
 
-def load(state: dict[str, Any]) -> tuple[Dataset, Solution, str]:
+def load(state: dict[str, Any]) -> Parts:
     if state["format"] > FORMAT:
         raise ValueError(
             f"This fit was saved in format {state['format']} by a later release of lars. "
@@ -59,10 +60,10 @@ def load(state: dict[str, Any]) -> tuple[Dataset, Solution, str]:
 
         coding.design = Design.from_state(state["design"])
     if state["data"]["source"] == "memory":
-        return _load_rows(coding, state["data"]), solution, state["call"]
+        return Parts(_load_rows(coding, state["data"]), solution, state["call"])
     from lars._sources._dask import Partitioned
 
-    return Partitioned.from_state(coding, state["data"]), solution, state["call"]
+    return Parts(Partitioned.from_state(coding, state["data"]), solution, state["call"])
 
 
 def _save_rows(data: InMemory) -> dict[str, Any]:

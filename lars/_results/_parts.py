@@ -1,0 +1,64 @@
+"""What a fit is made of. Cross-validation, the bootstrap, printing and plots work from this."""
+
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from lars._base._options import Options, choice
+from lars._data._problem import Problem
+from lars._solver._noise import Noise, full_model_noise
+from lars._solver._solution import Solution
+from lars._sources._dataset import Dataset
+
+if TYPE_CHECKING:
+    from lars._results._fit import LarsFit
+
+SIGMA2_REMEDY = "Fit with sigma2= a number or sigma2='cv', or choose a model with fit.cv()."
+
+
+class Parts:
+    """The data, the solved path, and the call that made it."""
+
+    def __init__(
+        self, data: Dataset, solution: Solution, call: str, problem: Problem | None = None
+    ) -> None:
+        self.data, self.solution, self.call, self._problem = data, solution, call, problem
+
+    @classmethod
+    def of(cls, fit: "LarsFit") -> "Parts":
+        """Return the parts of a fit that was stored inside another result."""
+        return vars(fit)["_parts"]
+
+    @property
+    def options(self) -> Options:
+        return self.solution.options
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        return self.data.coding.columns
+
+    def problem(self) -> Problem:
+        """Return the standardized problem, which a stored fit poses again on first use."""
+        self.data.require_unchanged()
+        if self._problem is None:
+            self._problem = self.data.problem(self.options)
+        return self._problem
+
+    @cached_property
+    def noise(self) -> Noise:
+        given = self.options.sigma2
+        if isinstance(given, float):
+            return Noise(given)
+        return full_model_noise(self.problem, self.solution)
+
+    def require_sigma2(self, what: str) -> float:
+        if self.noise.why_not:
+            raise ValueError(
+                f"{what} needs the noise variance, which is unknown because "
+                f"{self.noise.why_not}. {SIGMA2_REMEDY}"
+            )
+        return self.noise.sigma2
+
+    def best_step(self, criterion: str = "cp") -> int:
+        criterion = choice(criterion, "criterion", ("cp", "bic"))
+        sigma2 = self.require_sigma2("Cp" if criterion == "cp" else "BIC")
+        return int(self.solution.criterion(sigma2, criterion).argmin())
