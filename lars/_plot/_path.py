@@ -59,7 +59,7 @@ def plot_path(
         ax.set_ylabel(ax.get_ylabel().replace("Standardized c", "C"))
     if xvar in ("step", "df"):
         count_along_x(ax)
-    if xvar == "lambda" or (solution.options.backward and xvar in ("step", "arc.length")):
+    if xvar == "lambda" or (solution.growth < 0 and xvar in ("step", "arc.length")):
         fall_along_x(ax)  # The null model is always on the left.
     draw = {"coefficients": _coefficients, "Cp": _cp, "correlations": _correlations, "rss": _rss}
     draw[plottype](ax, fit, parts, xvar)
@@ -88,14 +88,13 @@ def _vertices(solution: Solution, steps: np.ndarray) -> tuple[np.ndarray, np.nda
     """Return where to draw a line through `steps`, and whose values. The hybrid's is a stair."""
     if solution.refits is None:
         return steps, steps
-    knots = np.arange(solution.path.n_steps + 1.0).repeat(2)
-    return (knots[1:], knots[:-1]) if solution.options.backward else (knots[:-1], knots[1:])
+    knots = np.arange(solution.path.n_steps + 1.0).repeat(2)[solution.outward]
+    return knots[:-1][solution.outward], knots[1:][solution.outward]
 
 
 def _coefficients(ax: Axes, fit: "LarsFit", parts: Parts, xvar: str) -> None:
     solution = parts.solution
-    order = slice(None, None, -1 if solution.options.backward else 1)
-    where, steps = (part[order] for part in _vertices(solution, solution.bends))
+    where, steps = (part[solution.outward] for part in _vertices(solution, solution.bends))
     used = np.flatnonzero(solution.path.in_model.any(axis=0))
     columns = solution.path.columns[used]
     tracks = solution.unit_coef(steps)[:, used] * solution.y_length / _units(solution, columns)

@@ -13,7 +13,7 @@ from lars._data._problem import Problem
 from lars._results._parts import Parts
 from lars._results._where import as_numbers, require_on_path
 from lars._solver._folds import Folds, fold_errors
-from lars._solver._points import MODES, extent, locate
+from lars._solver._points import MODES, complexity_sign, extent, locate
 from lars._solver._procedure import solve
 from lars._solver._solution import Solution
 from lars._sources._dataset import Dataset
@@ -70,9 +70,8 @@ class LarsCV:
         True
         """
         rule = choice(rule, "rule", ("min", "1se"))
-        backward = self._parts.solution.options.backward
-        falling = self.mode == "lambda" or (self.mode == "step" and backward)
-        order = np.argsort(-self._index if falling else self._index, kind="stable")
+        sign = complexity_sign(self._parts.solution, self.mode)
+        order = np.argsort(sign * self._index, kind="stable")
         error, spread = self.table.to_numpy()[order].T
         limit = error.min() + (spread[error.argmin()] if rule == "1se" else 0)
         return self._index[order[np.argmax(error <= limit)]].item()

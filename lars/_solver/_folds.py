@@ -53,8 +53,8 @@ def _repeat(
         solution = solve(training, whole.options)
     except ValueError as error:
         raise ValueError(f"In a fold with {training.nobs:,} training rows: {error}") from error
-    if mode == "step" and whole.options.backward and whole.path.ending == "complete":
-        index = index + (solution.path.n_steps - whole.path.n_steps)  # Count from the null model.
+    if mode == "step" and whole.reaches_null:
+        index = index + (solution.null_step - whole.null_step)  # Count from the null model.
     return solution, locate(solution, mode, index)
 
 

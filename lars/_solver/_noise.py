@@ -27,10 +27,8 @@ def full_model_noise(problem: Callable[[], Problem], solution: Solution) -> Nois
     path, options = solution.path, solution.options
     columns = np.flatnonzero(solution.weights < np.inf)
     max_rank = solution.nobs - options.intercept
-    ends_at_ols = not (options.positive or solution.junction) and (
-        not solution.starts_late if options.backward else path.ending == "complete"
-    )
-    row = 0 if options.backward else -1
+    ends_at_ols = solution.reaches_full and not (options.positive or solution.junction)
+    row = solution.full_step
     rank, rss = int(np.count_nonzero(path.signs[row])), path.rss[row]
     if not solution.y_length:
         return Noise(np.nan, "the response is constant")

@@ -14,17 +14,21 @@ def marks(solution: Solution, mode: str) -> tuple[np.ndarray, np.ndarray]:
         knots = np.arange(solution.path.n_steps + 1.0)
         return knots, knots if mode == "step" else solution.lambdas
     norms = solution.bend_norms
-    whole = norms[0 if solution.options.backward else -1] if mode == "fraction" else 1
+    whole = norms[solution.outward][-1] if mode == "fraction" else 1
     return solution.bends, norms / (whole or 1)
+
+
+def complexity_sign(solution: Solution, mode: str) -> int:
+    """Return 1 if a greater value of `mode` names a less shrunken model, and else -1."""
+    return {"step": solution.growth, "lambda": -1}.get(mode, 1)
 
 
 def extent(solution: Solution, mode: str) -> tuple[float, float]:
     """Return the least and greatest values of `mode` that lie on the path."""
     values = marks(solution, mode)[1]
-    cut_backward = solution.options.backward and solution.path.ending != "complete"
     if mode == "fraction":
         return values.min(), 1.0
-    return values.min(), np.inf if mode == "lambda" and not cut_backward else values.max()
+    return values.min(), np.inf if mode == "lambda" and solution.reaches_null else values.max()
 
 
 def is_off_path(solution: Solution, mode: str, wanted: np.ndarray) -> np.ndarray:
@@ -43,7 +47,7 @@ def locate(solution: Solution, mode: str, wanted: np.ndarray) -> np.ndarray:
         return np.where(np.abs(wanted - nearest) <= SAME, nearest, wanted).clip(0, n_steps)
     steps, values = marks(solution, mode)
     starts = solution.start_lambdas * solution.y_length if mode == "lambda" else values[:-1]
-    rising = 1 if (mode == "lambda") == solution.options.backward else -1
+    rising = solution.growth * complexity_sign(solution, mode)
     starts, values, wanted = rising * starts, rising * values, rising * wanted
     i = np.searchsorted(np.maximum.accumulate(values[1:]), wanted).clip(max=len(starts) - 1)
     gone, length = wanted - starts[i], values[i + 1] - starts[i]

@@ -35,10 +35,9 @@ def _rows_for(solution: Solution, sizes: np.ndarray) -> np.ndarray:
     last = solution.path.n_steps
     if solution.options.type != "lasso":
         return sizes.clip(max=last)
-    backward = solution.options.backward
-    from_end = _n_predictors(solution)[:: 1 if backward else -1]
-    back = np.searchsorted(-np.minimum.accumulate(from_end), -sizes).clip(max=last)
-    return back if backward else last - back
+    inward = np.arange(last + 1)[solution.outward][::-1]
+    fewest_so_far = np.minimum.accumulate(_n_predictors(solution)[inward])
+    return inward[np.searchsorted(-fewest_so_far, -sizes).clip(max=last)]
 
 
 def group_df(

@@ -40,10 +40,45 @@ class Solution:
         """The rows that the user sees."""
         return self.refits or self.path
 
+    # A backward path is turned around here. Everything else asks where its two ends are.
+
+    @property
+    def growth(self) -> int:
+        """1 if the steps lead away from the null model, and -1 if they lead to it."""
+        return -1 if self.options.backward else 1
+
+    @property
+    def outward(self) -> slice:
+        """The rows in order from the most shrunken to the least."""
+        return slice(None, None, self.growth)
+
+    @property
+    def null_step(self) -> int:
+        """The step at the most shrunken end."""
+        return 0 if self.growth > 0 else self.path.n_steps
+
+    @property
+    def full_step(self) -> int:
+        """The step at the least shrunken end."""
+        return self.path.n_steps - self.null_step
+
+    @property
+    def reaches_null(self) -> bool:
+        return self.growth > 0 or self.path.ending == "complete"
+
+    @property
+    def reaches_full(self) -> bool:
+        """Whether the least shrunken end is at lambda zero."""
+        return self.path.ending == "complete" if self.growth > 0 else not self.path.lambdas[0]
+
     @property
     def starts_late(self) -> bool:
-        """Whether a backward path starts short of least squares, for want of precision."""
-        return bool(self.options.backward and self.path.lambdas[0] > 0)
+        """Whether step 0 falls short of least squares, for want of precision."""
+        return self.growth < 0 and not self.reaches_full
+
+    def model_rows(self, steps: np.ndarray) -> np.ndarray:
+        """Return the rows whose signs give the model at some fractional steps."""
+        return self.growth * np.ceil(self.growth * steps).astype(int)
 
     @property
     def imprecise(self) -> bool:
@@ -99,7 +134,7 @@ class Solution:
         """Return the used columns' coefficients at some fractional steps, on the unit scale."""
         if self.refits is None:
             return interpolate(self.path.coef, steps)
-        return self.refits.coef[(np.floor if self.options.backward else np.ceil)(steps).astype(int)]
+        return self.refits.coef[self.model_rows(steps)]
 
     def slopes(self, steps: np.ndarray) -> np.ndarray:
         """Return the used columns' coefficients in original units."""
