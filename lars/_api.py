@@ -81,9 +81,17 @@ def fit(
     from lars._formula import build  # Matrix fits need not load formulaic.
 
     options = check_options(
-        type, positive, hybrid, backward, normalize, True, max_steps, sigma2, use_gram, progress,
-        main_effects_first,
-    )  # fmt: skip
+        type=type,
+        positive=positive,
+        hybrid=hybrid,
+        backward=backward,
+        normalize=normalize,
+        max_steps=max_steps,
+        sigma2=sigma2,
+        use_gram=use_gram,
+        progress=progress,
+        main_effects_first=main_effects_first,
+    )
     caller = sys._getframe(1)
     settings: dict[str, Any] = {
         "scope": ChainMap(caller.f_locals, caller.f_globals),
@@ -168,16 +176,16 @@ def lars(
     ['bmi', 's5', 'bp', 's3']
     """
     options = check_options(
-        type,
-        positive,
-        hybrid,
-        backward,
-        normalize,
-        intercept,
-        max_steps,
-        sigma2,
-        use_gram,
-        progress,
+        type=type,
+        positive=positive,
+        hybrid=hybrid,
+        backward=backward,
+        normalize=normalize,
+        intercept=intercept,
+        max_steps=max_steps,
+        sigma2=sigma2,
+        use_gram=use_gram,
+        progress=progress,
     )
     if isinstance(x, str):
         raise TypeError("lars.lars takes a matrix. For a formula, call lars.fit(formula, data).")

@@ -1,6 +1,6 @@
 """The options of a fit, checked once."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from numbers import Integral, Real
 from typing import Any, NamedTuple
 
@@ -31,34 +31,9 @@ class Options(NamedTuple):
     parents: tuple[tuple[int, ...], ...] = ()
 
 
-def check_options(
-    type: Any,
-    positive: Any,
-    hybrid: Any,
-    backward: Any,
-    normalize: Any,
-    intercept: Any,
-    max_steps: Any,
-    sigma2: Any,
-    use_gram: Any,
-    progress: Any,
-    main_effects_first: Any = False,
-) -> Options:
-    options = Options(
-        _type(type),
-        flag(positive, "positive"),
-        flag(hybrid, "hybrid"),
-        flag(backward, "backward"),
-        flag(normalize, "normalize"),
-        flag(intercept, "intercept"),
-        None if max_steps is None else count(max_steps, "max_steps", 0),
-        noise_variance(sigma2),
-        None if use_gram is None else flag(use_gram, "use_gram"),
-        None if progress is None else flag(progress, "progress"),
-        bool(main_effects_first)
-        if isinstance(main_effects_first, _BOOLEANS)
-        else count(main_effects_first, "main_effects_first", 0),
-    )
+def check_options(**given: Any) -> Options:
+    """Return the options that a caller gave by name, each checked alone and then together."""
+    options = Options(**{name: _CHECKS[name](value, name) for name, value in given.items()})
     if options.positive and options.type in ("lar", "stepwise"):
         raise ValueError(
             f"positive=True has no meaning with type={options.type!r}, which never drops a column "
@@ -77,10 +52,10 @@ def check_options(
     return options
 
 
-def _type(value: Any) -> str:
+def _type(value: Any, name: str) -> str:
     if isinstance(value, str) and value in _TYPE_NAMES:
         return _TYPE_NAMES[value]
-    return choice(value, "type", TYPES)
+    return choice(value, name, TYPES)
 
 
 def choice(value: Any, name: str, choices: Sequence[str]) -> str:
@@ -124,3 +99,30 @@ def noise_variance(value: Any) -> float | str | None:
         return float(value)
     error = ValueError if isinstance(value, Real | str) else TypeError
     raise error(f"sigma2 must be a positive number, 'cv' or None, not {value!r}.")
+
+
+def _optional_flag(value: Any, name: str) -> bool | None:
+    return None if value is None else flag(value, name)
+
+
+def _optional_count(value: Any, name: str) -> int | None:
+    return None if value is None else count(value, name, 0)
+
+
+def _flag_or_count(value: Any, name: str) -> bool | int:
+    return bool(value) if isinstance(value, _BOOLEANS) else count(value, name, 0)
+
+
+_CHECKS: dict[str, Callable[[Any, str], Any]] = {
+    "type": _type,
+    "positive": flag,
+    "hybrid": flag,
+    "backward": flag,
+    "normalize": flag,
+    "intercept": flag,
+    "max_steps": _optional_count,
+    "sigma2": lambda value, _: noise_variance(value),
+    "use_gram": _optional_flag,
+    "progress": _optional_flag,
+    "main_effects_first": _flag_or_count,
+}

@@ -114,7 +114,8 @@ class Problem(Columns):
         if columns[-1] == self.p:
             with np.errstate(all="ignore"):
                 magnitudes = np.append(magnitudes, np.abs(self.table.y - shift[-1]).max())
-        for i in np.flatnonzero(magnitudes):
+        if magnitudes.any():
+            i = np.flatnonzero(magnitudes)[0]
             raise UnusableColumnError(int(columns[i]), float(magnitudes[i]))
 
     @cached_property

@@ -70,7 +70,9 @@ def as_numbers(value: Any, name: str) -> np.ndarray:
 def require_on_path(
     solution: Solution, mode: str, wanted: np.ndarray, name: str, counts_from: int = 0
 ) -> None:
-    for value in wanted[is_off_path(solution, mode, wanted)]:
+    off_path = is_off_path(solution, mode, wanted)
+    if off_path.any():
+        value = wanted[off_path.argmax()]
         least, greatest = (end + counts_from for end in extent(solution, mode))
         hint = ""
         if mode == "step":

@@ -37,17 +37,17 @@ def start_stepper(
         tableau = SweepTableau(data.gram, correlations)
     return Stepper(
         tableau,
-        rules.kind,
-        rules.positive,
-        _backward_goal(weights, knot) if rules.backward else 0,
-        data.max_rank,
-        data.max_error,
-        weights,
-        knot.coef,
-        knot.signs,
-        correlations,
-        knot.lambda_,
-        rss,
+        kind=rules.kind,
+        positive=rules.positive,
+        goal=_backward_goal(weights, knot) if rules.backward else 0,
+        max_rank=data.max_rank,
+        max_error=data.max_error,
+        weights=weights,
+        coef=knot.coef,
+        signs=knot.signs,
+        correlations=correlations,
+        lambda_=knot.lambda_,
+        rss=rss,
     )
 
 

@@ -92,7 +92,9 @@ def as_vector(values: Any, what: str, length: int, of: str = "x has {:,} rows") 
 
 def as_weights(values: Any, n: int) -> np.ndarray:
     weights = as_vector(values, "weights", n)
-    for row in np.flatnonzero(~((weights >= 0) & (weights < np.inf))):
+    valid = (weights >= 0) & (weights < np.inf)
+    if not valid.all():
+        row = valid.argmin()
         raise ValueError(
             f"weights must be finite and not negative, but row {row} has {weights[row]}. "
             "Use zero to drop a row."
@@ -132,7 +134,8 @@ def as_penalty(given: Any, columns: Sequence[str], terms: Sequence[str]) -> np.n
             factors[places.get(name) or _columns_of_term(name, columns, terms)] = value
     else:
         factors = as_vector(given, "penalty_factor", len(columns), "the model has {:,} columns")
-    for j in np.flatnonzero(~(factors >= 0)).tolist():
+    if not (factors >= 0).all():
+        j = int((factors >= 0).argmin())
         raise ValueError(
             f"penalty_factor must be zero or more, but is {factors[j]} for {columns[j]!r}."
         )
