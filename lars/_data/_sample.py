@@ -1,9 +1,12 @@
 """Rows of data as numbers, whether a formula or the caller made them."""
 
-from typing import Any, NamedTuple
+from collections.abc import Mapping
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 import pandas as pd
+
+ByRow = TypeVar("ByRow", pd.Series, pd.DataFrame)
 
 
 class RowCounts(NamedTuple):
@@ -24,6 +27,8 @@ class Sample(NamedTuple):
     kept: np.ndarray | None = None  # positions among the rows given; None for all
     n_unwanted: int = 0  # rows given that are outside the subset
     n_missing: int = 0  # rows of the subset that were dropped for missing values
+    missing_in: Mapping[str, int] = {}  # how many of those rows each column is missing in
+    excluded: pd.Series | None = None  # under na.exclude: for the subset's rows, True if dropped
 
     @property
     def counts(self) -> RowCounts:
@@ -35,6 +40,14 @@ class Sample(NamedTuple):
     def own_labels(self) -> pd.Index | None:
         """The labels for a result, which can be renamed without harm."""
         return None if self.labels is None else self.labels.copy()
+
+    def pad(self, result: ByRow) -> ByRow:
+        """Put rows of NaN into a result by row, where `na_action="exclude"` dropped rows."""
+        if self.excluded is None:
+            return result
+        places = np.flatnonzero(~self.excluded.to_numpy())
+        padded = result.set_axis(places).reindex(range(len(self.excluded)))
+        return padded.set_axis(self.excluded.index.copy())
 
     def choose(self, values: Any, per: str) -> Any:
         """From values per row "given", "kept" or "counted", return those of the counted rows."""

@@ -1,8 +1,7 @@
 """Learn a design from a frame in memory, or from its partitions in one pass."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import replace
-from functools import partial
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
@@ -23,7 +22,7 @@ from lars._formula._survey import (
     take_survey,
 )
 
-Reduce = Callable[[Callable[[pd.DataFrame], Any], Callable[[Any, Any], Any]], Any]
+Reduce = Callable[["Surveyor", Callable[[Any, Any], Any]], Any]
 
 
 def build(
@@ -79,7 +78,7 @@ def build_partitioned(
     survey = take_survey(model, trial, trial.select())
     if not _needs_rows(model, trial):
         return _design(model, survey, trial)
-    survey = reduce(partial(_survey_partition, model), merge_surveys)
+    survey = reduce(Surveyor(model), merge_surveys)
     refuse_no_rows(model, survey)
     learned = replace(model.recipe, kinds=survey.kinds, facts=survey.notes)
     sample = ModelFrame(learned, survey.sample, "recall")
@@ -95,13 +94,23 @@ def _needs_rows(model: Model, trial: ModelFrame) -> bool:
     return not all(node[0] == "column" and node[1] in trial.columns.finite for node in used)
 
 
-def _survey_partition(model: Model, partition: pd.DataFrame) -> Survey:
-    if not len(partition):
-        return Survey()
-    frame = ModelFrame(model.recipe, partition, "part")
-    selection = frame.select()
-    first = selection.kept[selection.counted.argmax()] if len(selection.kept) else 0
-    return replace(take_survey(model, frame, selection), sample=partition.take([first]))
+@dataclass(frozen=True)
+class Surveyor:
+    """Surveys a partition, which need hold only the `source_columns`."""
+
+    model: Model
+
+    @property
+    def source_columns(self) -> tuple[str, ...]:
+        return self.model.recipe.source_columns
+
+    def __call__(self, partition: pd.DataFrame) -> Survey:
+        if not len(partition):
+            return Survey()
+        frame = ModelFrame(self.model.recipe, partition, "part")
+        selection = frame.select()
+        first = selection.kept[selection.counted.argmax()] if len(selection.kept) else 0
+        return replace(take_survey(self.model, frame, selection), sample=partition.take([first]))
 
 
 def _design(model: Model, survey: Survey, frame: ModelFrame) -> Design:

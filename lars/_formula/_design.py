@@ -1,19 +1,22 @@
 """A fitted formula, which turns any frame into rows of numbers."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from lars._data._frames import as_frame
+from lars._data._frames import as_frame, column_names
 from lars._data._sample import Sample
-from lars._formula._foreign import load_object, save_object
+from lars._formula._foreign import load_object
 from lars._formula._layout import Layout
+from lars._formula._margins import find_margins
 from lars._formula._matrix import fill_matrix
 from lars._formula._model import RESPONSE, Recipe
 from lars._formula._model_frame import ModelFrame, Selection
 
-_STATE_VERSION = 1
+_STATE_VERSION = 2
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -39,15 +42,69 @@ class Design:
         """For each column, the main effects of which it is an interaction or a power."""
         return self.layout.parents
 
+    @cached_property
+    def contains(self) -> dict[str, tuple[str, ...]]:
+        """For each term, all the other terms that divide it, as `a` and `a:b` do `I(a^2):b`."""
+        return find_margins(self.layout.term_variables, self.layout.monomials)
+
+    @property
+    def uncentred_products(self) -> tuple[str, ...]:
+        """The columns that multiply a numeric variable, or raise it to a power, uncentred."""
+        layout = self.layout
+        numeric = {number for number, atom in enumerate(layout.atoms) if atom[0] == "number"}
+        return tuple(
+            name
+            for name, parents, atoms in zip(
+                self.columns, self.parents, layout.products, strict=True
+            )
+            if parents and not layout.centred and not numeric.isdisjoint(atoms)
+        )
+
+    @property
+    def centers(self) -> dict[str, float]:
+        """The means that are subtracted inside products and powers, by variable."""
+        layout = self.layout
+        numeric = [atom for atom in layout.atoms if atom[0] == "number"]
+        wide = {atom[1] for atom in numeric if atom[2]}
+        mains = {
+            layout.atoms[atoms[0]][1:3]: name
+            for name, parents, atoms in zip(
+                self.columns, self.parents, layout.products, strict=True
+            )
+            if not parents
+        }
+
+        def name_of(variable: int, column: int | None) -> str:
+            node = self.recipe.variables[variable]
+            label = node[1] if node[0] == "column" else self.recipe.labels[variable]
+            suffix = f"[{(column or 0) + 1}]" if variable in wide else ""
+            return mains.get((variable, column), label + suffix)
+
+        centred = sorted((atom for atom in numeric if atom[3]), key=lambda atom: atom[1])
+        return {name_of(*atom[1:3]): atom[3] for atom in centred}
+
+    @property
+    def source_columns(self) -> tuple[str, ...]:
+        """The frame's columns that the formula, the weights and the subset read."""
+        return self.recipe.source_columns
+
     def __repr__(self) -> str:
         return f"<Design {self.formula!r} with {len(self.columns)} columns>"
 
     def rows(self, data: Any) -> Sample:
         """Return the training rows of the training frame, or of one of its partitions."""
-        frame = ModelFrame(self.recipe, as_frame(data), "recall")
+        return self._rows_with_response(ModelFrame(self.recipe, as_frame(data), "recall"))
+
+    def test_rows(self, data: Any) -> Sample:
+        """Return new rows with their response, chosen and weighted as far as they allow."""
+        data = as_frame(data)
+        recipe = self.recipe.for_testing(set(column_names(data)))
+        return self._rows_with_response(ModelFrame(recipe, data, "predict"))
+
+    def _rows_with_response(self, frame: ModelFrame) -> Sample:
         if not len(frame.data):
             nothing = np.empty(0)
-            weights = None if self.recipe.weights is None else nothing
+            weights = None if frame.recipe.weights is None else nothing
             return self._no_rows(frame)._replace(y=nothing, weights=weights)
         return self.selected_rows(frame, frame.select())
 
@@ -55,6 +112,9 @@ class Design:
         """Return the training rows of a frame that has already been evaluated."""
         kept, offset = selection.kept, self._offset(frame, selection.kept)
         y = frame.vector(RESPONSE)[kept]
+        excluded = None
+        if self.recipe.na_action == "exclude" and len(selection.dropped):
+            excluded = pd.Series(selection.is_dropped, frame.data.index[selection.chosen])
         return Sample(
             x=fill_matrix(self.layout, frame, selection.rows, selection.counted),
             y=y if offset is None else y - offset,
@@ -64,6 +124,8 @@ class Design:
             kept=kept,
             n_unwanted=len(frame.data) - len(kept) - len(selection.dropped),
             n_missing=len(selection.dropped),
+            missing_in=frame.missing_in(selection.dropped),
+            excluded=excluded,
         )
 
     def new_rows(self, data: Any) -> Sample:
@@ -89,14 +151,13 @@ class Design:
         return np.sum(offsets, axis=0) if offsets else None
 
     def to_state(self) -> dict[str, Any]:
-        """Return the design as plain data. Functions from the caller's scope go by reference."""
-        objects = {name: save_object(name, value) for name, value in self.recipe.objects.items()}
+        """Return the design as plain data. Functions from the caller's scope stay as they are."""
         unused = tuple(sorted(self.recipe.unused))
         return {
             "version": _STATE_VERSION,
             "formula": self.formula,
             "intercept": self.intercept,
-            "recipe": vars(self.recipe) | {"objects": objects, "unused": unused},
+            "recipe": vars(self.recipe) | {"unused": unused},
             "layout": dict(vars(self.layout)),
         }
 
@@ -104,7 +165,11 @@ class Design:
     def from_state(cls, state: dict[str, Any]) -> "Design":
         if state["version"] > _STATE_VERSION:
             raise ValueError("This fit was saved by a later release of lars. Upgrade to open it.")
-        saved = state["recipe"]
-        objects = {name: load_object(name, value) for name, value in saved["objects"].items()}
-        recipe = Recipe(**saved | {"objects": objects, "unused": frozenset(saved["unused"])})
-        return cls(state["formula"], state["intercept"], recipe, Layout(**state["layout"]))
+        saved, layout = dict(state["recipe"]), dict(state["layout"])
+        if state["version"] == 1:
+            saved["objects"] = {name: load_object(name, v) for name, v in saved["objects"].items()}
+            saved["na_action"] = "omit" if saved.pop("omit_missing") else "fail"
+            centred = any(atom[0] == "number" and atom[3] for atom in layout["atoms"])
+            layout |= {"centred": centred, "term_variables": {}, "monomials": {}}
+        saved["unused"] = frozenset(saved["unused"])
+        return cls(state["formula"], state["intercept"], Recipe(**saved), Layout(**layout))

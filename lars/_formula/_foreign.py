@@ -131,17 +131,6 @@ def _to_setting(value: Any) -> Any:
     return int(single) if is_whole else single
 
 
-def save_object(name: str, value: Any) -> np.ndarray:
-    """Return the bytes of a pickle, in which functions are references by module and name."""
-    try:
-        return np.frombuffer(pickle.dumps(value), dtype=np.uint8)
-    except (pickle.PicklingError, AttributeError, TypeError) as error:
-        raise TypeError(
-            f"The fit cannot be pickled, because its formula uses {name}, which cannot be. Define "
-            "it with def at the top level of a module, or add its result to the data as a column."
-        ) from error
-
-
 def load_object(name: str, saved: np.ndarray) -> Any:
     try:
         return pickle.loads(saved.tobytes())

@@ -37,6 +37,9 @@ class Layout:
     products: tuple[tuple[int, ...], ...]  # For each column, the numbers of its atoms.
     atoms: tuple[Atom, ...]
     levels: dict[int, tuple[str, ...]]  # For each variable that is a factor.
+    centred: bool
+    term_variables: dict[str, tuple[int, ...]]
+    monomials: dict[int, Monomial]  # For each variable, like I(a^2), that multiplies others.
 
 
 def lay_out(model: Model, survey: Survey, frame: ModelFrame) -> Layout:
@@ -74,14 +77,24 @@ class _Planner:
         columns: Block = []
         labels: list[str] = []
         parents: list[tuple[str, ...]] = []
+        term_variables = {":".join([self._labels[v] for v in term]): term for term in self._terms}
         for term in self._terms:
             block = self._term_block(term)
             columns += block
             labels += [":".join([self._labels[variable] for variable in term])] * len(block)
             parents += [self._parents(term)] * len(block)
         names, products = zip(*columns, strict=True) if columns else ((), ())
-        atoms = tuple(self._atoms)
-        return Layout(names, tuple(labels), tuple(parents), products, atoms, self._levels)
+        return Layout(
+            columns=names,
+            terms=tuple(labels),
+            parents=tuple(parents),
+            products=products,
+            atoms=tuple(self._atoms),
+            levels=self._levels,
+            centred=self._model.center,
+            term_variables=term_variables,
+            monomials={v: self._varying(monomial) for v, monomial in self._monomials.items()},
+        )
 
     def _finding(self, variable: int, kind: str) -> Any:
         return self._survey.finding(variable, kind, self._model.recipe.labels[variable])

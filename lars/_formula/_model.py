@@ -1,7 +1,7 @@
 """Read a formula and its options into a recipe for evaluation and a list of terms."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -16,7 +16,7 @@ from lars._formula._terms import Expansion, Variables
 
 RESPONSE = 0
 Monomial = tuple[tuple[int, int], ...]  # Pairs of a variable and its exponent.
-_NA_ACTIONS = ("omit", "fail", "na.omit", "na.fail")
+_NA_ACTIONS = ("omit", "exclude", "fail")
 
 
 @dataclass(frozen=True)
@@ -31,10 +31,32 @@ class Recipe:
     weights: int | None
     subset: int | None
     positions: np.ndarray | None  # A subset given as row numbers.
-    omit_missing: bool
+    na_action: str
     objects: dict[str, Any]
     kinds: dict[str, str] = field(default_factory=dict)
     facts: dict[Key, Any] = field(default_factory=dict)
+
+    @property
+    def source_columns(self) -> tuple[str, ...]:
+        """The frame's columns that the formula, the weights and the subset read."""
+        found = (leaf for node in self.variables for leaf in leaves(node))
+        return tuple(dict.fromkeys(leaf[1] for leaf in found if leaf[0] == "column"))
+
+    def for_testing(self, columns: Collection[str]) -> "Recipe":
+        """Return the recipe without those rules for rows that other data cannot answer."""
+
+        def is_absent(leaf: Node) -> bool:
+            return leaf[0] == "outside" or (leaf[0] == "column" and leaf[1] not in columns)
+
+        optional = {self.weights, self.subset, *self.unused}
+        lost = {v for v in optional if v and any(map(is_absent, leaves(self.variables[v])))}
+        return replace(
+            self,
+            watched=tuple(variable for variable in self.watched if variable not in lost),
+            weights=None if self.weights in lost else self.weights,
+            subset=None if self.subset in lost else self.subset,
+            positions=None,
+        )
 
 
 @dataclass(frozen=True)
@@ -92,7 +114,7 @@ def read_model(
         weights=number.get("weights"),
         subset=number.get("subset"),
         positions=positions,
-        omit_missing=na_action.endswith("omit"),
+        na_action=na_action.removeprefix("na."),
         objects=binder.objects,
     )
     return Model(
@@ -111,8 +133,8 @@ def read_model(
 def _check_options(formula: Any, na_action: Any, center: Any) -> None:
     if not isinstance(formula, str):
         raise TypeError(f"The formula must be text like 'y ~ a + b', not {type(formula).__name__}.")
-    if not isinstance(na_action, str) or na_action not in _NA_ACTIONS:
-        raise ValueError(f"na_action must be 'omit' or 'fail', not {na_action!r}.")
+    if not isinstance(na_action, str) or na_action.removeprefix("na.") not in _NA_ACTIONS:
+        raise ValueError(f"na_action must be 'omit', 'exclude' or 'fail', not {na_action!r}.")
     if not isinstance(center, bool | np.bool_ | None):
         raise TypeError(f"center must be True, False or None, not {center!r}.")
 

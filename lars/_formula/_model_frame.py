@@ -12,6 +12,7 @@ from lars._formula._columns import Columns
 from lars._formula._evaluate import Evaluator, Pending
 from lars._formula._memory import Memory
 from lars._formula._model import RESPONSE, Recipe
+from lars._formula._syntax import Node
 from lars._formula._values import Factor, Logical, Matrix, is_text, missing, numbers, shape_of
 
 
@@ -21,6 +22,8 @@ class Selection(NamedTuple):
     kept: np.ndarray
     rows: np.ndarray | slice  # The same as an index, which copies nothing if all are kept.
     dropped: np.ndarray  # Rows of the subset that have a missing value.
+    is_dropped: np.ndarray  # The same, as a mask over the subset.
+    chosen: np.ndarray  # The subset.
     weights: np.ndarray | None
     counted: np.ndarray  # Which of the kept rows have a positive weight.
 
@@ -122,7 +125,7 @@ class ModelFrame:
         chosen = self._subset()
         is_dropped = incomplete[chosen]
         kept, dropped = chosen[~is_dropped], chosen[is_dropped]
-        if len(dropped) and not self.recipe.omit_missing:
+        if len(dropped) and self.recipe.na_action == "fail":
             variable = next(v for v, gaps in self.gaps.items() if gaps[dropped].any())
             where = self.tally(dropped[self.gaps[variable][dropped]])
             raise ValueError(
@@ -134,14 +137,15 @@ class ModelFrame:
         is_whole = len(kept) == len(self.data) and self.recipe.positions is None
         rows = slice(None) if is_whole else kept
         if self.recipe.weights is None:
-            return Selection(kept, rows, dropped, None, np.ones(len(kept), dtype=bool))
+            counted = np.ones(len(kept), dtype=bool)
+            return Selection(kept, rows, dropped, is_dropped, chosen, None, counted)
         weights = self.vector(self.recipe.weights)[kept]
         if len(negative := kept[weights < 0]):
             raise ValueError(
                 f"weights must not be negative, but are in {self.tally(negative)}. Use 0 to "
                 "leave a row out."
             )
-        return Selection(kept, rows, dropped, weights, weights > 0)
+        return Selection(kept, rows, dropped, is_dropped, chosen, weights, weights > 0)
 
     def _subset(self) -> np.ndarray:
         """Return the positions of the subset. Where the condition is missing, so is the row."""
@@ -176,6 +180,25 @@ class ModelFrame:
         if isinstance(value, Matrix) and len(value.suffixes) > 1:
             raise ValueError(f"{what} has several columns. Use one at a time.")
         return numbers(value).reshape(-1)
+
+    def missing_in(self, dropped: np.ndarray) -> dict[str, int]:
+        """Count the dropped rows by missing column, or by expression if its columns are there."""
+        blamed: dict[str, Any] = {}
+        for variable, gaps in self.gaps.items():
+            lost = unexplained = gaps[dropped]
+            for leaf in leaves(self.recipe.variables[variable]):
+                if leaf[0] in ("column", "outside"):
+                    absent = self._missing_input(leaf)[dropped]
+                    blamed[leaf[1]] = blamed.get(leaf[1], False) | (lost & absent)
+                    unexplained = unexplained & ~absent
+            label = self.recipe.labels[variable]
+            blamed[label] = blamed.get(label, False) | unexplained
+        return {name: int(rows.sum()) for name, rows in blamed.items() if rows.any()}
+
+    def _missing_input(self, leaf: Node) -> np.ndarray:
+        if leaf[0] == "column":
+            return self.columns.series(leaf[1]).isna().to_numpy()
+        return missing(self.evaluator(leaf))
 
     def undefined(self, dropped: np.ndarray) -> Iterator[tuple[str, Tally]]:
         """Yield each numeric expression that is NaN in some rows although its inputs are there."""

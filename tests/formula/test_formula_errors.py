@@ -99,7 +99,7 @@ def test_bad_formulas_are_refused(formula, message, garden):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"na_action": "drop"}, "'omit' or 'fail'"),
+        ({"na_action": "drop"}, "'omit', 'exclude' or 'fail'"),
         ({"na_action": "fail"}, "rain is missing in 3 rows.*labelled 3.*na_action='omit'"),
         ({"subset": "a > 99"}, "subset selects none"),
         ({"subset": "is.na(rain)"}, "each has a missing value"),

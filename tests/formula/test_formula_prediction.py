@@ -1,5 +1,6 @@
 """New data is coded as the training data was, also after saving."""
 
+import copy
 import pickle
 from pathlib import Path
 
@@ -8,6 +9,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
+import lars
 from lars._formula import Design, build
 
 FORMULA = "y ~ a * site + scale(rain) + shade + grade + factor(dose)"
@@ -116,22 +118,12 @@ def test_a_design_in_the_first_saved_format_opens(garden):
 
 def test_a_design_from_a_later_release_is_refused(fitted):
     with pytest.raises(ValueError, match="later release"):
-        Design.from_state(fitted[0].to_state() | {"version": 2})
+        Design.from_state(fitted[0].to_state() | {"version": 3})
 
 
-def test_a_lambda_cannot_be_saved(plants):
-    design, _ = build("y ~ half(a)", plants, scope={"half": lambda x: x / 2})
-    with pytest.raises(TypeError, match=r"uses half.*with def"):
-        design.to_state()
-
-
-def double(x):
-    return 2 * x
-
-
-def test_a_saved_function_must_still_exist(plants, monkeypatch):
-    state = build("y ~ double(a)", plants, scope={"double": double})[0].to_state()
-    assert Design.from_state(state).new_rows({"a": 4}).x.tolist() == [[8]]
-    monkeypatch.delitem(globals(), "double")
-    with pytest.raises(ValueError, match="uses double, which must be defined"):
-        Design.from_state(state)
+def test_a_lambda_goes_wherever_the_pickler_can_take_it(plants):
+    cloudpickle = pytest.importorskip("cloudpickle")
+    half = lambda x: x / 2  # noqa: E731, F841
+    fit = lars.fit("y ~ half(a)", plants)
+    for twin in copy.copy(fit), copy.deepcopy(fit), pickle.loads(cloudpickle.dumps(fit)):
+        assert_array_equal(twin.predict(plants), fit.predict(plants))
