@@ -4,6 +4,8 @@ import sys
 from time import monotonic
 from typing import Any, Self
 
+from lars._base._threads import heed_stop
+
 PATIENCE = 1.0  # seconds of work before a bar appears unasked
 
 
@@ -24,6 +26,8 @@ class Progress:
             self._bar.close()
 
     def advance(self, count: int = 1) -> None:
+        """Count some work. This is also where a worker thread learns that it must stop."""
+        heed_stop()
         self._done += count
         if self._bar is not None:
             self._bar.update(count)

@@ -1,0 +1,114 @@
+"""Independent tasks on threads, with results in order, so that no result depends on the threads.
+
+The step loop is serial and releases the GIL. The workers share the threads allowed to BLAS.
+"""
+
+import os
+import threading
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor, wait
+from contextlib import ExitStack, contextmanager
+from contextvars import ContextVar, copy_context
+from functools import cache
+from itertools import islice
+from typing import Any, NamedTuple, TypeVar
+
+from lars._base._limits import memory_limit
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+LEAST_WORK = 3e5  # operations in a task, below which it is mostly Python and threads only queue
+CHUNK_WORK = 2e7  # operations handed to a worker at once, if tasks are smaller
+MEMORY_SHARE = 1 / 4  # of the machine's memory, for all the workers together
+MOST_WORKERS = 8
+POLL = 0.1  # seconds; an endless wait cannot be interrupted on Windows
+
+_stop: ContextVar[threading.Event | None] = ContextVar("stop", default=None)
+_blas_limited = threading.Lock()  # The limit is the whole process's, so one pool runs at a time.
+
+
+class Workload(NamedTuple):
+    """Rough sizes, which decide only how tasks are run."""
+
+    n_tasks: int
+    operations: float  # in one task, outside Python
+    numbers: float  # that one task holds in memory
+
+
+@contextmanager
+def in_order(
+    work: Callable[[Item], Result], items: Iterable[Item], load: Workload
+) -> Iterator[Iterator[Result]]:
+    """Give the results of `work` on each item. Leaving the block stops whatever is still running.
+
+    Items are drawn on the caller's thread, a few ahead of the results. A call from inside a task
+    runs on that task's thread.
+    """
+    room = MEMORY_SHARE * memory_limit() / (8 * max(load.numbers, 1))
+    n_workers = int(min(load.n_tasks, MOST_WORKERS, room))
+    with ExitStack() as stack:
+        allowed = 1
+        if n_workers > 1 and load.operations >= LEAST_WORK and _blas_limited.acquire(False):
+            stack.callback(_blas_limited.release)
+            allowed = allowed_threads()
+        n_workers = min(n_workers, allowed)
+        if n_workers <= 1:
+            yield map(work, items)
+            return
+        stack.enter_context(_blas().limit(limits=allowed // n_workers))
+        pool, stop = ThreadPoolExecutor(n_workers, "lars"), threading.Event()
+        stack.callback(pool.shutdown, cancel_futures=True)
+        stack.callback(stop.set)
+
+        def run(chunk: list[Item]) -> list[Result]:
+            _stop.set(stop)
+            results = []
+            for item in chunk:
+                heed_stop()
+                results.append(work(item))
+            return results
+
+        rounds = -(-load.n_tasks * load.operations // (n_workers * CHUNK_WORK))
+        size = int(-(-load.n_tasks // (n_workers * rounds)))
+        futures = (pool.submit(copy_context().run, run, chunk) for chunk in _chunks(items, size))
+        yield _collect(futures, 2 * n_workers)
+
+
+def heed_stop() -> None:
+    """In a worker whose results are no longer wanted, as after Ctrl-C, give up."""
+    stop = _stop.get()
+    if stop is not None and stop.is_set():
+        raise CancelledError
+
+
+def allowed_threads() -> int:
+    """Return the threads that BLAS may use now, which is how users limit numerical work."""
+    limits = [library.num_threads for library in _blas().lib_controllers]
+    if not limits:  # Apple's Accelerate cannot be asked.
+        given = (os.environ.get(name, "") for name in ("VECLIB_MAXIMUM_THREADS", "OMP_NUM_THREADS"))
+        limits = [int(limit) for limit in given if limit.isdecimal()]
+    return min((limit or 1 for limit in limits), default=os.cpu_count() or 1)
+
+
+@cache
+def _blas() -> Any:
+    from threadpoolctl import ThreadpoolController  # type: ignore[import-untyped, unused-ignore]
+
+    return ThreadpoolController().select(user_api="blas")
+
+
+def _chunks(items: Iterable[Item], size: int) -> Iterator[list[Item]]:
+    remaining = iter(items)
+    while chunk := list(islice(remaining, size)):
+        yield chunk
+
+
+def _collect(futures: Iterator[Future[list[Result]]], ahead: int) -> Iterator[Result]:
+    pending = deque(islice(futures, ahead))
+    while pending:
+        if wait([pending[0]], POLL).done:
+            results = pending.popleft().result()
+            pending.extend(islice(futures, 1))
+            yield from results
