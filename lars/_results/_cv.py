@@ -12,10 +12,10 @@ from lars._data._frames import as_series
 from lars._data._problem import Problem
 from lars._results._parts import Parts
 from lars._results._where import as_numbers, require_on_path
-from lars._solver._folds import Folds, fold_errors
-from lars._solver._points import MODES, complexity_sign, extent, locate
+from lars._solver._choice import N_POINTS, Request, default_mode
+from lars._solver._folds import Folds, cross_validated
+from lars._solver._points import MODES, complexity_sign, locate
 from lars._solver._procedure import solve
-from lars._solver._solution import Solution
 from lars._sources._dataset import Dataset
 from lars._sources._inputs import is_dask
 
@@ -23,8 +23,6 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from lars._results._fit import LarsFit
-
-N_POINTS = 100
 
 # Beyond this many rows and columns, sigma2="cv" keeps to the fit's max_steps.
 LONG_PATH = 2000
@@ -130,19 +128,16 @@ def cross_validate(
     fit: "LarsFit", parts: Parts, folds: Any, mode: Any, index: Any, seed: Any
 ) -> LarsCV:
     solution = parts.solution
-    by_default = "fraction" if fit.type in ("lasso", "forward.stagewise") else "step"
-    mode = by_default if mode is None else choice(mode, "mode", MODES)
+    mode = default_mode(solution) if mode is None else choice(mode, "mode", MODES)
     if index is not None:
         index = as_numbers(index, "index").ravel()
         if not len(index):
             raise ValueError("index is empty. Give the points to try, or leave it out.")
         require_on_path(solution, mode, index, "index")
     split = _split(parts.data, parts.problem(), solution.options, folds, seed)
-    if index is None:
-        index = _default_index(
-            solution, mode, np.bincount(split.codes, split.problem.table.counts).max()
-        )
-    errors, n_imprecise = fold_errors(split, solution, mode, index.astype(float))
+    _, index, errors, _, _, n_imprecise = cross_validated(
+        split, solution, Request(mode, index, split.fewest_rows)
+    )
     if n_imprecise:
         warn(f"Precision ran out in {n_imprecise} of {len(errors)} folds, whose paths stop early.")
     return LarsCV(fit, mode, index, errors)
@@ -160,7 +155,7 @@ def cv_noise(data: Dataset, problem: Problem, options: Options) -> float:
     )
     lasso, index = solve(problem, options), np.linspace(0, 1, N_POINTS)
     split = _split(data, problem, options, min(10, max(problem.nobs, 2)), 0)
-    error = fold_errors(split, lasso, "fraction", index)[0].mean(axis=0)
+    error = cross_validated(split, lasso, Request("fraction", index, split.fewest_rows)).mean
     coef = lasso.unit_coef(locate(lasso, "fraction", index))
     residual_df = problem.max_rank - np.count_nonzero(coef, axis=1)
     best = np.where(residual_df > 0, error, np.inf).argmin()
@@ -211,20 +206,3 @@ def _labelled_codes(folds: Any, data: Dataset) -> tuple[np.ndarray, str]:
         f"folds has {len(codes):,} labels, but the fit uses {data.counts.counted:,} rows of "
         f"{data.counts.given:,}. Give a count, or a label for each row."
     )
-
-
-def _default_index(solution: Solution, mode: str, largest_fold: float) -> np.ndarray:
-    if mode == "step":
-        n_points = solution.path.n_steps + 1
-        if solution.options.type in ("lar", "stepwise"):  # No fold's path can be longer.
-            n_points = min(
-                n_points, solution.nobs - round(largest_fold) + 1 - solution.options.intercept
-            )
-        return np.arange(n_points)
-    if mode != "lambda":
-        return np.unique(np.linspace(*extent(solution, mode), N_POINTS))
-    lambdas = solution.lambdas
-    if not lambdas.any():
-        return np.zeros(1)
-    grid = np.geomspace(lambdas.max(), lambdas[lambdas > 0].min(), N_POINTS - 1)
-    return np.unique(np.append(grid, lambdas.min()))[::-1]

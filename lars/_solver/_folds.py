@@ -1,79 +1,153 @@
-"""Repeat a procedure without each fold, and score it on that fold."""
+"""Repeat a procedure on each split's training rows, and score it on the test rows."""
 
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg.blas import dsymm
 
+from lars._base._options import Options
 from lars._base._progress import Progress
 from lars._base._tolerances import RSS_CANCELLED
-from lars._data._problem import Problem, cross_sums
+from lars._data._problem import Problem, Scales, cross_sums
 from lars._data._table import Table, batches, view
-from lars._solver._points import locate
+from lars._solver._choice import Curve, Request, Score, Trial, error_curve
 from lars._solver._procedure import solve
 from lars._solver._solution import Solution
 
 
-class Folds(NamedTuple):
-    problem: Problem  # one whose rows can be held out
-    codes: np.ndarray  # the fold of each row
-    labelled: bool  # The user's own groups count equally. Random ones count by their mean weight.
+class Split(NamedTuple):
+    """Two lists of cells, in which a cell may be repeated."""
+
+    test: np.ndarray
+    train: np.ndarray | None = None  # None for all the others
 
 
-def fold_errors(
-    folds: Folds, whole: Solution, mode: str, index: np.ndarray
-) -> tuple[np.ndarray, int]:
-    """Return each fold's mean squared error at each point, and how many paths lost precision."""
-    problem, codes, labelled = folds
-    order = np.argsort(codes, kind="stable")
-    parts = np.split(order, np.flatnonzero(np.diff(codes[order])) + 1)
-    errors, n_imprecise = np.full((len(parts), len(index)), np.nan), 0
-    mean_weight = problem.table.weight / problem.nobs
-    with Progress(whole.options.progress, "fold", len(parts)) as progress:
-        for row, held_out in zip(errors, parts, strict=True):
-            held = problem.table.subset(held_out)
-            sums = cross_sums(held, problem.scales.shift) if problem.with_gram else None
+class Fold(NamedTuple):
+    """One split, ready to solve."""
+
+    training: Problem
+    held: Table
+    sums: np.ndarray | None  # of the held rows' [x y 1], about `shift`; None without a Gram matrix
+    shift: np.ndarray
+    share: float  # of the whole data's weight, in the training rows
+    divisor: float  # turns the held rows' sum of squared errors into their mean
+
+
+class Folds:
+    """Splits of a problem's rows. A cell is a set of rows that no split separates.
+
+    Without `splits`, each cell is held out in turn. Splits that the caller `labelled` count
+    equally, and random ones by their mean weight.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        cells: np.ndarray,
+        labelled: bool,
+        splits: Sequence[Split] | None = None,
+    ) -> None:
+        self.problem, self.labelled = problem, labelled
+        self._order = np.argsort(cells, kind="stable")
+        self._cells = cells[self._order]
+        if splits is None:
+            starts = np.append(0, np.flatnonzero(self._cells[1:] != self._cells[:-1]) + 1)
+            splits = [Split(cell) for cell in self._cells[starts, None]]
+        self.splits = splits
+
+    def rows(self, cells: np.ndarray) -> np.ndarray:
+        """Return the table's rows that lie in some cells."""
+        starts, stops = self._cells.searchsorted(cells), self._cells.searchsorted(cells, "right")
+        if len(cells) == 1:
+            return self._order[starts[0] : stops[0]]
+        sizes = stops - starts
+        places = np.arange(sizes.sum()) + np.repeat(stops - sizes.cumsum(), sizes)
+        return np.sort(self._order[places])
+
+    def _count(self, cells: np.ndarray) -> int:
+        rows, counts = self.rows(cells), self.problem.table.counts
+        return len(rows) if counts is None else round(counts[rows].sum())
+
+    @cached_property
+    def sizes(self) -> tuple[np.ndarray, np.ndarray]:
+        """The numbers of observations that each split trains on, and tests."""
+        tested = [self._count(split.test) for split in self.splits]
+        trained = [
+            self.problem.nobs - n_tested if split.train is None else self._count(split.train)
+            for split, n_tested in zip(self.splits, tested, strict=True)
+        ]
+        return np.array(trained), np.array(tested)
+
+    @property
+    def fewest_rows(self) -> int:
+        return int(self.sizes[0].min())
+
+    @cached_property
+    def _weight(self) -> float:
+        return self.problem.table.weight
+
+    def fold(self, split: Split) -> Fold:
+        problem, held_out = self.problem, self.rows(split.test)
+        held, shift = problem.table.subset(held_out), problem.scales.shift
+        sums = cross_sums(held, shift) if problem.with_gram else None
+        if split.train is None:
             training = problem.without(held_out, sums)
-            solution, steps = _repeat(training, whole, mode, index)
-            if sums is not None:
-                row[:] = _from_sums(sums, problem, training, solution, steps)
-            if (lost := np.isnan(row)).any():
-                row[lost] = _from_rows(held, training, solution, steps[lost])
-            row /= held.weight if labelled else held.nobs * mean_weight
-            n_imprecise += solution.imprecise
+        else:
+            table = problem.table.subset(self.rows(split.train))
+            training = Problem(table, problem.intercept, problem.with_gram)
+        divisor = held.weight if self.labelled else held.nobs * self._weight / problem.nobs
+        return Fold(training, held, sums, shift, training.table.weight / self._weight, divisor)
+
+
+def cross_validated(folds: Folds, whole: Solution, request: Request) -> Curve:
+    return error_curve(whole, request, partial(_map_trials, folds, whole))
+
+
+def _map_trials(folds: Folds, whole: Solution, score: Callable[[Trial], Score]) -> Iterator[Score]:
+    with Progress(whole.options.progress, "fold", len(folds.splits)) as progress:
+        for split in folds.splits:
+            yield score(trial_of(folds.fold(split), whole.options))
             progress.advance()
-    return errors, n_imprecise
 
 
-def _repeat(
-    training: Problem, whole: Solution, mode: str, index: np.ndarray
-) -> tuple[Solution, np.ndarray]:
-    """Return a fold's fit, and the steps on it that match the points of the whole data's."""
+def trial_of(fold: Fold, options: Options) -> Trial:
     try:
-        solution = solve(training, whole.options)
+        solution = solve(fold.training, options)
     except ValueError as error:
-        raise ValueError(f"In a fold with {training.nobs:,} training rows: {error}") from error
-    if mode == "step" and whole.reaches_null:
-        index = index + (solution.null_step - whole.null_step)  # Count from the null model.
-    return solution, locate(solution, mode, index)
+        raise ValueError(f"In a fold with {fold.training.nobs:,} training rows: {error}") from error
+    return Trial(solution, fold.share, partial(_mean_errors, fold, solution))
 
 
-def _from_sums(
-    sums: np.ndarray, whole: Problem, training: Problem, solution: Solution, steps: np.ndarray
-) -> np.ndarray:
-    """Return sums of squared errors as quadratic forms in [x y 1], or NaN where they cancel."""
-    p = whole.p
+def _mean_errors(fold: Fold, solution: Solution, steps: np.ndarray) -> np.ndarray:
+    scales = fold.training.scales
+    if fold.sums is None:
+        return _from_rows(fold.held, scales, solution, steps) / fold.divisor
+    means = scales.shift - fold.shift + scales.nudge
+    errors, lost = errors_from_sums(fold.sums, means, solution, steps)
+    if lost.any():
+        errors[lost] = _from_rows(fold.held, scales, solution, steps[lost])
+    return errors / fold.divisor
+
+
+def errors_from_sums(
+    sums: np.ndarray, means: np.ndarray, solution: Solution, steps: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return sums of squared errors as quadratic forms in [x y 1], and which lost their digits.
+
+    `means` are the training rows' means of [x y], less the shift that `sums` are about.
+    """
+    p = len(means) - 1
     forms = np.zeros((p + 2, len(steps)), order="F")
     forms[solution.path.columns], forms[p] = -solution.slopes(steps).T, 1
-    means = training.scales.shift - whole.scales.shift + training.scales.nudge
     forms[p + 1] = -np.einsum("i,ij->j", means, forms[: p + 1])
     errors = np.einsum("ij,ij->j", forms, dsymm(1.0, sums, forms, lower=True))
     sizes = np.einsum("i,ij->j", np.sqrt(sums.diagonal()), np.abs(forms))
-    return np.where(errors > RSS_CANCELLED * sizes**2, errors, np.nan)
+    return errors, ~(errors > RSS_CANCELLED * sizes**2)
 
 
-def _from_rows(held: Table, training: Problem, solution: Solution, steps: np.ndarray) -> np.ndarray:
-    scales = training.scales
+def _from_rows(held: Table, scales: Scales, solution: Solution, steps: np.ndarray) -> np.ndarray:
     x = view(held.x, held.rows, held.root_weights, *scales.of_x).select(solution.path.columns)
     y = held.y - scales.shift[-1] - scales.nudge[-1]
     y = y if held.root_weights is None else y * held.root_weights
