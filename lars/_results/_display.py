@@ -7,13 +7,14 @@ from typing import TYPE_CHECKING
 
 from lars._base._options import Options
 from lars._results._actions import Action, spell
-from lars._results._parts import SIGMA2_REMEDY, Parts
+from lars._results._parts import Parts
+from lars._results._tables import plain_html
+from lars._results._text import listing, plural, screen_width, wrap
 
 if TYPE_CHECKING:
     from lars._results._fit import LarsFit
 
 _TITLES = {"lasso": "Lasso", "lar": "LAR", "forward.stagewise": "Stagewise", "stepwise": "Stepwise"}
-_WIDTH = 88
 _MOST_STEPS = 40
 _MOST_NAMES = 20
 
@@ -24,32 +25,27 @@ def title(options: Options) -> str:
     return text[0].upper() + text[1:]
 
 
-def plural(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def as_text(fit: "LarsFit", parts: Parts) -> str:
+    width = screen_width()
     moves = [f"{k}: {spell(step, 5)}" for k, step in enumerate(fit.actions[:_MOST_STEPS], 1)]
     if fit.n_steps > _MOST_STEPS:
         moves.append(f"... and {fit.n_steps - _MOST_STEPS:,} more in summary()")
-    listing = ["", "Moves:", *_wrap(moves, "   ", "  ")] if moves else []
-    notes = [line for note in _notes(fit, parts) for line in _wrap(note.split(" "), " ", "")]
-    return "\n".join([*_heading(fit, parts), *listing, "", *notes])
+    heading, notes = (
+        [line for paragraph in part for line in wrap(paragraph, width, "  ")]
+        for part in (_heading(fit, parts), _notes(fit, parts))
+    )
+    return "\n".join(
+        [*heading, *(["", "Moves:", *_fill(moves, width)] if moves else []), "", *notes]
+    )
 
 
 def as_html(fit: "LarsFit", parts: Parts) -> str:
     call, *heading = map(escape, _heading(fit, parts))
-    formats = dict.fromkeys(["Rss", "Lambda", "Norm"], "{:.7g}".format)
-    formats |= {"Cp": "{:.2f}".format, "R2": "{:.4f}".format}
     table = ""
     with suppress(ValueError):  # The notes say why.
-        table = fit.summary().to_html(max_rows=30, formatters=formats, escape=True)
+        table = fit.summary()._repr_html_() or ""
     notes = "<br>".join(map(escape, _notes(fit, parts)))
-    # The classes keep MathJax from reading a name with dollar signs as a formula.
-    return (
-        f'<div class="tex2jax_ignore mathjax_ignore"><p><code>{call}</code><br>'
-        f"{'<br>'.join(heading)}</p>{table}<p>{notes}</p></div>"
-    )
+    return plain_html(f"<p><code>{call}</code><br>{'<br>'.join(heading)}</p>{table}<p>{notes}</p>")
 
 
 def print_moves(steps: Sequence[Sequence[Action]], options: Options) -> None:
@@ -88,11 +84,7 @@ def _notes(fit: "LarsFit", parts: Parts) -> list[str]:
     try:
         notes.append(_cp_note(fit, parts))
         if fit.aliased:
-            names = ", ".join(fit.aliased[:_MOST_NAMES])
-            more = len(fit.aliased) - _MOST_NAMES
-            notes.append(
-                f"Aliased (constant or collinear): {names}" + f" and {more:,} more" * (more > 0)
-            )
+            notes.append(f"Aliased (constant or collinear): {listing(fit.aliased, _MOST_NAMES)}")
     except ValueError as error:  # Printing must work even after the caller's array has changed.
         notes.append(str(error))
     return notes
@@ -100,7 +92,7 @@ def _notes(fit: "LarsFit", parts: Parts) -> list[str]:
 
 def _cp_note(fit: "LarsFit", parts: Parts) -> str:
     if parts.noise.why_not:
-        return f"Cp is undefined: {parts.noise.why_not}. {SIGMA2_REMEDY}"
+        return parts.why_no_cp
     best = fit.best_step()
     return (
         f"Least Cp at step {best}: Cp {fit.cp[best]:.2f}, Df {fit.df[best]}, "
@@ -108,12 +100,12 @@ def _cp_note(fit: "LarsFit", parts: Parts) -> str:
     )
 
 
-def _wrap(items: list[str], gap: str, indent: str) -> list[str]:
-    """Fill lines with whole items, since a name may hold spaces."""
-    lines = [indent + items[0]]
-    for item in items[1:]:
-        if len(lines[-1] + gap + item) > _WIDTH:
-            lines.append(indent + item)
+def _fill(moves: list[str], width: int) -> list[str]:
+    """Fill lines with whole steps, and break only a step that is longer than a line."""
+    lines: list[str] = []
+    for move in moves:
+        if lines and len(f"{lines[-1]}   {move}") <= width:
+            lines[-1] += f"   {move}"
         else:
-            lines[-1] += gap + item
+            lines += wrap(f"  {move}", width, "    ")
     return lines

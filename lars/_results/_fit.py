@@ -10,11 +10,12 @@ import pandas as pd
 from lars._base._limits import require_memory
 from lars._base._options import noise_variance
 from lars._results import _display, _storage
-from lars._results._actions import Action, actions_of, entry_steps, spell
+from lars._results._actions import Action, actions_of, entry_steps
 from lars._results._bootstrap import BootstrapDf, bootstrap_df
 from lars._results._cv import LarsCV, cross_validate, cv_noise
 from lars._results._parts import Parts
 from lars._results._rowwise import Predictor, model_matrix
+from lars._results._summary import cp_table
 from lars._results._where import Points, read_points
 from lars._solver._check import worst_breach
 from lars._solver._noise import aliased_columns
@@ -171,24 +172,10 @@ class LarsFit:
         7      8   8.88    +s1
         8      9   9.13    +s4
         """
-        given, solution = noise_variance(sigma2), self._solution
+        given = noise_variance(sigma2)
         if isinstance(given, str):
-            given = cv_noise(self._parts.data, self._parts.problem(), solution.options)
-        table = pd.DataFrame(
-            {
-                "Df": self.df,
-                "Rss": self.rss,
-                "Cp": self.cp if given is None else solution.criterion(given),
-                "Action": ["", *map(spell, self.actions)],
-                "Lambda": self.lambdas,
-                "R2": self.r2,
-                "Norm": self.norm,
-            },
-            index=pd.RangeIndex(self.n_steps + 1, name="Step"),
-        )
-        if solution.junction is not None:
-            table["Stage"] = np.where(table.index <= solution.junction[0], 1, 2)
-        return table
+            given = cv_noise(self._parts.data, self._parts.problem(), self._parts.options)
+        return cp_table(self, self._parts, given)
 
     def best_step(self, criterion: str = "cp") -> int:
         """Return the step with the least "cp" or "bic".

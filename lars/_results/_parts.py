@@ -50,6 +50,10 @@ class Parts:
             return Noise(given)
         return full_model_noise(self.problem, self.solution)
 
+    @property
+    def why_no_cp(self) -> str:
+        return f"Cp is undefined: {self.noise.why_not}. {SIGMA2_REMEDY}"
+
     def require_sigma2(self, what: str) -> float:
         if self.noise.why_not:
             raise ValueError(

@@ -1,0 +1,80 @@
+"""Numbers and words that fit a screen."""
+
+import shutil
+import textwrap
+from collections.abc import Callable, Sequence
+
+import numpy as np
+import pandas as pd
+
+# Turns a column of numbers into text.
+Format = Callable[[np.ndarray], list[str]]
+
+_USUAL_WIDTH = 80
+_LONGEST_NUMBER = 12
+
+
+def screen_width() -> int:
+    """Return pandas's display.width if the user has set it, or else the terminal's, or else 80."""
+    chosen = pd.get_option("display.width")
+    return shutil.get_terminal_size().columns if chosen in (None, _USUAL_WIDTH) else chosen
+
+
+def decimals(places: int) -> Format:
+    """Return a format with a fixed number of decimal places."""
+
+    def one(value: float) -> str:
+        if not np.isfinite(value):
+            return "NaN" if np.isnan(value) else str(value)
+        text = f"{value:z.{places}f}"
+        return text if len(text) <= _LONGEST_NUMBER else f"{value:.4e}"
+
+    return lambda values: [one(value) for value in values]
+
+
+def significant(digits: int) -> Format:
+    """Return a format that shows at least `digits` digits, with aligned points where they fit."""
+
+    def aligned(values: np.ndarray) -> list[str] | None:
+        sizes = np.abs(values[np.isfinite(values) & (values != 0)])
+        if not len(sizes):
+            return decimals(0)(values)
+        places = max(0, digits - 1 - int(np.floor(np.log10(sizes.min()))))
+        fits = len(f"-{sizes.max():.{places}f}") <= _LONGEST_NUMBER
+        return decimals(places)(values) if fits else None
+
+    def column(values: np.ndarray) -> list[str]:
+        values = np.asarray(values, float)
+        return aligned(values) or [
+            (aligned(value) or [f"{value[0]:.{digits - 1}e}"])[0] for value in values[:, None]
+        ]
+
+    return column
+
+
+def p_values(values: np.ndarray) -> list[str]:
+    """Show probabilities to four places, and those below 0.001 with an exponent."""
+    return [f"{p:.1e}" if 0 < p < 1e-3 else decimals(4)(np.array([p]))[0] for p in values]
+
+
+def plural(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listing(items: Sequence[str], most: int, gap: str = ", ") -> str:
+    """Join the first items, and count the rest."""
+    rest = len(items) - most
+    return gap.join(items[:most]) + (f" and {rest:,} more" if rest > 0 else "")
+
+
+def elide(text: str, width: int) -> str:
+    """Shorten a name in its middle, since names often differ only at one end."""
+    if len(text) <= width:
+        return text
+    tail = max(width - 3, 2) // 2
+    return f"{text[: max(width - 3 - tail, 1)]}...{text[-tail:]}"
+
+
+def wrap(text: str, width: int, indent: str = "") -> list[str]:
+    """Break a paragraph into lines, with `indent` before all but the first."""
+    return textwrap.wrap(text, width, subsequent_indent=indent, break_on_hyphens=False)
