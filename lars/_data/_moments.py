@@ -53,6 +53,17 @@ def merge(a: Moments, b: Moments) -> Moments:
     return Moments(a.nobs + b.nobs, weight, shift, nudge - (shift - base.shift), root)
 
 
+def agree(a: Moments, b: Moments) -> bool:
+    """Tell whether two sets of moments are the same but for rounding."""
+    spread = np.abs(b.root).max(axis=0) / np.sqrt(b.weight)
+    unit = spread + 1e-6 * np.abs(b.shift)
+    unit = np.where(unit > 0, unit, 1)
+    roots = [part.root / unit / np.sqrt(part.weight) for part in (a, b)]
+    means = (a.shift - b.shift + a.nudge - b.nudge) / unit
+    differences = np.append(means, roots[0].T @ roots[0] - roots[1].T @ roots[1])
+    return bool(np.abs(differences).max() < 1e-8)
+
+
 def stand_in(parts: Sequence[Moments], whole: Moments, intercept: bool) -> tuple[Table, np.ndarray]:
     """Return a few weighted rows with the moments of each part, and the part of each row.
 

@@ -8,13 +8,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from lars._base._options import Options
+from lars._base._options import Options, count, generator
 from lars._data._checksum import checksum
 from lars._data._frames import apart_from_intercept, as_frame, column_names, numeric_matrix
 from lars._data._problem import Problem, UnusableColumnError
 from lars._data._sample import RowCounts, Sample
 from lars._data._table import Table, weighted_table
 from lars._solver._procedure import wants_gram
+from lars._sources._assignment import MISALIGNED, Assignment, CodedFolds, code_labels, deal
+from lars._sources._dask_graph import keeps_order
 from lars._sources._inputs import as_array, as_matrix, is_dask, is_frame, is_sparse
 
 if TYPE_CHECKING:
@@ -100,9 +102,38 @@ class Dataset:
     def table(self) -> Table:
         raise NotImplementedError
 
-    def fold_table(self, codes: np.ndarray, per: str) -> tuple[Table | None, np.ndarray]:
+    def random_folds(self, folds: Any, seed: Any) -> Assignment:
+        n_folds, n = (
+            count(folds, "folds, unless it is a label for each row,", 2),
+            self.counts.counted,
+        )
+        if n_folds > n:
+            raise ValueError(
+                f"Cross-validation with {n_folds} folds needs more than the {n} rows. "
+                "Use from 2 folds to one for each row."
+            )
+        return self._draw_folds(n_folds, generator(seed))
+
+    def _draw_folds(self, n_folds: int, rng: np.random.Generator) -> Assignment:
+        return CodedFolds(deal(self.counts.counted, n_folds, rng), "counted")
+
+    def labelled_folds(self, labels: Any) -> Assignment:
+        if is_dask(labels) and not keeps_order(labels):
+            raise ValueError(
+                "folds cannot be matched to the rows: it comes from another Dask frame, whose "
+                "order varies after a merge or a shuffle. Pass a column of the frame that was "
+                "fitted."
+            )
+        if is_dask(labels):  # Its index may start again in each partition, and so says nothing.
+            return code_labels(labels.compute(), self.counts)._replace(row_labels=None)
+        return code_labels(labels, self.counts)
+
+    def split(self, folds: Assignment) -> tuple[Table | None, np.ndarray]:
         """Return a table that can be split into folds (None for `table()`), and its rows' folds."""
         raise NotImplementedError
+
+    def fold_table(self, codes: np.ndarray, per: str) -> tuple[Table | None, np.ndarray]:
+        return self.split(CodedFolds(codes, per))
 
     def map_training_rows(self, compute: Callable[[Sample], Any]) -> Any:
         raise NotImplementedError
@@ -143,8 +174,11 @@ class InMemory(Dataset):
     def table(self) -> Table:
         return weighted_table(self.sample.x, self.sample.y, self.sample.weights)
 
-    def fold_table(self, codes: np.ndarray, per: str) -> tuple[None, np.ndarray]:
-        return None, self.sample.choose(codes, per)
+    def split(self, folds: Assignment) -> tuple[None, np.ndarray]:
+        assert isinstance(folds, CodedFolds)
+        if folds.row_labels is not None and not self.is_aligned(folds.row_labels, folds.per):
+            raise ValueError(MISALIGNED)
+        return None, self.sample.choose(folds.codes, folds.per)
 
     def is_aligned(self, index: pd.Index, per: str) -> bool:
         labels, choose = self.sample.labels, self.sample.choose

@@ -1,0 +1,76 @@
+"""Ways to put rows in folds. Each gives the same folds every time, and is stored as plain data."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from lars._data._frames import as_series
+from lars._data._sample import RowCounts
+from lars._sources._dask_graph import StoredCollection
+
+
+class CodedFolds(NamedTuple):
+    """A fold's number for each row, by position. `per` says which rows, as in `Sample.choose`."""
+
+    codes: np.ndarray
+    per: str
+    row_labels: pd.Index | None = None  # the index that came with them, still to be checked
+
+    def to_state(self) -> dict[str, Any]:
+        return {"kind": "coded", "codes": self.codes, "per": self.per}
+
+
+class DrawnFolds(NamedTuple):
+    """Random folds of a Dask frame, which its workers draw from a key and the rows' values."""
+
+    n_folds: int
+    key: int
+
+    def to_state(self) -> dict[str, Any]:
+        return {"kind": "drawn", "n_folds": self.n_folds, "key": self.key}
+
+
+class LazyFolds(NamedTuple):
+    """Labels in a Dask series that is computed together with the frame's rows."""
+
+    labels: StoredCollection
+
+    def to_state(self) -> dict[str, Any]:
+        return {"kind": "lazy", "labels": self.labels.to_state()}
+
+
+Assignment = CodedFolds | DrawnFolds | LazyFolds
+
+MISALIGNED = (
+    "folds and the data have different indexes. Align them, or pass folds.to_numpy() to match "
+    "rows by position."
+)
+
+
+def assignment_from_state(state: dict[str, Any]) -> Assignment:
+    if state["kind"] == "coded":
+        return CodedFolds(state["codes"], state["per"])
+    if state["kind"] == "drawn":
+        return DrawnFolds(state["n_folds"], state["key"])
+    return LazyFolds(StoredCollection(state["labels"]))
+
+
+def deal(n_rows: int, n_folds: int, rng: np.random.Generator) -> np.ndarray:
+    """Return random fold numbers, of which the first few may occur once more than the rest."""
+    codes = np.resize(np.arange(n_folds, dtype=np.min_scalar_type(-n_folds)), n_rows)
+    rng.shuffle(codes)
+    return codes
+
+
+def code_labels(labels: Any, counts: RowCounts) -> CodedFolds:
+    """Number some labels, with -1 for a missing one. Their length tells whose they are."""
+    codes, distinct = pd.factorize(as_series(labels, "folds"))
+    codes = codes.astype(np.min_scalar_type(-len(distinct) - 1))
+    for per in ("given", "kept", "counted"):
+        if len(codes) == getattr(counts, per):
+            return CodedFolds(codes, per, labels.index if isinstance(labels, pd.Series) else None)
+    raise ValueError(
+        f"folds has {len(codes):,} labels, but the fit uses {counts.counted:,} rows of "
+        f"{counts.given:,}. Give a count, or a label for each row."
+    )
