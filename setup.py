@@ -10,26 +10,42 @@ from setuptools import Extension, setup
 # LARS_CHECKED=1 builds with bounds checks and AddressSanitizer (docs/numerics.md).
 CHECKED = os.environ.get("LARS_CHECKED") == "1"
 BUILD = "build/checked" if CHECKED else "build"
+SANITIZER = ["-fsanitize=address"] if CHECKED else []
 
-if CHECKED:
-    compile_flags, link_flags = ["-O1", "-g", "-fsanitize=address"], ["-fsanitize=address"]
-else:
-    compile_flags, link_flags = ([] if sys.platform == "win32" else ["-O3", "-g0"]), []
+# Cython's memoryview support, which it would otherwise write into every module.
+SHARED = "lars._cyutility"
+SOURCES = sorted(Path("lars").rglob("*.pyx"))
+HEADERS = sorted(Path("lars").rglob("*.h"))
+WORKERS = min(os.cpu_count() or 1, len(SOURCES))
 
-extensions = [
-    Extension(
-        ".".join(source.with_suffix("").parts),
-        [source.as_posix()],
-        extra_compile_args=compile_flags,
-        extra_link_args=link_flags,
+
+def compile_flags(name: str) -> list[str]:
+    if CHECKED:
+        return ["-O1", "-g", *SANITIZER]
+    if sys.platform == "win32":
+        return []
+    # The shared module is the largest, and has no loop over numbers.
+    return ["-O1" if name == SHARED else "-O3", "-g0"]
+
+
+def extension(name: str, sources: list[str]) -> Extension:
+    return Extension(
+        name,
+        sources,
+        include_dirs=sorted({".", *(header.parent.as_posix() for header in HEADERS)}),
+        depends=[header.as_posix() for header in HEADERS],
+        extra_compile_args=compile_flags(name),
+        extra_link_args=SANITIZER,
     )
-    for source in sorted(Path("lars").rglob("*.pyx"))
-]
 
-setup(
-    ext_modules=cythonize(
-        extensions,
+
+def compiled_modules() -> list[Extension]:
+    ours = [extension(".".join(path.with_suffix("").parts), [path.as_posix()]) for path in SOURCES]
+    return cythonize(
+        [extension(SHARED, []), *ours],
         build_dir=f"{BUILD}/cython",
+        nthreads=WORKERS,
+        shared_utility_qualified_name=SHARED,
         compiler_directives={
             "language_level": 3,
             "boundscheck": CHECKED,
@@ -38,6 +54,11 @@ setup(
             "cdivision": True,
             "auto_pickle": False,
         },
-    ),
-    options={"build": {"build_base": BUILD}, "build_ext": {"parallel": os.cpu_count()}},
-)
+    )
+
+
+if __name__ == "__main__":  # Cython's worker processes may import this file.
+    setup(
+        ext_modules=compiled_modules(),
+        options={"build": {"build_base": BUILD}, "build_ext": {"parallel": WORKERS}},
+    )
