@@ -1,43 +1,74 @@
-# Each target first builds the package into .venv, if its sources have changed.
+# Each target first builds the package into .venv, if its sources have changed, and installs only
+# the extras that it needs.
 
 PYTHON ?= python3
 BIN := .venv/bin
-BUILT := .venv/built
+SOURCES := setup.py $(shell find lars -name '*.pyx' -o -name '*.pxd' -o -name '*.h')
+COPIED := lars tests tools docs vignettes benchmarks setup.py pyproject.toml Makefile README.md
 
-.PHONY: quickstart test lint vignettes benchmark fuzz fuzz-checked
+# Python compiles the few modules that it imports, which is quicker than pip compiling them all.
+INSTALL = $(BIN)/python -m pip install -q --no-compile --disable-pip-version-check
+# The build requirements are installed already, so pip need not fetch them again.
+BUILD = $(INSTALL) --no-build-isolation --no-deps
 
-quickstart: $(BUILT)
+.PHONY: quickstart test test-kernels test-lowest lint vignettes benchmark calibration
+.PHONY: fuzz fuzz-checked
+.DELETE_ON_ERROR:
+
+quickstart: .venv/built
 	$(BIN)/python vignettes/quickstart.py
 
-test: $(BUILT)
+test: .venv/built .venv/test.txt
 	$(BIN)/python -m pytest -q
 
-lint: $(BUILT)
+# Once on each family of OpenBLAS kernels that this processor can run.
+test-kernels: .venv/built .venv/test.txt
+	$(BIN)/python tools/each_kernel.py -m pytest -q
+
+# Built and tested with the lowest versions that pyproject.toml allows, in a copy of the sources.
+test-lowest:
+	mkdir -p build/lowest
+	cd build/lowest && rm -rf $(COPIED)
+	tar -cf - --exclude='*.so' --exclude=__pycache__ $(COPIED) | tar -xf - -C build/lowest
+	rm -f build/lowest/.venv/built
+	$(MAKE) -C build/lowest test VERSIONS=--lowest
+
+lint: .venv/built .venv/test.txt .venv/lint.txt
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	PATH="$(BIN):$$PATH" cython-lint lars  # it calls pycodestyle by name
+	$(BIN)/lint-imports
 	$(BIN)/mypy
 
-vignettes: $(BUILT)
+vignettes: .venv/built .venv/test.txt
 	$(BIN)/python vignettes/render.py $(INTO)
 
-benchmark: $(BUILT)
-	$(BIN)/python -m pip install -q -e ".[bench]"
+benchmark: .venv/built .venv/bench.txt
 	$(BIN)/python benchmarks/paths.py
 	$(BIN)/python benchmarks/features.py
 	$(BIN)/python benchmarks/large_data.py
 
-fuzz: $(BUILT)
+calibration: .venv/built
+	$(BIN)/python benchmarks/calibration.py
+
+fuzz: .venv/built .venv/test.txt
 	$(BIN)/python tests/fuzz.py 100000
 
 # With bounds checks and AddressSanitizer. Needs gcc on Linux.
-fuzz-checked: $(BUILT)
-	LARS_CHECKED=1 $(BIN)/python -m pip install -q --no-deps --upgrade --target build/checked/site .
+fuzz-checked: .venv/built .venv/test.txt
+	LARS_CHECKED=1 $(BUILD) --upgrade --target build/checked/site .
 	PYTHONPATH=build/checked/site PYTHONMALLOC=malloc ASAN_OPTIONS=detect_leaks=0 \
 	LD_PRELOAD="$$(gcc -print-file-name=libasan.so) $$(gcc -print-file-name=libstdc++.so)" \
 	$(BIN)/python tests/fuzz.py 10000
 
-$(BUILT): pyproject.toml setup.py $(wildcard lars/*.pyx lars/*/*.pyx lars/*/*.pxd)
+$(BIN)/python:
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install -q -e ".[test,lint]"
+
+# Each .txt file lists requirements that are installed: base.txt, and one for each extra.
+.venv/%.txt: pyproject.toml | $(BIN)/python
+	$(BIN)/python tools/requirements.py $(VERSIONS) $(filter-out base,$*) > $@
+	$(INSTALL) -r $@
+
+.venv/built: .venv/base.txt $(SOURCES)
+	$(BUILD) -e .
 	touch $@
