@@ -45,7 +45,7 @@ def test_lar_on_an_orthogonal_design_is_soft_thresholding():
 
 
 def test_stagewise_is_the_limit_of_small_steps(diabetes):
-    z, y, lengths = (v.astype(float) for v in standardize(diabetes.iloc[:, :-1], diabetes["y"]))
+    z, y, lengths = standardize(diabetes.iloc[:, :-1], diabetes["y"])
     gram, c, b, epsilon = z.T @ z, z.T @ y, np.zeros(10), 0.02
     while np.abs(b).sum() < 2600:  # well past the point where Stagewise and the Lasso part
         j = np.abs(c).argmax()

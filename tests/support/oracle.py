@@ -1,40 +1,62 @@
-"""Judge a fit by the optimality conditions, from its public numbers and in extended precision."""
+"""Judge a fit by the optimality conditions, from its public numbers."""
 
 import numpy as np
+
+from support.precise import combinations
 
 TOLERANCE = 1e-8  # of the first lambda
 
 
+def _weighted(x, y, intercept, weights):
+    """Return the rows of [x y] that count, a point near their centre, and their weights."""
+    data = np.column_stack([x, y]).astype(float)
+    weights = np.ones(len(data)) if weights is None else np.asarray(weights, float)
+    origin = data[weights.argmax()] if intercept else 0
+    return data[weights > 0], origin, weights[weights > 0]
+
+
+def _centred(data, intercept, weights):
+    means = weights / weights.sum() @ data if intercept else 0
+    return (data - means) * np.sqrt(weights)[:, None]
+
+
+def _lengths(z):
+    return np.hypot.reduce(z, axis=0, initial=0)  # Squares could overflow.
+
+
 def standardize(x, y, intercept=True, normalize=True, weights=None):
     """Return R's Z and centred y, and the lengths that the columns were divided by."""
-    data = np.column_stack([x, y]).astype(np.longdouble)
-    weights = np.ones(len(data)) if weights is None else np.asarray(weights, float)
-    data, weights = data[weights > 0], weights[weights > 0].astype(np.longdouble)
-    if intercept:
-        data = data - data[0]
-        data = data - weights @ data / weights.sum()
-    data = data * np.sqrt(weights)[:, None]
+    data, origin, weights = _weighted(x, y, intercept, weights)
+    data = _centred(data - origin, intercept, weights)
     z, y = data[:, :-1], data[:, -1]
-    lengths = np.sqrt((z * z).sum(axis=0)) if normalize else np.ones(z.shape[1], z.dtype)
+    lengths = _lengths(z) if normalize else np.ones(z.shape[1])
     lengths[lengths == 0] = 1
     return z / lengths, y, lengths
 
 
+def residuals_of(beta, x, y, intercept=True, weights=None):
+    """Return y - Zb for each row of `beta`, from the raw data: rounding Z would blur a large b."""
+    data, origin, weights = _weighted(x, y, intercept, weights)
+    coefficients = np.vstack([-beta.T, np.ones(len(beta))])
+    return _centred(combinations(data, origin, coefficients), intercept, weights).T
+
+
 def judge(fit, x, y, *, type="lasso", positive=False, backward=False, complete=True, **options):
     """Assert that `fit` is the path of its kind, at each knot and halfway between knots."""
-    scaling = {k: options[k] for k in ("intercept", "normalize", "weights") if k in options}
-    z, y, lengths = standardize(x, y, **scaling)
-    factor = np.asarray(options.get("penalty_factor", np.ones(z.shape[1])), float)
+    centring = {k: options[k] for k in ("intercept", "weights") if k in options}
     order = slice(None, None, -1 if backward else 1)
-    b, lambdas = (fit.beta.to_numpy() * lengths)[order], fit.lambdas[order]
-    residuals = y - b @ z.T
+    b, lambdas = fit.beta.to_numpy()[order], fit.lambdas[order]
+    residuals = residuals_of(b, x, y, **centring)
+    z, y, lengths = standardize(x, y, normalize=options.get("normalize", True), **centring)
+    factor = np.asarray(options.get("penalty_factor", np.ones(z.shape[1])), float)
     assert np.isfinite(b).all() and np.isfinite(lambdas).all()
     total = y @ y
     assert np.abs((residuals**2).sum(axis=1) - fit.rss[order]).max() <= TOLERANCE * total
     assert not b[:, factor == np.inf].any()
-    c, b, z, factor = [part[..., factor < np.inf] for part in (residuals @ z, b, z, factor)]
+    c = residuals @ z - options.get("ridge", 0) * (factor > 0) * (b * lengths)
+    c, b, z, factor = [part[..., factor < np.inf] for part in (c, b, z, factor)]
 
-    rounding = 1e-13 * np.sqrt(total * (z * z).sum(axis=0).max(initial=0))
+    rounding = 1e-13 * np.sqrt(total) * _lengths(z).max(initial=0)
     # The first lambda is the one before any column is forced in, since rounding scales with that.
     tolerance = max(TOLERANCE * np.abs(y @ z).max(initial=0), rounding)
     one_sided = positive & (factor > 0)
