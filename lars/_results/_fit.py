@@ -7,16 +7,18 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from lars._base._limits import require_memory
-from lars._base._options import noise_variance
+from lars._base._options import flag, noise_variance
+from lars._base._spelling import explains_keywords, refuse_word_for_point
 from lars._results import _display, _storage
 from lars._results._actions import Action, actions_of, entry_steps
 from lars._results._bootstrap import BootstrapDf, bootstrap_df
+from lars._results._coefficients import coef_table
 from lars._results._cv import LarsCV, cross_validate, cv_noise
 from lars._results._parts import Parts
 from lars._results._rowwise import Predictor, model_matrix
 from lars._results._summary import cp_table
-from lars._results._where import Points, read_points
+from lars._results._test_error import mean_squared_error
+from lars._results._where import Points, read_points, step_of
 from lars._solver._check import worst_breach
 from lars._solver._noise import aliased_columns
 from lars._solver._solution import Solution
@@ -26,6 +28,7 @@ if TYPE_CHECKING:
 
 Numbers = float | Sequence[float] | np.ndarray | None
 Steps = Numbers | str | Sequence[float | str]
+Criteria = str | Sequence[str] | None
 
 
 def _read_only(values: np.ndarray) -> np.ndarray:
@@ -37,9 +40,10 @@ def _read_only(values: np.ndarray) -> np.ndarray:
 class LarsFit:
     """A whole path, from `lars.fit` or `lars.lars`. It is immutable and keeps its data.
 
-    Step 0 is the null model, so a path of K steps has K + 1 rows. `coef`, `predict` and
-    `residuals` take at most one way of naming points, each a number or a sequence: `step` (also
-    "cp" or "bic"), `fraction`, `norm`, `lambda_`, or R's `s` with `mode`. None means every step.
+    Step 0 is the null model, so a path of K steps has K + 1 rows. `coef`, `predict`,
+    `residuals` and `test_error` take at most one way of naming points: the criterion "cp" or
+    "bic", or else a number or a sequence as `step`, `fraction`, `norm`, `lambda_`, or R's `s` with
+    `mode`. None means every step.
 
     Examples
     --------
@@ -98,9 +102,33 @@ class LarsFit:
         return self._parts.data.coding.columns
 
     @property
+    def formula(self) -> str | None:
+        """The formula's text, or None for a matrix fit.
+
+        Examples
+        --------
+        >>> lars.fit("y ~ bmi + bp", lars.datasets.diabetes()).formula
+        'y ~ bmi + bp'
+        """
+        design = self._parts.data.coding.design
+        return None if design is None else design.formula
+
+    @property
+    def centers(self) -> pd.Series:
+        """The means that were subtracted inside products and powers. Empty if none were.
+
+        Examples
+        --------
+        >>> lars.fit("y ~ quad(bmi, bp)", lars.datasets.diabetes()).centers.round(2).to_dict()
+        {'bmi': 26.38, 'bp': 94.65}
+        """
+        design = self._parts.data.coding.design
+        return pd.Series({} if design is None else design.centers, dtype=float)
+
+    @property
     def beta(self) -> pd.DataFrame:
         """Coefficients in original units, by step and column, without the intercept."""
-        return self._coef_table(self._points(), with_intercept=False)
+        return coef_table(self._parts, self._points(), with_intercept=False)
 
     @cached_property
     def intercept(self) -> np.ndarray:
@@ -159,8 +187,11 @@ class LarsFit:
         """The noise variance behind Cp, or NaN if it is unknown."""
         return self._parts.noise.sigma2
 
+    @explains_keywords
     def summary(self, sigma2: float | str | None = None) -> pd.DataFrame:
         """Return the table of steps. `sigma2`, a number or "cv", replaces the fit's own in Cp.
+
+        It is a DataFrame that prints to fit the screen, with a star at the least Cp.
 
         Examples
         --------
@@ -177,6 +208,7 @@ class LarsFit:
             given = cv_noise(self._parts.data, self._parts.problem(), self._parts.options)
         return cp_table(self, self._parts, given)
 
+    @explains_keywords
     def best_step(self, criterion: str = "cp") -> int:
         """Return the step with the least "cp" or "bic".
 
@@ -187,8 +219,10 @@ class LarsFit:
         """
         return self._parts.best_step(criterion)
 
+    @explains_keywords
     def coef(
         self,
+        criterion: Criteria = None,
         *,
         step: Steps = None,
         fraction: Numbers = None,
@@ -196,32 +230,28 @@ class LarsFit:
         lambda_: Numbers = None,
         s: Numbers = None,
         mode: str = "step",
+        nonzero: bool = False,
     ) -> pd.Series | pd.DataFrame:
         """Return the intercept and coefficients: a Series for one point, else a row per point.
+
+        `nonzero` leaves out the columns that are zero at every point asked for.
 
         Examples
         --------
         >>> fit = lars.fit("y ~ bmi + bp + s5", lars.datasets.diabetes())
         >>> fit.coef(step=2).round(2).to_dict()
         {'Intercept': -78.43, 'bmi': 3.9, 'bp': 0.0, 's5': 27.51}
+        >>> list(lars.fit("y ~ .", lars.datasets.diabetes()).coef("cp", nonzero=True).index)
+        ['Intercept', 'sex', 'bmi', 'bp', 's1', 's3', 's5', 's6']
         """
-        return self._coef_table(self._points(step, fraction, norm, lambda_, s, mode), True)
+        points = self._points(step_of(criterion, step), fraction, norm, lambda_, s, mode)
+        return coef_table(self._parts, points, nonzero=flag(nonzero, "nonzero"))
 
-    def _coef_table(self, points: Points, with_intercept: bool) -> pd.Series | pd.DataFrame:
-        names = ("Intercept",) * with_intercept + self.columns
-        require_memory(len(points.steps) * len(names), "This table", "Ask coef() for fewer points.")
-        slopes = self._solution.slopes(points.steps)
-        values = np.zeros((len(slopes), len(names)))
-        values[:, self._solution.path.columns + with_intercept] = slopes
-        if with_intercept:
-            values[:, 0] = self._solution.intercepts(slopes)
-        if points.labels is None:
-            return pd.Series(values[0], index=list(names))
-        return pd.DataFrame(values, index=points.labels, columns=list(names), copy=False)
-
+    @explains_keywords
     def predict(
         self,
         newdata: Any = None,
+        criterion: Criteria = None,
         *,
         step: Steps = None,
         fraction: Numbers = None,
@@ -240,11 +270,14 @@ class LarsFit:
         >>> fit.predict({"bmi": [30], "bp": [90], "s5": [4.5]}, step=2).round(1).tolist()
         [162.4]
         """
-        predictor = self._predictor(self._points(step, fraction, norm, lambda_, s, mode))
-        return self._parts.data.map_rows(newdata, predictor.predict)
+        refuse_word_for_point(newdata, "newdata")
+        points = self._points(step_of(criterion, step), fraction, norm, lambda_, s, mode)
+        return self._parts.data.map_rows(newdata, self._predictor(points).predict)
 
+    @explains_keywords
     def residuals(
         self,
+        criterion: Criteria = None,
         *,
         step: Steps = None,
         fraction: Numbers = None,
@@ -261,8 +294,40 @@ class LarsFit:
         >>> round((fit.residuals(step=7) ** 2).sum()), round(fit.rss[7])
         (1275357, 1275357)
         """
-        predictor = self._predictor(self._points(step, fraction, norm, lambda_, s, mode))
-        return self._parts.data.map_rows(None, predictor.residuals)
+        points = self._points(step_of(criterion, step), fraction, norm, lambda_, s, mode)
+        return self._parts.data.map_rows(None, self._predictor(points).residuals)
+
+    @explains_keywords
+    def test_error(
+        self,
+        newdata: Any,
+        y: Any = None,
+        criterion: Criteria = None,
+        *,
+        step: Steps = None,
+        fraction: Numbers = None,
+        norm: Numbers = None,
+        lambda_: Numbers = None,
+        s: Numbers = None,
+        mode: str = "step",
+    ) -> float | pd.Series:
+        """Return the mean squared error on new rows: a float for one point, else a Series.
+
+        A formula fit finds the response in `newdata`, and a matrix fit needs `y`. Rows with a
+        missing value are left out. The fit's `subset` and `weights` apply if they were given as
+        text, and `newdata` has their columns.
+
+        Examples
+        --------
+        >>> data = lars.datasets.diabetes()
+        >>> fit = lars.fit("y ~ .", data[:300])
+        >>> round(fit.test_error(data[300:], "cp")), round(fit.test_error(data[300:])[0])
+        (2790, 5762)
+        """
+        if isinstance(y, str | int) and criterion is None:  # as in predict(newdata, "cp")
+            y, criterion = None, y
+        points = self._points(step_of(criterion, step), fraction, norm, lambda_, s, mode)
+        return mean_squared_error(self._parts.data.coding, self._predictor(points), newdata, y)
 
     def _points(self, *where: Any) -> Points:
         return read_points(self._solution, self.best_step, *where)
@@ -272,6 +337,7 @@ class LarsFit:
         coef = solution.unit_coef(points.steps).T * solution.y_length
         return Predictor(solution.scales, solution.path.columns, coef, points.labels)
 
+    @explains_keywords
     def model_matrix(self, newdata: Any = None) -> pd.DataFrame:
         """Return the columns that `beta` multiplies.
 
@@ -296,6 +362,7 @@ class LarsFit:
         """
         return worst_breach(self._parts.problem(), self._solution)
 
+    @explains_keywords
     def cv(
         self,
         folds: Any = 10,
@@ -317,6 +384,7 @@ class LarsFit:
         """
         return cross_validate(self, self._parts, folds, mode, index, seed)
 
+    @explains_keywords
     def bootstrap_df(
         self,
         replications: int = 500,
@@ -338,6 +406,7 @@ class LarsFit:
         """
         return bootstrap_df(self, self._parts, replications, groups, resample, seed)
 
+    @explains_keywords
     def plot(
         self,
         xvar: str = "norm",

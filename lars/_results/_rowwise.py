@@ -28,8 +28,11 @@ class Predictor(NamedTuple):
         return self._label(values, sample)
 
     def residuals(self, sample: Sample) -> pd.Series | pd.DataFrame:
+        return self._label(self.errors(sample), sample)
+
+    def errors(self, sample: Sample) -> np.ndarray:
         y = sample.y - self.scales.shift[-1] - self.scales.nudge[-1]
-        return self._label(y[:, None] - self._centred(sample), sample)
+        return y[:, None] - self._centred(sample)
 
     def _centred(self, sample: Sample) -> np.ndarray:
         x = sample.x
@@ -43,8 +46,8 @@ class Predictor(NamedTuple):
 
     def _label(self, values: np.ndarray, sample: Sample) -> pd.Series | pd.DataFrame:
         if self.points is None:
-            return pd.Series(values[:, 0], index=sample.own_labels)
-        return pd.DataFrame(values, index=sample.own_labels, columns=self.points, copy=False)
+            return sample.pad(pd.Series(values[:, 0], index=sample.own_labels))
+        return sample.pad(pd.DataFrame(values, sample.own_labels, self.points, copy=False))
 
 
 def model_matrix(columns: tuple[str, ...], sample: Sample) -> pd.DataFrame:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from lars._base._options import choice
+from lars._base._spelling import USE_MODE, refuse_word_for_point
 from lars._solver._points import MODES, extent, is_off_path, locate
 from lars._solver._solution import Solution
 
@@ -15,6 +16,22 @@ from lars._solver._solution import Solution
 class Points(NamedTuple):
     steps: np.ndarray
     labels: pd.Index | None  # None if a single point was named
+
+
+def step_of(criterion: Any, step: Any) -> Any:
+    """Return the step that was named, whether by position or by keyword."""
+    if criterion is None:
+        return step
+    words = criterion if isinstance(criterion, list | tuple) else [criterion]
+    if not all(isinstance(word, str) for word in words):
+        k = criterion if isinstance(criterion, int | float) else "k"
+        raise TypeError(
+            f"Only 'cp' or 'bic' can be given by position. Write step={k} for the step in "
+            f"summary(), which counts from 0, or s={k} for R's, which counts from 1."
+        )
+    if step is not None:
+        raise ValueError("Name the points in one way, not with both a criterion and step.")
+    return criterion
 
 
 def read_points(
@@ -36,6 +53,8 @@ def read_points(
         n_rows = solution.path.n_steps + 1
         return Points(np.arange(n_rows), pd.RangeIndex(n_rows, name="Step"))
     name, value = given.popitem()
+    for item in value if isinstance(value, list | tuple) else [value]:
+        refuse_word_for_point(item, name)
     if name != "s" and r_mode != "step":
         raise ValueError(f"mode={mode!r} goes with s=. Give s, or leave mode out.")
     mode = r_mode if name == "s" else name.rstrip("_")
@@ -76,7 +95,7 @@ def require_on_path(
         least, greatest = (end + counts_from for end in extent(solution, mode))
         hint = ""
         if mode == "step":
-            hint = " As in R, s=1 is step 0." if counts_from else " Steps count from 0."
+            hint = f" As in R, s=1 is step 0. {USE_MODE}" if counts_from else " Steps count from 0."
         if solution.path.ending == "truncated":
             hint += " The path was cut short by max_steps."
         raise ValueError(
