@@ -6,6 +6,7 @@ from typing import Literal
 
 import numpy as np
 
+from lars._results._text import listing
 from lars._solver._path import Path
 
 
@@ -59,5 +60,4 @@ def entry_steps(path: Path, names: Sequence[str]) -> dict[str, int]:
 
 
 def spell(actions: Sequence[Action], most: int | None = None) -> str:
-    more = f" and {len(actions) - most:,} more" if most and len(actions) > most else ""
-    return " ".join(map(repr, actions[:most])) + more
+    return listing([repr(action) for action in actions], most or len(actions), " ")

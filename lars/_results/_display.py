@@ -7,22 +7,29 @@ from typing import TYPE_CHECKING
 
 from lars._base._options import Options
 from lars._results._actions import Action, spell
+from lars._results._notes import notes_on
 from lars._results._parts import Parts
 from lars._results._tables import plain_html
-from lars._results._text import listing, plural, screen_width, wrap
+from lars._results._text import elide, plural, screen_width, wrap
 
 if TYPE_CHECKING:
     from lars._results._fit import LarsFit
 
 _TITLES = {"lasso": "Lasso", "lar": "LAR", "forward.stagewise": "Stagewise", "stepwise": "Stepwise"}
 _MOST_STEPS = 40
-_MOST_NAMES = 20
 
 
 def title(options: Options) -> str:
     words = ["backward"] * options.backward + ["positive"] * options.positive
     text = " ".join([*words, _TITLES[options.type] + "-OLS hybrid" * options.hybrid])
     return text[0].upper() + text[1:]
+
+
+def model_title(parts: Parts) -> str:
+    """Return the kind of path, and below it the formula if there is one."""
+    design = parts.data.coding.design
+    formula = "" if design is None else "\n" + elide(" ".join(design.formula.split()), 50)
+    return title(parts.options) + formula
 
 
 def as_text(fit: "LarsFit", parts: Parts) -> str:
@@ -32,7 +39,7 @@ def as_text(fit: "LarsFit", parts: Parts) -> str:
         moves.append(f"... and {fit.n_steps - _MOST_STEPS:,} more in summary()")
     heading, notes = (
         [line for paragraph in part for line in wrap(paragraph, width, "  ")]
-        for part in (_heading(fit, parts), _notes(fit, parts))
+        for part in (_heading(fit, parts), notes_on(fit, parts))
     )
     return "\n".join(
         [*heading, *(["", "Moves:", *_fill(moves, width)] if moves else []), "", *notes]
@@ -44,7 +51,7 @@ def as_html(fit: "LarsFit", parts: Parts) -> str:
     table = ""
     with suppress(ValueError):  # The notes say why.
         table = fit.summary()._repr_html_() or ""
-    notes = "<br>".join(map(escape, _notes(fit, parts)))
+    notes = "<br>".join(map(escape, notes_on(fit, parts)))
     return plain_html(f"<p><code>{call}</code><br>{'<br>'.join(heading)}</p>{table}<p>{notes}</p>")
 
 
@@ -68,36 +75,6 @@ def _heading(fit: "LarsFit", parts: Parts) -> list[str]:
         f"{plural(parts.data.coding.p, 'column')}, {plural(fit.nobs, 'row')} used"
         + (f" ({left_out})" if left_out else ""),
     ]
-
-
-def _notes(fit: "LarsFit", parts: Parts) -> list[str]:
-    solution = parts.solution
-    notes = [f"R-squared at the last step: {fit.r2[-1]:.3f}"]
-    if solution.junction is not None:
-        notes.append(f"Main effects end at step {solution.junction[0]}.")
-    if solution.starts_late:
-        notes.append("The path starts short of least squares, where precision ran out.")
-    if solution.path.ending == "truncated":
-        notes.append("The path was cut short by max_steps.")
-    elif solution.path.ending == "imprecise":
-        notes.append("The path stops before its end, where precision ran out.")
-    try:
-        notes.append(_cp_note(fit, parts))
-        if fit.aliased:
-            notes.append(f"Aliased (constant or collinear): {listing(fit.aliased, _MOST_NAMES)}")
-    except ValueError as error:  # Printing must work even after the caller's array has changed.
-        notes.append(str(error))
-    return notes
-
-
-def _cp_note(fit: "LarsFit", parts: Parts) -> str:
-    if parts.noise.why_not:
-        return parts.why_no_cp
-    best = fit.best_step()
-    return (
-        f"Least Cp at step {best}: Cp {fit.cp[best]:.2f}, Df {fit.df[best]}, "
-        f"R-squared {fit.r2[best]:.3f} (sigma2 {fit.sigma2:.6g})"
-    )
 
 
 def _fill(moves: list[str], width: int) -> list[str]:

@@ -3,8 +3,11 @@
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from lars._base._options import Options, choice
 from lars._data._problem import Problem
+from lars._solver._dependence import dependent_columns
 from lars._solver._noise import Noise, full_model_noise
 from lars._solver._solution import Solution
 from lars._sources._dataset import Dataset
@@ -49,6 +52,10 @@ class Parts:
         if isinstance(given, float):
             return Noise(given)
         return full_model_noise(self.problem, self.solution)
+
+    @cached_property
+    def dependent(self) -> np.ndarray:
+        return dependent_columns(self.problem, self.solution)
 
     @property
     def why_no_cp(self) -> str:
