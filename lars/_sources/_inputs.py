@@ -121,17 +121,9 @@ def shared_index(**given: Any) -> pd.Index | None:
 
 def as_penalty(given: Any, columns: Sequence[str], terms: Sequence[str]) -> np.ndarray:
     """Return a penalty factor for each column, from a vector or by column and term."""
-    labelled = isinstance(given, pd.Series) and not (
-        given.index.equals(pd.RangeIndex(len(columns))) and "0" not in columns
-    )
-    if labelled or isinstance(given, Mapping):
-        factors = np.ones(len(columns))
-        names = [str(name) for name, _ in given.items()]
-        values = numeric_vector([value for _, value in given.items()], "penalty_factor")
-        places = {name: [j] for j, name in enumerate(columns)}
-        # Terms go first, so that a column's own factor overrides its term's.
-        for name, value in sorted(zip(names, values, strict=True), key=lambda it: it[0] in places):
-            factors[places.get(name) or _columns_of_term(name, columns, terms)] = value
+    if is_by_name(given, columns):
+        factors, named = np.ones(len(columns)), by_column(given, "penalty_factor", columns, terms)
+        factors[list(named)] = numeric_vector(list(named.values()), "penalty_factor")
     else:
         factors = as_vector(given, "penalty_factor", len(columns), "the model has {:,} columns")
     if not (factors >= 0).all():
@@ -142,7 +134,30 @@ def as_penalty(given: Any, columns: Sequence[str], terms: Sequence[str]) -> np.n
     return factors
 
 
-def _columns_of_term(name: str, columns: Sequence[str], terms: Sequence[str]) -> list[int]:
+def is_by_name(given: Any, columns: Sequence[str]) -> bool:
+    """Tell a mapping from columns or terms, which may be a Series, from a value per column."""
+    if isinstance(given, pd.Series):
+        return "0" in columns or not given.index.equals(pd.RangeIndex(len(columns)))
+    return isinstance(given, Mapping)
+
+
+def by_column(
+    given: Any, what: str, columns: Sequence[str], terms: Sequence[str]
+) -> dict[int, Any]:
+    """Return the values of a mapping from columns or terms, by the position of each column."""
+    places = {name: [j] for j, name in enumerate(columns)}
+    # Terms go first, so that a column's own value overrides its term's.
+    items = sorted(((str(k), value) for k, value in given.items()), key=lambda it: it[0] in places)
+    return {
+        j: value
+        for name, value in items
+        for j in places.get(name) or _columns_of_term(name, what, columns, terms)
+    }
+
+
+def _columns_of_term(
+    name: str, what: str, columns: Sequence[str], terms: Sequence[str]
+) -> list[int]:
     def parts(label: str) -> set[str]:
         pieces = label.replace(" ", "").replace("**", "^").split(":")
         return {(m[1] if (m := _FACTOR_CALL.match(part)) else part).strip("`") for part in pieces}
@@ -151,7 +166,7 @@ def _columns_of_term(name: str, columns: Sequence[str], terms: Sequence[str]) ->
     matches = {name} & set(terms) or {term for term in set(terms) if parts(term) == wanted}
     if not matches:
         raise ValueError(
-            f"penalty_factor names {name!r}, which is no column or term of the model."
+            f"{what} names {name!r}, which is no column or term of the model."
             f"{suggest(name, {*columns, *terms})}"
         )
     return [j for j, term in enumerate(terms) if term in matches]
