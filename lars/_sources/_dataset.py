@@ -10,14 +10,14 @@ import pandas as pd
 
 from lars._base._options import Options, count, generator
 from lars._data._checksum import checksum
-from lars._data._frames import apart_from_intercept, as_frame, column_names, numeric_matrix
+from lars._data._frames import apart_from_intercept, as_frame, column_names
 from lars._data._problem import Problem, UnusableColumnError
 from lars._data._sample import RowCounts, Sample
 from lars._data._table import Table, weighted_table
 from lars._solver._procedure import wants_gram
 from lars._sources._assignment import MISALIGNED, Assignment, CodedFolds, code_labels, deal
 from lars._sources._dask_graph import keeps_order
-from lars._sources._inputs import as_array, as_matrix, is_dask, is_frame, is_sparse
+from lars._sources._inputs import as_array, as_matrix, frame_matrix, is_dask, is_frame, is_sparse
 
 if TYPE_CHECKING:
     from lars._formula import Design
@@ -54,7 +54,7 @@ class Coding:
             frame = as_frame(data)
             by_name = self.names is not None or set(self.columns) <= set(column_names(frame))
             x, labels = (
-                numeric_matrix(frame, (self.names or self.columns) if by_name else None)[0],
+                frame_matrix(frame, (self.names or self.columns) if by_name else None)[0],
                 frame.index,
             )
         else:

@@ -9,7 +9,14 @@ import numpy as np
 import pandas as pd
 
 from lars._base._limits import require_memory, require_shape
-from lars._data._frames import as_frame, numeric_matrix, numeric_vector, suggest
+from lars._data._frames import (
+    as_frame,
+    column_names,
+    find_column,
+    numeric_matrix,
+    numeric_vector,
+    suggest,
+)
 
 _FLOAT = np.dtype(np.float64)
 _INDEXED = (pd.Series, pd.DataFrame)
@@ -40,13 +47,36 @@ def as_matrix(x: Any, what: str) -> tuple[Any, tuple[str, ...] | None]:
         if isinstance(x, pd.Series):
             x = x.to_frame("x1" if x.name is None else x.name)
         if is_frame(x):
-            return numeric_matrix(as_frame(x))
+            return frame_matrix(as_frame(x))
         x = as_array(x, what)
     _require_matrix(x, what)
     if x.dtype != _FLOAT or not x.flags.aligned:
         require_memory(x.size, f"A float64 copy of {what}", "Use a Dask frame or a sparse matrix.")
         x = x.astype(_FLOAT) if x.dtype.kind != "O" else numeric_matrix(pd.DataFrame(x))[0]
     return x, None
+
+
+def frame_matrix(
+    frame: pd.DataFrame, columns: Sequence[str] | None = None
+) -> tuple[Any, tuple[str, ...]]:
+    """Return the named columns, or all, and their names. A frame of sparse dtype stays sparse."""
+    dtypes = frame.dtypes.tolist()
+    if not dtypes or not all(map(_omits_zeros, dtypes)):
+        return numeric_matrix(frame, columns)
+    from scipy import sparse
+
+    known = {name: position for position, name in enumerate(column_names(frame))}
+    names = tuple(known if columns is None else columns)
+    arrays: list[Any] = [frame.iloc[:, find_column(name, known)].array for name in names]
+    values = np.concatenate([array.sp_values for array in arrays], dtype=_FLOAT)
+    rows = np.concatenate([array.sp_index.to_int_index().indices for array in arrays])
+    starts = np.cumsum([0, *(array.npoints for array in arrays)])
+    return sparse.csc_array((values, rows, starts), shape=(len(frame), len(names))), names
+
+
+def _omits_zeros(dtype: Any) -> bool:
+    is_numeric = isinstance(dtype, pd.SparseDtype) and dtype.kind in "fiub"
+    return is_numeric and not pd.isna(dtype.fill_value) and dtype.fill_value == 0
 
 
 def as_array(x: Any, what: str) -> np.ndarray:

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import sparse
 from support import WITH_HYBRID, assert_close, assert_same_path, gaussian, label
@@ -57,3 +58,15 @@ def test_nan_is_refused_in_training_and_carried_in_prediction():
     assert list(np.flatnonzero(fit.predict(sparse.coo_array(x), step=1).isna())) == [4]
     with pytest.raises(ValueError, match="'x2' holds NaN in row 4"):
         lars.lars(sparse.coo_array(x), y)
+
+
+@pytest.mark.parametrize("fill", [0.0, 1.0])
+def test_a_frame_of_sparse_dtype_keeps_its_names(fill):
+    x, y = gaussian(30, 3)
+    dense = pd.DataFrame(np.where(x > x.mean(axis=0), x, fill), columns=["x3", "x1", "b"])
+    stored = dense.astype(pd.SparseDtype(float, fill))
+    fit, expected = (lars.lars(d, y, penalty_factor={"x1": np.inf}) for d in (stored, dense))
+    assert fit.columns == ("x3", "x1", "b")
+    assert_same_path(fit, expected)
+    assert_close(fit.predict(stored[["b", "x1", "x3"]]), expected.predict(dense))
+    assert isinstance(fit.model_matrix().dtypes["b"], pd.SparseDtype) == (fill == 0)
