@@ -35,7 +35,7 @@ def save(parts: Parts) -> dict[str, Any]:
         "junction": solution.junction,
         "names": coding.names,
         "design": coding.design and coding.design.to_state(),
-        "data": _save_rows(data) if isinstance(data, InMemory) else data.to_state(),  # type: ignore[attr-defined]
+        "data": _save_rows(data) if isinstance(data, InMemory) else _save_dask(data),
     }
 
 
@@ -61,9 +61,26 @@ def load(state: dict[str, Any]) -> Parts:
         coding.design = Design.from_state(state["design"])
     if state["data"]["source"] == "memory":
         return Parts(_load_rows(coding, state["data"]), solution, state["call"])
-    from lars._sources._dask import Partitioned
+    from lars._data._moments import Moments
+    from lars._data._sample import RowCounts
+    from lars._sources._dask import Partitioned, Reduction, StoredCollection
 
-    return Parts(Partitioned.from_state(coding, state["data"]), solution, state["call"])
+    saved = state["data"]
+    reduction = Reduction(
+        Moments(**saved["moments"]), tuple(RowCounts(*c) for c in saved["counts"])
+    )
+    return Parts(
+        Partitioned(coding, StoredCollection(saved["frame"]), reduction), solution, state["call"]
+    )
+
+
+def _save_dask(data: Any) -> dict[str, Any]:
+    return {
+        "source": "dask",
+        "frame": data.stored_frame.to_state(),
+        "moments": data.reduction.moments._asdict(),
+        "counts": [tuple(counts) for counts in data.reduction.by_partition],
+    }
 
 
 def _save_rows(data: InMemory) -> dict[str, Any]:

@@ -3,10 +3,10 @@
 Work goes to Dask's default scheduler, which is a cluster when a `distributed` client is active.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial, reduce
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,13 +16,16 @@ from lars._data._sample import RowCounts, Sample
 from lars._data._table import Table
 from lars._formula import build_partitioned
 from lars._sources._assignment import MISALIGNED, Assignment, CodedFolds, DrawnFolds, LazyFolds
+from lars._sources._coding import Coding
 from lars._sources._dask_graph import (
     StoredCollection,
     keeps_order,
     reduce_partitions,
     reduce_pieces,
     share_rows,
+    with_columns,
 )
+from lars._sources._dask_rows import RowTask, map_partitions
 from lars._sources._dask_tally import (
     CHANGED,
     LABEL,
@@ -34,7 +37,7 @@ from lars._sources._dask_tally import (
     tally_labelled,
     tally_whole,
 )
-from lars._sources._dataset import Coding, Dataset
+from lars._sources._dataset import Dataset
 from lars._sources._inputs import is_dask
 
 # One task deals the random folds of a frame with at most this many entries, and makes them even.
@@ -47,40 +50,48 @@ _UNORDERED = (
 )
 
 
+class Reduction(NamedTuple):
+    """What a fit keeps from its pass over a Dask frame."""
+
+    moments: Moments
+    by_partition: tuple[RowCounts, ...]
+    orders: tuple[bytes, ...] | None = None  # as in `PartitionTally`
+    missing_in: Mapping[str, int] = {}
+
+
 class Partitioned(Dataset):
-    """`orders` has a checksum of each partition's response, if they were kept."""
+    """The stored frame has only the columns that the fit reads."""
 
     def __init__(
-        self,
-        coding: Coding,
-        frame: StoredCollection,
-        moments: Moments,
-        by_partition: Sequence[RowCounts],
-        orders: Sequence[bytes] | None,
+        self, coding: Coding, stored_frame: StoredCollection, reduction: Reduction
     ) -> None:
-        self.coding, self._frame, self._moments = coding, frame, moments
-        self._by_partition, self._orders = by_partition, orders
-        self.counts = RowCounts(*map(sum, zip(*by_partition, strict=True)))
+        self.coding, self.stored_frame, self.reduction = coding, stored_frame, reduction
+        self.counts, self.missing_in = _total(reduction.by_partition), reduction.missing_in
 
     @classmethod
     def read(cls, formula: str, frame: Any, settings: dict[str, Any]) -> "Partitioned":
-        survey = partial(reduce_partitions, frame)
+        def survey(summarize: Any, combine: Callable[[Any, Any], Any]) -> Any:
+            used = with_columns(frame, summarize.source_columns)
+            return reduce_partitions(used, summarize, combine)
+
         design = build_partitioned(formula, frame._meta, survey, **settings)
         coding = Coding(len(design.columns), design.columns, design)
         require_square(coding.p)
+        frame = with_columns(frame, coding.source_columns)
         tally = reduce_partitions(frame, partial(tally_whole, coding), merge_tallies)
         if not tally.moments:
             raise ValueError(
                 "No rows are left to fit. Check the subset, the weights and the missing values."
             )
-        return cls(coding, StoredCollection(frame), tally.moments[0], tally.counts, tally.orders)
+        reduction = Reduction(tally.moments[0], tally.counts, tally.orders, dict(tally.missing_in))
+        return cls(coding, StoredCollection(frame), reduction)
 
     @property
     def frame(self) -> Any:
-        return self._frame.open()
+        return self.stored_frame.open()
 
     def table(self) -> Table:
-        return self._stand_in([self._moments])[0]
+        return self._stand_in([self.reduction.moments])[0]
 
     def _draw_folds(self, n_folds: int, rng: np.random.Generator) -> DrawnFolds:
         return DrawnFolds(n_folds, int(rng.integers(1 << 63)))
@@ -101,10 +112,11 @@ class Partitioned(Dataset):
             tally = self._drawn(folds) if isinstance(folds, DrawnFolds) else self._coded(folds)
         codes = sorted(tally.moments)
         parts = [tally.moments[code] for code in codes]
-        counts = RowCounts(*map(sum, zip(*tally.counts, strict=True)))
-        if counts != self.counts or not agree(reduce(merge, parts), self._moments):
+        if _total(tally.counts) != self.counts or not agree(
+            reduce(merge, parts), self.reduction.moments
+        ):
             raise ValueError(CHANGED)
-        if isinstance(folds, CodedFolds) and self._orders not in (None, tally.orders):
+        if isinstance(folds, CodedFolds) and self.reduction.orders not in (None, tally.orders):
             raise ValueError(_UNORDERED)
         table, which = self._stand_in(parts)
         return table, np.array(codes)[which]
@@ -122,7 +134,7 @@ class Partitioned(Dataset):
         self._require_room(len(np.unique(folds.codes)))
         if not keeps_order(self.frame):
             raise ValueError(_UNORDERED)
-        ends = np.cumsum([getattr(counts, folds.per) for counts in self._by_partition])
+        ends = np.cumsum([getattr(counts, folds.per) for counts in self.reduction.by_partition])
         spans = [slice(*pair) for pair in pairwise([0, *ends])]
         shares = [CodedFolds(folds.codes[span], folds.per) for span in spans]
         tally = reduce_partitions(
@@ -143,39 +155,17 @@ class Partitioned(Dataset):
 
     def _stand_in(self, parts: list[Moments]) -> tuple[Table, np.ndarray]:
         assert self.coding.design is not None
-        return stand_in(parts, self._moments, self.coding.design.intercept)
+        return stand_in(parts, self.reduction.moments, self.coding.design.intercept)
 
     def map_training_rows(self, compute: Callable[[Sample], Any]) -> Any:
-        return map_partitions(self.frame, self.coding.training_rows, compute, self.coding.p)
+        return map_partitions(self.frame, RowTask(self.coding, True, compute))
 
-    def to_state(self) -> dict[str, Any]:
-        counts = [tuple(counts) for counts in self._by_partition]
-        return {
-            "source": "dask",
-            "frame": self._frame.to_state(),
-            "moments": self._moments._asdict(),
-            "counts": counts,
-            "orders": self._orders,
-        }
 
-    @classmethod
-    def from_state(cls, coding: Coding, state: dict[str, Any]) -> "Partitioned":
-        counts = [RowCounts(*counts) for counts in state["counts"]]
-        frame, moments = StoredCollection(state["frame"]), Moments(**state["moments"])
-        return cls(coding, frame, moments, counts, state.get("orders"))
+def _total(counts: Sequence[RowCounts]) -> RowCounts:
+    return RowCounts(*map(sum, zip(*counts, strict=True)))
 
 
 def _numbered(by_label: dict[Any, Moments]) -> dict[Any, Moments]:
     """Number folds in an order that depends on their labels alone, with -1 for a missing label."""
     labels = sorted(by_label, key=str)
     return {-1 if label is None else k: by_label[label] for k, label in enumerate(labels)}
-
-
-def map_partitions(
-    frame: Any, to_rows: Callable[[Any], Sample], compute: Callable[[Sample], Any], p: int
-) -> Any:
-    """Return the lazy result of `compute` on each partition's rows."""
-    nothing = Sample(np.empty((0, p)), np.empty(0), labels=frame._meta.index)
-    return frame.map_partitions(
-        lambda partition: compute(to_rows(partition)), meta=compute(nothing)
-    )

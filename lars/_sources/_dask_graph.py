@@ -1,7 +1,7 @@
 """What we ask of Dask: reductions over partitions, pickles, and whether rows keep their order."""
 
 import pickle
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from functools import reduce
 from typing import Any
 
@@ -44,6 +44,15 @@ class StoredCollection:
             return cloudpickle.dumps(self._held)
         except Exception as error:  # A graph may hold anything, such as a live connection.
             return f"{error!r:.200}"
+
+
+def with_columns(frame: Any, names: Collection[str] | None) -> Any:
+    """Leave out a frame's other columns, so that Dask need not read them. None keeps them all."""
+    if names is None or frame.ndim == 1:
+        return frame
+    wanted = set(names)
+    columns = [column for column in frame.columns if str(column) in wanted]
+    return frame[columns] if 0 < len(columns) < len(frame.columns) else frame
 
 
 def reduce_partitions(

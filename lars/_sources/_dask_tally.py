@@ -1,5 +1,6 @@
 """What the workers do to a Dask frame's partitions: put the rows in folds, and take moments."""
 
+from collections import Counter
 from collections.abc import Hashable, Sequence
 from functools import reduce
 from typing import Any, NamedTuple
@@ -14,7 +15,7 @@ from lars._data._problem import UnusableColumnError
 from lars._data._sample import RowCounts, Sample
 from lars._data._table import weighted_table
 from lars._sources._assignment import CodedFolds, DrawnFolds, deal
-from lars._sources._dataset import Coding
+from lars._sources._coding import Coding
 
 LABEL = "the fold, for lars"  # the column in which lazy labels travel with their rows
 CHANGED = "The Dask frame's data has changed since this fit was made. Fit again."
@@ -26,6 +27,7 @@ class PartitionTally(NamedTuple):
     moments: dict[Hashable, Moments]  # by fold; None is that of the rows without a label
     counts: tuple[RowCounts, ...]
     orders: tuple[bytes, ...]  # checksums of the response, which change with the rows' order
+    missing_in: Counter[str]
     indexes: tuple["IndexHash", ...] = ()
 
 
@@ -47,6 +49,7 @@ def merge_tallies(a: PartitionTally, b: PartitionTally) -> PartitionTally:
         a.moments | b.moments | both,
         a.counts + b.counts,
         a.orders + b.orders,
+        a.missing_in + b.missing_in,
         a.indexes + b.indexes,
     )
 
@@ -115,7 +118,7 @@ def _tally(coding: Coding, sample: Sample, codes: np.ndarray | None = None) -> P
         moments = {fold: moments_of(part) for fold, part in parts.items()}
     except UnusableColumnError as error:
         raise ValueError(coding.describe(error, table)) from None
-    return PartitionTally(moments, (counts,), (_checksum(sample.y),))
+    return PartitionTally(moments, (counts,), (_checksum(sample.y),), Counter(sample.missing_in))
 
 
 def _checksum(values: np.ndarray) -> bytes:

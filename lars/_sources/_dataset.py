@@ -1,96 +1,23 @@
-"""The data that a fit keeps, and how it turns new data into the same columns."""
+"""The data that a fit keeps."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from lars._base._options import Options, count, generator
 from lars._data._checksum import checksum
-from lars._data._frames import apart_from_intercept, as_frame, column_names
 from lars._data._problem import Problem, UnusableColumnError
 from lars._data._sample import RowCounts, Sample
 from lars._data._table import Table, weighted_table
 from lars._solver._procedure import wants_gram
 from lars._sources._assignment import MISALIGNED, Assignment, CodedFolds, code_labels, deal
+from lars._sources._coding import Coding
 from lars._sources._dask_graph import keeps_order
-from lars._sources._inputs import as_array, as_matrix, frame_matrix, is_dask, is_frame, is_sparse
-
-if TYPE_CHECKING:
-    from lars._formula import Design
-
-
-@dataclass(eq=False)
-class Coding:
-    """The model's columns: a formula's design, a frame's names, or only their number."""
-
-    p: int
-    names: tuple[str, ...] | None = None
-    design: "Design | None" = None
-
-    @cached_property
-    def columns(self) -> tuple[str, ...]:
-        if self.names is None:
-            return tuple(f"x{j + 1}" for j in range(self.p))
-        return tuple(map(apart_from_intercept, self.names))
-
-    @property
-    def terms(self) -> tuple[str, ...]:
-        return self.columns if self.design is None else self.design.terms
-
-    def training_rows(self, partition: pd.DataFrame) -> Sample:
-        assert self.design is not None
-        return self.design.rows(partition)
-
-    def new_rows(self, data: Any) -> Sample:
-        if isinstance(data, pd.Series) and (self.design is not None or self.p > 1):
-            data = data.to_frame().T.infer_objects()
-        if self.design is not None:
-            return self.design.new_rows(data)
-        if is_frame(data):
-            frame = as_frame(data)
-            by_name = self.names is not None or set(self.columns) <= set(column_names(frame))
-            x, labels = (
-                frame_matrix(frame, (self.names or self.columns) if by_name else None)[0],
-                frame.index,
-            )
-        else:
-            labels = data.index if isinstance(data, pd.Series) else None
-            data = data if is_sparse(data) else as_array(data, "newdata")
-            if data.ndim == 1:
-                data = data.reshape((-1, 1) if self.p == 1 else (1, -1))
-            x = as_matrix(data, "newdata")[0]
-        if x.shape[1] != self.p:
-            raise ValueError(f"newdata has {x.shape[1]:,} columns, but the fit has {self.p:,}.")
-        if np.isinf(x if isinstance(x, np.ndarray) else x.data).any():
-            name = self.columns[np.flatnonzero((abs(x) == np.inf).sum(axis=0))[0]]
-            raise ValueError(
-                f"Column {name!r} of newdata holds infinity. Use NaN if it is missing."
-            )
-        return Sample(x, labels=labels)
-
-    def describe(self, error: UnusableColumnError, table: Table) -> str:
-        """Say what is wrong with a column, by name."""
-        if error.column == self.p:
-            what, values = "y", table.y
-        else:
-            what, values = f"Column {self.columns[error.column]!r}", table.x[:, [error.column]]
-            values = (values.toarray() if is_sparse(values) else values).ravel()
-            values = values if table.rows is None else values[table.rows]
-        if not np.isfinite(values).all():
-            i = np.isfinite(values).argmin()
-            return (
-                f"{what} holds {'NaN' if np.isnan(values[i]) else 'infinity'} in row "
-                f"{i if table.rows is None else table.rows[i]}. Remove or fill such rows; "
-                "lars.fit drops those with missing values."
-            )
-        return (
-            f"{what} varies by about {error.magnitude:.0e}, and its weighted squares do not fit in "
-            "double precision. Change its units to bring it between 1e-135 and 1e135."
-        )
+from lars._sources._inputs import (
+    is_dask,
+)
 
 
 class Dataset:
@@ -98,6 +25,7 @@ class Dataset:
 
     coding: Coding
     counts: RowCounts
+    missing_in: Mapping[str, int]  # how many dropped rows each column is missing in
 
     def table(self) -> Table:
         raise NotImplementedError
@@ -150,10 +78,18 @@ class Dataset:
         if newdata is None:
             return self.map_training_rows(compute)
         if is_dask(newdata):
-            from lars._sources._dask import map_partitions
+            from lars._sources._dask_rows import RowTask, map_partitions
 
-            return map_partitions(newdata, self.coding.new_rows, compute, self.coding.p)
+            return map_partitions(newdata, RowTask(self.coding, False, compute))
         return compute(self.coding.new_rows(newdata))
+
+    def sum_test_rows(self, newdata: Any, y: Any, compute: Callable[[Sample], Any]) -> Any:
+        """Compute sums from new rows and their response, adding those of a Dask frame's parts."""
+        if is_dask(newdata):
+            from lars._sources._dask_rows import sum_partitions
+
+            return sum_partitions(self.coding, newdata, y, compute)
+        return compute(self.coding.test_rows(newdata, y))
 
     def problem(self, options: Options, table: Table | None = None) -> Problem:
         table = table or self.table()
@@ -169,6 +105,7 @@ class InMemory(Dataset):
 
     def __init__(self, coding: Coding, sample: Sample, borrowed: bool = False) -> None:
         self.coding, self.sample, self.counts = coding, sample, sample.counts
+        self.missing_in = sample.missing_in
         self._checksum = checksum(sample.x) if borrowed else None
 
     def table(self) -> Table:

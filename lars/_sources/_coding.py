@@ -1,0 +1,132 @@
+"""How a fit turns new data into its own columns."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from lars._data._frames import apart_from_intercept, as_frame, column_names
+from lars._data._problem import UnusableColumnError
+from lars._data._sample import Sample
+from lars._data._table import Table
+from lars._sources._inputs import (
+    as_array,
+    as_matrix,
+    as_vector,
+    frame_matrix,
+    is_frame,
+    is_sparse,
+    shared_index,
+)
+
+if TYPE_CHECKING:
+    from lars._formula import Design
+
+
+@dataclass(eq=False)
+class Coding:
+    """The model's columns: a formula's design, a frame's names, or only their number."""
+
+    p: int
+    names: tuple[str, ...] | None = None
+    design: "Design | None" = None
+
+    @cached_property
+    def columns(self) -> tuple[str, ...]:
+        if self.names is None:
+            return tuple(f"x{j + 1}" for j in range(self.p))
+        return tuple(map(apart_from_intercept, self.names))
+
+    @property
+    def terms(self) -> tuple[str, ...]:
+        return self.columns if self.design is None else self.design.terms
+
+    def training_rows(self, partition: pd.DataFrame) -> Sample:
+        assert self.design is not None
+        return self.design.rows(partition)
+
+    def new_rows(self, data: Any) -> Sample:
+        if self.design is not None or self.p > 1:
+            data = _as_rows(data)
+        if self.design is not None:
+            return self.design.new_rows(data)
+        if is_frame(data):
+            frame = as_frame(data)
+            by_name = self.names is not None or set(self.columns) <= set(column_names(frame))
+            x, labels = (
+                frame_matrix(frame, (self.names or self.columns) if by_name else None)[0],
+                frame.index,
+            )
+        else:
+            labels = data.index if isinstance(data, pd.Series) else None
+            data = data if is_sparse(data) else as_array(data, "newdata")
+            if data.ndim == 1:
+                data = data.reshape((-1, 1) if self.p == 1 else (1, -1))
+            x = as_matrix(data, "newdata")[0]
+        if x.shape[1] != self.p:
+            raise ValueError(f"newdata has {x.shape[1]:,} columns, but the fit has {self.p:,}.")
+        if np.isinf(x if isinstance(x, np.ndarray) else x.data).any():
+            name = self.columns[np.flatnonzero((abs(x) == np.inf).sum(axis=0))[0]]
+            raise ValueError(
+                f"Column {name!r} of newdata holds infinity. Use NaN if it is missing."
+            )
+        return Sample(x, labels=labels)
+
+    def test_rows(self, data: Any, y: Any) -> Sample:
+        """Return new rows with their response, dropped and weighted as the training rows were."""
+        self.check_response(y)
+        if self.design is not None:
+            return self.design.test_rows(_as_rows(data))
+        sample = self.new_rows(data)
+        if not isinstance(data, pd.Series) or self.p == 1:  # Otherwise its index names columns.
+            shared_index(newdata=data, y=y)
+        y = as_vector([y] if np.isscalar(y) else y, "y", sample.x.shape[0], "newdata has {:,} rows")
+        with np.errstate(over="ignore", invalid="ignore"):
+            lacking = np.flatnonzero(np.isnan(abs(sample.x).sum(axis=0)))
+        if len(lacking) or not np.isfinite(y).all():
+            what = f"Column {self.columns[lacking[0]]!r} of newdata" if len(lacking) else "y"
+            raise ValueError(
+                f"{what} holds NaN or infinity. Remove or fill such rows, as lars.lars drops none."
+            )
+        return sample._replace(y=y)
+
+    def check_response(self, y: Any) -> None:
+        if self.design is None and y is None:
+            raise ValueError("A fit to a matrix needs the new rows' response. Pass it as y.")
+        if self.design is not None and y is not None:
+            raise ValueError(
+                "A fit to a formula finds the response in newdata. Leave out y, and name a point "
+                "with a keyword, such as step='cp'."
+            )
+
+    @property
+    def source_columns(self) -> tuple[str, ...] | None:
+        """The only columns of a frame that are read, if they are known by name."""
+        return self.names if self.design is None else self.design.source_columns
+
+    def describe(self, error: UnusableColumnError, table: Table) -> str:
+        """Say what is wrong with a column, by name."""
+        if error.column == self.p:
+            what, values = "y", table.y
+        else:
+            what, values = f"Column {self.columns[error.column]!r}", table.x[:, [error.column]]
+            values = (values.toarray() if is_sparse(values) else values).ravel()
+            values = values if table.rows is None else values[table.rows]
+        if not np.isfinite(values).all():
+            i = np.isfinite(values).argmin()
+            return (
+                f"{what} holds {'NaN' if np.isnan(values[i]) else 'infinity'} in row "
+                f"{i if table.rows is None else table.rows[i]}. Remove or fill such rows; "
+                "lars.fit drops those with missing values."
+            )
+        return (
+            f"{what} varies by about {error.magnitude:.0e}, and its weighted squares do not fit in "
+            "double precision. Change its units to bring it between 1e-135 and 1e135."
+        )
+
+
+def _as_rows(data: Any) -> Any:
+    """Read a Series as one row."""
+    return data.to_frame().T.infer_objects() if isinstance(data, pd.Series) else data
