@@ -3,7 +3,7 @@
 import re
 import sys
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -23,6 +23,13 @@ _INDEXED = (pd.Series, pd.DataFrame)
 _FACTOR_CALL = re.compile(r"(?:C|factor|as\.factor|ordered|relevel)\(`?([^`,()]+)`?[,)]")
 
 
+class NamedSparse(NamedTuple):
+    """A sparse matrix with its columns' names."""
+
+    matrix: Any
+    names: tuple[str, ...]
+
+
 def is_dask(data: Any) -> bool:
     return hasattr(data, "__dask_graph__") and hasattr(data, "map_partitions")
 
@@ -38,6 +45,8 @@ def is_sparse(x: Any) -> bool:
 def as_matrix(x: Any, what: str) -> tuple[Any, tuple[str, ...] | None]:
     """Return a float64 array or a CSC copy, and a frame's column names."""
     if type(x) is not np.ndarray:
+        if isinstance(x, NamedSparse):
+            return _as_csc(x.matrix, what), x.names
         if is_dask(x):
             raise TypeError(
                 f"{what} is a Dask frame. Use lars.fit with a formula, such as 'y ~ .'."
