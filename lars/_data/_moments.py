@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg.lapack import dpotrf, dtrcon
+from scipy.linalg.lapack import dpocon, dpotrf
 
 from lars._base._tolerances import CHOLESKY_RCOND, CONSTANT
 from lars._data._problem import Problem
@@ -26,19 +26,25 @@ class Moments(NamedTuple):
     root: np.ndarray
 
 
-def moments_of(table: Table) -> Moments:
-    problem = Problem(table, intercept=True, with_gram=True)
+def moments_of(
+    table: Table,
+    known: tuple[np.ndarray, np.ndarray] | None = None,
+    least_rcond: float = CHOLESKY_RCOND,
+) -> Moments:
+    """`known` is as in `Problem`. The rows are read for a QR factor only below `least_rcond`."""
+    problem = Problem(table, intercept=True, with_gram=True, known=known)
     shift, nudge, length = problem.scales
     p, varies = problem.p, np.flatnonzero(length)
     gram = np.eye(p + 1)
     gram[:p, :p], gram[p, :p] = problem.gram, problem.xty
     factor, failed = dpotrf(gram.T[np.ix_(varies, varies)]) if len(varies) else (None, True)
-    if failed or dtrcon(factor)[0] < CHOLESKY_RCOND:
+    # The entries are at most 1, so the norm of the inverse tells how much their errors grow.
+    if failed or dpocon(factor, 1.0)[0] < least_rcond**2:
         root = problem.root(np.arange(p), problem.y)
     else:
         root = np.zeros((len(varies), p + 1))
         root[:, varies] = factor
-    return Moments(len(table.y), float(table.weight), shift, nudge, root * length)
+    return Moments(table.nobs, float(table.weight), shift, nudge, root * length)
 
 
 def merge(a: Moments, b: Moments) -> Moments:
