@@ -4,7 +4,7 @@ The sums of squares and products are kept as a root R, with R'R equal to them. U
 themselves, a root keeps the digits of a nearly collinear design or a nearly exact fit.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +13,7 @@ from scipy.linalg.lapack import dpocon, dpotrf
 from lars._base._tolerances import CHOLESKY_RCOND, CONSTANT
 from lars._data._problem import Problem
 from lars._data._root import root_of
+from lars._data._rounding import constant_range, is_faint
 from lars._data._table import Table
 
 
@@ -24,6 +25,9 @@ class Moments(NamedTuple):
     shift: np.ndarray
     nudge: np.ndarray
     root: np.ndarray
+    # The range of constants that a column could be but for rounding. It is empty if it varies.
+    low: np.ndarray
+    high: np.ndarray
 
 
 def moments_of(
@@ -32,7 +36,9 @@ def moments_of(
     least_rcond: float = CHOLESKY_RCOND,
 ) -> Moments:
     """`known` is as in `Problem`. The rows are read for a QR factor only below `least_rcond`."""
-    problem = Problem(table, intercept=True, with_gram=True, known=known)
+    # With an origin, rounding noise is kept. Whether that is all depends on the other rows too.
+    unjudged = table._replace(origin=np.zeros(table.x.shape[1] + 1))
+    problem = Problem(unjudged, intercept=True, with_gram=True, known=known)
     shift, nudge, length = problem.scales
     p, varies = problem.p, np.flatnonzero(length)
     gram = np.eye(p + 1)
@@ -44,7 +50,8 @@ def moments_of(
     else:
         root = np.zeros((len(varies), p + 1))
         root[:, varies] = factor
-    return Moments(table.nobs, float(table.weight), shift, nudge, root * length)
+    low, high = constant_range(table, is_faint(table, shift, length) & (table.origin is None))
+    return Moments(table.nobs, float(table.weight), shift, nudge, root * length, low, high)
 
 
 def merge(a: Moments, b: Moments) -> Moments:
@@ -56,7 +63,8 @@ def merge(a: Moments, b: Moments) -> Moments:
     base, move = (a, b.weight * gap) if a.weight >= b.weight else (b, -a.weight * gap)
     nudge = base.nudge + move / weight
     shift = base.shift + nudge
-    return Moments(a.nobs + b.nobs, weight, shift, nudge - (shift - base.shift), root)
+    low, high = np.maximum(a.low, b.low), np.minimum(a.high, b.high)
+    return Moments(a.nobs + b.nobs, weight, shift, nudge - (shift - base.shift), root, low, high)
 
 
 def agree(a: Moments, b: Moments) -> bool:
@@ -77,13 +85,31 @@ def stand_in(parts: Sequence[Moments], whole: Moments, intercept: bool) -> tuple
     """
     origin = whole.shift if intercept else np.zeros_like(whole.shift)
     spread = np.abs(whole.root).max(axis=0) / np.sqrt(whole.weight)
-    varies = (spread > CONSTANT * np.abs(whole.shift)) | (not intercept)
+    varies = (spread > CONSTANT * np.abs(whole.shift)) & (whole.low > whole.high)
     blocks = []
     for part in parts:
         offsets = part.root * np.sqrt(len(part.root) / part.weight)
-        blocks.append((part.shift - origin + part.nudge + np.vstack([offsets, -offsets])) * varies)
+        blocks.append(part.shift - origin + part.nudge + np.vstack([offsets, -offsets]))
     sizes = np.array([len(block) for block in blocks])
     rows, which = np.vstack(blocks), np.repeat(np.arange(len(parts)), sizes)
+    if intercept:
+        rows *= varies
+        for k, j, constant in _constant_without_one(parts, varies):
+            rows[which != k, j] = constant - origin[j]
     weights, counts = np.array([(part.weight, part.nobs) for part in parts]).T / sizes
     x, y = rows[:, :-1], rows[:, -1].copy()
     return Table(x, y, None, np.sqrt(weights)[which], counts[which], origin), which
+
+
+def _constant_without_one(
+    parts: Sequence[Moments], varies: np.ndarray
+) -> Iterator[tuple[int, int, float]]:
+    """Yield each part and column such that the other parts are one constant, and that constant."""
+    low, high = np.array([part.low for part in parts]), np.array([part.high for part in parts])
+    could_be = varies & ((low <= high).sum(axis=0) >= max(1, len(parts) - 1))
+    for j in np.flatnonzero(could_be).tolist():
+        for k in {int(low[:, j].argmax()), int(high[:, j].argmin())}:
+            least, greatest = np.delete(low[:, j], k).max(), np.delete(high[:, j], k).min()
+            if least <= greatest:
+                others = parts[k - 1]
+                yield k, j, others.shift[j] + others.nudge[j]

@@ -67,7 +67,11 @@ def load(state: dict[str, Any]) -> Parts:
 
     saved = state["data"]
     reduction = Reduction(
-        Moments(**saved["moments"]), tuple(RowCounts(*c) for c in saved["counts"])
+        Moments(
+            **{"low": np.inf + saved["moments"]["shift"], "high": saved["moments"]["shift"]}
+            | saved["moments"]
+        ),
+        tuple(RowCounts(*c) for c in saved["counts"]),
     )
     return Parts(
         Partitioned(coding, StoredCollection(saved["frame"]), reduction), solution, state["call"]
