@@ -1,6 +1,5 @@
-"""What the options cost, in time and memory: python benchmarks/features.py"""
+"""What the options cost: python benchmarks/features.py [part of a row's or table's name ...]"""
 
-import tracemalloc
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -8,83 +7,158 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from formulaic import model_matrix
-from timing import best_time, duration, print_row
-from workloads import synthetic
+from timing import Work, best_time, duration, megabytes, peak_bytes, print_table, shape
+from workloads import WORKLOADS, Arrays, synthetic
 
 import lars
 
-Work = Callable[[], Any]
+DIABETES = lars.datasets.diabetes()
+QUADRATIC = "y ~ quad(.)"
 VARIANTS = {
     "Lasso": {},
     "LAR": {"type": "lar"},
     "Stagewise": {"type": "stagewise"},
     "Positive Lasso": {"positive": True},
 }
+timed = partial(best_time, budget=0.5)
 
 
-def peak_bytes(work: Work) -> int:
-    tracemalloc.start()
-    work()
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return peak
+def by_shape(
+    row: Callable[[Arrays], list[str]], *shapes: tuple[int, int]
+) -> dict[str, Callable[[], list[str]]]:
+    return {shape(*sides): lambda sides=sides: row(synthetic(*sides)) for sides in shapes}
 
 
-def per_step() -> None:
-    print_row(["Time per step (steps)", *VARIANTS], header=True)
-    for n, p in [(2000, 500), (200, 20_000)]:
-        x, y = synthetic(n, p)
-        runs = [best_time(partial(lars.lars, x, y, **options)) for options in VARIANTS.values()]
-        print_row(
-            [f"{n:,} x {p:,}", *(f"{duration(t / f.n_steps)} ({f.n_steps})" for t, f in runs)]
-        )
+def per_step(arrays: Arrays) -> list[str]:
+    runs = [timed(partial(lars.lars, *arrays, **options)) for options in VARIANTS.values()]
+    return [f"{duration(seconds / fit.n_steps)} ({fit.n_steps})" for seconds, fit in runs]
 
 
-def growth() -> None:
-    print_row(
-        ["Shape", "Size of x", "Time, C order", "Fortran", "Extra memory, C", "Fortran"], True
-    )
-    for n, p in [(100_000, 200), (1_000_000, 200), (200, 20_000), (200, 200_000)]:
-        x, y = synthetic(n, p)
-        fits = [partial(lars.lars, layout, y) for layout in (x, np.asfortranarray(x))]
-        times = [duration(best_time(fit)[0]) for fit in fits]
-        memory = [f"{peak_bytes(fit) / x.nbytes:.2f} x" for fit in fits]
-        print_row([f"{n:,} x {p:,}", f"{x.nbytes / 1e6:,.0f} MB", *times, *memory])
+def growth(arrays: Arrays) -> list[str]:
+    x, y = arrays
+    fits = [partial(lars.lars, layout, y) for layout in (x, np.asfortranarray(x))]
+    times = [duration(timed(fit)[0]) for fit in fits]
+    return [megabytes(x.nbytes), *times, *(f"{peak_bytes(fit) / x.nbytes:.2f} x" for fit in fits)]
 
 
-def compare(name: str, work: Work, against: str, baseline: Work) -> None:
-    ours, theirs = best_time(work)[0], best_time(baseline)[0]
-    print_row([name, duration(ours), against, duration(theirs), f"{ours / theirs:.3g}"])
+def compare(work: Work, against: str, baseline: Work) -> list[str]:
+    ours, theirs = timed(work)[0], timed(baseline)[0]
+    return [duration(ours), against, duration(theirs), f"{ours / theirs:.3g}"]
 
 
-def ratios() -> None:
-    print_row(["Work", "Time", "Against", "Time", "Ratio"], header=True)
+def short_path() -> list[str]:
     whole = partial(lars.lars, *synthetic(4000, 2000))
-    compare("`max_steps=20`, 4000 x 2000", partial(whole, max_steps=20), "the whole path", whole)
-    whole = partial(lars.lars, *synthetic(100_000, 200))
-    compare("Ten folds, 100,000 x 200", whole().cv, "one fit", whole)
-    diabetes = lars.datasets.diabetes()
-    whole = partial(lars.fit, "y ~ quad(.)", diabetes)
-    compare("500 bootstrap replications, 442 x 64", whole().bootstrap_df, "one `lars.fit`", whole)
+    return compare(partial(whole, max_steps=20), "the whole path", whole)
+
+
+def folds(workload: str) -> list[str]:
+    whole = partial(lars.lars, *WORKLOADS[workload]())
+    return compare(partial(whole().cv, seed=0), "one fit", whole)
+
+
+def bootstrap() -> list[str]:
+    whole = partial(lars.fit, QUADRATIC, DIABETES)
+    return compare(whole().bootstrap_df, "one `lars.fit`", whole)
+
+
+def against_formulaic(formula: str, data: pd.DataFrame, **options: Any) -> list[str]:
+    ours = partial(lars.fit, formula, data, **options)
+    return compare(ours, "formulaic's matrix", partial(model_matrix, formula, data))
+
+
+def many_terms(formula: str, p: int) -> list[str]:
+    data = pd.DataFrame(np.random.default_rng(0).standard_normal((442, p))).add_prefix("x")
+    return against_formulaic(formula, data.assign(y=DIABETES["y"]), max_steps=0)
+
+
+def with_option(plain: Callable[..., lars.LarsFit], **option: Any) -> list[str]:
+    """Compare the steps, time, time per step and memory of a path with an option and without."""
+    works = partial(plain, **option), plain
+    times, fits = zip(*map(timed, works), strict=True)
+    steps, ratio = [fit.n_steps for fit in fits], times[0] / times[1]
+    pairs = map(str, steps), map(duration, times), (megabytes(peak_bytes(w)) for w in works)
+    cells = ["{} ({})".format(*pair) for pair in pairs]
+    return [*cells, f"{ratio:.2f}", f"{ratio * steps[1] / steps[0]:.2f}"]
+
+
+def groups(n: int, p: int) -> list[str]:
+    return with_option(partial(lars.lars, *synthetic(n, p), type="lar"), group=np.arange(p) // 5)
+
+
+def heredity() -> list[str]:
+    return with_option(partial(lars.fit, QUADRATIC, DIABETES, type="lar"), heredity=True)
+
+
+def ridge(n: int, p: int, max_steps: int | None = None) -> list[str]:
+    return with_option(partial(lars.lars, *synthetic(n, p), max_steps=max_steps), ridge=1.0)
+
+
+def inference(formula: str, cross_validate: bool = False) -> list[str]:
+    fit = lars.fit(formula, DIABETES)
+    seconds, table = timed((fit.cv(seed=0) if cross_validate else fit).inference)
+    return [str(len(table)), duration(seconds)]
+
+
+def time_and_memory(x: np.ndarray, **options: Any) -> list[str]:
+    work = partial(lars.lars, x, np.random.default_rng(1).standard_normal(len(x)), **options)
+    seconds, fit = timed(work)
+    return [str(fit.n_steps), duration(seconds), megabytes(peak_bytes(work))]
+
+
+def copies() -> dict[str, Callable[[], list[str]]]:
     rng = np.random.default_rng(0)
-    for formula, p in [("y ~ .", 5000), ("y ~ .^2", 100)]:
-        data = pd.DataFrame(rng.standard_normal((442, p))).add_prefix("x").assign(y=diabetes["y"])
-        compare(
-            f"`{formula}` on {p:,} columns, `max_steps=0`",
-            partial(lars.fit, formula, data, max_steps=0),
-            "formulaic's matrix",
-            partial(model_matrix, formula, data),
-        )
-    call = "y ~ (age+bmi+bp)**2", diabetes
-    compare(
-        "The README's fit",
-        partial(lars.fit, *call),
-        "formulaic's matrix",
-        partial(model_matrix, *call),
+    rare_words = np.ascontiguousarray(np.eye(60)[:, rng.integers(60, size=3000)])
+    distinct, two_rows = rng.standard_normal((60, 3000)), rng.standard_normal((2, 40_000))
+    return {
+        "60 x 3000, each word in one document": partial(time_and_memory, rare_words),
+        "60 x 3000, all distinct": partial(time_and_memory, distinct),
+        "2 x 40,000, `max_steps=1`": partial(time_and_memory, two_rows, max_steps=1),
+    }
+
+
+def main() -> None:
+    print_table(
+        ["Time per step (steps)", *VARIANTS], by_shape(per_step, (2000, 500), (200, 20_000))
+    )
+    print_table(
+        ["Growth", "Size of x", "Time, C order", "Fortran", "Extra memory, C", "Fortran"],
+        by_shape(growth, (100_000, 200), (1_000_000, 200), (200, 20_000), (200, 200_000)),
+    )
+    print_table(["Copies of a column", "Steps", "Time", "Extra memory"], copies())
+    print_table(
+        ["Work", "Time", "Against", "Time", "Ratio"],
+        {
+            "`max_steps=20`, 4000 x 2000": short_path,
+            "Ten folds, 442 x 64": partial(folds, "quadratic, 442 x 64"),
+            "Ten folds, 100,000 x 200": partial(folds, "100,000 x 200"),
+            "Ten folds, 500 x 50,000": partial(folds, "500 x 50,000"),
+            "500 bootstrap replications, 442 x 64": bootstrap,
+            "`y ~ .` on 5,000 columns, `max_steps=0`": partial(many_terms, "y ~ .", 5000),
+            "`y ~ .^2` on 100 columns, `max_steps=0`": partial(many_terms, "y ~ .^2", 100),
+            "The README's fit": partial(against_formulaic, "y ~ (age+bmi+bp)**2", DIABETES),
+        },
+    )
+    print_table(
+        ["Option (without it)", "Steps", "Time", "Extra memory", "Time ratio", "Per step"],
+        {
+            "LAR in groups of five, 2000 x 500": partial(groups, 2000, 500),
+            "LAR in groups of five, 200 x 20,000": partial(groups, 200, 20_000),
+            "LAR with heredity, diabetes `quad(.)`": heredity,
+            "`ridge=1`, 2000 x 500": partial(ridge, 2000, 500),
+            "`ridge=1`, 200 x 20,000, `max_steps=500`": partial(ridge, 200, 20_000, 500),
+        },
+    )
+    print_table(
+        ["`inference` on the diabetes data", "Columns chosen", "Time"],
+        {
+            "`y ~ .` by Cp": partial(inference, "y ~ ."),
+            "`y ~ .` by ten-fold cross-validation": partial(
+                inference, "y ~ .", cross_validate=True
+            ),
+            "`y ~ quad(.)` by Cp": partial(inference, QUADRATIC),
+        },
     )
 
 
 if __name__ == "__main__":
-    for table in (per_step, growth, ratios):
-        table()
-        print()
+    main()

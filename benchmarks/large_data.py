@@ -1,4 +1,4 @@
-"""Sparse and larger-than-memory fits: python benchmarks/large_data.py
+"""Sparse and larger-than-memory fits: python benchmarks/large_data.py [part of a name ...]
 
 Each runs in a new process, whose peak resident memory is reported whole. The Parquet files take
 8 GB in the temporary folder. For Linux.
@@ -8,6 +8,7 @@ import re
 import tempfile
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
 from time import perf_counter
@@ -15,7 +16,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from timing import duration, print_row
+from timing import duration, print_table
 
 import lars
 
@@ -54,15 +55,19 @@ def write_partition(folder: str, seed: int) -> str:
     return file
 
 
-def report(name: str, work: Callable[..., list[str]], *arguments: Any) -> None:
+def in_new_process(work: Callable[..., list[str]], *arguments: Any) -> list[str]:
     with ProcessPoolExecutor(1, get_context("spawn")) as process:
-        print_row([name, *process.submit(work, *arguments).result()])
+        return process.submit(work, *arguments).result()
+
+
+def parquet(n_files: int) -> list[str]:
+    with tempfile.TemporaryDirectory() as folder:
+        files = [write_partition(folder, seed) for seed in range(n_files)]
+        return in_new_process(fit_parquet, files)
 
 
 if __name__ == "__main__":
-    print_row(["Workload", "Steps", "Time", "Peak memory", "`check()`"], header=True)
-    report("Sparse, 5,000 x 500,000 at 0.1%", fit_sparse)
-    with tempfile.TemporaryDirectory() as folder:
-        files = [write_partition(folder, seed) for seed in range(200)]
-        for chosen in (files[:20], files):
-            report(f"Parquet, {len(chosen) * PARTITION_ROWS:,} x {COLUMNS}", fit_parquet, chosen)
+    rows = {"Sparse, 5,000 x 500,000 at 0.1%": partial(in_new_process, fit_sparse)}
+    for count in (20, 200):
+        rows[f"Parquet, {count * PARTITION_ROWS:,} x {COLUMNS}"] = partial(parquet, count)
+    print_table(["Workload", "Steps", "Time", "Peak memory", "`check()`"], rows)

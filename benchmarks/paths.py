@@ -1,94 +1,117 @@
 """Whole Lasso paths against the peers: python benchmarks/paths.py [part of a workload's name ...]
 
 Each contender runs in its own process, on the BLAS kernels that NumPy picks for this processor.
-Peers get the better of one thread and all; lars runs with all, as it does by default. A run of
-every workload also draws docs/performance.png.
+lars runs on all threads, as it does by default. So do the others, and where that is quick they also
+run on one and get the better time. A run of every workload also draws docs/performance.png.
 """
 
-import json
 import os
-import subprocess
 import sys
 import tempfile
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-from threadpoolctl import threadpool_info
-from timing import duration, print_row
+from adapters import glmnet
+from contender import LIMIT, Report, kernels, run
+from timing import duration, print_row, wanted
 from workloads import WORKLOADS
 
-HERE = Path(__file__).parent
-ADAPTERS = {"lars": "ours", "scikit-learn": "scikit_learn", "SPAMS": "spams_lasso", "OLS": "ols"}
-PEERS = ("scikit-learn", "SPAMS")
-KERNELS = next((b["architecture"] for b in threadpool_info() if "architecture" in b), None)
+EXACT_PEERS = {"scikit-learn": "scikit_learn", "SPAMS": "spams_lasso"}
 CORES = os.cpu_count() or 1
+QUICK = 3  # seconds: in a shorter run, threads may cost more than they gain
 
-Report = dict[str, Any]
-
-
-def run(adapter: str, file: Path, threads: int) -> Report:
-    settings = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"], str(threads))
-    settings |= {"OPENBLAS_CORETYPE": KERNELS} if KERNELS else {}
-    command = [sys.executable, str(HERE / "contender.py"), adapter, str(file)]
-    output = subprocess.check_output(command, env=os.environ | settings, text=True)
-    report = json.loads(output.splitlines()[-1])
-    if set(report["kernels"]) - {KERNELS}:
-        raise RuntimeError(f"{adapter} ran on {report['kernels']} kernels, not on {KERNELS}.")
-    return report
+Race = dict[str, Report]
 
 
-def race(workload: str) -> dict[str, Report]:
+def on_better_threads(adapter: str, file: Path) -> Report:
+    runs = [run(adapter, file, CORES, LIMIT)]
+    if runs[0].seconds < QUICK and CORES > 1:
+        runs.append(run(adapter, file, 1, LIMIT))
+    return min(runs, key=lambda report: report.seconds)
+
+
+def race(workload: str, with_glmnet: bool) -> Race:
     x, y = WORKLOADS[workload]()
-    reports = {}
     with tempfile.TemporaryDirectory() as folder:
         np.savez(file := Path(folder, "arrays.npz"), x=x, y=y)
-        for name, adapter in ADAPTERS.items():
-            if name != "OLS" or x.shape[0] > x.shape[1]:
-                runs = [run(adapter, file, n) for n in ({CORES} if name == "lars" else {1, CORES})]
-                reports[name] = min(runs, key=lambda report: report["seconds"])
+        reports = {"lars": run("ours", file, CORES, limit=0), "LS": on_better_threads("ols", file)}
+        reports |= {name: on_better_threads(peer, file) for name, peer in EXACT_PEERS.items()}
+        if with_glmnet:
+            reports["glmnet"] = run("glmnet", file, 1, LIMIT)
     return reports
 
 
-def describe(report: Report | None) -> str:
-    if report is None or "error" not in report:
-        return duration(report["seconds"]) if report else ""
-    short = f", stopped at {report['end']:.0e}" if report["end"] > 1e-8 else ""
-    return f"{duration(report['seconds'])} ({report['error']:.0e}{short})"
+def describe(report: Report, ours: Report) -> str:
+    if report.seconds == np.inf:
+        return f"over {LIMIT} s"
+    notes = [f"{report.error:.0e}"]
+    if report.end > 1e-8:
+        notes.append(f"stopped at {report.end:.0e}")
+        if report.columns < ours.columns:
+            notes.append(f"{report.columns} of {ours.columns} columns")
+    return f"{duration(report.seconds)} ({', '.join(notes)})"
 
 
-def draw(results: dict[str, dict[str, Report]]) -> None:
+def lead(seconds: float, ours: Report) -> float:
+    """Return a peer's time over ours, or the least that it can be if the peer was stopped."""
+    return (LIMIT if seconds == np.inf else seconds) / ours.seconds
+
+
+def describe_lead(seconds: float, ours: Report) -> str:
+    return f"{'over ' if seconds == np.inf else ''}{lead(seconds, ours):.1f}"
+
+
+def cells(reports: Race, peers: list[str]) -> list[str]:
+    ours, fastest = reports["lars"], min(reports[peer].seconds for peer in EXACT_PEERS)
+    return [
+        str(ours.steps),
+        describe(ours, ours),
+        f"{ours.seconds / reports['LS'].seconds:.1f}",
+        *(describe(reports[peer], ours) for peer in peers),
+        f"{describe_lead(fastest, ours)}x",
+    ]
+
+
+def draw(results: dict[str, Race]) -> None:
     import matplotlib.pyplot as plt
 
-    figure, ax = plt.subplots(figsize=(7.5, 4.6), layout="constrained")
+    figure, ax = plt.subplots(figsize=(7.5, 1 + 0.4 * len(results)), layout="constrained")
     rows = np.arange(len(results))
-    for peer, offset, colour in zip(PEERS, (-0.2, 0.2), ("#E69F00", "#0072B2"), strict=True):
-        ratios = np.array([r[peer]["seconds"] / r["lars"]["seconds"] for r in results.values()])
+    for peer, offset, colour in zip(EXACT_PEERS, (-0.2, 0.2), ("#E69F00", "#0072B2"), strict=True):
+        pairs = [(reports[peer].seconds, reports["lars"]) for reports in results.values()]
+        ratios = np.array([lead(*pair) for pair in pairs])
         bars = ax.barh(rows + offset, ratios - 1, 0.38, left=1, color=colour, label=peer)
-        ax.bar_label(bars, [f"{ratio:.1f}" for ratio in ratios], padding=3, fontsize=8)
+        ax.bar_label(bars, [describe_lead(*pair) for pair in pairs], padding=3, fontsize=8)
     ax.set(xscale="log", xlabel="Time for the whole Lasso path, as a multiple of ours")
     ax.set_yticks(rows, list(results))
     ax.set_xticks([1, 2, 5, 10, 20, 50], ["1", "2", "5", "10", "20", "50"])
-    ax.margins(x=0.08)
+    ax.margins(x=0.12)
     ax.invert_yaxis()
     ax.spines[["top", "right"]].set_visible(False)
     figure.legend(loc="outside upper right", ncols=2, frameon=False)
-    figure.savefig(HERE.parent / "docs" / "performance.png", dpi=120)
+    figure.savefig(Path(__file__).parents[1] / "docs" / "performance.png", dpi=120)
 
 
-def main(patterns: list[str]) -> None:
-    print(f"{CORES} cores, {KERNELS} kernels. In brackets: the optimality error.\n")
-    print_row(["Workload", "Steps", *ADAPTERS, "Lead over the faster peer"], header=True)
+def main() -> None:
+    print(f"{CORES} cores, {' and '.join(kernels())} kernels. In brackets: the optimality error.\n")
+    peers = list(EXACT_PEERS)
+    if with_glmnet := glmnet.available():
+        peers.append("glmnet")
+    else:
+        print("glmnet is skipped: it needs Rscript and R's glmnet (Debian: r-cran-glmnet).\n")
+    header = ["Workload", "Steps", "lars", "In LS", *peers, "Lead over the faster exact peer"]
+    print_row(header, header=True)
     results = {}
-    for workload in WORKLOADS:
-        if not patterns or any(pattern in workload for pattern in patterns):
-            reports = results[workload] = race(workload)
-            lead = min(reports[peer]["seconds"] for peer in PEERS) / reports["lars"]["seconds"]
-            cells = [describe(reports.get(name)) for name in ADAPTERS]
-            print_row([workload, str(reports["lars"]["steps"]), *cells, f"{lead:.1f}x"])
-    if not patterns:
+    for workload in filter(wanted, WORKLOADS):
+        results[workload] = race(workload, with_glmnet)
+        print_row([workload, *cells(results[workload], peers)])
+    if {"1000 x 2000", "1000 x 2100"} <= results.keys():
+        step = results["1000 x 2100"]["lars"].seconds / results["1000 x 2000"]["lars"].seconds
+        print(f"\n1000 x 2100 takes {step:.2f} times as long as 1000 x 2000.")
+    print()
+    if not sys.argv[1:]:
         draw(results)
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:])
+    main()

@@ -1,7 +1,8 @@
 """One module per contender.
 
 `solve(x, y)` is timed, from the raw arrays. `knots(result, x)` is not, and returns a row of
-coefficients for each knot, on the scale of centred columns of unit length.
+coefficients for each knot, on the scale of centred columns of unit length. A contender in
+another language has `timed(x, y, limit)` in place of `solve`, and returns its time and result.
 """
 
 import numpy as np
@@ -12,6 +13,10 @@ def unit_columns(x: np.ndarray) -> np.ndarray:
     z = np.subtract(x, x.mean(axis=0), order="F")
     z /= np.sqrt(np.einsum("ij,ij->j", z, z))
     return z
+
+
+def on_unit_columns(beta: np.ndarray, x: np.ndarray) -> np.ndarray:
+    return beta * x.std(axis=0) * np.sqrt(len(x))
 
 
 def unit_moments(x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

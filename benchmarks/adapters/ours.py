@@ -1,6 +1,7 @@
 import numpy as np
 
 import lars
+from adapters import on_unit_columns
 
 
 def solve(x: np.ndarray, y: np.ndarray) -> lars.LarsFit:
@@ -8,4 +9,4 @@ def solve(x: np.ndarray, y: np.ndarray) -> lars.LarsFit:
 
 
 def knots(fit: lars.LarsFit, x: np.ndarray) -> np.ndarray:
-    return fit.beta.to_numpy() * x.std(axis=0) * np.sqrt(len(x))
+    return on_unit_columns(fit.beta.to_numpy(), x)
