@@ -25,7 +25,7 @@ def test_an_unbuilt_checkout_says_how_to_build(tmp_path):
 def test_the_examples_in_the_docs_run(page):
     plt.switch_backend("agg")
     namespace = {"lars": lars}
-    for block in re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(), re.DOTALL):
+    for block in re.findall(r"```python\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL):
         exec(block, namespace)
     plt.close("all")
     assert namespace["fit"].check() < 1e-12
