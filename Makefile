@@ -37,7 +37,7 @@ lint: .venv/built .venv/test.txt .venv/lint.txt
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	PATH="$(BIN):$$PATH" cython-lint lars  # it calls pycodestyle by name
-	$(BIN)/lint-imports
+	$(BIN)/lint-imports --no-logo
 	$(BIN)/mypy
 
 vignettes: .venv/built .venv/test.txt
@@ -45,7 +45,9 @@ vignettes: .venv/built .venv/test.txt
 
 benchmark: .venv/built .venv/bench.txt
 	$(BIN)/python benchmarks/paths.py
+	$(BIN)/python benchmarks/cost_map.py
 	$(BIN)/python benchmarks/features.py
+	$(BIN)/python benchmarks/factors.py
 	$(BIN)/python benchmarks/large_data.py
 
 calibration: .venv/built
