@@ -12,7 +12,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from lars._formula import Design, build
 
 DATA = Path(__file__).parents[1] / "data"
-BASIC = json.loads((DATA / "formulas.json").read_text())["cases"]
+BASIC = json.loads((DATA / "formulas.json").read_text("utf-8"))["cases"]
 ANSWERS = json.loads((DATA / "formulas/answers.json").read_text(encoding="utf-8"))
 SCOPE = {"k": 4, "inner": [3, 6]}
 
@@ -85,6 +85,6 @@ def test_text_levels_sort_as_in_an_english_r_session():
 
 
 def test_quad_has_the_papers_columns(diabetes_frame):
-    cases = json.loads((DATA / "paths.json").read_text())["cases"]
+    cases = json.loads((DATA / "paths.json").read_text("utf-8"))["cases"]
     expected = next(case["columns"] for case in cases if "quad" in case["formula"])
     assert list(build("y ~ quad(.)", diabetes_frame, scope={})[0].columns) == expected
