@@ -34,7 +34,7 @@ def same_kind(name: str, first: str, second: str) -> str:
     return first
 
 
-class Columns:
+class ColumnReader:
     """The columns of one frame. `found` gathers the kinds of those that `kinds` does not list."""
 
     def __init__(self, frame: pd.DataFrame, kinds: Mapping[str, str], memory: Memory) -> None:

@@ -14,7 +14,7 @@ from lars._formula._layout import Layout
 from lars._formula._margins import find_margins
 from lars._formula._matrix import fill_matrix
 from lars._formula._model import RESPONSE, Recipe
-from lars._formula._model_frame import ModelFrame, Selection
+from lars._formula._model_frame import ChosenRows, ModelFrame
 
 _STATE_VERSION = 2
 
@@ -108,7 +108,7 @@ class Design:
             return self._no_rows(frame)._replace(y=nothing, weights=weights)
         return self.selected_rows(frame, frame.select())
 
-    def selected_rows(self, frame: ModelFrame, selection: Selection) -> Sample:
+    def selected_rows(self, frame: ModelFrame, selection: ChosenRows) -> Sample:
         """Return the training rows of a frame that has already been evaluated."""
         kept, offset = selection.kept, self._offset(frame, selection.kept)
         y = frame.vector(RESPONSE)[kept]

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from lars._formula._binding import CALLS, children
-from lars._formula._columns import Columns
+from lars._formula._columns import ColumnReader
 from lars._formula._foreign import ForeignCall, is_known_rowwise
 from lars._formula._memory import NEEDS_ALL_ROWS, Memory, NotYet
 from lars._formula._r_factors import restrict
@@ -38,7 +38,7 @@ def _blaming(label: str) -> Iterator[None]:
 
 @dataclass
 class Evaluator:
-    columns: Columns
+    columns: ColumnReader
     memory: Memory
     objects: Mapping[str, Any]
     predicting: bool

@@ -10,7 +10,7 @@ import pandas as pd
 from lars._formula._values import (
     Factor,
     Logical,
-    Matrix,
+    MatrixValue,
     as_factor,
     from_python,
     is_text,
@@ -100,8 +100,8 @@ def _blanked(value: Any, rows: np.ndarray) -> Any:
     if isinstance(value, Factor):
         return Factor(np.where(rows, -1, value.codes), value.levels, value.text, value.ordered)
     values = np.where(rows, np.nan, numbers(value).T).T
-    if isinstance(value, Matrix):
-        return Matrix(values, value.suffixes)
+    if isinstance(value, MatrixValue):
+        return MatrixValue(values, value.suffixes)
     return Logical(values) if isinstance(value, Logical) else values
 
 
@@ -113,7 +113,7 @@ def _to_pandas(value: Any, rows: slice) -> Any:
         levels = pd.Categorical.from_codes(value.codes[rows], value.levels, ordered=value.ordered)
         return pd.Series(levels, dtype=object if value.text else None, copy=True)
     array = numbers(value)[rows].copy()
-    if isinstance(value, Matrix):
+    if isinstance(value, MatrixValue):
         return array
     return pd.Series(array == 1 if isinstance(value, Logical) else array)
 
@@ -121,7 +121,7 @@ def _to_pandas(value: Any, rows: slice) -> Any:
 def _to_setting(value: Any) -> Any:
     if isinstance(value, Factor):
         return np.array([*value.levels, None], dtype=object)[value.codes]
-    if not isinstance(value, float | np.ndarray | Logical | Matrix):
+    if not isinstance(value, float | np.ndarray | Logical | MatrixValue):
         return value
     array = numbers(value) == 1 if isinstance(value, Logical) else numbers(value).copy()
     if array.ndim:

@@ -23,7 +23,7 @@ from lars._formula._model import Model, Monomial
 from lars._formula._model_frame import ModelFrame
 from lars._formula._survey import Survey
 from lars._formula._terms import check_size
-from lars._formula._values import Factor, Logical, Matrix, as_factor
+from lars._formula._values import Factor, Logical, MatrixValue, as_factor
 
 Atom = tuple[Any, ...]
 Block = list[tuple[str, tuple[int, ...]]]  # For each column, its name and its atoms' numbers.
@@ -113,7 +113,7 @@ class _Planner:
     def _is_monomial(self, variable: int) -> bool:
         """Tell whether a variable multiplies columns together, and divides by none."""
         monomial = self._model.monomials.get(variable)
-        if not monomial or any(isinstance(self._frame[base], Matrix) for base, _ in monomial):
+        if not monomial or any(isinstance(self._frame[base], MatrixValue) for base, _ in monomial):
             return False
         exponents = [exponent for _, exponent in self._varying(monomial)]
         return sum(exponents) > 1 and min(exponents) > 0
@@ -140,7 +140,7 @@ class _Planner:
         for variable in term:
             if variable in self._levels:
                 widths.append(len(self._levels[variable]) - ((term, variable) not in self._dummies))
-            elif variable not in self._monomials and isinstance(self._frame[variable], Matrix):
+            elif variable not in self._monomials and isinstance(self._frame[variable], MatrixValue):
                 widths.append(len(self._frame[variable].suffixes))
         return prod(widths)
 
@@ -170,7 +170,7 @@ class _Planner:
             powers = self._monomials[variable]
             return [(label, tuple(self._power(base, None, True, power) for base, power in powers))]
         value = self._frame[variable]
-        if not isinstance(value, Matrix):
+        if not isinstance(value, MatrixValue):
             return [(label, (self._power(variable, None, center and crossed),))]
         names = [f"{label}[{end}]" for end in value.suffixes] if value.suffixes[1:] else [label]
         return [

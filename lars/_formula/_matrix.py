@@ -9,7 +9,7 @@ import numpy as np
 from lars._formula._layout import Layout
 from lars._formula._levels import refuse_unseen
 from lars._formula._model_frame import ModelFrame
-from lars._formula._values import Factor, Matrix, as_factor, missing, numbers
+from lars._formula._values import Factor, MatrixValue, as_factor, missing, numbers
 
 
 def fill_matrix(
@@ -57,7 +57,7 @@ def _power(
     exponent: int,
 ) -> np.ndarray:
     value = frame[variable]
-    if isinstance(value, Factor) or isinstance(value, Matrix) == (column is None):
+    if isinstance(value, Factor) or isinstance(value, MatrixValue) == (column is None):
         raise _changed(frame, variable)
     values = numbers(value)
     if values.ndim:

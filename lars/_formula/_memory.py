@@ -42,7 +42,7 @@ class Memory:
         return self.facts[key]
 
 
-class Moments(NamedTuple):
+class ColumnSums(NamedTuple):
     """Sums over the values that are present. `squares` is taken about the mean."""
 
     n_missing: int
@@ -54,9 +54,9 @@ class Moments(NamedTuple):
     greatest: float = -np.inf
 
 
-def moments(x: np.ndarray, learn: Learn) -> Moments:
+def moments(x: np.ndarray, learn: Learn) -> ColumnSums:
     """Return the moments that `x` had in the training data."""
-    found = Moments(*learn("moments", lambda: tuple(_moments_of(x))))
+    found = ColumnSums(*learn("moments", lambda: tuple(_moments_of(x))))
     if not found.n:
         raise ValueError("Every value is missing. Leave this term out.")
     if not np.isfinite(found.total):
@@ -64,19 +64,19 @@ def moments(x: np.ndarray, learn: Learn) -> Moments:
     return found
 
 
-def _moments_of(x: np.ndarray) -> Moments:
+def _moments_of(x: np.ndarray) -> ColumnSums:
     present = x[~np.isnan(x)]
     n_missing, n = x.size - present.size, present.size
     if not n:
-        return Moments(n_missing)
+        return ColumnSums(n_missing)
     total = present.sum(dtype=np.longdouble)  # As in R, so that `x > mean(x)` breaks ties alike.
     mean = float(total / n)
     sums = total, mean, np.square(present - mean).sum(), present.min(), present.max()
-    return Moments(n_missing, n, *map(float, sums))
+    return ColumnSums(n_missing, n, *map(float, sums))
 
 
 def _merge_moments(first: tuple[Any, ...], second: tuple[Any, ...]) -> tuple[Any, ...]:
-    a, b = Moments(*first), Moments(*second)
+    a, b = ColumnSums(*first), ColumnSums(*second)
     n, total, shift = a.n + b.n, a.total + b.total, b.mean - a.mean
     squares = a.squares + b.squares + shift * shift * (a.n * b.n / max(n, 1))
     extremes = min(a.least, b.least), max(a.greatest, b.greatest)

@@ -8,15 +8,15 @@ import numpy as np
 import pandas as pd
 
 from lars._formula._binding import leaves
-from lars._formula._columns import Columns
+from lars._formula._columns import ColumnReader
 from lars._formula._evaluate import Evaluator, Pending
 from lars._formula._memory import Memory
 from lars._formula._model import RESPONSE, Recipe
 from lars._formula._syntax import Node
-from lars._formula._values import Factor, Logical, Matrix, is_text, missing, numbers, shape_of
+from lars._formula._values import Factor, Logical, MatrixValue, is_text, missing, numbers, shape_of
 
 
-class Selection(NamedTuple):
+class ChosenRows(NamedTuple):
     """The training rows of a frame."""
 
     kept: np.ndarray
@@ -28,7 +28,7 @@ class Selection(NamedTuple):
     counted: np.ndarray  # Which of the kept rows have a positive weight.
 
 
-class Tally(NamedTuple):
+class RowMention(NamedTuple):
     """Some rows, as a message names them."""
 
     n_rows: int
@@ -50,7 +50,7 @@ class ModelFrame:
     ) -> None:
         self.recipe, self.data = recipe, data
         self.memory = Memory(dict(recipe.facts), "recall" if mode == "predict" else mode)
-        self.columns = Columns(data, recipe.kinds, self.memory)
+        self.columns = ColumnReader(data, recipe.kinds, self.memory)
         self.columns.read_numbers(node[1] for node in recipe.variables if node[0] == "column")
         self.evaluator = Evaluator(self.columns, self.memory, recipe.objects, mode == "predict")
         self.gaps: dict[int, np.ndarray] = {}  # The missing rows of each variable that has some.
@@ -112,14 +112,14 @@ class ModelFrame:
         for variable, infinite in self._infinite.items():
             if len(found := rows[infinite[rows]]):
                 raise ValueError(
-                    f"{self.recipe.labels[variable]} is infinite in {self.tally(found)}. Look "
+                    f"{self.recipe.labels[variable]} is infinite in {self.mention(found)}. Look "
                     "for log(0) or a division by zero; drop those rows or set them to missing."
                 )
 
-    def tally(self, rows: np.ndarray) -> Tally:
-        return Tally(len(rows), self.data.index[rows[:1]].tolist()[0])
+    def mention(self, rows: np.ndarray) -> RowMention:
+        return RowMention(len(rows), self.data.index[rows[:1]].tolist()[0])
 
-    def select(self) -> Selection:
+    def select(self) -> ChosenRows:
         """Apply the subset, then drop rows with missing values."""
         incomplete = self.incomplete(self.recipe.watched)
         chosen = self._subset()
@@ -127,7 +127,7 @@ class ModelFrame:
         kept, dropped = chosen[~is_dropped], chosen[is_dropped]
         if len(dropped) and self.recipe.na_action == "fail":
             variable = next(v for v, gaps in self.gaps.items() if gaps[dropped].any())
-            where = self.tally(dropped[self.gaps[variable][dropped]])
+            where = self.mention(dropped[self.gaps[variable][dropped]])
             raise ValueError(
                 f"{self.recipe.labels[variable]} is missing in {where}. Fill the values in, or "
                 "pass na_action='omit' to drop such rows."
@@ -138,14 +138,14 @@ class ModelFrame:
         rows = slice(None) if is_whole else kept
         if self.recipe.weights is None:
             counted = np.ones(len(kept), dtype=bool)
-            return Selection(kept, rows, dropped, is_dropped, chosen, None, counted)
+            return ChosenRows(kept, rows, dropped, is_dropped, chosen, None, counted)
         weights = self.vector(self.recipe.weights)[kept]
         if len(negative := kept[weights < 0]):
             raise ValueError(
-                f"weights must not be negative, but are in {self.tally(negative)}. Use 0 to "
+                f"weights must not be negative, but are in {self.mention(negative)}. Use 0 to "
                 "leave a row out."
             )
-        return Selection(kept, rows, dropped, is_dropped, chosen, weights, weights > 0)
+        return ChosenRows(kept, rows, dropped, is_dropped, chosen, weights, weights > 0)
 
     def _subset(self) -> np.ndarray:
         """Return the positions of the subset. Where the condition is missing, so is the row."""
@@ -177,7 +177,7 @@ class ModelFrame:
                 f"{what} holds text or categories{example}. Convert it to numbers, or compare it "
                 "with a level using == to get 0 and 1."
             )
-        if isinstance(value, Matrix) and len(value.suffixes) > 1:
+        if isinstance(value, MatrixValue) and len(value.suffixes) > 1:
             raise ValueError(f"{what} has several columns. Use one at a time.")
         return numbers(value).reshape(-1)
 
@@ -200,7 +200,7 @@ class ModelFrame:
             return self.columns.series(leaf[1]).isna().to_numpy()
         return missing(self.evaluator(leaf))
 
-    def undefined(self, dropped: np.ndarray) -> Iterator[tuple[str, Tally]]:
+    def undefined(self, dropped: np.ndarray) -> Iterator[tuple[str, RowMention]]:
         """Yield each numeric expression that is NaN in some rows although its inputs are there."""
         for variable, gaps in self.gaps.items():
             node = self.recipe.variables[variable]
@@ -210,4 +210,4 @@ class ModelFrame:
                 if leaf[0] in ("column", "outside") or (leaf[0] == "const" and leaf[1] != leaf[1]):
                     gaps = gaps & ~missing(self.evaluator(leaf))
             if gaps[dropped].any():
-                yield self.recipe.labels[variable], self.tally(dropped[gaps[dropped]])
+                yield self.recipe.labels[variable], self.mention(dropped[gaps[dropped]])

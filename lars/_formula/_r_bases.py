@@ -6,14 +6,14 @@ import numpy as np
 
 from lars._formula._memory import Learn, moments
 from lars._formula._r_summaries import quantiles
-from lars._formula._values import Matrix, count, numbered, scalar, vector
+from lars._formula._values import MatrixValue, count, numbered, scalar, vector
 
 
-def _basis(values: np.ndarray) -> Matrix:
-    return Matrix(values, numbered(values.shape[1]))
+def _basis(values: np.ndarray) -> MatrixValue:
+    return MatrixValue(values, numbered(values.shape[1]))
 
 
-def poly(x: Any, degree: Any = 1.0, *, raw: Any = False, learn: Learn) -> Matrix:
+def poly(x: Any, degree: Any = 1.0, *, raw: Any = False, learn: Learn) -> MatrixValue:
     """Powers of `x`, or polynomials that are orthonormal over the training values."""
     values, top = np.atleast_1d(vector(x)), count(degree, "degree")
     if scalar(raw, "raw"):
@@ -51,7 +51,7 @@ def bs(
     Boundary_knots: Any = None,
     *,
     learn: Learn,
-) -> Matrix:
+) -> MatrixValue:
     """B-splines, whose outer pieces continue beyond the boundary knots."""
     values, power = np.atleast_1d(vector(x)), count(degree, "degree")
     first = 0 if scalar(intercept, "intercept") else 1
@@ -67,7 +67,7 @@ def ns(
     Boundary_knots: Any = None,
     *,
     learn: Learn,
-) -> Matrix:
+) -> MatrixValue:
     """Natural cubic splines, which are linear beyond the boundary knots."""
     values = np.atleast_1d(vector(x))
     first = 0 if scalar(intercept, "intercept") else 1

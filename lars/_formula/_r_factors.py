@@ -46,8 +46,8 @@ def _learn_levels(x: Any, learn: Learn) -> Factor:
 
 def restrict(given: Factor, levels: Sequence[str], what: str, **changes: Any) -> Factor:
     """Give a factor the levels it had in training, refusing any other value."""
-    for level in sorted(set(given.present()).difference(levels)):
-        refuse_unseen(what, level, levels)
+    if unseen := set(given.present()).difference(levels):
+        refuse_unseen(what, min(unseen), levels)
     return given.with_levels(levels, **changes)
 
 

@@ -13,7 +13,7 @@ from lars._formula._memory import NotYet
 from lars._formula._values import (
     Factor,
     Logical,
-    Matrix,
+    MatrixValue,
     as_factor,
     count,
     is_logical,
@@ -35,9 +35,9 @@ _TRUTH_OF_TEXT = dict.fromkeys(("TRUE", "true", "True", "T"), 1.0) | dict.fromke
 
 def _apply(function: Callable[..., Any], *operands: Any) -> Any:
     """Apply a numeric function. A vector is paired with each column of a matrix."""
-    matrix = next((operand for operand in operands if isinstance(operand, Matrix)), None)
+    matrix = next((operand for operand in operands if isinstance(operand, MatrixValue)), None)
     result = np.asarray(function(*(numbers(operand).T for operand in operands)), np.float64).T
-    return result if matrix is None else Matrix(result, matrix.suffixes)
+    return result if matrix is None else MatrixValue(result, matrix.suffixes)
 
 
 def unary(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -278,6 +278,6 @@ def seq(from_: Any, to: Any, by: Any = None, length_out: Any = None) -> np.ndarr
     return np.clip(values, min(start, stop), max(start, stop))
 
 
-def cbind(*values: Any) -> Matrix:
+def cbind(*values: Any) -> MatrixValue:
     joined = np.column_stack([numbers(value) for value in values])
-    return Matrix(joined, numbered(joined.shape[1]))
+    return MatrixValue(joined, numbered(joined.shape[1]))

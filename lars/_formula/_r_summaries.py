@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lars._formula._memory import Learn, Moments, moments
+from lars._formula._memory import ColumnSums, Learn, moments
 from lars._formula._values import missing, scalar, vector
 
 
@@ -15,7 +15,7 @@ def _check_complete(n_missing: int, na_rm: Any) -> None:
         raise ValueError("Some values are missing, so the result is too. Add na.rm = TRUE.")
 
 
-def from_moments(statistic: Callable[[Moments], Any]) -> Callable[..., np.ndarray]:
+def from_moments(statistic: Callable[[ColumnSums], Any]) -> Callable[..., np.ndarray]:
     """Make a summary that partitions can share."""
 
     def summary(x: Any, *, na_rm: Any = False, learn: Learn) -> np.ndarray:
@@ -26,7 +26,7 @@ def from_moments(statistic: Callable[[Moments], Any]) -> Callable[..., np.ndarra
     return summary
 
 
-def variance(found: Moments) -> float:
+def variance(found: ColumnSums) -> float:
     return found.squares / (found.n - 1) if found.n > 1 else np.nan
 
 

@@ -11,7 +11,7 @@ from lars._formula._columns import same_kind
 from lars._formula._evaluate import Pending
 from lars._formula._memory import NEEDS_ALL_ROWS, Key, merge_dicts, merge_notes
 from lars._formula._model import Model
-from lars._formula._model_frame import ModelFrame, Selection, Tally
+from lars._formula._model_frame import ChosenRows, ModelFrame, RowMention
 from lars._formula._terms import MAX_COLUMNS
 from lars._formula._values import Factor, Logical, numbers
 
@@ -27,7 +27,7 @@ class Survey:
     filled: frozenset[int] = frozenset()  # The watched variables that have a value somewhere.
     findings: dict[tuple[int, str], Any] = field(default_factory=dict)
     unsure: str | None = None  # A variable that keeps the training rows from being known.
-    undefined: dict[str, Tally] = field(default_factory=dict)  # Rows lost to such as log(-1).
+    undefined: dict[str, RowMention] = field(default_factory=dict)  # Rows lost to such as log(-1).
     notes: dict[Key, Any] = field(default_factory=dict)
     kinds: dict[str, str] = field(default_factory=dict)
     sample: pd.DataFrame | None = None  # One row, which shows what type each variable has.
@@ -43,7 +43,7 @@ class Survey:
         return self.findings[variable, kind]
 
 
-def take_survey(model: Model, frame: ModelFrame, selection: Selection) -> Survey:
+def take_survey(model: Model, frame: ModelFrame, selection: ChosenRows) -> Survey:
     """Survey a frame whose rows have been selected."""
     findings = _findings(model, frame, selection)
     empty = {variable for variable, gaps in frame.gaps.items() if gaps.all()}
@@ -61,7 +61,7 @@ def take_survey(model: Model, frame: ModelFrame, selection: Selection) -> Survey
     )
 
 
-def _findings(model: Model, frame: ModelFrame, selection: Selection) -> dict[tuple[int, str], Any]:
+def _findings(model: Model, frame: ModelFrame, selection: ChosenRows) -> dict[tuple[int, str], Any]:
     counted = selection.counted
     rows = selection.rows if counted.all() else selection.kept[counted]
     weights = None if selection.weights is None else selection.weights[counted]
@@ -108,8 +108,8 @@ def _merge_means(a: tuple[float, np.ndarray], b: tuple[float, np.ndarray]) -> An
     return total, a[1] + (b[1] - a[1]) * (b[0] / total)
 
 
-def _merge_tallies(label: str, a: Tally, b: Tally) -> Tally:
-    return Tally(a.n_rows + b.n_rows, a.first_label)
+def _merge_mentions(label: str, a: RowMention, b: RowMention) -> RowMention:
+    return RowMention(a.n_rows + b.n_rows, a.first_label)
 
 
 def _merge_up_to(limit: int) -> Callable[[frozenset[Any], frozenset[Any]], frozenset[Any]]:
@@ -135,7 +135,7 @@ def merge_surveys(a: Survey, b: Survey) -> Survey:
         filled=a.filled | b.filled,
         findings=merge_dicts(a.findings, b.findings, lambda key, x, y: _MERGES[key[1]](x, y)),
         unsure=a.unsure or b.unsure,
-        undefined=merge_dicts(a.undefined, b.undefined, _merge_tallies),
+        undefined=merge_dicts(a.undefined, b.undefined, _merge_mentions),
         notes=merge_notes(a.notes, b.notes),
         kinds=merge_dicts(a.kinds, b.kinds, same_kind),
         sample=a.sample if keeps_sample else b.sample,

@@ -5,7 +5,7 @@ missing value. Literals stay Python floats, bools and strings until a function c
 """
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any
 
@@ -23,7 +23,7 @@ class Logical:
 
 
 @dataclass(frozen=True)
-class Matrix:
+class MatrixValue:
     """Several columns of numbers, with the suffixes of their names."""
 
     values: np.ndarray
@@ -83,7 +83,7 @@ def is_text(value: Any) -> bool:
 
 def numbers(value: Any) -> np.ndarray:
     """Return a value as float64, refusing text."""
-    if isinstance(value, Logical | Matrix):
+    if isinstance(value, Logical | MatrixValue):
         return value.values
     if is_text(value):
         example = "".join(f" such as {level!r}" for level in as_factor(value).present()[:1])
@@ -138,7 +138,7 @@ def labels_of(value: Any) -> list[str]:
 def shape_of(value: Any) -> tuple[int, ...]:
     if isinstance(value, Factor):
         return np.shape(value.codes)
-    return np.shape(value.values if isinstance(value, Logical | Matrix) else value)
+    return np.shape(value.values if isinstance(value, Logical | MatrixValue) else value)
 
 
 def missing(value: Any) -> np.ndarray:
@@ -168,7 +168,9 @@ def from_python(data: Any, what: str) -> Any:
         return data
     if np.ndim(data) == 2 and np.shape(data)[1] != 1:
         values, names = numeric_matrix(pd.DataFrame(data))
-        return Matrix(values, names if isinstance(data, pd.DataFrame) else numbered(len(names)))
+        return MatrixValue(
+            values, names if isinstance(data, pd.DataFrame) else numbered(len(names))
+        )
     is_single = np.ndim(data) == 0
     column = as_series([np.asarray(data)[()]] if is_single else data, what).copy()
     value = from_series(column, kind_of(column, what))
@@ -184,14 +186,16 @@ def numbered(width: int) -> tuple[str, ...]:
     return tuple(str(column + 1) for column in range(width))
 
 
+# Stored fits hold these keys, and each class's fields in order.
+_PACKED: dict[str, Any] = {"Logical": Logical, "Matrix": MatrixValue, "Factor": Factor}
+
+
 def pack(value: Any) -> tuple[Any, ...]:
     """Return a value as plain data."""
-    if isinstance(value, Logical | Matrix | Factor):
-        return (type(value).__name__, *(getattr(value, field.name) for field in fields(value)))
-    return ("plain", value)
+    key = next((key for key, kind in _PACKED.items() if isinstance(value, kind)), None)
+    return ("plain", value) if key is None else (key, *vars(value).values())
 
 
 def unpack(packed: tuple[Any, ...]) -> Any:
-    name, *contents = packed
-    classes = {"Logical": Logical, "Matrix": Matrix, "Factor": Factor}
-    return contents[0] if name == "plain" else classes[name](*contents)
+    key, *contents = packed
+    return contents[0] if key == "plain" else _PACKED[key](*contents)
