@@ -1,9 +1,10 @@
 """The formula layer: from an R formula and a data frame to named columns of numbers.
 
-`_model` reads the formula (`_syntax`, `_terms`, `_binding`) into a recipe. `_model_frame`
-evaluates the recipe on a frame (`_evaluate`, `_columns`, `_foreign`, and R's functions in
-`_vocabulary` and `_r_*`) and picks the rows. `_survey` sums up those rows, `_layout` chooses the
-columns, and `_design` fills them in. `_build` runs these steps on a frame or on its partitions.
+`_model` reads the formula (`_syntax`, `_terms`, `_binding`) into a recipe of `_nodes`.
+`_model_frame` evaluates the recipe on a frame (`_evaluate`, `_columns`, `_foreign`, and R's
+functions in `_vocabulary` and `_r_*`) and picks the rows. `_survey` sums up those rows, `_layout`
+chooses the columns, and `_design` fills them in. `_build` runs these steps on a frame or on its
+partitions. `_state` stores a design, and only `_formulaic` imports formulaic.
 """
 
 from lars._formula._build import build, build_partitioned

@@ -1,19 +1,8 @@
-"""Settle, once, what each name in an expression refers to.
-
-A bound expression is plain data, one of:
-
-- `("const", value)`: a literal, or a single value from the caller's scope;
-- `("column", name)`;
-- `("stored", packed)`: a copy of a vector of settings, such as knots, from the caller's scope;
-- `("outside", name, packed)`: a copy of a vector from that scope with a value for each row;
-- `("object", name)`: any other Python object, which is kept in `Binder.objects`;
-- `(how, function, label, arguments, keywords)`, where `how` is "call" for one of R's functions,
-  "foreign" for a function in `Binder.objects`, and "method" for a method of the first argument.
-"""
+"""Settle, once, what each name in an expression refers to."""
 
 import copy
 import inspect
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Mapping
 from functools import reduce
 from typing import Any
 
@@ -21,24 +10,27 @@ import numpy as np
 import pandas as pd
 
 from lars._data._frames import suggest
-from lars._formula._r_factors import CODINGS
-from lars._formula._syntax import Node, call, deparse
-from lars._formula._values import from_python, pack, shape_of
+from lars._formula._formulaic import CODINGS
+from lars._formula._nodes import (
+    Argument,
+    Bound,
+    Call,
+    Column,
+    Constant,
+    MethodCall,
+    Name,
+    Outside,
+    PythonCall,
+    PythonObject,
+    RCall,
+    Written,
+    call,
+)
+from lars._formula._syntax import deparse
+from lars._formula._values import from_python, shape_of
 from lars._formula._vocabulary import CONSTANTS, FUNCTIONS, SETTINGS, match_arguments
 
-CALLS = ("call", "foreign", "method")
 _ABSENT = object()
-
-
-def children(node: Node) -> list[Node]:
-    return [*node[3], *node[4].values()] if node[0] in CALLS else []
-
-
-def leaves(node: Node) -> Iterator[Node]:
-    if node[0] not in CALLS:
-        yield node
-    for child in children(node):
-        yield from leaves(child)
 
 
 class Binder:
@@ -50,20 +42,21 @@ class Binder:
         self.columns, self.index, self._scope = columns, index, scope
         self.objects: dict[str, Any] = {}
 
-    def bind(self, node: Node, role: str = "data") -> Node:
+    def bind(self, node: Written, role: str = "data") -> Bound:
         """Bind an expression that serves as "data", a "setting", or an argument of "python"."""
-        if node[0] == "const":
-            return node
-        if node[0] == "name" and node[1] in self.columns:
-            return ("column", node[1])
-        if node[0] == "name" or node[1] == "$":
-            return self._bind_variable(node, role)
-        function = self._look_up(node[1])
-        if node[1] in FUNCTIONS and not self._is_callers_own(function):
-            return self._bind_r_call(node, role)
-        return self._bind_python_call(node, function)
+        match node:
+            case Constant():
+                return node
+            case Name(text) if text in self.columns:
+                return Column(text)
+            case Call(name) if name != "$":
+                function = self._look_up(name)
+                if name in FUNCTIONS and not self._is_callers_own(function):
+                    return self._bind_r_call(node, role)
+                return self._bind_python_call(node, function)
+        return self._bind_variable(node, role)
 
-    def per_row(self, name: str, data: Any) -> Node:
+    def per_row(self, name: str, data: Any) -> Bound:
         """Bind a vector or matrix that must have a value for each row of the frame."""
         if self.index is None:
             raise ValueError(
@@ -80,7 +73,7 @@ class Binder:
             raise ValueError(
                 f"{name} and the data have different indexes. Align them, or use to_numpy()."
             )
-        return ("outside", name, pack(value))
+        return Outside(name, value)
 
     def _look_up(self, dotted: str) -> Any:
         if dotted in self._scope:
@@ -93,40 +86,41 @@ class Binder:
         """A function defined by the caller hides R's. One that was merely imported does not."""
         return inspect.isfunction(function) and function.__module__ == self._scope.get("__name__")
 
-    def _variable(self, node: Node) -> Any:
-        if node[0] == "name":
-            found = self._look_up(node[1])
-            return CONSTANTS.get(node[1], _ABSENT) if found is _ABSENT else found
-        if node[:2] != ("call", "$"):
-            return _ABSENT
-        owner, member = self._variable(node[2][0][1]), node[2][1][1][1]
-        holds = isinstance(owner, Mapping | pd.DataFrame) and member in owner
-        return owner[member] if holds else _ABSENT
+    def _variable(self, node: Written) -> Any:
+        match node:
+            case Name(text):
+                found = self._look_up(text)
+                return CONSTANTS.get(text, _ABSENT) if found is _ABSENT else found
+            case Call("$", [Argument(_, left), Argument(_, Name(member))]):
+                owner = self._variable(left)
+                if isinstance(owner, Mapping | pd.DataFrame) and member in owner:
+                    return owner[member]
+        return _ABSENT
 
-    def _bind_variable(self, node: Node, role: str) -> Node:
-        found, name = self._variable(node), node[1] if node[0] == "name" else deparse(node)
+    def _bind_variable(self, node: Written, role: str) -> Bound:
+        found, name = self._variable(node), node.text if isinstance(node, Name) else deparse(node)
         if name == ".":
             raise ValueError("'.' can stand only among the terms or in quad(). Name the columns.")
         if found is None or np.isscalar(found) or getattr(found, "ndim", None) == 0:
-            return ("const", from_python(found, name))
+            return Constant(from_python(found, name))
         if isinstance(found, list | tuple | range) or hasattr(found, "__array__"):
             fits_rows = self.index is not None and len(found) == len(self.index)
             if (role == "data" and len(found) != 1) or (role == "python" and fits_rows):
                 return self.per_row(name, found)
-            return ("stored", pack(from_python(found, name)))
+            return Constant(from_python(found, name))
         if hasattr(found, "toordinal"):
-            return ("const", from_python(found, name))
+            return Constant(from_python(found, name))
         if found is _ABSENT or role != "python":
             raise ValueError(
                 f"{name!r} is neither a column of the data nor a number, string or vector in "
                 f"the calling scope.{suggest(name, self.columns)}"
             )
         self.objects[name] = found if callable(found) else copy.deepcopy(found)
-        return ("object", name)
+        return PythonObject(name)
 
-    def _bind_r_call(self, node: Node, role: str) -> Node:
-        rest, named = match_arguments(node[1], node[2])
-        if node[1] == "interaction":  # Each argument learns its own levels.
+    def _bind_r_call(self, node: Call, role: str) -> Bound:
+        rest, named = match_arguments(node.function, node.arguments)
+        if node.function == "interaction":  # Each argument learns its own levels.
             rest = [call("as.factor", argument) for argument in rest]
         inherited = "setting" if role == "setting" else "data"
         arguments = tuple(self.bind(argument, inherited) for argument in rest)
@@ -136,22 +130,22 @@ class Binder:
             else self.bind(argument, "setting" if key in SETTINGS else inherited)
             for key, argument in named.items()
         }
-        return ("call", node[1], deparse(node), arguments, keywords)
+        return RCall(node.function, deparse(node), arguments, keywords)
 
-    def _bind_contrasts(self, node: Node) -> Node:
+    def _bind_contrasts(self, node: Written) -> Bound:
         """Read `sum`, `contr.sum`, `Sum` and `contr.sum()` as the name of a coding."""
-        is_bare = node[0] == "name" or (node[0] == "call" and not node[2])
-        if is_bare and node[1].lower().removeprefix("contr.") in CODINGS:
-            return ("const", node[1])
+        match node:
+            case Name(name) | Call(name, []) if name.lower().removeprefix("contr.") in CODINGS:
+                return Constant(name)
         return self.bind(node, "setting")
 
-    def _bind_python_call(self, node: Node, function: Any) -> Node:
-        name, label = node[1], deparse(node)
-        arguments = tuple(self.bind(value, "python") for key, value in node[2] if not key)
-        keywords = {key: self.bind(value, "python") for key, value in node[2] if key}
+    def _bind_python_call(self, node: Call, function: Any) -> Bound:
+        name, label = node.function, deparse(node)
+        arguments = tuple(self.bind(value, "python") for key, value in node.arguments if not key)
+        keywords = {key: self.bind(value, "python") for key, value in node.arguments if key}
         owner, _, method = name.rpartition(".")
         if owner in self.columns and hasattr(pd.Series, method):
-            return ("method", method, label, (("column", owner), *arguments), keywords)
+            return MethodCall(method, label, (Column(owner), *arguments), keywords)
         if not callable(function):
             known = [*FUNCTIONS, *(key for key, value in self._scope.items() if callable(value))]
             raise ValueError(
@@ -159,4 +153,4 @@ class Binder:
                 f"Define it, or add {label} to the data as a column.{suggest(name, known)}"
             )
         self.objects[name] = function
-        return ("foreign", name, label, arguments, keywords)
+        return PythonCall(name, label, arguments, keywords)

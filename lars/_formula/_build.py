@@ -14,6 +14,7 @@ from lars._formula._design import Design
 from lars._formula._layout import lay_out
 from lars._formula._model import RESPONSE, Model, read_model
 from lars._formula._model_frame import ModelFrame
+from lars._formula._nodes import Column
 from lars._formula._survey import (
     Survey,
     centred_variables,
@@ -91,7 +92,7 @@ def _needs_rows(model: Model, trial: ModelFrame) -> bool:
     if centred_variables(model):
         return True
     used = (node for number, node in enumerate(recipe.variables) if number not in recipe.unused)
-    return not all(node[0] == "column" and node[1] in trial.columns.finite for node in used)
+    return not all(isinstance(node, Column) and node.name in trial.columns.finite for node in used)
 
 
 @dataclass(frozen=True)

@@ -1,28 +1,18 @@
-"""Choose, with formulaic's contrasts, the columns that code a factor."""
+"""Choose, by R's rules, the columns that code a factor."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 
-from formulaic.transforms import ContrastsRegistry  # type: ignore[import-untyped, unused-ignore]
-
+from lars._formula._formulaic import CodedColumn, code_levels
 from lars._formula._values import Factor
 
-_CONTRASTS = {
-    "treatment": ContrastsRegistry.treatment,
-    "sas": ContrastsRegistry.SAS,
-    "sum": ContrastsRegistry.sum,
-    "helmert": ContrastsRegistry.helmert,
-    "diff": ContrastsRegistry.diff,
-    "poly": ContrastsRegistry.poly,
-}
 # R's polynomial contrasts lose their accuracy past this many levels, so there is no R answer.
 _MOST_ORDERED_LEVELS = 22
 
 
 def code_factor(
     label: str, factor: Factor, levels: Sequence[str], reduced: bool
-) -> Iterator[tuple[str, tuple[int, ...], tuple[float, ...]]]:
-    """Yield each column's name, the positions of the levels where it is not 0, and its values."""
+) -> Iterator[CodedColumn]:
     name, base = factor.contrast or ("poly" if factor.ordered else "treatment", None)
     if base is not None and base not in levels:
         raise ValueError(f"In {label}: the base must be one of the levels {list(levels)}.")
@@ -31,13 +21,7 @@ def code_factor(
             f"{label} has {len(levels)} ordered levels, too many for accurate polynomial contrasts "
             f"(at most {_MOST_ORDERED_LEVELS}). Use factor(x, ordered = FALSE) or as.numeric(x)."
         )
-    contrasts = _CONTRASTS[name]() if base is None else ContrastsRegistry.treatment(base)
-    matrix = contrasts.get_coding_matrix(list(levels), reduced, sparse=True).tocsc()
-    pattern = contrasts.get_factor_format(levels, reduced)
-    for column, suffix in enumerate(contrasts.get_coding_column_names(list(levels), reduced)):
-        span = slice(*matrix.indptr[column : column + 2])
-        positions, values = matrix.indices[span].tolist(), matrix.data[span].tolist()
-        yield pattern.format(name=label, field=suffix), tuple(positions), tuple(values)
+    return code_levels(label, levels, name, base, reduced)
 
 
 def find_dummies(

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -9,14 +10,13 @@ import pandas as pd
 
 from lars._data._frames import as_frame, column_names
 from lars._data._sample import Sample
-from lars._formula._foreign import load_object
-from lars._formula._layout import Layout
+from lars._formula._layout import Layout, Power
 from lars._formula._margins import find_margins
 from lars._formula._matrix import fill_matrix
 from lars._formula._model import RESPONSE, Recipe
 from lars._formula._model_frame import ChosenRows, ModelFrame
-
-_STATE_VERSION = 2
+from lars._formula._nodes import Column
+from lars._formula._state import load_parts, save_parts
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -51,37 +51,30 @@ class Design:
     def uncentred_products(self) -> tuple[str, ...]:
         """The columns that multiply a numeric variable, or raise it to a power, uncentred."""
         layout = self.layout
-        numeric = {number for number, atom in enumerate(layout.atoms) if atom[0] == "number"}
+        numeric = {number for number, atom in enumerate(layout.atoms) if isinstance(atom, Power)}
         return tuple(
-            name
-            for name, parents, atoms in zip(
-                self.columns, self.parents, layout.products, strict=True
-            )
-            if parents and not layout.centred and not numeric.isdisjoint(atoms)
+            self.columns[j]
+            for j, atoms in enumerate(layout.products)
+            if self.parents[j] and not layout.centred and not numeric.isdisjoint(atoms)
         )
 
     @property
     def centers(self) -> dict[str, float]:
         """The means that are subtracted inside products and powers, by variable."""
-        layout = self.layout
-        numeric = [atom for atom in layout.atoms if atom[0] == "number"]
-        wide = {atom[1] for atom in numeric if atom[2]}
+        powers = [atom for atom in self.layout.atoms if isinstance(atom, Power) and atom.origin]
+        wide = {power.variable for power in powers if power.column}
         mains = {
-            layout.atoms[atoms[0]][1:3]: name
-            for name, parents, atoms in zip(
-                self.columns, self.parents, layout.products, strict=True
-            )
-            if not parents
+            self.layout.atoms[atoms[0]]: self.columns[j]
+            for j, atoms in enumerate(self.layout.products)
+            if not self.parents[j]
         }
-
-        def name_of(variable: int, column: int | None) -> str:
-            node = self.recipe.variables[variable]
-            label = node[1] if node[0] == "column" else self.recipe.labels[variable]
-            suffix = f"[{(column or 0) + 1}]" if variable in wide else ""
-            return mains.get((variable, column), label + suffix)
-
-        centred = sorted((atom for atom in numeric if atom[3]), key=lambda atom: atom[1])
-        return {name_of(*atom[1:3]): atom[3] for atom in centred}
+        centers = {}
+        for power in sorted(powers, key=attrgetter("variable")):
+            node = self.recipe.variables[power.variable]
+            name = node.name if isinstance(node, Column) else self.recipe.labels[power.variable]
+            name += f"[{(power.column or 0) + 1}]" if power.variable in wide else ""
+            centers[mains.get(Power(power.variable, power.column, 0, 1), name)] = power.origin
+        return centers
 
     @property
     def source_columns(self) -> tuple[str, ...]:
@@ -133,7 +126,8 @@ class Design:
         frame = ModelFrame(self.recipe, as_frame(data), "predict")
         if not len(frame.data):
             return self._no_rows(frame)
-        needed = dict.fromkeys([*(atom[1] for atom in self.layout.atoms), *self.recipe.offsets])
+        variables = [atom.variable for atom in self.layout.atoms]
+        needed = dict.fromkeys([*variables, *self.recipe.offsets])
         incomplete = frame.incomplete(filter(frame.varies, needed))
         kept = np.arange(len(frame.data))
         frame.refuse_infinite(kept[~incomplete])
@@ -151,25 +145,11 @@ class Design:
         return np.sum(offsets, axis=0) if offsets else None
 
     def to_state(self) -> dict[str, Any]:
-        """Return the design as plain data. Functions from the caller's scope stay as they are."""
-        unused = tuple(sorted(self.recipe.unused))
-        return {
-            "version": _STATE_VERSION,
-            "formula": self.formula,
-            "intercept": self.intercept,
-            "recipe": vars(self.recipe) | {"unused": unused},
-            "layout": dict(vars(self.layout)),
-        }
+        """Return the design as plain data, but for any objects from the caller's scope."""
+        parts = save_parts(self.recipe, self.layout)
+        return {"formula": self.formula, "intercept": self.intercept, **parts}
 
     @classmethod
     def from_state(cls, state: dict[str, Any]) -> "Design":
-        if state["version"] > _STATE_VERSION:
-            raise ValueError("This fit was saved by a later release of lars. Upgrade to open it.")
-        saved, layout = dict(state["recipe"]), dict(state["layout"])
-        if state["version"] == 1:
-            saved["objects"] = {name: load_object(name, v) for name, v in saved["objects"].items()}
-            saved["na_action"] = "omit" if saved.pop("omit_missing") else "fail"
-            centred = any(atom[0] == "number" and atom[3] for atom in layout["atoms"])
-            layout |= {"centred": centred, "term_variables": {}, "monomials": {}}
-        saved["unused"] = frozenset(saved["unused"])
-        return cls(state["formula"], state["intercept"], Recipe(**saved), Layout(**layout))
+        recipe, layout = load_parts(state)
+        return cls(state["formula"], state["intercept"], recipe, layout)

@@ -8,12 +8,20 @@ from typing import Any
 
 import numpy as np
 
-from lars._formula._binding import CALLS, children
 from lars._formula._columns import ColumnReader
 from lars._formula._foreign import ForeignCall, is_known_rowwise
 from lars._formula._memory import NEEDS_ALL_ROWS, Memory, NotYet
+from lars._formula._nodes import (
+    Bound,
+    BoundCall,
+    Column,
+    Constant,
+    Outside,
+    PythonCall,
+    PythonObject,
+    RCall,
+)
 from lars._formula._r_factors import restrict
-from lars._formula._syntax import Node
 from lars._formula._values import Factor, missing, unpack
 from lars._formula._vocabulary import FUNCTIONS, KEEP_MISSING, SUMMARIES, learns
 
@@ -43,38 +51,35 @@ class Evaluator:
     objects: Mapping[str, Any]
     predicting: bool
 
-    def __call__(self, node: Node) -> Any:
-        match node[0]:
-            case "column":
-                return self.columns[node[1]]
-            case "const":
-                return node[1]
-            case "object":
-                return self.objects[node[1]]
-            case "outside" if self.predicting:
-                return self._outside_column(node[1])
-            case "outside" | "stored":
-                return unpack(node[-1])
-        nodes = dict(enumerate(node[3])) | node[4]
-        arguments = {key: self(child) for key, child in nodes.items()}
-        with _blaming(node[2]):
-            if any(isinstance(value, Pending) for value in arguments.values()):
-                if node[0] == "call" and learns(node[1]):
+    def __call__(self, node: Bound) -> Any:
+        match node:
+            case Column(name):
+                return self.columns[name]
+            case Outside(name) if self.predicting:
+                return self._outside_column(name)
+            case Constant(value) | Outside(_, value):
+                return value
+            case PythonObject(name):
+                return self.objects[name]
+        values = {key: self(argument) for key, argument in node.arguments.items()}
+        with _blaming(node.label):
+            if any(isinstance(value, Pending) for value in values.values()):
+                if isinstance(node, RCall) and learns(node.function):
                     raise ValueError(NEEDS_ALL_ROWS)
-                return self._pending(node, arguments)
-            if node[0] == "call":
-                return self._call_r(node, arguments)
-            return self._call_python(node, nodes, arguments)
+                return self._pending(node, values)
+            if isinstance(node, RCall):
+                return self._call_r(node, values)
+            return self._call_python(node, values)
 
-    def varies(self, node: Node) -> bool:
+    def varies(self, node: Bound) -> bool:
         """Tell whether an expression has a value for each row."""
-        if node[0] not in CALLS:
-            return node[0] in ("column", "outside")
-        if node[0] == "call" and node[1] in SUMMARIES:
+        if not isinstance(node, BoundCall):
+            return isinstance(node, Column | Outside)
+        if isinstance(node, RCall) and node.function in SUMMARIES:
             return False
-        if self.memory.facts.get((node[2], "behaviour"), ("",))[0] == "constant":
+        if self.memory.facts.get((node.label, "behaviour"), ("",))[0] == "constant":
             return False
-        return any(map(self.varies, children(node)))
+        return any(map(self.varies, node.arguments.values()))
 
     def _outside_column(self, name: str) -> Any:
         if name not in self.columns.positions:
@@ -84,45 +89,44 @@ class Evaluator:
             )
         return self.columns[name]
 
-    def _call_r(self, node: Node, arguments: dict[Any, Any]) -> Any:
-        _, name, label, positional, named = node
-        keywords = {key: arguments[key] for key in named}
-        if learns(name):
-            keywords["learn"] = partial(self.memory.learn, label)
+    def _call_r(self, node: RCall, values: dict[Any, Any]) -> Any:
+        positional = [values[place] for place in range(len(node.positional))]
+        keywords = {key: values[key] for key in node.keywords}
+        if learns(node.function):
+            keywords["learn"] = partial(self.memory.learn, node.label)
         try:
-            return FUNCTIONS[name](*(arguments[i] for i in range(len(positional))), **keywords)
+            return FUNCTIONS[node.function](*positional, **keywords)
         except NotYet:
-            return self._pending(node, arguments)
+            return self._pending(node, values)
 
-    def _pending(self, node: Node, arguments: dict[Any, Any]) -> Pending:
+    def _pending(self, node: BoundCall, values: dict[Any, Any]) -> Pending:
         if not self.varies(node):
             return Pending(np.array(False))
         masks: list[Any] = [
             value.missing if isinstance(value, Pending) else missing(value)
-            for value, child in zip(arguments.values(), children(node), strict=True)
-            if self.varies(child)
+            for key, value in values.items()
+            if self.varies(node.arguments[key])
         ]
         if any(mask is None for mask in masks) or not self._keeps_missing(node):
             return Pending(None)
         return Pending(reduce(np.logical_or, masks))
 
-    def _keeps_missing(self, node: Node) -> bool:
-        if node[0] != "call":
-            return False
-        if node[1] == "/":
-            return not self.varies(node[4]["y"])
-        if node[1] == "^":
-            return node[4]["y"] in [("const", power) for power in range(1, 10)]
-        return node[1] in KEEP_MISSING
+    def _keeps_missing(self, node: BoundCall) -> bool:
+        match node:
+            case RCall("/", keywords={"y": divisor}):
+                return not self.varies(divisor)
+            case RCall("^", keywords={"y": Constant(float(power))}):
+                return power in range(1, 10)
+        return isinstance(node, RCall) and node.function in KEEP_MISSING
 
-    def _call_python(self, node: Node, nodes: dict[Any, Node], arguments: dict[Any, Any]) -> Any:
-        how, name, label = node[:3]
-        function = self.objects[name] if how == "foreign" else _method(name)
-        varying = [key for key, child in nodes.items() if self.varies(child)]
-        if not isinstance(function, np.ufunc):
-            bare = {key: child[1] for key, child in nodes.items() if child[0] == "column"}
-            arguments |= {key: self.columns.for_python(column) for key, column in bare.items()}
-        call, n_rows = ForeignCall(function, arguments, varying), len(self.columns.frame)
+    def _call_python(self, node: BoundCall, values: dict[Any, Any]) -> Any:
+        name, label, arguments = node.function, node.label, node.arguments
+        function = self.objects[name] if isinstance(node, PythonCall) else _method(name)
+        varying = [key for key, argument in arguments.items() if self.varies(argument)]
+        for key, argument in arguments.items():
+            if isinstance(argument, Column) and not isinstance(function, np.ufunc):
+                values[key] = self.columns.for_python(argument.name)
+        call, n_rows = ForeignCall(function, values, varying), len(self.columns.frame)
         if varying and is_known_rowwise(function):
             return call() if n_rows else np.empty(0)  # np.vectorize refuses to run on no rows.
         behaviour = self.memory.facts.get((label, "behaviour"))

@@ -1,6 +1,5 @@
-"""Call and save Python functions from the caller's scope, whose workings are unknown."""
+"""Call Python functions from the caller's scope, whose workings are unknown."""
 
-import pickle
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
@@ -129,13 +128,3 @@ def _to_setting(value: Any) -> Any:
     single = array.item()
     is_whole = isinstance(single, float) and single.is_integer() and abs(single) < 2**53
     return int(single) if is_whole else single
-
-
-def load_object(name: str, saved: np.ndarray) -> Any:
-    try:
-        return pickle.loads(saved.tobytes())
-    except (ImportError, AttributeError) as error:
-        raise ValueError(
-            f"The fit's formula uses {name}, which must be defined as it was when the fit was "
-            f"saved: {error}"
-        ) from error

@@ -1,11 +1,4 @@
-"""Decide the columns of the model matrix: their order, their names and what each multiplies.
-
-Each column is a product of atoms, which are plain tuples of two sorts:
-
-- `("number", variable, column, origin, exponent)` is a power of a variable less its origin, and
-  `column` picks a column if the variable is a matrix;
-- `("level", variable, positions, values)` has `values` at those levels, and 0 at the others.
-"""
+"""Decide the columns of the model matrix: their order, their names and what each multiplies."""
 
 from collections import Counter
 from dataclasses import dataclass
@@ -16,16 +9,36 @@ from typing import Any
 import numpy as np
 
 from lars._data._frames import apart_from_intercept
-from lars._formula._binding import leaves
 from lars._formula._contrasts import code_factor, find_dummies
 from lars._formula._levels import collate, refuse_identifier, refuse_numbers_as_text
 from lars._formula._model import Model, Monomial
 from lars._formula._model_frame import ModelFrame
+from lars._formula._nodes import Column, inputs
 from lars._formula._survey import Survey
 from lars._formula._terms import check_size
 from lars._formula._values import Factor, Logical, MatrixValue, as_factor
 
-Atom = tuple[Any, ...]
+
+@dataclass(frozen=True)
+class Power:
+    """A power of a numeric variable less its origin."""
+
+    variable: int
+    column: int | None  # Which column, if the variable is a matrix.
+    origin: float
+    exponent: int
+
+
+@dataclass(frozen=True)
+class LevelCode:
+    """A factor's code: `values` at the levels in `positions`, and 0 at the others."""
+
+    variable: int
+    positions: tuple[int, ...]
+    values: tuple[float, ...]
+
+
+Atom = Power | LevelCode  # Each column is a product of these.
 Block = list[tuple[str, tuple[int, ...]]]  # For each column, its name and its atoms' numbers.
 
 
@@ -46,7 +59,7 @@ def lay_out(model: Model, survey: Survey, frame: ModelFrame) -> Layout:
     """Lay the columns out. `frame` need only show the type of each variable."""
     quoted = model.recipe.labels
     bare = [
-        node[1] if node[0] == "column" and node[1] else label
+        node.name if isinstance(node, Column) and node.name else label
         for node, label in zip(model.recipe.variables, quoted, strict=True)
     ]
     for labels in bare, quoted:
@@ -123,7 +136,7 @@ class _Planner:
         if isinstance(value, Logical):
             return ("FALSE", "TRUE")
         used = self._finding(variable, "levels")
-        if value.text and self._model.recipe.variables[variable][0] == "column":
+        if value.text and isinstance(self._model.recipe.variables[variable], Column):
             refuse_numbers_as_text(label, used)
             if variable in self._model.only_in_dot:
                 refuse_identifier(label, used, self._survey.n_counted)
@@ -165,7 +178,10 @@ class _Planner:
             value = self._frame[variable]
             factor = value if isinstance(value, Factor) else as_factor("")
             coded = code_factor(label, factor, self._levels[variable], reduced)
-            return [(name, (self._number(("level", variable, *code)),)) for name, *code in coded]
+            return [
+                (code.name, (self._number(LevelCode(variable, code.positions, code.values)),))
+                for code in coded
+            ]
         if center and variable in self._monomials:
             powers = self._monomials[variable]
             return [(label, tuple(self._power(base, None, True, power) for base, power in powers))]
@@ -182,7 +198,7 @@ class _Planner:
         origin = 0.0
         if centred and self._frame.varies(variable) and not self._is_factor(variable):
             origin = float(self._finding(variable, "mean")[1][column or 0])
-        return self._number(("number", variable, column, origin, exponent))
+        return self._number(Power(variable, column, origin, exponent))
 
     def _number(self, atom: Atom) -> int:
         return self._atoms.setdefault(atom, len(self._atoms))
@@ -194,10 +210,10 @@ class _Planner:
         parts = []
         for base, _ in self._varying(self._monomials[variable]):
             node = self._model.recipe.variables[base]
-            if base in self._mains or node[0] == "column":
+            if base in self._mains or isinstance(node, Column):
                 parts.append(self._labels[base])
             else:
-                parts += [leaf[1] for leaf in leaves(node) if leaf[0] in ("column", "outside")]
+                parts += [leaf.name for leaf in inputs(node)]
         return parts
 
     def _parents(self, term: tuple[int, ...]) -> tuple[str, ...]:

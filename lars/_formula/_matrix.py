@@ -6,7 +6,7 @@ from math import isfinite
 
 import numpy as np
 
-from lars._formula._layout import Layout
+from lars._formula._layout import Layout, Power
 from lars._formula._levels import refuse_unseen
 from lars._formula._model_frame import ModelFrame
 from lars._formula._values import Factor, MatrixValue, as_factor, missing, numbers
@@ -21,13 +21,13 @@ def fill_matrix(
     """
     codes = {variable: _codes(layout, frame, variable, rows, binding) for variable in layout.levels}
 
-    def compute(atom: int) -> np.ndarray:
-        sort, variable, *details = layout.atoms[atom]
-        if sort == "number":
-            return _power(frame, variable, rows, *details)
-        by_level = np.zeros(len(layout.levels[variable]) + 1)
-        by_level[list(details[0])] = details[1]
-        return by_level[codes[variable]]
+    def compute(number: int) -> np.ndarray:
+        atom = layout.atoms[number]
+        if isinstance(atom, Power):
+            return _power(frame, atom, rows)
+        by_level = np.zeros(len(layout.levels[atom.variable]) + 1)
+        by_level[list(atom.positions)] = atom.values
+        return by_level[codes[atom.variable]]
 
     remembered = cache(compute)
     matrix = np.empty((len(binding), len(layout.columns)), order="F")
@@ -48,22 +48,15 @@ def _multiply(target: np.ndarray, atoms: tuple[int, ...], get: Callable[[int], n
         target *= get(atom)
 
 
-def _power(
-    frame: ModelFrame,
-    variable: int,
-    rows: np.ndarray | slice,
-    column: int | None,
-    origin: float,
-    exponent: int,
-) -> np.ndarray:
-    value = frame[variable]
-    if isinstance(value, Factor) or isinstance(value, MatrixValue) == (column is None):
-        raise _changed(frame, variable)
+def _power(frame: ModelFrame, atom: Power, rows: np.ndarray | slice) -> np.ndarray:
+    value = frame[atom.variable]
+    if isinstance(value, Factor) or isinstance(value, MatrixValue) == (atom.column is None):
+        raise _changed(frame, atom.variable)
     values = numbers(value)
     if values.ndim:
-        values = values[rows] if column is None else values[rows, column]
-    values = values - origin if origin else values
-    return values if exponent == 1 else values**exponent
+        values = values[rows] if atom.column is None else values[rows, atom.column]
+    values = values - atom.origin if atom.origin else values
+    return values if atom.exponent == 1 else values**atom.exponent
 
 
 def _codes(

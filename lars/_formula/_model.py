@@ -9,9 +9,19 @@ import pandas as pd
 
 from lars._base._warnings import warn
 from lars._data._frames import as_series, find_column, kind_of, numeric_vector
-from lars._formula._binding import Binder, leaves
+from lars._formula._binding import Binder
 from lars._formula._memory import Key
-from lars._formula._syntax import Node, Reader, call, deparse, is_operator, parse_expression
+from lars._formula._nodes import (
+    Bound,
+    Call,
+    Column,
+    Constant,
+    Written,
+    call,
+    calls,
+    inputs,
+)
+from lars._formula._syntax import Reader, deparse, is_operator, parse_expression
 from lars._formula._terms import Expansion, Variables
 
 RESPONSE = 0
@@ -23,7 +33,7 @@ _NA_ACTIONS = ("omit", "exclude", "fail")
 class Recipe:
     """How to evaluate a formula's variables, which are known by number, and choose its rows."""
 
-    variables: tuple[Node, ...]
+    variables: tuple[Bound, ...]
     labels: tuple[str, ...]
     watched: tuple[int, ...]  # A row is dropped if one of these is missing.
     unused: frozenset[int]  # Those that are watched although no term is left to them.
@@ -39,17 +49,17 @@ class Recipe:
     @property
     def source_columns(self) -> tuple[str, ...]:
         """The frame's columns that the formula, the weights and the subset read."""
-        found = (leaf for node in self.variables for leaf in leaves(node))
-        return tuple(dict.fromkeys(leaf[1] for leaf in found if leaf[0] == "column"))
+        found = (leaf for node in self.variables for leaf in inputs(node))
+        return tuple(dict.fromkeys(leaf.name for leaf in found if isinstance(leaf, Column)))
 
     def for_testing(self, columns: Collection[str]) -> "Recipe":
         """Return the recipe without those rules for rows that other data cannot answer."""
 
-        def is_absent(leaf: Node) -> bool:
-            return leaf[0] == "outside" or (leaf[0] == "column" and leaf[1] not in columns)
+        def is_there(leaf: Bound) -> bool:
+            return isinstance(leaf, Column) and leaf.name in columns
 
         optional = {self.weights, self.subset, *self.unused}
-        lost = {v for v in optional if v and any(map(is_absent, leaves(self.variables[v])))}
+        lost = {v for v in optional if v and not all(map(is_there, inputs(self.variables[v])))}
         return replace(
             self,
             watched=tuple(variable for variable in self.watched if variable not in lost),
@@ -152,20 +162,18 @@ def _expand(formula: str, variables: Variables, binder: Binder) -> Expansion:
     return Expansion(reader, variables, dot, len(binder.columns))
 
 
-def _columns_in(response: Node) -> Iterator[str]:
+def _columns_in(response: Bound) -> Iterator[str]:
     """Name the columns that `.` leaves out. As in R, `frame$y` counts as the column y."""
-    for leaf in leaves(response):
-        if leaf[0] == "column":
-            yield leaf[1]
-        elif leaf[0] == "outside":
-            yield leaf[1].rpartition("$" if "$" in leaf[1] else ".")[2].strip("`")
+    for leaf in inputs(response):
+        member = leaf.name.rpartition("$" if "$" in leaf.name else ".")[2].strip("`")
+        yield leaf.name if isinstance(leaf, Column) else member
 
 
 def _set_aside(
     terms: list[tuple[int, ...]], written: list[int], variables: Variables
 ) -> tuple[list[tuple[int, ...]], tuple[int, ...]]:
     """Take the offsets, and the response if it is there, out of the terms."""
-    offsets = tuple(v for v in written[1:] if variables.nodes[v][:2] == ("call", "offset"))
+    offsets = tuple(v for v in written[1:] if calls(variables.nodes[v], "offset"))
     for offset in offsets:
         if [term for term in terms if offset in term] != [(offset,)]:
             raise ValueError(
@@ -183,8 +191,8 @@ def _find_monomials(
     monomials: dict[int, Monomial] = {}
     for variable in sorted(used):
         node = variables.nodes[variable]
-        powers = _powers(node, binder) if node[:2] == ("call", "I") else []
-        if sum(exponent for base, exponent in powers if base[0] != "const" and exponent > 0) > 1:
+        powers = _powers(node, binder) if calls(node, "I") else []
+        if sum(max(power, 0) for base, power in powers if not isinstance(base, Constant)) > 1:
             monomials[variable] = tuple((variables.add(base), power) for base, power in powers)
     for square, base in squares.items():
         # quad() squares a variable such as I(a/b) as a whole, unless it is itself a product.
@@ -194,42 +202,43 @@ def _find_monomials(
     return monomials
 
 
-def _powers(node: Node, binder: Binder, exponent: int = 1) -> list[tuple[Node, int]]:
+def _powers(node: Written, binder: Binder, exponent: int = 1) -> list[tuple[Written, int]]:
     """Write an expression as a product of bases raised to whole powers."""
-    if node[0] != "call":
+    if not isinstance(node, Call):
         return [(node, exponent)]
-    match node[1], [operand for _, operand in node[2]]:
+    match node.function, [argument.value for argument in node.arguments]:
         case "I" | "(", [inner]:
             return _powers(inner, binder, exponent)
         case "-", [inner]:
-            return [(("const", -1.0), exponent), *_powers(inner, binder, exponent)]
+            return [(Constant(-1.0), exponent), *_powers(inner, binder, exponent)]
         case "*" | "/" as sign, [left, right]:
             signed = exponent if sign == "*" else -exponent
             return _powers(left, binder, exponent) + _powers(right, binder, signed)
         case "^", [base, power] if whole := _whole_number(power, binder):
             return _powers(base, binder, exponent * whole)
-    return [(call("I", node) if is_operator(node[1]) and node[1] != "$" else node, exponent)]
+    is_arithmetic = is_operator(node.function) and node.function != "$"
+    return [(call("I", node) if is_arithmetic else node, exponent)]
 
 
-def _whole_number(node: Node, binder: Binder) -> int | None:
-    while node[:2] == ("call", "("):
-        node = node[2][0][1]
+def _whole_number(node: Written, binder: Binder) -> int | None:
+    while isinstance(node, Call) and node.function == "(":
+        node = node.arguments[0].value
     match binder.bind(node):
-        case ("const", float(number)) if number.is_integer() and number > 0:
+        case Constant(float(number)) if number.is_integer() and number > 0:
             return int(number)
     return None
 
 
-def _weights(weights: Any, binder: Binder) -> Node | None:
+def _weights(weights: Any, binder: Binder) -> Bound | None:
     if weights is None:
         return None
     if not isinstance(weights, str | int | np.integer):
         return binder.per_row("weights", weights)
     find_column(str(weights), dict.fromkeys(binder.columns, 0))
-    return ("column", str(weights))
+    return Column(str(weights))
 
 
-def _subset(subset: Any, binder: Binder) -> Node | None:
+def _subset(subset: Any, binder: Binder) -> Bound | None:
     if isinstance(subset, str):
         return binder.bind(parse_expression(subset))
     return None if subset is None else binder.per_row("subset", subset)

@@ -7,12 +7,11 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 import pandas as pd
 
-from lars._formula._binding import leaves
 from lars._formula._columns import ColumnReader
 from lars._formula._evaluate import Evaluator, Pending
 from lars._formula._memory import Memory
 from lars._formula._model import RESPONSE, Recipe
-from lars._formula._syntax import Node
+from lars._formula._nodes import BoundCall, Column, Constant, Outside, inputs, leaves
 from lars._formula._values import Factor, Logical, MatrixValue, is_text, missing, numbers, shape_of
 
 
@@ -51,7 +50,7 @@ class ModelFrame:
         self.recipe, self.data = recipe, data
         self.memory = Memory(dict(recipe.facts), "recall" if mode == "predict" else mode)
         self.columns = ColumnReader(data, recipe.kinds, self.memory)
-        self.columns.read_numbers(node[1] for node in recipe.variables if node[0] == "column")
+        self.columns.read_numbers(v.name for v in recipe.variables if isinstance(v, Column))
         self.evaluator = Evaluator(self.columns, self.memory, recipe.objects, mode == "predict")
         self.gaps: dict[int, np.ndarray] = {}  # The missing rows of each variable that has some.
         self.unsure: int | None = None  # A variable whose missing rows are not yet known.
@@ -79,12 +78,12 @@ class ModelFrame:
 
     def _find_gaps(self, variable: int) -> np.ndarray | None:
         node = self.recipe.variables[variable]
-        if node[0] == "column" and node[1] in self.columns.finite:
+        if isinstance(node, Column) and node.name in self.columns.finite:
             return None
-        if node[0] == "column" and variable in self.recipe.unused:
-            return self.columns.series(node[1]).isna().to_numpy()
+        if isinstance(node, Column) and variable in self.recipe.unused:
+            return self._missing_input(node)
         value = self[variable]
-        if node[0] != "column":
+        if not isinstance(node, Column):
             self._check_length(variable, value)
         if isinstance(value, Pending):
             self.unsure = variable if value.missing is None else self.unsure
@@ -186,28 +185,28 @@ class ModelFrame:
         blamed: dict[str, Any] = {}
         for variable, gaps in self.gaps.items():
             lost = unexplained = gaps[dropped]
-            for leaf in leaves(self.recipe.variables[variable]):
-                if leaf[0] in ("column", "outside"):
-                    absent = self._missing_input(leaf)[dropped]
-                    blamed[leaf[1]] = blamed.get(leaf[1], False) | (lost & absent)
-                    unexplained = unexplained & ~absent
+            for leaf in inputs(self.recipe.variables[variable]):
+                absent = self._missing_input(leaf)[dropped]
+                blamed[leaf.name] = blamed.get(leaf.name, False) | (lost & absent)
+                unexplained = unexplained & ~absent
             label = self.recipe.labels[variable]
             blamed[label] = blamed.get(label, False) | unexplained
         return {name: int(rows.sum()) for name, rows in blamed.items() if rows.any()}
 
-    def _missing_input(self, leaf: Node) -> np.ndarray:
-        if leaf[0] == "column":
-            return self.columns.series(leaf[1]).isna().to_numpy()
+    def _missing_input(self, leaf: Column | Outside) -> np.ndarray:
+        if isinstance(leaf, Column):
+            return self.columns.series(leaf.name).isna().to_numpy()
         return missing(self.evaluator(leaf))
 
     def undefined(self, dropped: np.ndarray) -> Iterator[tuple[str, RowMention]]:
         """Yield each numeric expression that is NaN in some rows although its inputs are there."""
         for variable, gaps in self.gaps.items():
             node = self.recipe.variables[variable]
-            if node[0] in ("column", "outside") or not isinstance(self[variable], np.ndarray):
+            if not (isinstance(node, BoundCall) and isinstance(self[variable], np.ndarray)):
                 continue
             for leaf in leaves(node):
-                if leaf[0] in ("column", "outside") or (leaf[0] == "const" and leaf[1] != leaf[1]):
-                    gaps = gaps & ~missing(self.evaluator(leaf))
+                match leaf:
+                    case Column() | Outside() | Constant(float()):
+                        gaps = gaps & ~missing(self.evaluator(leaf))
             if gaps[dropped].any():
                 yield self.recipe.labels[variable], self.mention(dropped[gaps[dropped]])

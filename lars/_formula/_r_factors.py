@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from lars._formula._formulaic import CODINGS
 from lars._formula._levels import collate, refuse_unseen
 from lars._formula._memory import Learn, NotYet, moments
 from lars._formula._r_rowwise import require_settled
@@ -24,8 +25,6 @@ from lars._formula._values import (
     scalar,
     vector,
 )
-
-CODINGS = ("treatment", "sum", "helmert", "poly", "sas", "diff")
 
 
 def _learn_levels(x: Any, learn: Learn) -> Factor:

@@ -1,15 +1,11 @@
-"""Read and write the R expressions that stand on the left of a formula and inside its calls.
-
-An expression is a tuple: `("name", text)`, `("const", value)` or `("call", function, arguments)`,
-where each argument is a pair of a keyword (or None) and an expression. Operators are calls.
-"""
+"""Read and write the R expressions that stand on the left of a formula and inside its calls."""
 
 import math
 import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple, NoReturn
 
-Node = tuple[Any, ...]
+from lars._formula._nodes import Argument, Call, Constant, Name, Written, call
 
 _NAME = r"(?:[^\W\d]|\.(?!\d))[\w.\u0300-\u036f\u0900-\u0dff]*"
 _LEXEME = re.compile(
@@ -56,11 +52,6 @@ class Lexeme(NamedTuple):
     start: int
 
 
-def call(function: str, *operands: Node) -> Node:
-    """Return the expression that applies `function` to unnamed operands."""
-    return ("call", function, tuple((None, operand) for operand in operands))
-
-
 class Reader:
     """A cursor over a formula's text that parses expressions with R's precedence."""
 
@@ -95,7 +86,7 @@ class Reader:
         hint = _HINTS.get(here.text, problem)
         raise ValueError(f"The formula {self.source!r} is malformed {place}. {hint}")
 
-    def expression(self, floor: int = 0) -> Node:
+    def expression(self, floor: int = 0) -> Written:
         """Parse operators for as long as they bind more tightly than `floor`."""
         left = self._prefixed()
         while (precedence := _PRECEDENCE.get(self.peek().text, 0)) > floor:
@@ -105,17 +96,17 @@ class Reader:
                 self.fail("Comparisons cannot be chained: join two of them with &.")
         return left
 
-    def _prefixed(self) -> Node:
+    def _prefixed(self) -> Written:
         if self.peek().text not in ("-", "+", "!"):
             return self.operand()
         operator = self.take().text
         return call(operator, self.expression(_NOT if operator == "!" else _SIGN))
 
-    def operand(self) -> Node:
+    def operand(self) -> Written:
         """Parse a name, literal, call or bracket, with any `$name` or `["name"]` after it."""
         node = self._primary()
         while (member := self._member()) is not None:
-            node = call("$", node, ("name", member))
+            node = call("$", node, Name(member))
         return node
 
     def _member(self) -> str | None:
@@ -132,26 +123,26 @@ class Reader:
             self.expect("]")
         return member
 
-    def _primary(self) -> Node:
+    def _primary(self) -> Written:
         kind, text, _ = self.peek()
         if kind in ("symbol", "unknown", "end"):
             return self._bracketed()
         lexeme = self.take()
         if kind == "number":
-            return ("const", float(text.rstrip("L")))
+            return Constant(float(text.rstrip("L")))
         if kind == "string":
-            return ("const", _unquote(lexeme))
+            return Constant(_unquote(lexeme))
         if text in _LITERALS:
-            return ("const", _LITERALS[text])
+            return Constant(_LITERALS[text])
         if text in ("base", "stats", "splines") and self.accept("::"):
             return self._primary()
         if kind == "name" and self.accept("("):
-            return _simplified(("call", text, tuple(self._arguments(")"))))
-        return ("name", _unquote(lexeme))
+            return _simplified(Call(text, tuple(self._arguments(")"))))
+        return Name(_unquote(lexeme))
 
-    def _bracketed(self) -> Node:
+    def _bracketed(self) -> Written:
         if self.accept("["):
-            return ("call", "c", tuple(self._arguments("]")))
+            return Call("c", tuple(self._arguments("]")))
         for opener, closer, function in ("(", ")", "("), ("{", "}", "I"):
             if self.accept(opener):
                 inner = self.expression()
@@ -159,22 +150,22 @@ class Reader:
                 return call(function, inner)
         self.fail("Expected a name, a number or a call. Put an unusual name in `backticks`.")
 
-    def _arguments(self, closer: str) -> Iterator[tuple[str | None, Node]]:
+    def _arguments(self, closer: str) -> Iterator[Argument]:
         while not self.accept(closer):
             keyword = None
             if self.peek().kind in ("name", "quoted") and self.peek(1).text == "=":
                 keyword = _unquote(self.take())
                 self.take()
-            yield keyword, self.expression()
+            yield Argument(keyword, self.expression())
             if not self.accept(",") and self.peek().text != closer:
                 self.fail(f"Expected ',' or {closer!r}.")
 
 
-def _simplified(node: Node) -> Node:
+def _simplified(node: Written) -> Written:
     """Read formulaic's `Q("soil pH")` as a quoted name."""
     match node:
-        case ("call", "Q", ((None, ("const", str(name))),)):
-            return ("name", name)
+        case Call("Q", [Argument(None, Constant(str(name)))]):
+            return Name(name)
     return node
 
 
@@ -189,7 +180,7 @@ def _unescape(found: re.Match[str]) -> str:
     return chr(int(code[1:], 16)) if len(code) > 1 else _ESCAPES.get(code, code)
 
 
-def parse_expression(source: str) -> Node:
+def parse_expression(source: str) -> Written:
     """Parse text that holds exactly one expression."""
     reader = Reader(source)
     node = reader.expression()
@@ -197,15 +188,15 @@ def parse_expression(source: str) -> Node:
     return node
 
 
-def deparse(node: Node) -> str:
+def deparse(node: Written) -> str:
     """Write an expression with R's spacing. Equal texts mean equal expressions."""
-    if node[0] == "name":
-        plain = _is_syntactic(node[1]) and node[1] not in _LITERALS
-        return node[1] if plain else _quote(node[1], "`")
-    if node[0] == "const":
-        return _deparse_constant(node[1])
-    function = node[1]
-    parts = [f"{key} = {deparse(value)}" if key else deparse(value) for key, value in node[2]]
+    if isinstance(node, Name):
+        plain = _is_syntactic(node.text) and node.text not in _LITERALS
+        return node.text if plain else _quote(node.text, "`")
+    if isinstance(node, Constant):
+        return _deparse_constant(node.value)
+    function, arguments = node.function, node.arguments
+    parts = [f"{key} = {deparse(value)}" if key else deparse(value) for key, value in arguments]
     if not is_operator(function):
         return f"{function.removesuffix('(')}({', '.join(parts)})"
     if len(parts) == 1:

@@ -1,36 +1,32 @@
-"""Expand the right side of a formula into terms, with formulaic's parser and term algebra.
+"""Expand the right side of a formula into terms.
 
 formulaic sees each variable only as its number in a `Variables` table, so no column name reaches
-it. The operators are given R's precedence, and R's meaning where the two differ.
+it. The operators have R's meaning, which differs from formulaic's for `%in%`, `^` and 1.
 """
 
 import math
-from collections.abc import Callable, Iterator, Sequence
-from functools import partial
-from itertools import combinations
-from typing import Any, TypeAlias
+from collections.abc import Iterator, Sequence
+from functools import partial, reduce
+from itertools import chain, combinations, groupby
+from operator import attrgetter
 
-from formulaic.parser import DefaultOperatorResolver  # type: ignore[import-untyped, unused-ignore]
-from formulaic.parser.types import (  # type: ignore[import-untyped, unused-ignore]
-    ASTNode,
-    Factor,
-    FormulaParser,
-    Operator,
-    OperatorResolver,
-    OrderedSet,
-    Term,
-    Token,
+from lars._formula._formulaic import (
+    Chain,
+    Prefixed,
+    Terms,
+    Tree,
+    parse_terms,
+    products,
+    term_of,
+    variables_in,
 )
-
-from lars._formula._syntax import Node, Reader, call, deparse
+from lars._formula._nodes import Call, Constant, Name, Written, call
+from lars._formula._syntax import Reader, deparse
 
 # A formula may have this many columns more than its frame. Beyond that, an expansion is far more
 # often a slip, such as `.^3` on a wide frame, than a model.
 MAX_COLUMNS = 100_000
-
-Terms: TypeAlias = OrderedSet[Term]
-_DEFAULT_OPERATORS = DefaultOperatorResolver().operator_table
-_INTERCEPT_TOKENS = {"1": True, "0": False}
+_INTERCEPT = {"1": True, "0": False}
 
 
 def check_size(count: int, frame_width: int, what: str = "The formula") -> None:
@@ -46,17 +42,17 @@ class Variables:
     """The distinct variables of a formula, numbered in order of first appearance as in R."""
 
     def __init__(self) -> None:
-        self.nodes: list[Node] = []
+        self.nodes: list[Written] = []
         self.numbers: dict[str, int] = {}
 
-    def add(self, node: Node) -> int:
+    def add(self, node: Written) -> int:
         number = self.numbers.setdefault(deparse(node), len(self.nodes))
         if number == len(self.nodes):
             self.nodes.append(node)
         return number
 
 
-class Expansion(OperatorResolver):
+class Expansion:
     """The terms of one right side, which is read from `reader` on construction."""
 
     def __init__(
@@ -69,40 +65,21 @@ class Expansion(OperatorResolver):
         self.swept: list[int] = []  # Variables that `.` stands for.
         self.squares: dict[int, int] = {}  # The base of each square that only quad() asks for.
         self._reader, self._variables, self._dot, self._width = reader, variables, dot, frame_width
-        tokens = list(self._sum())
+        words = list(self._sum())
         reader.expect("")
-        tree = FormulaParser(operator_resolver=self).get_ast_from_tokens(tokens, context={})
-        terms = (tuple(sorted(int(f.expr) for f in term.factors)) for term in self._expand(tree))
-        self.terms = sorted(terms, key=len)
+        self.terms = sorted(map(variables_in, self._expand(parse_terms(words))), key=len)
 
-    @property
-    def operators(self) -> list[Operator]:
-        infix = partial(Operator, arity=2, associativity="left")
-        prefix = partial(Operator, arity=1, associativity="right", fixity="prefix")
-        return [
-            infix("+", precedence=100),
-            infix("-", precedence=100),
-            infix("*", precedence=200, to_terms=self._product("*")),
-            infix("/", precedence=200, to_terms=_DEFAULT_OPERATORS["/"][0].to_terms),
-            infix("%in%", precedence=250, to_terms=_within),
-            infix(":", precedence=300, to_terms=self._product(":")),
-            prefix("negate", precedence=400),
-            infix("^", precedence=500, to_terms=self._power),
-            prefix("quad", precedence=600, to_terms=self._quad),
-        ]
-
-    def _sum(self, in_quad: bool = False) -> Iterator[Token]:
-        """Yield the tokens of operands and operators, up to the first thing that is neither."""
+    def _sum(self, in_quad: bool = False) -> Iterator[str]:
+        """Yield operands and operators, up to the first thing that is neither."""
         reader = self._reader
         while True:
             yield from self._operand()
             if reader.accept("^"):
-                yield from self._exponent()
-            if in_quad and reader.peek().text == ",":
-                reader.take()
-                yield Token("+", kind="operator")
+                yield from ("^", self._exponent())
+            if in_quad and reader.accept(","):
+                yield "+"
             elif reader.peek().text in ("+", "-", "*", "/", ":", "%in%"):
-                yield Token(reader.take().text, kind="operator")
+                yield reader.take().text
             elif reader.peek().text not in (")", ""):
                 reader.fail(
                     "Join terms with +, -, *, /, : or %in%. Put arithmetic and conditions "
@@ -111,134 +88,140 @@ class Expansion(OperatorResolver):
             else:
                 return
 
-    def _operand(self) -> Iterator[Token]:
+    def _operand(self) -> Iterator[str]:
         reader = self._reader
         while reader.peek().text in ("+", "-"):
             if reader.take().text == "-":
-                yield Token("negate", kind="operator")
+                yield "%negate%"
         is_quad = reader.peek(1).text == "(" and reader.accept("quad")
         if is_quad:
-            yield Token("quad", kind="operator")
+            yield "%quad%"
         if reader.accept("("):
-            yield Token("(", kind="context")
-            yield from self._sum(is_quad)
+            yield from ("(", *self._sum(is_quad), ")")
             reader.expect(")")
-            yield Token(")", kind="context")
         else:
             yield self._leaf()
 
-    def _leaf(self) -> Token:
+    def _leaf(self) -> str:
         reader = self._reader
         if reader.accept("."):
-            self.swept = [self._variables.add(("name", name)) for name in self._dot]
-            return Token(".", kind="name")
-        if reader.peek().text in _INTERCEPT_TOKENS:
-            return Token(reader.take().text, kind="value")
+            self.swept = [self._variables.add(Name(name)) for name in self._dot]
+            return "dot"
+        if reader.peek().text in _INTERCEPT:
+            return reader.take().text
         if reader.peek().kind in ("number", "string"):
             reader.fail("A term cannot be a constant. Use I() for arithmetic, `backticks` to name.")
         number = self._variables.add(reader.operand())
         self.named.add(number)
-        return Token(str(number), kind="name")
+        return f"v{number}"
 
-    def _exponent(self) -> Iterator[Token]:
+    def _exponent(self) -> str:
         text = self._reader.peek().text.removesuffix("L").removesuffix(".0")
         if not text.isdecimal() or int(text) < 1:
             self._reader.fail("A power of terms must be 1, 2, 3, ... Use I() for arithmetic.")
         self._reader.take()
-        yield Token("^", kind="operator")
-        yield Token(text, kind="value")
+        return str(int(text))
 
-    def _expand(self, tree: Any, adding: bool = True) -> Terms:
+    def _expand(self, tree: Tree, adding: bool = True) -> Terms:
         """Evaluate a tree. `adding` is false under a minus, where 1 removes the intercept."""
-        summands = []
-        while isinstance(tree, ASTNode) and tree.operator.symbol in ("+", "-"):
-            is_plus = tree.operator.symbol == "+"
-            tree, right = tree.args
-            summands.append((is_plus, right))
-        # One dict gathers a whole sum, because pairwise unions take quadratic time.
-        terms = dict.fromkeys(self._expand_summand(tree, adding))
-        for is_plus, summand in reversed(summands):
-            for term in self._expand(summand, adding == is_plus):
-                if is_plus:
-                    terms[term] = None
-                else:
-                    terms.pop(term, None)
-            check_size(len(terms), self._width)
-        return OrderedSet(terms)
+        match tree:
+            case Chain(first, links):
+                terms = self._expand(first, adding)
+                for operator, run in groupby(links, attrgetter("operator")):
+                    terms = self._apply(operator, terms, [link.operand for link in run], adding)
+                return terms
+            case Prefixed("negate", operand):
+                self._expand(operand, not adding)
+                return []
+            case Prefixed(_, operand):
+                return self._quad(self._filled("quad", self._expand(operand, adding)))
+            case "dot":
+                return list(map(term_of, self.swept))
+            case "0" | "1":
+                self.intercept = _INTERCEPT[tree] == adding
+                return []
+        variable = int(str(tree).removeprefix("v"))
+        if adding:
+            self.added.add(variable)
+        return [term_of(variable)]
 
-    def _expand_summand(self, tree: Any, adding: bool) -> Terms:
-        if isinstance(tree, Token):
-            if tree.kind is Token.Kind.VALUE:
-                self.intercept = _INTERCEPT_TOKENS[tree.token] == adding
-                return OrderedSet()
-            if tree.token == ".":
-                return OrderedSet(map(_single, self.swept))
-            if adding:
-                self.added.add(int(tree.token))
-            return tree.to_terms()
-        symbol, operands = tree.operator.symbol, list(tree.args)
-        if symbol == "negate":
-            self._expand(operands[0], not adding)
-            return OrderedSet()
-        exponent = [int(operands.pop().token)] if symbol == "^" else []
-        expanded = [self._expand(operand, adding) for operand in operands]
-        if not all(expanded):
+    def _apply(self, operator: str, left: Terms, trees: list[Tree], adding: bool) -> Terms:
+        """Apply a run of one operator, as a whole: pairwise unions would take quadratic time."""
+        if operator == "^":
+            return reduce(self._power, (int(str(tree)) for tree in trees), self._filled("^", left))
+        if operator == "-":
+            removed = {term for tree in trees for term in self._expand(tree, not adding)}
+            return [term for term in left if term not in removed]
+        if operator == "+":
+            union = dict.fromkeys(left)
+            for tree in trees:
+                union |= dict.fromkeys(self._expand(tree, adding))
+                check_size(len(union), self._width)
+            return list(union)
+        operands = [left, *(self._expand(tree, adding) for tree in trees)]
+        operands = [self._filled(operator, operand) for operand in operands]
+        if operator in ("*", ":"):
+            check_size(_fewest_products(operands, with_margins=operator == "*"), self._width)
+        return reduce(partial(self._cross, operator), operands)
+
+    def _filled(self, operator: str, operand: Terms) -> Terms:
+        if not operand:
             raise ValueError(
-                f"The formula {self._reader.source!r} is malformed: an operand of {symbol!r} has "
-                "no variable in it. Use I() for arithmetic."
+                f"The formula {self._reader.source!r} is malformed: an operand of {operator!r} "
+                "has no variable in it. Use I() for arithmetic."
             )
-        return tree.operator.to_terms(*expanded, *exponent)
+        return operand
 
-    def _product(self, symbol: str) -> Callable[[Terms, Terms], Terms]:
-        def multiply(left: Terms, right: Terms) -> Terms:
-            shared = len(left & right)
-            check_size(len(left) * len(right) - math.comb(shared, 2), self._width)
-            return _DEFAULT_OPERATORS[symbol][0].to_terms(left, right)
-
-        return multiply
+    def _cross(self, operator: str, left: Terms, right: Terms) -> Terms:
+        if operator == "in":
+            return products(left, [term_of(*_variables_of(right))])
+        if operator == "/":
+            return list(dict.fromkeys(left + products([term_of(*_variables_of(left))], right)))
+        shared = len(set(left).intersection(right))
+        check_size(len(left) * len(right) - math.comb(shared, 2), self._width)
+        crossed = products(left, right)
+        return crossed if operator == ":" else list(dict.fromkeys(left + right + crossed))
 
     def _power(self, terms: Terms, exponent: int) -> Terms:
-        exponent = min(exponent, len(terms))
-        if all(len(term.factors) == 1 for term in terms):
-            return self._power_of_variables([term.factors[0] for term in terms], exponent)
-        result = terms
-        for _ in range(exponent - 1):
-            result = self._product(":")(terms, result)
-        return result
-
-    def _power_of_variables(self, factors: Sequence[Factor], exponent: int) -> Terms:
-        """Make each subset once, in the order in which repeated multiplication first meets it."""
+        exponent, variables = min(exponent, len(terms)), _variables_of(terms)
+        if any(len(variables_in(term)) > 1 for term in terms):
+            return reduce(lambda power, base: self._cross(":", base, power), [terms] * exponent)
+        # Make each subset once, in the order in which repeated multiplication first meets it.
         sizes, count = range(1, exponent + 1), 0
         for size in sizes:
-            count += math.comb(len(factors), size)
+            count += math.comb(len(terms), size)
             check_size(count, self._width)
-        subsets = [subset for size in sizes for subset in combinations(range(len(factors)), size)]
+        subsets = [subset for size in sizes for subset in combinations(range(len(terms)), size)]
         subsets.sort(key=lambda subset: subset[:1] * (exponent - len(subset)) + subset)
-        return OrderedSet(Term([factors[i] for i in subset]) for subset in subsets)
+        return [term_of(*(variables[i] for i in subset)) for subset in subsets]
 
     def _quad(self, terms: Terms) -> Terms:
-        if any(len(term.factors) > 1 for term in terms):
+        if any(len(variables_in(term)) > 1 for term in terms):
             raise ValueError("quad() takes variables, not interactions: write quad(a, b, c).")
         self.uses_quad = True
         pairs = self._power(terms, 2)
-        squares = [self._square(int(term.factors[0].expr)) for term in terms]
-        return OrderedSet([*terms, *squares, *pairs])
+        squares = [term_of(self._square(base)) for base in _variables_of(terms)]
+        return list(dict.fromkeys(terms + squares + pairs))
 
-    def _square(self, base: int) -> Term:
+    def _square(self, base: int) -> int:
         node = self._variables.nodes[base]
-        if node[:2] == ("call", "I"):
-            node = ("call", "(", node[2])
-        square = self._variables.add(call("I", call("^", node, ("const", 2.0))))
+        if isinstance(node, Call) and node.function == "I":
+            node = Call("(", node.arguments)
+        square = self._variables.add(call("I", call("^", node, Constant(2.0))))
         if square not in self.named:
             self.squares[square] = base
-        return _single(square)
+        return square
 
 
-def _single(variable: int) -> Term:
-    return Term([Factor(str(variable))])
+def _variables_of(terms: Terms) -> list[int]:
+    return list(dict.fromkeys(chain.from_iterable(map(variables_in, terms))))
 
 
-def _within(inner: Terms, outer: Terms) -> Terms:
-    """R's `%in%` which, unlike formulaic's, does not add the outer terms themselves."""
-    everything = Term(factor for term in outer for factor in term.factors)
-    return OrderedSet(term * everything for term in inner)
+def _fewest_products(operands: list[Terms], with_margins: bool) -> int:
+    """Count the terms that come from just those operands which share no variable."""
+    count, seen = 1, set[int]()
+    for operand in operands:
+        if seen.isdisjoint(variables := _variables_of(operand)):
+            seen.update(variables)
+            count *= len(operand) + with_margins
+    return count - with_margins

@@ -13,7 +13,7 @@ from lars._formula import _r_bases as bases
 from lars._formula import _r_factors as factors
 from lars._formula import _r_rowwise as rowwise
 from lars._formula import _r_summaries as summaries
-from lars._formula._syntax import Node
+from lars._formula._nodes import Argument, Written
 
 _SAME_IN_NUMPY = (
     *("abs", "sqrt", "exp", "expm1", "log1p", "log2", "log10", "sign", "floor", "trunc"),
@@ -135,8 +135,8 @@ def learns(name: str) -> bool:
 
 
 def match_arguments(
-    name: str, arguments: Sequence[tuple[str | None, Node]]
-) -> tuple[list[Node], dict[str, Node]]:
+    name: str, arguments: Sequence[Argument]
+) -> tuple[list[Written], dict[str, Written]]:
     """Match as R does: keywords first, perhaps abbreviated, then the rest by position."""
     parameters = {key: p for key, p in _parameters(name).items() if key != "learn"}
     keywords = [key for key, p in parameters.items() if p.kind is not p.VAR_POSITIONAL]
