@@ -41,6 +41,7 @@ def fit(
     sigma2: float | str | None = None,
     weights: Any = None,
     penalty_factor: Any = None,
+    ridge: float = 0.0,
     use_gram: bool | None = None,
     trace: bool = False,
     progress: bool | None = None,
@@ -88,6 +89,7 @@ def fit(
         normalize=normalize,
         max_steps=max_steps,
         sigma2=sigma2,
+        ridge=ridge,
         use_gram=use_gram,
         progress=progress,
         main_effects_first=main_effects_first,
@@ -129,6 +131,7 @@ def lars(
     sigma2: float | str | None = None,
     weights: Any = None,
     penalty_factor: Any = None,
+    ridge: float = 0.0,
     use_gram: bool | None = None,
     trace: bool = False,
     progress: bool | None = None,
@@ -161,6 +164,9 @@ def lars(
         Case weights as in R's `lm`. Zero drops a row.
     penalty_factor
         A vector, or a mapping from column to factor. Zero keeps a column in, and infinity out.
+    ridge
+        The elastic net: add `ridge / 2` times the sum of the squared penalized coefficients, on
+        the scale of the Lasso's penalty.
     use_gram
         Whether to form the whole Gram matrix. None decides from the shape; the path is the same.
     trace
@@ -184,6 +190,7 @@ def lars(
         intercept=intercept,
         max_steps=max_steps,
         sigma2=sigma2,
+        ridge=ridge,
         use_gram=use_gram,
         progress=progress,
     )
@@ -224,7 +231,7 @@ def _fit(data: Dataset, options: Options, penalty_factor: Any, call: str, trace:
     if penalty_factor is not None:
         penalty = as_penalty(penalty_factor, data.coding.columns, data.coding.terms)
         options, p = options._replace(penalty=penalty), int(np.isfinite(penalty).sum())
-    if options.backward and p >= n:
+    if options.backward and p >= n and not options.ridge:
         raise ValueError(
             f"backward=True starts from least squares, which needs more rows than columns, but "
             f"there are {n:,} rows and {p:,} columns. Use backward=False."
@@ -254,7 +261,7 @@ def _call(start: str, options: Options, penalty_factor: Any, extras: dict[str, A
     # The loop costs 2% of a small fit. Comparing tuples would take main_effects_first=0 for False.
     if options != _DEFAULTS or options.main_effects_first is not False:
         for name, value, default in zip(Options._fields, options, _DEFAULTS, strict=True):
-            if value is not default and value != "lasso":
+            if value != default or type(value) is not type(default):
                 start += f", {name}={value!r}"
     for name, value in (*extras.items(), ("penalty_factor", penalty_factor)):
         if value is not None:

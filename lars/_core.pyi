@@ -13,6 +13,7 @@ IMPRECISE: int
 FREE: int
 
 class Stepper:
+    tableau: Tableau
     status: int
     untidy: bool
     def __init__(

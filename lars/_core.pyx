@@ -63,7 +63,7 @@ cdef class Stepper:
     stops before a correlation could be wrong by `max_error`.
     """
 
-    cdef Tableau tableau
+    cdef readonly Tableau tableau
     cdef int n, kind, max_rank, n_tied, n_idle
     cdef bint positive
     cdef bint unsure  # a value passed for zero that a more precise tableau could tell from it

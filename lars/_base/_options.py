@@ -25,6 +25,7 @@ class Options(NamedTuple):
     use_gram: bool | None = None
     progress: bool | None = None
     main_effects_first: bool | int = False
+    ridge: float = 0.0
     penalty: np.ndarray | None = None  # a factor for each column
     # For each column: its term's number, and those of the main effects that it is made from.
     terms: tuple[int, ...] = ()
@@ -48,6 +49,12 @@ def check_options(**given: Any) -> Options:
         raise ValueError(
             "backward=True has no meaning with main_effects_first, whose end depends on its "
             "start. Leave out one of them."
+        )
+    if options.ridge and (options.hybrid or options.type == "stepwise"):
+        other = "hybrid=True" if options.hybrid else "type='stepwise'"
+        raise ValueError(
+            f"ridge has no meaning with {other}, whose steps are least squares fits with no "
+            "penalty. Leave out one of them."
         )
     return options
 
@@ -113,6 +120,14 @@ def _flag_or_count(value: Any, name: str) -> bool | int:
     return bool(value) if isinstance(value, _BOOLEANS) else count(value, name, 0)
 
 
+def _ridge(value: Any, name: str) -> float:
+    is_number = isinstance(value, Real) and not isinstance(value, bool)
+    if is_number and 0 <= float(value) < np.inf:
+        return float(value)
+    error = ValueError if is_number else TypeError
+    raise error(f"{name} must be a finite number, 0 or more, not {value!r}.")
+
+
 _CHECKS: dict[str, Callable[[Any, str], Any]] = {
     "type": _type,
     "positive": flag,
@@ -124,5 +139,6 @@ _CHECKS: dict[str, Callable[[Any, str], Any]] = {
     "sigma2": lambda value, _: noise_variance(value),
     "use_gram": _optional_flag,
     "progress": _optional_flag,
+    "ridge": _ridge,
     "main_effects_first": _flag_or_count,
 }

@@ -37,8 +37,20 @@ class UnusableColumnError(ValueError):
         self.column, self.magnitude = column, magnitude
 
 
+class Remainder(NamedTuple):
+    """What some coefficients leave of the response."""
+
+    correlations: np.ndarray
+    rss: float
+
+
 class Columns:
-    """Some standardized columns and the response: all that the step loop is given."""
+    """Some standardized columns and the response: all that the step loop is given.
+
+    Under a ridge penalty each column has a further row of its own, in which the others and the
+    response are zero. `ridge` holds the squares of those entries. `matrix` and `residuals` leave
+    such rows out, and the other members count them.
+    """
 
     xty: np.ndarray
     y: np.ndarray
@@ -46,10 +58,36 @@ class Columns:
     gram: np.ndarray  # the lower triangle
     max_rank: int
     max_error: float  # in a correlation
+    ridge: np.ndarray | None = None
 
     def residuals(self, coef: np.ndarray) -> np.ndarray:
         """Return a column of residuals for each row of coefficients."""
         return self.y[:, None] - self.matrix.combine(coef.T)
+
+    def sums_of_squares(self, coef: np.ndarray, residuals: np.ndarray) -> np.ndarray:
+        """Return the Rss for each row of coefficients, given their residuals."""
+        sums = np.einsum("ij,ij->j", residuals, residuals)
+        if self.ridge is None:
+            return sums
+        return sums + np.einsum("kj,kj,j->k", coef, coef, self.ridge)
+
+    def remainder(self, coef: np.ndarray) -> Remainder:
+        if not np.count_nonzero(coef):
+            return Remainder(self.xty, 1.0)
+        residual = self.residuals(coef[None])
+        correlations = self.matrix.correlate(residual)[:, 0]
+        if self.ridge is not None:
+            correlations -= self.ridge * coef
+        return Remainder(correlations, self.sums_of_squares(coef[None], residual)[0])
+
+    def root_at(self, order: np.ndarray, coef: np.ndarray) -> np.ndarray:
+        """Return the triangular factor of the columns in `order` and the residual of `coef`."""
+        root = self.root(order, self.residuals(coef[None]))
+        if self.ridge is None:
+            return root
+        entries = np.sqrt(self.ridge[order])
+        own_rows = np.column_stack([np.diag(entries), -entries * coef[order]])
+        return np.asfortranarray(root_of([root, own_rows]))
 
     def root(self, order: np.ndarray, residual: np.ndarray) -> np.ndarray:
         """Return the triangular factor of [Z[:, order] residual]."""
@@ -160,6 +198,20 @@ class Problem(Columns):
         other.max_error = PROMISED * np.abs(xty).max(initial=0)
         return other
 
+    def with_ridge(self, penalties: np.ndarray) -> "Problem":
+        """Return the problem with a row of sqrt(penalty) below each column, at unit length."""
+        other, stretch = copy(self), np.sqrt(1 + penalties)
+        vars(other).pop("matrix", None)
+        other.ridge, other.max_rank = penalties / (1 + penalties), self.p
+        other.scales = self.scales._replace(length=self.scales.length * np.append(stretch, 1))
+        other.xty, other.sums = self.xty / stretch, None
+        other.max_error = PROMISED * np.abs(other.xty).max(initial=0)
+        if self.with_gram:
+            other.gram = self.gram / stretch
+            other.gram /= stretch[:, None]
+            other.gram[np.diag_indices(self.p)] += other.ridge
+        return other
+
 
 class Selection(Columns):
     """Some columns of a problem."""
@@ -168,6 +220,7 @@ class Selection(Columns):
         self._problem, self._columns = problem, columns
         self.xty = problem.xty[columns]
         self.max_rank, self.max_error = problem.max_rank, problem.max_error
+        self.ridge = None if problem.ridge is None else problem.ridge[columns]
 
     @property
     def y(self) -> np.ndarray:  # type: ignore[override]
@@ -181,7 +234,10 @@ class Selection(Columns):
     def gram(self) -> np.ndarray:  # type: ignore[override]
         if self._problem.with_gram:
             return self._problem.gram.T[np.ix_(self._columns, self._columns)].T
-        return self.matrix.cross_products(np.empty((len(self.y), 0), order="F"))
+        gram = self.matrix.cross_products(np.empty((len(self.y), 0), order="F"))
+        if self.ridge is not None:
+            gram[np.diag_indices(len(gram))] += self.ridge
+        return gram
 
 
 def cross_sums(table: Table, shift: np.ndarray) -> np.ndarray:

@@ -32,13 +32,14 @@ cdef class QRTableau(Tableau):
     cdef double[::1, :] factor
     cdef Py_ssize_t[::1] order, place  # inverse permutations
     cdef double[::1] h, work
+    cdef double* inflation  # per column
     cdef int rows
     cdef bint solved
     cdef double residual  # length of the residual at the target, plus that of h
 
     def __init__(self, double[::1, :] factor, order):
         self.allocate(factor.shape[1] - 1)
-        self.exact = True
+        self.exact, self.inflation = True, self.columns(1)
         self.factor, self.rows = factor, factor.shape[0]
         self.order, self.place = np.array(order, np.intp), np.argsort(order)
         self.h, self.work = np.empty(self.size + 1), np.empty(self.size + 1)
@@ -63,7 +64,8 @@ cdef class QRTableau(Tableau):
         cdef int k = self.rank
         self.exchange(self.place[j], k)
         reflect(self.rows - k, self.size + 1 - k, self.column(k) + k, self.rows, &self.work[0])
-        self.pull[j], self.active[j] = pull, True
+        self.pull[j], self.active[j], self.inflation[j] = pull, True, 0
+        self.add_inflation(k, 1)
         self.rank += 1
         self.solved = False
         return True
@@ -74,8 +76,21 @@ cdef class QRTableau(Tableau):
             self.exchange(i, i + 1)
             rotate(self.size + 1 - i, self.column(i) + i, self.rows)
         self.active[j] = False
+        self.add_inflation(self.rank - 1, -1)
         self.rank -= 1
         self.solved = False
+
+    cdef void add_inflation(self, int k, double sign) noexcept nogil:
+        """The last active column, k, adds the squares of column k of R^-1."""
+        cdef int i
+        for i in range(k + 1):
+            self.work[i] = i == k
+        trsv(b"N", k + 1, self.column(0), self.rows, &self.work[0])
+        for i in range(k + 1):
+            self.inflation[self.order[i]] += sign * self.work[i] * self.work[i]
+
+    cdef double inflation_of(self, int j) noexcept nogil:
+        return self.inflation[j]
 
     cdef void solve(self) noexcept nogil:
         cdef int i, k = self.rank

@@ -139,6 +139,9 @@ cdef class SweepTableau(Tableau):
             target[j] *= active[j] * left + (1 - active[j])
         self.reach *= left
 
+    cdef double inflation_of(self, int j) noexcept nogil:
+        return -self.diagonal[j]
+
     cdef double noise(self, int j, double size, bint at_target) noexcept nogil:
         if self.active[j]:
             return size * (NOISE * sqrt(-self.diagonal[j]) + SWEEP_NOISE * sqrt(self.inflation))

@@ -26,6 +26,15 @@ cdef class Tableau:
     def __dealloc__(self):
         release(&self.scratch)
 
+    def total_inflation(self, const double[::1] weights):
+        """The weighted sum of the active columns' variance inflation factors."""
+        cdef int j
+        cdef double total = 0
+        for j in range(self.size):
+            if self.active[j]:
+                total += weights[j] * self.inflation_of(j)
+        return total
+
     cdef Standing standing(self, int j) noexcept nogil:
         """Where the inactive column j lies."""
         return DOUBTFUL
@@ -42,6 +51,10 @@ cdef class Tableau:
 
     cdef void advance(self, double gone, double left) noexcept nogil:
         """Make the share `gone` of the move. `left` is 1 - gone, free of cancellation."""
+
+    cdef double inflation_of(self, int j) noexcept nogil:
+        """An active column's entry on the diagonal of (Z_A' Z_A)^-1."""
+        return 0
 
     cdef double noise(self, int j, double size, bint at_target) noexcept nogil:
         """Rounding error in an active column's coefficient or an inactive one's correlation."""

@@ -8,7 +8,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from lars._base._options import Options
 from lars._base._tolerances import NOISE
 from lars._data._problem import Problem
 from lars._data._table import batches
@@ -17,11 +16,19 @@ from lars._solver._procedure import stage_weights
 from lars._solver._solution import Solution
 
 
-def knot_correlations(problem: Problem, path: Path) -> Iterator[tuple[slice, np.ndarray]]:
-    """Yield batches of knots, with a row of all columns' correlations for each."""
+def knot_correlations(
+    problem: Problem, path: Path, ridge: np.ndarray | None = None
+) -> Iterator[tuple[slice, np.ndarray]]:
+    """Yield batches of knots, with a row of all columns' correlations for each.
+
+    A ridge penalty takes its own pull out of them.
+    """
     used = problem.select(path.columns)
     for knots in batches(len(path.lambdas), max(problem.matrix.shape)):
-        yield knots, problem.matrix.correlate(used.residuals(path.coef[knots])).T
+        correlations = problem.matrix.correlate(used.residuals(path.coef[knots])).T
+        if ridge is not None:
+            correlations[:, path.columns] -= ridge[path.columns] * path.coef[knots]
+        yield knots, correlations
 
 
 def worst_breach(problem: Problem, solution: Solution) -> float:
@@ -29,7 +36,7 @@ def worst_breach(problem: Problem, solution: Solution) -> float:
     options = solution.options
     breach = np.zeros(problem.p)
     for path, weights in _stages(solution):
-        np.maximum(breach, _path_breach(problem, path, weights, options), out=breach)
+        np.maximum(breach, _path_breach(problem, solution, path, weights), out=breach)
     if solution.refits is not None:
         used = solution.path.columns
         breach[used] = np.maximum(breach[used], _refit_breach(problem, solution, solution.refits))
@@ -55,13 +62,15 @@ def _stages(solution: Solution) -> Iterator[tuple[Path, np.ndarray]]:
         yield rest, stage_weights(options, weights, held)
 
 
-def _path_breach(problem: Problem, path: Path, weights: np.ndarray, options: Options) -> np.ndarray:
+def _path_breach(
+    problem: Problem, solution: Solution, path: Path, weights: np.ndarray
+) -> np.ndarray:
     """Return each column's worst breach, on the unit scale."""
-    eligible = weights < np.inf
+    options, eligible = solution.options, weights < np.inf
     weights = np.where(eligible, weights, 0)
     one_sided = options.positive & (weights > 0)
     breach, used = np.zeros(problem.p), np.empty_like(path.coef)
-    for knots, correlations in knot_correlations(problem, path):
+    for knots, correlations in knot_correlations(problem, path, solution.ridge):
         used[knots] = correlations[:, path.columns]
         excess = np.where(one_sided, correlations, np.abs(correlations))
         excess -= np.outer(path.lambdas[knots], weights)

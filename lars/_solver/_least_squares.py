@@ -1,11 +1,13 @@
 """Least squares on chosen columns, by the step loop's own pivots."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from lars._core import DRIFTED, IMPRECISE, LASSO, RUNNING
-from lars._data._problem import Problem
+from lars._data._problem import Columns, Problem
+from lars._linalg._tableau import Tableau
 from lars._solver._path import origin
 from lars._solver._start import Rules, repair_rss, start_stepper
 
@@ -18,28 +20,43 @@ class Refits(NamedTuple):
     rss: np.ndarray
 
 
+class Refit(NamedTuple):
+    coef: np.ndarray
+    signs: np.ndarray
+    rss: float  # NaN if it has cancelled
+    tableau: Tableau  # as this fit left it, until the next is made
+
+
 def refit(problem: Problem, columns: np.ndarray, models: np.ndarray) -> Refits:
     """Fit each row of `models`, which marks each of `columns` 0, NON_NEGATIVE or ANY_SIGN."""
-    models = np.ascontiguousarray(models, np.int8)
     fits = Refits(np.zeros(models.shape), np.zeros(models.shape, np.int8), np.ones(len(models)))
     if not len(columns):
         return fits
-    data, weights = problem.select(columns), np.ones(len(columns))
+    data = problem.select(columns)
+    for k, fit in enumerate(each_refit(data, models)):
+        fits.coef[k], fits.signs[k], fits.rss[k] = fit.coef, fit.signs, fit.rss
+    repair_rss(data, fits.coef, fits.rss)
+    return fits
+
+
+def each_refit(data: Columns, models: np.ndarray) -> Iterator[Refit]:
+    """Yield the fit of each model in turn, paying only for the columns that change."""
+    p = len(data.xty)
+    weights, start = np.ones(p), origin(p)._replace(lambda_=0.0)
     stepper, precise = None, False
-    for k, model in enumerate(models):
+    for model in np.ascontiguousarray(models, np.int8):
+        coef, signs = np.empty(p), np.empty(p, np.int8)
         while True:
             if fresh := stepper is None:
-                start = origin(len(columns))._replace(lambda_=0.0)
                 stepper = start_stepper(data, weights, Rules(LASSO, positive=True), start, precise)
-            fits.rss[k] = stepper.refit(model, fits.coef[k], fits.signs[k])
+            rss = stepper.refit(model, coef, signs)
             if stepper.status == RUNNING or (precise and fresh):
                 break
             precise = (
                 precise or stepper.status == IMPRECISE or (fresh and stepper.status == DRIFTED)
             )
             stepper = None
-    repair_rss(data, fits.coef, fits.rss)
-    return fits
+        yield Refit(coef, signs, rss, stepper.tableau)
 
 
 def least_squares(problem: Problem, columns: np.ndarray) -> Refits:

@@ -27,7 +27,7 @@ def full_model_noise(problem: Callable[[], Problem], solution: Solution) -> Nois
     path, options = solution.path, solution.options
     columns = np.flatnonzero(solution.weights < np.inf)
     max_rank = solution.nobs - options.intercept
-    ends_at_ols = solution.reaches_full and not (options.positive or solution.junction)
+    ends_at_ols = solution.reaches_full and solution.heads_for_least_squares
     row = solution.full_step
     rank, rss = int(np.count_nonzero(path.signs[row])), path.rss[row]
     if not solution.y_length:
@@ -70,8 +70,10 @@ def aliased_columns(problem: Callable[[], Problem], solution: Solution) -> np.nd
     unexplained = not (entered | aliased)[columns].all()
     # With too many columns, some are collinear whatever the data. That is why they stayed out
     # only if the path was free to take them all, and still left a residual.
-    free = not (options.positive or solution.junction) and path.rss.min() > 0
+    free = solution.heads_for_least_squares and path.rss.min() > 0
     telling = free or len(columns) <= solution.nobs - options.intercept
+    if options.ridge:  # It makes room for collinear columns.
+        telling = False
     if unexplained and telling and path.ending == "complete" and len(columns) <= widest_square():
         models = ANY_SIGN * np.array([entered[columns], np.ones(len(columns))])
         aliased[columns] |= refit(problem(), columns, models).signs[1] == 0

@@ -8,10 +8,11 @@ from lars._base._progress import Progress
 from lars._base._tolerances import EPSILON, NOISE_CEILING
 from lars._core import FREE, LAR, LASSO, STAGEWISE, STEPWISE
 from lars._data._problem import Problem
+from lars._solver._elastic_net import ElasticNet
 from lars._solver._least_squares import ANY_SIGN, NON_NEGATIVE, least_squares, refit
 from lars._solver._noise import full_model_noise
 from lars._solver._path import Knot, Path, join, origin
-from lars._solver._solution import Solution
+from lars._solver._solution import Solution, ridge_penalties
 from lars._solver._start import Rules
 from lars._solver._trace import trace
 
@@ -20,7 +21,8 @@ _KINDS = {"lar": LAR, "lasso": LASSO, "forward.stagewise": STAGEWISE, "stepwise"
 
 def wants_gram(n: int, p: int, options: Options) -> bool:
     """Choose the route from the shape, and refuse a path too large for either."""
-    steps = min(n, p) if options.max_steps is None else min(n, p, options.max_steps)
+    rank = p if options.ridge else min(n, p)
+    steps = rank if options.max_steps is None else min(rank, options.max_steps)
     if options.backward or options.use_gram:
         require_square(p)
         return True
@@ -32,28 +34,95 @@ def wants_gram(n: int, p: int, options: Options) -> bool:
 
 
 def solve(problem: Problem, options: Options, progress: Progress | None = None) -> Solution:
-    weights = _penalty_weights(problem, options)
-    start = origin(problem.p) if options.penalty is None else _force_in(problem, weights)
-    rules = Rules(_KINDS[options.type], options.positive)
-    junction = None
-    if options.backward:
-        path = _backward(problem, weights, rules, start, options.max_steps, progress)
-    elif options.main_effects_first is False:
-        path = trace(problem, weights, rules, start, options.max_steps, progress)
-    else:
-        path, junction = _main_effects_first(problem, weights, rules, start, options, progress)
-    return _solution(problem, options, weights, path, junction)
+    return _Procedure(problem, options, progress).solve()
 
 
-def _solution(
-    problem: Problem,
-    options: Options,
-    weights: np.ndarray,
-    path: Path,
-    junction: tuple[int, float] | None = None,
-) -> Solution:
-    refits = _hybrid(problem, path, options.positive) if options.hybrid else None
-    return Solution(options, problem.nobs, problem.original_scales, weights, path, refits, junction)
+class _Procedure:
+    def __init__(self, problem: Problem, options: Options, progress: Progress | None) -> None:
+        self._problem, self._options, self._progress = problem, options, progress
+        self._weights = _penalty_weights(problem, options)
+        self._null = (
+            origin(problem.p) if options.penalty is None else _force_in(problem, self._weights)
+        )
+        self._rules = Rules(_KINDS[options.type], options.positive)
+        self._net = None
+        if options.ridge:
+            penalties = ridge_penalties(options, problem.scales.length[:-1], self._weights)
+            self._net = ElasticNet(problem, penalties)
+
+    def solve(self) -> Solution:
+        options = self._options
+        if options.backward:
+            return self._solution(self._weights, self._backward(options.max_steps))
+        if options.main_effects_first is not False:
+            return self._solution(self._weights, *self._main_effects_first())
+        path = self._trace(self._weights, self._rules, self._null, options.max_steps)
+        return self._solution(self._weights, path)
+
+    def _trace(self, weights: np.ndarray, rules: Rules, knot: Knot, max_steps: int | None) -> Path:
+        if self._net is not None:
+            return self._net.trace(weights, rules, knot, max_steps, self._progress)
+        return trace(self._problem, weights, rules, knot, max_steps, self._progress)
+
+    def _solution(
+        self, weights: np.ndarray, path: Path, junction: tuple[int, float] | None = None
+    ) -> Solution:
+        problem, options = self._problem, self._options
+        solution = Solution(options, problem.nobs, problem.original_scales, weights, path)
+        solution.junction = junction
+        if options.hybrid:
+            solution.refits = _hybrid(problem, path, options.positive)
+        elif self._net is not None:
+            solution.effective_df = self._net.df(path)
+        return solution
+
+    def _backward(self, max_steps: int | None) -> Path:
+        """Run from least squares to the null model. Row k equals the forward path's row K - k."""
+        null, end = self._null, self._end()
+        if not end.coef[null.signs == 0].any():
+            return self._trace(self._weights, self._rules, null, 0)
+        # A row's model is that of the step that follows it, so run one step more.
+        steps = None if max_steps is None else max_steps + 1
+        path = self._trace(self._weights, self._rules._replace(backward=True), end, steps)
+        last = np.where(path.coef[-1] != 0, path.signs[-1], null.signs[path.columns])
+        return path._replace(signs=np.vstack([path.signs[1:], last])).first(max_steps)
+
+    def _end(self) -> Knot:
+        """Return the Lasso at lambda zero: OLS, if that is unique and all its signs are clear.
+
+        Otherwise only the forward path can tell which solution it is, and which signs lead to it.
+        """
+        problem, null = self._problem, self._null
+        if not (self._options.positive or self._options.ridge):
+            columns = np.flatnonzero(self._weights < np.inf)
+            coef = least_squares(problem, columns).coef
+            size = 1 + np.abs(coef).sum()
+            if EPSILON * size <= problem.max_error and np.all(np.abs(coef) > NOISE_CEILING * size):
+                end = Knot(null.coef.copy(), null.signs.copy(), 0.0)
+                end.coef[columns] = coef
+                end.signs[null.signs == 0] = np.sign(end.coef[null.signs == 0])
+                return end
+        return self._trace(self._weights, self._rules, null, None).last_knot(problem.p)
+
+    def _main_effects_first(self) -> tuple[Path, tuple[int, float]]:
+        """Section 3.4: the main effects, and then their interactions from that residual."""
+        options, p = self._options, self._problem.p
+        main_weights = stage_weights(options, self._weights, None)
+        by_cp = options.main_effects_first is True
+        n_main = None if by_cp else options.main_effects_first
+        first = self._trace(main_weights, self._rules, self._null, n_main)
+        if by_cp:
+            first = first.first(_least_cp(self._problem, self._solution(main_weights, first)))
+        left = None if options.max_steps is None else options.max_steps - first.n_steps
+        if first.ending == "imprecise" or (left is not None and left < 0):
+            first = first.first(options.max_steps)
+            return first, (first.n_steps, 0.0)
+        held = first.last_knot(p)
+        rest_weights = stage_weights(options, self._weights, held.coef)
+        rest = self._trace(rest_weights, self._rules, origin(p)._replace(coef=held.coef), left)
+        # The held columns keep their place in Df, and make no move.
+        rest = rest._replace(signs=rest.signs + (held.signs * (held.coef != 0))[rest.columns])
+        return join([first, rest]), (first.n_steps, rest.lambdas[0])
 
 
 def _penalty_weights(problem: Problem, options: Options) -> np.ndarray:
@@ -76,42 +145,6 @@ def _force_in(problem: Problem, weights: np.ndarray) -> Knot:
     return knot
 
 
-def _backward(
-    problem: Problem,
-    weights: np.ndarray,
-    rules: Rules,
-    null: Knot,
-    max_steps: int | None,
-    progress: Progress | None,
-) -> Path:
-    """Run from least squares to the null model. Row k equals the forward path's row K - k."""
-    end = _least_squares_end(problem, weights, rules, null)
-    if not end.coef[null.signs == 0].any():
-        return trace(problem, weights, rules, null, 0)
-    # A row's model is that of the step that follows it, so run one step more.
-    steps = None if max_steps is None else max_steps + 1
-    path = trace(problem, weights, rules._replace(backward=True), end, steps, progress)
-    last = np.where(path.coef[-1] != 0, path.signs[-1], null.signs[path.columns])
-    return path._replace(signs=np.vstack([path.signs[1:], last])).first(max_steps)
-
-
-def _least_squares_end(problem: Problem, weights: np.ndarray, rules: Rules, null: Knot) -> Knot:
-    """Return the Lasso at lambda zero: OLS, if that is unique and all its signs are clear.
-
-    Otherwise only the forward path can tell which solution it is, and which signs lead to it.
-    """
-    columns = np.flatnonzero(weights < np.inf)
-    if not rules.positive:
-        coef = least_squares(problem, columns).coef
-        size = 1 + np.abs(coef).sum()
-        if EPSILON * size <= problem.max_error and np.all(np.abs(coef) > NOISE_CEILING * size):
-            end = Knot(null.coef.copy(), null.signs.copy(), 0.0)
-            end.coef[columns] = coef
-            end.signs[null.signs == 0] = np.sign(end.coef[null.signs == 0])
-            return end
-    return trace(problem, weights, rules, null, None).last_knot(problem.p)
-
-
 def stage_weights(options: Options, weights: np.ndarray, held: np.ndarray | None) -> np.ndarray:
     """Return the weights of the main effects or, given their coefficients, of the second stage."""
     if held is None:
@@ -121,34 +154,6 @@ def stage_weights(options: Options, weights: np.ndarray, held: np.ndarray | None
         allowed = np.array([bool(of) and present.issuperset(of) for of in options.parents], bool)
         allowed &= weights > 0
     return np.where(allowed, weights, np.inf)
-
-
-def _main_effects_first(
-    problem: Problem,
-    weights: np.ndarray,
-    rules: Rules,
-    start: Knot,
-    options: Options,
-    progress: Progress | None,
-) -> tuple[Path, tuple[int, float]]:
-    """Section 3.4: the main effects, and then their interactions from that residual."""
-    main_weights = stage_weights(options, weights, None)
-    by_cp = options.main_effects_first is True
-    n_main = None if by_cp else options.main_effects_first
-    first = trace(problem, main_weights, rules, start, n_main, progress)
-    if by_cp:
-        first = first.first(_least_cp(problem, _solution(problem, options, main_weights, first)))
-    left = None if options.max_steps is None else options.max_steps - first.n_steps
-    if first.ending == "imprecise" or (left is not None and left < 0):
-        first = first.first(options.max_steps)
-        return first, (first.n_steps, 0.0)
-    held = first.last_knot(problem.p)
-    restart = origin(problem.p)._replace(coef=held.coef)
-    rest_weights = stage_weights(options, weights, held.coef)
-    rest = trace(problem, rest_weights, rules, restart, left, progress)
-    # The held columns keep their place in Df, and make no move.
-    rest = rest._replace(signs=rest.signs + (held.signs * (held.coef != 0))[rest.columns])
-    return join([first, rest]), (first.n_steps, rest.lambdas[0])
 
 
 def _least_cp(problem: Problem, main_effects: Solution) -> int:

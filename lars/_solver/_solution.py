@@ -24,6 +24,14 @@ def zero_crossings(rows: np.ndarray) -> np.ndarray:
     return k + rows[k, j] / (rows[k, j] - rows[k + 1, j])
 
 
+def ridge_penalties(options: Options, lengths: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """Return each column's ridge penalty on the unit scale, from its length and Lasso weight."""
+    penalties = options.ridge * (weights > 0)
+    if not options.normalize:
+        np.divide(penalties, np.square(lengths), out=penalties, where=lengths > 0)
+    return penalties
+
+
 @dataclass(eq=False)
 class Solution:
     options: Options
@@ -34,6 +42,7 @@ class Solution:
     refits: Path | None = None  # the hybrid's rows
     # With main effects first: the last step on them, and the lambda at which the rest starts.
     junction: tuple[int, float] | None = None
+    effective_df: np.ndarray | None = None  # without the intercept, where Df is not a count
 
     @property
     def fitted(self) -> Path:
@@ -72,6 +81,11 @@ class Solution:
         return self.path.ending == "complete" if self.growth > 0 else not self.path.lambdas[0]
 
     @property
+    def heads_for_least_squares(self) -> bool:
+        """Whether lambda zero is the least squares fit on all the usable columns."""
+        return not (self.options.positive or self.options.ridge or self.junction)
+
+    @property
     def starts_late(self) -> bool:
         """Whether step 0 falls short of least squares, for want of precision."""
         return self.growth < 0 and not self.reaches_full
@@ -88,6 +102,11 @@ class Solution:
     @property
     def y_length(self) -> float:
         return self.scales.length[-1]
+
+    @property
+    def ridge(self) -> np.ndarray:
+        """Each column's ridge penalty, on the unit scale."""
+        return ridge_penalties(self.options, self.scales.length[:-1], self.weights)
 
     @cached_property
     def lambdas(self) -> np.ndarray:
@@ -119,6 +138,8 @@ class Solution:
 
     @cached_property
     def df(self) -> np.ndarray:
+        if self.effective_df is not None:
+            return self.effective_df + self.options.intercept
         return np.count_nonzero(self.fitted.signs, axis=1) + int(self.options.intercept)
 
     @cached_property

@@ -25,14 +25,10 @@ def start_stepper(
 ) -> Stepper:
     """Pose the problem on the knot's residual, so that earlier rounding errors are left behind."""
     require_square(len(weights))
-    correlations, rss, residual = data.xty, 1.0, None
-    if np.count_nonzero(knot.coef):
-        residual = data.residuals(knot.coef[None])
-        correlations, rss = data.matrix.correlate(residual)[:, 0], np.square(residual).sum()
+    correlations, rss = data.remainder(knot.coef)
     if precise:
         order = np.argsort(knot.signs == 0, kind="stable")
-        root = data.root(order, data.y if residual is None else residual)
-        tableau: QRTableau | SweepTableau = QRTableau(root, order)
+        tableau: QRTableau | SweepTableau = QRTableau(data.root_at(order, knot.coef), order)
     else:
         tableau = SweepTableau(data.gram, correlations)
     return Stepper(
@@ -64,6 +60,6 @@ def repair_rss(data: Columns, coef: np.ndarray, rss: np.ndarray) -> None:
     lost = np.flatnonzero(np.isnan(rss))
     for batch in batches(len(lost), data.matrix.shape[0]) if len(lost) else ():
         rows = lost[batch]
-        sums = np.square(data.residuals(coef[rows])).sum(axis=0)
+        sums = data.sums_of_squares(coef[rows], data.residuals(coef[rows]))
         rounding = FIT_NOISE * (1 + np.abs(coef[rows]).sum(axis=1))
         rss[rows] = np.where(sums > np.maximum(rounding, EXACT) ** 2, sums, 0)

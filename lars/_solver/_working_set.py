@@ -8,7 +8,7 @@ most d more than at the worse anchor. Only the columns that this cannot clear ar
 
 import numpy as np
 
-from lars._base._tolerances import IGNORED, NOISE_CEILING, VERIFY
+from lars._base._tolerances import EPSILON, IGNORED, NOISE_CEILING, VERIFY
 from lars._data._problem import Problem
 from lars._data._table import batches
 from lars._solver._path import Knot, Path
@@ -25,7 +25,10 @@ class WorkingSet:
     def __init__(self, problem: Problem, weights: np.ndarray, positive: bool, knot: Knot) -> None:
         self._problem, self._weights, self._positive = problem, weights, positive
         self._eligible = np.isfinite(weights) & (weights > 0)
-        self._typical = np.median(weights[self._eligible]) if self._eligible.any() else 1.0
+        # A column outside the model meets only the data's own rows of the residual.
+        self._lengths = 1.0 if problem.ridge is None else np.sqrt(1 - problem.ridge + EPSILON)
+        reaches = (weights / self._lengths)[self._eligible]
+        self._typical = np.median(reaches) if len(reaches) else 1.0
         self._n_spare = SPARE * ROUND
         self._pinned = np.zeros(problem.p, bool)
         self._rank_at(knot)
@@ -100,7 +103,7 @@ class WorkingSet:
                 else:
                     peak[size > slack[k]] = np.inf
             self._sizes = sizes[:, -1].copy()
-        margin = deviation + 2 * (slack[:n_open] / lambdas[:n_open]).max(initial=0)
+        margin = deviation * self._lengths + 2 * (slack[:n_open] / lambdas[:n_open]).max(initial=0)
         suspect = self._eligible & (peak + margin >= self._weights)
         suspect[piece.columns] = False
         return np.flatnonzero(suspect)

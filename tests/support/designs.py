@@ -114,3 +114,11 @@ def variants(x, options):
     yield from (options | variant for variant in VARIANTS)
     if x.shape[1] < np.count_nonzero(options.get("weights", np.ones(len(x)))):
         yield from (options | {"backward": True, "positive": sign} for sign in (False, True))
+
+
+def ridge_variants(options, seed):
+    """Yield the options of every kind of elastic net, with ridges from 1e-10 to 1e4."""
+    kinds = [kind for kind in VARIANTS if kind["type"] != "stepwise"] + [{"backward": True}]
+    powers = np.random.default_rng(seed).integers(-10, 5, len(kinds))
+    for kind, power in zip(kinds, powers, strict=True):
+        yield options | kind | {"ridge": 10.0**power}
