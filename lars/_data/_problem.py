@@ -178,6 +178,13 @@ class Problem(Columns):
         """Return some columns, given in increasing order."""
         return self if len(columns) == self.p and self.with_gram else Selection(self, columns)
 
+    def correlations_at(self, coef: np.ndarray) -> np.ndarray:
+        """Return the correlations that some coefficients, mostly zero, leave in the data's rows."""
+        support = np.flatnonzero(coef)
+        if not len(support):
+            return self.xty.copy()
+        return self.matrix.correlate(self.select(support).residuals(coef[None, support]))[:, 0]
+
     def without(self, held_out: np.ndarray, held_sums: np.ndarray | None) -> "Problem":
         """Return the problem on the other rows, by subtracting sums where that keeps the digits."""
         kept = np.ones(len(self.table.y), bool)

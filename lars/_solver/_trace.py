@@ -7,6 +7,7 @@ import numpy as np
 from lars._base._progress import Progress
 from lars._core import FINISHED, FREE, IMPRECISE, RUNNING, Stepper
 from lars._data._problem import Problem
+from lars._solver._column_screen import ColumnScreen
 from lars._solver._path import Ending, Knot, Path, join
 from lars._solver._start import Rules, repair_rss, start_stepper
 from lars._solver._working_set import WorkingSet
@@ -30,7 +31,7 @@ def trace(
         return Path(np.arange(0), *empty, np.zeros(1), np.ones(1), np.zeros(1))
     working_set = None
     if not (problem.with_gram or rules.backward):
-        working_set = WorkingSet(problem, weights, rules.positive, knot)
+        working_set = WorkingSet(ColumnScreen(problem, weights, rules.positive), knot)
     precise = False
     while True:
         if working_set is None or working_set.would_take_all(knot, record.steps_left):

@@ -1,0 +1,112 @@
+"""Prove that the columns outside a working set kept their bounds.
+
+Correlations are linear between knots, so a column that keeps its bound at two knots keeps it
+between them. Most knots need no pass over x either. With theta = residual / lambda, the bound is
+|z' theta| <= w; if theta lies within d of the chord between two anchor knots, then |z' theta| is at
+most d more than at the worse anchor. Only the columns that this cannot clear are checked in full.
+"""
+
+import numpy as np
+
+from lars._base._tolerances import EPSILON
+from lars._data._problem import Problem
+from lars._data._table import batches
+from lars._solver._path import Knot, Path
+from lars._solver._working_set import Faults, Ranking, knots_right, slack_at, touches
+
+DEVIATION = 0.2  # the largest d, as a share of a typical bound
+LOOK_AHEAD = 8  # knots beyond a known fault at which further faults are of use
+
+
+class ColumnScreen:
+    columns_per_step = 1.0
+    _sizes: np.ndarray  # of all correlations at the latest knot; signed on a positive path
+
+    def __init__(self, problem: Problem, weights: np.ndarray, positive: bool) -> None:
+        self._problem, self._positive = problem, positive
+        self._eligible = np.isfinite(weights) & (weights > 0)
+        self._weights = np.where(self._eligible, weights, 1)
+        # A column outside the model meets only the data's own rows of the residual.
+        self._lengths = 1.0 if problem.ridge is None else np.sqrt(1 - problem.ridge + EPSILON)
+        reaches = (weights / self._lengths)[self._eligible]
+        self._typical = np.median(reaches) if len(reaches) else 1.0
+
+    def look_from(self, knot: Knot) -> None:
+        self._sizes = self._size_of(self._problem.correlations_at(knot.coef))
+
+    def rank(self, knot: Knot) -> Ranking:
+        nearness = np.where(self._eligible, self._sizes / self._weights, -np.inf)
+        lambda_ = max(nearness.max(), 0) if knot.lambda_ == np.inf else knot.lambda_
+        slack = slack_at(knot.coef[None], self._problem.max_error)
+        due = self._eligible & touches(self._sizes, lambda_ * self._weights, slack)
+        return Ranking(due, nearness)
+
+    def complete(self, chosen: np.ndarray) -> np.ndarray:
+        return chosen
+
+    def waited(self, path: Path) -> list[int]:
+        return []
+
+    def faults(self, piece: Path, residuals: np.ndarray) -> Faults:
+        slack = slack_at(piece.coef, self._problem.max_error)
+        suspects = self._suspects(piece, residuals, slack)
+        n_knots = len(piece.lambdas)
+        n_right = np.full(len(suspects), n_knots)
+        for batch in batches(len(suspects), 4 * max(residuals.shape)):
+            columns, knots = suspects[batch], slice(n_right.min() + LOOK_AHEAD)
+            sizes = self._problem.matrix.select(columns).correlate(residuals[:, knots])
+            sizes = self._size_of(sizes)
+            bounds = np.outer(self._weights[columns], piece.lambdas[knots])
+            touched = touches(sizes, bounds, slack[knots])
+            n_right[batch] = knots_right(touched, sizes > bounds + slack[knots], n_knots)
+        return Faults(suspects, n_right)
+
+    def _suspects(self, piece: Path, residuals: np.ndarray, slack: np.ndarray) -> np.ndarray:
+        """Return the outside columns that the anchors cannot clear; rank all by the last knot."""
+        lambdas = piece.lambdas
+        n_open = np.count_nonzero(lambdas)  # Only a last knot has lambda zero, and no theta.
+        anchors, deviation = _anchors(
+            residuals[:, :n_open] / lambdas[:n_open], DEVIATION * self._typical
+        )
+        # The first knot's correlations are known from the round before.
+        anchors = [*anchors[1:], *range(n_open, len(lambdas))]
+        peak = self._sizes / lambdas[0] if n_open else np.zeros(self._problem.p)
+        for batch in batches(len(anchors), self._problem.p, least=16):
+            knots = anchors[batch]
+            sizes = self._size_of(self._problem.matrix.correlate(residuals[:, knots]))
+            for k, size in zip(knots, sizes.T, strict=True):
+                if lambdas[k]:
+                    np.maximum(peak, size / lambdas[k], out=peak)
+                else:
+                    peak[size > slack[k]] = np.inf
+            self._sizes = sizes[:, -1].copy()
+        margin = deviation * self._lengths + 2 * (slack[:n_open] / lambdas[:n_open]).max(initial=0)
+        suspect = self._eligible & (peak + margin >= self._weights)
+        suspect[piece.columns] = False
+        return np.flatnonzero(suspect)
+
+    def _size_of(self, correlations: np.ndarray) -> np.ndarray:
+        return correlations if self._positive else np.abs(correlations, out=correlations)
+
+
+def _anchors(theta: np.ndarray, allowed: float) -> tuple[list[int], float]:
+    """Return knots whose chords stay within `allowed` of all knots, and the distance reached."""
+    last = theta.shape[1] - 1
+    anchors, worst = {0, last} if last >= 0 else set(), 0.0
+    spans = [(0, last)]
+    while spans:
+        start, stop = spans.pop()
+        if stop - start < 2:
+            continue
+        chord = theta[:, stop] - theta[:, start]
+        offsets = theta[:, start + 1 : stop] - theta[:, [start]]
+        along = np.einsum("i,ij->j", chord, offsets) / (np.square(chord).sum() or 1)
+        offsets -= np.outer(chord, along.clip(0, 1))
+        distances = np.sqrt(np.einsum("ij,ij->j", offsets, offsets))
+        if distances.max() <= allowed:
+            worst = max(worst, distances.max())
+        else:
+            middle = start + 1 + int(distances.argmax())
+            anchors.add(middle)
+            spans += [(start, middle), (middle, stop)]
+    return sorted(anchors), worst
