@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from lars._base._options import Options, check_options, flag
+from lars._base._options import Options, check_grouping, check_options, flag
 from lars._base._progress import Progress
 from lars._base._warnings import warn
 from lars._data._sample import Sample
@@ -16,6 +16,7 @@ from lars._results._fit import LarsFit
 from lars._results._parts import Parts
 from lars._solver._procedure import solve
 from lars._sources._dataset import Coding, Dataset, InMemory
+from lars._sources._grouping import group_penalty, is_asked, with_groups
 from lars._sources._inputs import (
     as_matrix,
     as_penalty,
@@ -42,6 +43,7 @@ def fit(
     weights: Any = None,
     penalty_factor: Any = None,
     ridge: float = 0.0,
+    group: Any = None,
     use_gram: bool | None = None,
     trace: bool = False,
     progress: bool | None = None,
@@ -49,6 +51,7 @@ def fit(
     na_action: str = "omit",
     center: bool | None = None,
     main_effects_first: bool | int = False,
+    heredity: bool = False,
 ) -> LarsFit:
     """Fit a whole path from an R formula. The options not listed here are those of `lars.lars`.
 
@@ -62,6 +65,8 @@ def fit(
         Case weights as in R's `lm`: a vector or a column's name.
     penalty_factor
         A vector, or a mapping from column or term to factor.
+    group
+        True makes the columns of each term enter together. A mapping may name terms.
     subset
         The rows to use: a mask, or an expression such as "age > 50".
     na_action
@@ -72,6 +77,8 @@ def fit(
     main_effects_first
         Run this many steps on the main effects, or with True up to their least Cp. Then hold
         them, and go on over the interactions and powers whose variables are all in the model.
+    heredity
+        Each term enters whole, and never before the terms that it contains. For type="lar".
 
     Examples
     --------
@@ -93,7 +100,9 @@ def fit(
         use_gram=use_gram,
         progress=progress,
         main_effects_first=main_effects_first,
+        heredity=heredity,
     )
+    by_terms = _by_terms(options, group)
     caller = sys._getframe(1)
     settings: dict[str, Any] = {
         "scope": ChainMap(caller.f_locals, caller.f_globals),
@@ -112,9 +121,11 @@ def fit(
         design, sample = build(formula, data, **settings)
         coding = Coding(len(design.columns), design.columns, design)
         dataset = InMemory(coding, sample)
-    extras = {"subset": subset, "center": center, "weights": weights}
+    extras = {"subset": subset, "center": center, "weights": weights, "group": group}
     call = _call(f"lars.fit({formula!r}, data", options, penalty_factor, extras)
-    return _fit(dataset, _with_terms(options, dataset.coding), penalty_factor, call, trace)
+    options = _with_terms(options, dataset.coding)
+    options = with_groups(options, group, dataset.coding) if by_terms else options
+    return _fit(dataset, options, penalty_factor, call, trace)
 
 
 def lars(
@@ -132,6 +143,7 @@ def lars(
     weights: Any = None,
     penalty_factor: Any = None,
     ridge: float = 0.0,
+    group: Any = None,
     use_gram: bool | None = None,
     trace: bool = False,
     progress: bool | None = None,
@@ -167,6 +179,9 @@ def lars(
     ridge
         The elastic net: add `ridge / 2` times the sum of the squared penalized coefficients, on
         the scale of the Lasso's penalty.
+    group
+        Columns that enter together, for type="lar": a label for each column, or a mapping from
+        column to label in which those not named stand alone.
     use_gram
         Whether to form the whole Gram matrix. None decides from the shape; the path is the same.
     trace
@@ -194,6 +209,7 @@ def lars(
         use_gram=use_gram,
         progress=progress,
     )
+    by_terms = _by_terms(options, group)
     if isinstance(x, str):
         raise TypeError("lars.lars takes a matrix. For a formula, call lars.fit(formula, data).")
     matrix, names = as_matrix(x, "x")
@@ -209,8 +225,16 @@ def lars(
     )
     borrowed = names is None and isinstance(matrix, np.ndarray)
     dataset = InMemory(Coding(p, names), sample, borrowed)
-    call = _call("lars.lars(x, y", options, penalty_factor, {"weights": weights})
+    call = _call("lars.lars(x, y", options, penalty_factor, {"weights": weights, "group": group})
+    options = with_groups(options, group, dataset.coding) if by_terms else options
     return _fit(dataset, options, penalty_factor, call, trace)
+
+
+def _by_terms(options: Options, group: Any) -> bool:
+    asked = options.heredity or is_asked(group)
+    if asked:
+        check_grouping(options)
+    return asked
 
 
 def _with_terms(options: Options, coding: Coding) -> Options:
@@ -229,7 +253,10 @@ def _with_terms(options: Options, coding: Coding) -> Options:
 def _fit(data: Dataset, options: Options, penalty_factor: Any, call: str, trace: bool) -> LarsFit:
     n, p = data.counts.counted, data.coding.p
     if penalty_factor is not None:
-        penalty = as_penalty(penalty_factor, data.coding.columns, data.coding.terms)
+        if options.groups is None:
+            penalty = as_penalty(penalty_factor, data.coding.columns, data.coding.terms)
+        else:
+            penalty = group_penalty(penalty_factor, options, data.coding)
         options, p = options._replace(penalty=penalty), int(np.isfinite(penalty).sum())
     if options.backward and p >= n and not options.ridge:
         raise ValueError(

@@ -1,6 +1,7 @@
 import numpy as np
 
 from lars._linalg._tableau import Tableau
+from lars._terms import TermRule
 
 LAR: int
 LASSO: int
@@ -30,6 +31,7 @@ class Stepper:
         correlations: np.ndarray,
         lambda_: float,
         rss: float,
+        terms: TermRule | None = None,
     ) -> None: ...
     def run(self, n_steps: int) -> tuple[np.ndarray, ...]: ...
     def refit(self, model: np.ndarray, coef: np.ndarray, signs: np.ndarray) -> float: ...

@@ -10,7 +10,8 @@ targets. It ends when an inactive correlation meets its bound or, for the Lasso,
 meets zero. A backward path heads for the fit at a large lambda, `goal`, by the same rules.
 
 The variants differ only in which columns are tied at a knot (`find_ties`), which of those become
-active (`choose_direction`), and which events end a step (`next_knot`).
+active (`choose_direction`), and which events end a step (`next_knot`). A path by terms is LAR
+with a `TermRule` to answer those questions.
 """
 
 cimport cython
@@ -19,6 +20,7 @@ from libc.string cimport memcmp, memcpy
 
 from lars._linalg._scratch cimport Scratch, release, take
 from lars._linalg._tableau cimport COLLINEAR, DOUBTFUL, INDEPENDENT, Standing, Tableau
+from lars._terms cimport TermRule
 
 import numpy as np
 
@@ -64,6 +66,7 @@ cdef class Stepper:
     """
 
     cdef readonly Tableau tableau
+    cdef TermRule terms  # None unless columns enter by terms
     cdef int n, kind, max_rank, n_tied, n_idle
     cdef bint positive
     cdef bint unsure  # a value passed for zero that a more precise tableau could tell from it
@@ -83,9 +86,10 @@ cdef class Stepper:
 
     def __init__(self, Tableau tableau, int kind, bint positive, double goal, int max_rank,
                  double max_error, weights, const double[::1] coef, const signed char[::1] signs,
-                 const double[::1] correlations, double lambda_, double rss):
+                 const double[::1] correlations, double lambda_, double rss,
+                 TermRule terms=None):
         cdef int j
-        self.tableau, self.n = tableau, tableau.size
+        self.tableau, self.terms, self.n = tableau, terms, tableau.size
         self.kind, self.positive, self.goal = kind, positive, goal
         self.max_rank, self.max_error = max_rank, max_error
         self.weights, self.lambda_, self.rss = weights, lambda_, rss
@@ -167,7 +171,9 @@ cdef class Stepper:
         self.tableau.solve()
         if self.lambda_ == INFINITY:
             # Start from the least squares fit on any unpenalized columns.
-            self.gone, self.left, self.next_lambda = 1, 0, self.greatest_correlation()
+            self.gone, self.left = 1, 0
+            self.next_lambda = (
+                self.greatest_correlation() if self.terms is None else self.greatest_score())
             self.move()
             if self.lambda_ == 0:
                 return C_IMPRECISE if self.doubts_remain() else C_FINISHED
@@ -176,14 +182,13 @@ cdef class Stepper:
     cdef bint step(self) noexcept nogil:
         """Go to the next knot, or set `status` and return False."""
         cdef bint last
-        self.find_ties()
         self.status = C_IMPRECISE
-        if not self.choose_direction():
+        if not (self.choose_direction() if self.terms is None else self.admit_families()):
             return False
         if self.goal and not self.any_penalized():
             self.status = C_FINISHED
             return False
-        last = not self.next_knot()
+        last = not (self.next_knot() if self.terms is None else self.next_family())
         self.move()
         if not last and self.only_rounding_is_left():
             last, self.lambda_ = True, 0
@@ -225,6 +230,7 @@ cdef class Stepper:
     cdef bint choose_direction(self) noexcept nogil:
         """Settle the active set, and with it the equiangular direction (2.6)."""
         cdef int i, j
+        self.find_ties()
         if self.kind == C_LASSO or self.kind == C_STAGEWISE:
             if not self.project_into_cone():
                 return False
@@ -303,8 +309,8 @@ cdef class Stepper:
         """
         cdef int j, sign
         cdef double t, gap, over, first_gap = 1, first_over = 0
-        self.gone, self.left = 1, 0
         if self.kind == C_STEPWISE:
+            self.gone, self.left = 1, 0
             self.next_lambda = self.greatest_correlation()
             return self.next_lambda > 0
         for j in range(self.n):
@@ -320,10 +326,12 @@ cdef class Stepper:
             if (gap * first_over < first_gap * over and over > 0 and gap < INFINITY
                     and (not self.negligible_at_target(over, j) if sign else self.will_cross(j))):
                 first_gap, first_over = max(gap, 0.0), over
-        self.gone = first_gap / (first_gap + first_over)
-        self.left = first_over / (first_gap + first_over)
+        return self.aim(first_gap, first_over)
+
+    cdef bint aim(self, double gap, double over) noexcept nogil:
+        self.gone, self.left = gap / (gap + over), over / (gap + over)
         self.next_lambda = self.left * self.lambda_ + self.gone * self.goal
-        return first_over > 0
+        return over > 0
 
     cdef void move(self) noexcept nogil:
         """Update the fit (2.12) and the correlations (2.15)."""
@@ -349,6 +357,53 @@ cdef class Stepper:
                 if (self.penalized(j) & (self.signs[j] * self.coef[j] <= NOISE_CEILING * size)
                         and self.negligible(self.signs[j] * self.coef[j], j)):
                     self.coef[j] = 0
+
+    # The same questions for a path by terms.
+
+    cdef bint admit_families(self) noexcept nogil:
+        """Admit the family of highest score, for as long as one reaches lambda."""
+        cdef int i, j, term, rank
+        self.terms.measure(self.correlations, self.tableau.target, self.signs)
+        while True:
+            term = self.terms.highest(
+                self.lambda_, NOISE * self.size, NOISE + IGNORED * self.max_error)
+            if term < 0:
+                self.tableau.solve()
+                return True
+            rank = self.tableau.rank
+            for i in range(self.terms.list_columns(term, self.tied)):
+                j = self.tied[i]
+                if not self.admit(j, 1 if self.correlations[j] > 0 else -1):
+                    return False
+                self.waiting[j] = not self.signs[j]
+            self.terms.settle(term, self.lambda_, self.tableau.rank > rank)
+
+    cdef bint next_family(self) noexcept nogil:
+        cdef int i
+        cdef double gap, over, first_gap = 1, first_over = 0
+        self.terms.measure(self.correlations, self.tableau.target, self.signs)
+        for i in range(self.terms.n_open):
+            gap, over = self.terms.crossing(self.terms.open[i], self.lambda_)
+            if gap * first_over < first_gap * over and self.family_will_cross(self.terms.open[i]):
+                first_gap, first_over = gap, over
+        return self.aim(first_gap, first_over)
+
+    cdef double greatest_score(self) noexcept nogil:
+        cdef int i
+        cdef double score, greatest = 0
+        self.terms.measure(self.correlations, self.tableau.target, self.signs)
+        for i in range(self.terms.n_open):
+            score = self.terms.target_score(self.terms.open[i])
+            if score > greatest and self.family_will_cross(self.terms.open[i]):
+                greatest = score
+        return greatest
+
+    cdef bint family_will_cross(self, int term) noexcept nogil:
+        cdef int i
+        for i in range(self.terms.list_columns(term, self.tied)):
+            if self.will_cross(self.tied[i]):
+                return True
+        return False
 
     # The active set.
 

@@ -30,6 +30,12 @@ class Options(NamedTuple):
     # For each column: its term's number, and those of the main effects that it is made from.
     terms: tuple[int, ...] = ()
     parents: tuple[tuple[int, ...], ...] = ()
+    # For a path by terms: each column's group, each group's name and, with heredity, the groups
+    # that each contains.
+    heredity: bool = False
+    groups: np.ndarray | None = None
+    group_names: tuple[str, ...] = ()
+    margins: tuple[tuple[int, ...], ...] = ()
 
 
 def check_options(**given: Any) -> Options:
@@ -57,6 +63,30 @@ def check_options(**given: Any) -> Options:
             "penalty. Leave out one of them."
         )
     return options
+
+
+def check_grouping(options: Options) -> None:
+    """Refuse the options that have no meaning for a path by terms."""
+    asked = "heredity=True" if options.heredity else "group"
+    if options.type != "lar":
+        why = "The group Lasso's path is curved, so it has no exact steps"
+        if options.type != "lasso":
+            why = f"There is no rule by which whole terms move under type={options.type!r}"
+        raise ValueError(f"{asked} needs type='lar'. {why}.")
+    conflicts = {
+        "normalize=False": (not options.normalize, "every term is scaled to an orthonormal basis"),
+        "ridge": (options.ridge > 0, "a path by terms has no penalty to add it to"),
+        "main_effects_first": (
+            options.main_effects_first is not False,
+            "that is another rule for the order of terms, and heredity=True does its work",
+        ),
+    }
+    conflict = next((name for name, (given, _) in conflicts.items() if given), None)
+    if conflict is not None:
+        raise ValueError(
+            f"{asked} has no meaning with {conflict}: {conflicts[conflict][1]}. "
+            f"Leave out {conflict}."
+        )
 
 
 def _type(value: Any, name: str) -> str:
@@ -140,5 +170,6 @@ _CHECKS: dict[str, Callable[[Any, str], Any]] = {
     "use_gram": _optional_flag,
     "progress": _optional_flag,
     "ridge": _ridge,
+    "heredity": flag,
     "main_effects_first": _flag_or_count,
 }

@@ -35,6 +35,10 @@ COLLINEAR = 1e-8
 # value the path goes on with a QR factor.
 GRAM_INFLATION = 2e6
 
+# A term's basis comes from the Gram matrix while the inverse of its least eigenvalue is below this,
+# which leaves scores right to far less than SAME. Otherwise it comes from the rows.
+BASIS_INFLATION = 1e4
+
 # The Gram matrix cannot tell a squared distance below this from zero.
 GRAM_ZERO = 64 * EPSILON
 

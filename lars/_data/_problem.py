@@ -2,7 +2,7 @@
 
 from copy import copy
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -52,6 +52,7 @@ class Columns:
     such rows out, and the other members count them.
     """
 
+    columns: np.ndarray  # their numbers in the whole problem
     xty: np.ndarray
     y: np.ndarray
     matrix: Matrix
@@ -115,6 +116,7 @@ class Problem(Columns):
         self.table, self.intercept, self.with_gram = table, intercept, with_gram
         self.p = p = table.x.shape[1]
         self.nobs = table.nobs
+        self.of_x: dict[str, Any] = {}  # results that hold for every response
         self.max_rank = self.nobs - intercept
         shift, sums = known or (table.rough_centre() if intercept else np.zeros(p + 1), None)
         while True:
@@ -155,6 +157,10 @@ class Problem(Columns):
         if magnitudes.any():
             i = np.flatnonzero(magnitudes)[0]
             raise UnusableColumnError(int(columns[i]), float(magnitudes[i]))
+
+    @property
+    def columns(self) -> np.ndarray:  # type: ignore[override]
+        return np.arange(self.p)
 
     @cached_property
     def matrix(self) -> Matrix:  # type: ignore[override]
@@ -224,7 +230,7 @@ class Selection(Columns):
     """Some columns of a problem."""
 
     def __init__(self, problem: Problem, columns: np.ndarray) -> None:
-        self._problem, self._columns = problem, columns
+        self._problem, self.columns = problem, columns
         self.xty = problem.xty[columns]
         self.max_rank, self.max_error = problem.max_rank, problem.max_error
         self.ridge = None if problem.ridge is None else problem.ridge[columns]
@@ -235,12 +241,12 @@ class Selection(Columns):
 
     @cached_property
     def matrix(self) -> Matrix:  # type: ignore[override]
-        return self._problem.matrix.select(self._columns)
+        return self._problem.matrix.select(self.columns)
 
     @property
     def gram(self) -> np.ndarray:  # type: ignore[override]
         if self._problem.with_gram:
-            return self._problem.gram.T[np.ix_(self._columns, self._columns)].T
+            return self._problem.gram.T[np.ix_(self.columns, self.columns)].T
         gram = self.matrix.cross_products(np.empty((len(self.y), 0), order="F"))
         if self.ridge is not None:
             gram[np.diag_indices(len(gram))] += self.ridge

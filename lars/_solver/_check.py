@@ -11,6 +11,7 @@ import numpy as np
 from lars._base._tolerances import NOISE
 from lars._data._problem import Problem
 from lars._data._table import batches
+from lars._solver._families import Families
 from lars._solver._path import Path
 from lars._solver._procedure import stage_weights
 from lars._solver._solution import Solution
@@ -35,8 +36,11 @@ def worst_breach(problem: Problem, solution: Solution) -> float:
     """Return the worst breach on R's scale, relative to the first lambda."""
     options = solution.options
     breach = np.zeros(problem.p)
-    for path, weights in _stages(solution):
-        np.maximum(breach, _path_breach(problem, solution, path, weights), out=breach)
+    if solution.admissions is not None:
+        breach[:] = _term_breach(problem, solution)
+    else:
+        for path, weights in _stages(solution):
+            np.maximum(breach, _path_breach(problem, solution, path, weights), out=breach)
     if solution.refits is not None:
         used = solution.path.columns
         breach[used] = np.maximum(breach[used], _refit_breach(problem, solution, solution.refits))
@@ -105,6 +109,34 @@ def _active_breach(
     for signs in required:
         gaps += [np.abs(c[end] - signs * bounds[end]) * (signs != 0) for end in (before, after)]
     return np.max([gap.max(axis=0, initial=0) for gap in gaps], axis=0)
+
+
+def _term_breach(problem: Problem, solution: Solution) -> float:
+    """Return the worst breach of the rules of a path by terms, on the unit scale."""
+    path, families = solution.path, Families(problem, solution.options, solution.admissions)
+    admissions, lambdas = families.admissions[:, None], path.lambdas
+    c = np.vstack([rows for _, rows in knot_correlations(problem, path)]).T
+    energies = families.energies(c)
+    # By term and step: how far its correlations are from shrinking with lambda, and its family's.
+    swerves = families.energies(c[:, 1:] - c[:, :-1] * (lambdas[1:] / lambdas[:-1]))
+    waiting = admissions < lambdas[:-1]
+    family_swerves = np.sqrt(families.members @ (swerves * waiting))
+    breaches = [np.sqrt(swerves) * ~waiting, np.sqrt(energies) * (admissions == np.inf)]
+    # No waiting family scores above lambda, unless it is in the model's span and so shrinks too.
+    for end in (slice(None, -1), slice(1, None)):
+        scores, roots = families.scores(energies[:, end], waiting)
+        breaches.append(np.minimum((scores - lambdas[end]) * roots, family_swerves))
+    # Each step starts where a family meets lambda, and the last ends with none above it.
+    scores, roots = families.scores(energies, admissions <= lambdas)
+    gaps = np.where(admissions == lambdas, np.abs(scores - lambdas) * roots, np.inf)
+    breaches.append(gaps[:, :-1].min(axis=0, initial=1))
+    if not path.n_steps:
+        breaches.append((scores - lambdas) * roots)
+    # A term has coefficients only once it has been admitted, and its margins no later.
+    absent = (admissions <= lambdas) & (admissions < np.inf)
+    lacking = families.members @ absent > 0
+    breaches.append(np.abs(path.coef.T) * lacking[families.term_of[path.columns]])
+    return max(float(breach.max(initial=0)) for breach in breaches)
 
 
 def _refit_breach(problem: Problem, solution: Solution, refits: Path) -> np.ndarray:

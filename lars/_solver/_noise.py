@@ -62,10 +62,10 @@ def aliased_columns(problem: Callable[[], Problem], solution: Solution) -> np.nd
     path, options, weights = solution.path, solution.options, solution.weights
     entered = np.zeros(len(weights), bool)
     entered[path.columns] = path.in_model.any(axis=0)
-    aliased = solution.scales.length[:-1] == 0
+    aliased = weights == np.inf
     aliased[list(path.waited)] = True
     if options.penalty is not None:
-        aliased = (aliased | (weights == np.inf)) & (options.penalty < np.inf)
+        aliased &= options.penalty < np.inf
     columns = np.flatnonzero(weights < np.inf)
     unexplained = not (entered | aliased)[columns].all()
     # With too many columns, some are collinear whatever the data. That is why they stayed out

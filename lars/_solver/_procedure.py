@@ -9,6 +9,7 @@ from lars._base._tolerances import EPSILON, NOISE_CEILING
 from lars._core import FREE, LAR, LASSO, STAGEWISE, STEPWISE
 from lars._data._problem import Problem
 from lars._solver._elastic_net import ElasticNet
+from lars._solver._families import Families, term_df
 from lars._solver._least_squares import ANY_SIGN, NON_NEGATIVE, least_squares, refit
 from lars._solver._noise import full_model_noise
 from lars._solver._path import Knot, Path, join, origin
@@ -22,7 +23,10 @@ _KINDS = {"lar": LAR, "lasso": LASSO, "forward.stagewise": STAGEWISE, "stepwise"
 def wants_gram(n: int, p: int, options: Options) -> bool:
     """Choose the route from the shape, and refuse a path too large for either."""
     rank = p if options.ridge else min(n, p)
-    steps = rank if options.max_steps is None else min(rank, options.max_steps)
+    steps = rank
+    if options.max_steps is not None:
+        per_step = 1 if options.groups is None else int(np.bincount(options.groups).max(initial=1))
+        steps = min(rank, options.max_steps * per_step)
     if options.backward or options.use_gram:
         require_square(p)
         return True
@@ -41,10 +45,14 @@ class _Procedure:
     def __init__(self, problem: Problem, options: Options, progress: Progress | None) -> None:
         self._problem, self._options, self._progress = problem, options, progress
         self._weights = _penalty_weights(problem, options)
+        families = None
+        if options.groups is not None:
+            families = Families(problem, options)
+            self._weights[families.redundant] = np.inf
         self._null = (
             origin(problem.p) if options.penalty is None else _force_in(problem, self._weights)
         )
-        self._rules = Rules(_KINDS[options.type], options.positive)
+        self._rules = Rules(_KINDS[options.type], options.positive, families=families)
         self._net = None
         if options.ridge:
             penalties = ridge_penalties(options, problem.scales.length[:-1], self._weights)
@@ -70,10 +78,14 @@ class _Procedure:
         problem, options = self._problem, self._options
         solution = Solution(options, problem.nobs, problem.original_scales, weights, path)
         solution.junction = junction
+        if self._rules.families is not None:
+            solution.admissions = self._rules.families.admissions
         if options.hybrid:
             solution.refits = _hybrid(problem, path, options.positive)
         elif self._net is not None:
             solution.effective_df = self._net.df(path)
+        elif self._rules.families is not None:
+            solution.effective_df = term_df(path)
         return solution
 
     def _backward(self, max_steps: int | None) -> Path:

@@ -43,6 +43,7 @@ class Solution:
     # With main effects first: the last step on them, and the lambda at which the rest starts.
     junction: tuple[int, float] | None = None
     effective_df: np.ndarray | None = None  # without the intercept, where Df is not a count
+    admissions: np.ndarray | None = None  # of a path by terms: see `Families`
 
     @property
     def fitted(self) -> Path:

@@ -11,6 +11,7 @@ from lars._data._problem import Columns
 from lars._data._table import batches
 from lars._linalg._qr import QRTableau
 from lars._linalg._sweep import SweepTableau
+from lars._solver._families import Families
 from lars._solver._path import Knot
 
 
@@ -18,6 +19,7 @@ class Rules(NamedTuple):
     kind: int
     positive: bool = False
     backward: bool = False
+    families: Families | None = None  # for a path by terms
 
 
 def start_stepper(
@@ -44,6 +46,7 @@ def start_stepper(
         correlations=correlations,
         lambda_=knot.lambda_,
         rss=rss,
+        terms=rules.families.rule(data.columns, weights, knot) if rules.families else None,
     )
 
 

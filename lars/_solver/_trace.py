@@ -10,7 +10,8 @@ from lars._data._problem import Problem
 from lars._solver._column_screen import ColumnScreen
 from lars._solver._path import Ending, Knot, Path, join
 from lars._solver._start import Rules, repair_rss, start_stepper
-from lars._solver._working_set import WorkingSet
+from lars._solver._term_screen import TermScreen
+from lars._solver._working_set import Screen, WorkingSet
 
 # Steps times columns squared in one call of the step loop: about a tenth of a second.
 _SWEEP_WORK, _QR_WORK = 1 << 30, 1 << 26
@@ -31,7 +32,7 @@ def trace(
         return Path(np.arange(0), *empty, np.zeros(1), np.ones(1), np.zeros(1))
     working_set = None
     if not (problem.with_gram or rules.backward):
-        working_set = WorkingSet(ColumnScreen(problem, weights, rules.positive), knot)
+        working_set = WorkingSet(_screen(problem, weights, rules), knot)
     precise = False
     while True:
         if working_set is None or working_set.would_take_all(knot, record.steps_left):
@@ -49,6 +50,12 @@ def trace(
             knot = record.pieces[-1].last_knot(problem.p)
         else:
             record.clear()
+
+
+def _screen(problem: Problem, weights: np.ndarray, rules: Rules) -> Screen:
+    if rules.families is None:
+        return ColumnScreen(problem, weights, rules.positive)
+    return TermScreen(problem, rules.families)
 
 
 class _Record:

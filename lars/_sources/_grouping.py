@@ -1,0 +1,116 @@
+"""Read `group` and `heredity`: which columns enter together, and which must come first."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from lars._base._options import Options
+from lars._data._frames import as_series
+from lars._sources._coding import Coding
+from lars._sources._inputs import as_penalty, by_column, is_by_name
+
+
+def is_asked(group: Any) -> bool:
+    return group is not None and not (isinstance(group, bool | np.bool_) and not group)
+
+
+def with_groups(options: Options, group: Any, coding: Coding) -> Options:
+    by_terms = group is None or isinstance(group, bool | np.bool_)
+    if by_terms and coding.design is None:
+        raise ValueError(
+            "group=True makes a group of each term of a formula, and a matrix has none. "
+            "Give a label for each column, or use lars.fit."
+        )
+    if options.heredity and not by_terms:
+        raise ValueError("heredity=True makes each term a group. Leave out the labels in group.")
+    labels = list(coding.terms) if by_terms else _labels(group, coding)
+    taken = {str(label) for label in labels if label is not None}
+    numbers: dict[Any, int] = {}
+    groups: list[int] = []
+    names: list[str] = []
+    for column, label in zip(coding.columns, labels, strict=True):
+        if label is None:
+            groups.append(len(names))
+            names.append(f"`{column}`" if column in taken else column)
+        else:
+            groups.append(numbers.setdefault(label, len(names)))
+            names += [str(label)] * (groups[-1] == len(names))
+    options = options._replace(groups=np.array(groups, np.intp), group_names=tuple(names))
+    if coding.design is None or not options.heredity:
+        return options
+    contains = coding.design.contains
+    margins = (tuple(numbers[term] for term in contains[name] if term in numbers) for name in names)
+    return options._replace(margins=tuple(margins))
+
+
+def _labels(group: Any, coding: Coding) -> list[Any]:
+    """Return each column's label, or None if it stands alone."""
+    if is_by_name(group, coding.columns):
+        named = by_column(group, "group", coding.columns, coding.terms)
+        labels = [named.get(j) for j in range(coding.p)]
+    elif isinstance(group, str) or not pd.api.types.is_list_like(group):
+        raise TypeError(
+            "group must be True, a label for each column, or a mapping from columns or terms to "
+            f"labels, not {type(group).__name__}."
+        )
+    else:
+        labels = as_series(group, "group").tolist()
+    if len(labels) != coding.p:
+        raise ValueError(
+            f"group has {len(labels):,} labels, but the model has {coding.p:,} columns. Give one "
+            "for each column, or a mapping from columns or terms to labels."
+        )
+    if not all(label is None or pd.api.types.is_scalar(label) for label in labels):
+        raise TypeError(
+            "A label in group must be a number or a text. Map each column or term to its label, "
+            "as in group={'s1': 'serum', 's2': 'serum'}."
+        )
+    return [None if pd.isna(label) else label for label in labels]
+
+
+def group_penalty(given: Any, options: Options, coding: Coding) -> np.ndarray:
+    """Return a factor for each column, from one for each group or from what `as_penalty` takes."""
+    groups, names = options.groups, options.group_names
+    assert groups is not None
+    if isinstance(given, pd.Series) and isinstance(given.index, pd.RangeIndex):
+        given = given.to_numpy()
+    if isinstance(given, Mapping | pd.Series):
+        by_name = {str(name): factor for name, factor in given.items()}
+        of_columns = zip(coding.columns, groups, strict=True)
+        given = {column: by_name[names[g]] for column, g in of_columns if names[g] in by_name}
+        given |= {name: factor for name, factor in by_name.items() if name not in names}
+    elif len(vector := as_series(given, "penalty_factor")) == len(names):
+        given = vector.to_numpy()[groups]
+    elif len(vector) != coding.p:
+        raise ValueError(
+            f"penalty_factor has {len(vector):,} values, but the model has {len(names):,} groups "
+            f"of {coding.p:,} columns. Give one for each group, or a mapping from their names."
+        )
+    penalty, factors = as_penalty(given, coding.columns, coding.terms), np.ones(len(names))
+    factors[groups] = penalty
+    uneven = factors[groups] != penalty
+    if uneven.any():
+        raise ValueError(
+            f"penalty_factor differs within {names[groups[uneven.argmax()]]!r}, whose columns "
+            "enter together. Give that group one factor."
+        )
+    return _inherit(factors, options)[groups]
+
+
+def _inherit(factors: np.ndarray, options: Options) -> np.ndarray:
+    """A forced term forces its margins in, and an excluded one keeps out those that contain it."""
+    inherited, names = factors.copy(), options.group_names
+    for term, margins in enumerate(options.margins):
+        excluded = [margin for margin in margins if factors[margin] == np.inf]
+        if factors[term] == 0 and excluded:
+            raise ValueError(
+                f"penalty_factor forces {names[term]!r} in and keeps {names[excluded[0]]!r} out, "
+                "but with heredity=True a term needs its margins. Change one of the two."
+            )
+        if factors[term] == 0:
+            inherited[list(margins)] = 0
+        elif excluded:
+            inherited[term] = np.inf
+    return inherited
