@@ -8,6 +8,7 @@ import numpy as np
 
 from lars._base._options import Options, check_grouping, check_options, flag
 from lars._base._progress import Progress
+from lars._base._spelling import explains_keywords, refuse_swapped_call
 from lars._base._warnings import warn
 from lars._data._sample import Sample
 from lars._results._cv import cv_noise
@@ -29,6 +30,7 @@ from lars._sources._inputs import (
 _DEFAULTS = Options()
 
 
+@explains_keywords
 def fit(
     formula: str,
     data: Any,
@@ -88,6 +90,7 @@ def fit(
     """
     from lars._formula import build  # Matrix fits need not load formulaic.
 
+    refuse_swapped_call(formula, wants_formula=True)
     options = check_options(
         type=type,
         positive=positive,
@@ -103,7 +106,7 @@ def fit(
         heredity=heredity,
     )
     by_terms = _by_terms(options, group)
-    caller = sys._getframe(1)
+    caller = sys._getframe(2)  # past explains_keywords
     settings: dict[str, Any] = {
         "scope": ChainMap(caller.f_locals, caller.f_globals),
         "subset": subset,
@@ -128,6 +131,7 @@ def fit(
     return _fit(dataset, options, penalty_factor, call, trace)
 
 
+@explains_keywords
 def lars(
     x: Any,
     y: Any,
@@ -196,6 +200,7 @@ def lars(
     >>> list(fit.entry)[:4]
     ['bmi', 's5', 'bp', 's3']
     """
+    refuse_swapped_call(x, wants_formula=False)
     options = check_options(
         type=type,
         positive=positive,
@@ -210,8 +215,6 @@ def lars(
         progress=progress,
     )
     by_terms = _by_terms(options, group)
-    if isinstance(x, str):
-        raise TypeError("lars.lars takes a matrix. For a formula, call lars.fit(formula, data).")
     matrix, names = as_matrix(x, "x")
     n, p = matrix.shape
     if not n:
