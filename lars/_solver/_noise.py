@@ -20,6 +20,7 @@ _SATURATED = "the full model has at least as many parameters as rows"
 class Noise(NamedTuple):
     sigma2: float
     why_not: str = ""  # why sigma2 is NaN
+    df: float = np.inf  # that an estimate rests on
 
 
 def full_model_noise(problem: Callable[[], Problem], solution: Solution) -> Noise:
@@ -42,7 +43,7 @@ def full_model_noise(problem: Callable[[], Problem], solution: Solution) -> Nois
         return Noise(np.nan, _SATURATED)
     if rss == 0:
         return Noise(np.nan, "the full model fits exactly")
-    return Noise(float(rss * solution.y_length**2 / (max_rank - rank)))
+    return Noise(float(rss * solution.y_length**2 / (max_rank - rank)), df=max_rank - rank)
 
 
 def _rank_and_rss(problem: Problem, columns: np.ndarray) -> tuple[int, float]:

@@ -171,10 +171,11 @@ def stage_weights(options: Options, weights: np.ndarray, held: np.ndarray | None
 def _least_cp(problem: Problem, main_effects: Solution) -> int:
     sigma2 = main_effects.options.sigma2
     if not isinstance(sigma2, float):
-        sigma2, why_not = full_model_noise(lambda: problem, main_effects)
-        if why_not:
+        noise = full_model_noise(lambda: problem, main_effects)
+        sigma2 = noise.sigma2
+        if noise.why_not:
             raise ValueError(
-                f"main_effects_first=True needs Cp for the main effects, but {why_not}. "
+                f"main_effects_first=True needs Cp for the main effects, but {noise.why_not}. "
                 "Give a number of steps, a number as sigma2, or sigma2='cv'."
             )
     return int(main_effects.criterion(sigma2).argmin())
