@@ -16,7 +16,8 @@ from lars._results._display import print_moves
 from lars._results._fit import LarsFit
 from lars._results._parts import Parts
 from lars._solver._procedure import solve
-from lars._sources._dataset import Coding, Dataset, InMemory
+from lars._sources._coding import Coding
+from lars._sources._dataset import Dataset, InMemory
 from lars._sources._grouping import group_penalty, is_asked, with_groups
 from lars._sources._inputs import (
     as_matrix,

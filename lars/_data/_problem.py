@@ -9,6 +9,7 @@ import numpy as np
 from lars._base._tolerances import CENTRING_CANCELLED, PROMISED
 from lars._data._centring import centre, response_and_ones, unit_gram
 from lars._data._root import root_of
+from lars._data._rounding import rounding_noise
 from lars._data._table import Matrix, Table, batches
 
 
@@ -134,6 +135,10 @@ class Problem(Columns):
                 break
             shift, sums = shift.copy(), None
             shift[cancelled] += nudge[cancelled]
+        if len(noise := rounding_noise(table, shift, length)):
+            length[noise] = 0
+            self.xty *= (length[:-1] > 0) & (length[-1] > 0)
+            greatest = np.abs(self.xty).max(initial=0)
         self.sums, self.scales = sums, Scales(shift, nudge, length)
         self.max_error = PROMISED * greatest
         if sums is not None:
