@@ -1,6 +1,8 @@
 """Refuse at once what cannot fit in memory or in BLAS's 32-bit sizes."""
 
+import ctypes
 import os
+import sys
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -23,6 +25,10 @@ def memory_limit() -> float:
     limits = [float("inf")]
     with suppress(AttributeError, ValueError, OSError):
         limits.append(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
+    if sys.platform == "win32":
+        kilobytes = ctypes.c_ulonglong()
+        if ctypes.windll.kernel32.GetPhysicallyInstalledSystemMemory(ctypes.byref(kilobytes)):
+            limits.append(1024 * kilobytes.value)
     for name in _CONTAINER_LIMITS:
         with suppress(ValueError, OSError):
             limits.append(int(Path(name).read_text()))
