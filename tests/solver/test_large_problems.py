@@ -76,7 +76,7 @@ def test_a_short_path_forms_no_gram_matrix_and_keeps_the_full_models_cp():
 
 def test_a_sparse_matrix_stays_sparse():
     rng = np.random.default_rng(0)
-    x = sparse.random_array((2000, 50_000), density=1e-3, rng=rng)
+    x = sparse.random_array((2000, 50_000), density=1e-3, random_state=rng)
     fit, peak = peak_memory(lambda: lars.lars(x, rng.standard_normal(2000), max_steps=50))
     assert peak < 8 * 2000 * 50_000 / 20
     assert fit.check() < 1e-12

@@ -26,7 +26,7 @@ def label(options):
 
 
 def cases(name):
-    return json.loads((DATA / f"{name}.json").read_text())["cases"]
+    return json.loads((DATA / f"{name}.json").read_text("utf-8"))["cases"]
 
 
 def frame(name):
