@@ -1,13 +1,14 @@
 """Plots that help to choose a model: cross-validation and bootstrap degrees of freedom."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
 from lars._base._options import Options
-from lars._plot._style import BLUE, GREY, VERMILION, count_along_x, fall_along_x, prepare
+from lars._plot._style import BLUE, GREY, VERMILION, add_key, count_along_x, fall_along_x, prepare
+from lars._plot._ticks import log_along_x
 from lars._results._display import title
 from lars._solver._solution import Solution
 
@@ -20,40 +21,60 @@ X_LABELS = {
     "norm": "L1 norm",
     "lambda": "Lambda",
 }
+BUNCHED = 0.05  # If most points lie in this share of an axis, it is made logarithmic.
 
 
 def plot_cv(cv: "LarsCV", options: Options, ax: Axes | None) -> Axes:
-    ax = prepare(ax, title(options), X_LABELS[cv.mode], "Cross-validated MSE")
+    ax = prepare(ax, title(options, cv.fit.formula), X_LABELS[cv.mode], "Cross-validated MSE")
     table = cv.table.sort_index()
-    x = table.index.to_numpy()
+    x, has_spread = table.index.to_numpy(), table["SE"].notna().any()
     if cv.mode == "step":
         count_along_x(ax)
-    elif cv.mode == "lambda":
-        ax.set_xscale("symlog", linthresh=x[x > 0].min(initial=x.max() or 1), linscale=0.3)
+    elif cv.mode == "lambda" or np.median(x) < BUNCHED * x.max():
+        log_along_x(ax, x)
+    if cv.mode == "lambda":
         fall_along_x(ax)
-    ax.errorbar(
-        x, table["CV"], table["SE"], fmt="o-", color=BLUE, ms=2.5, lw=1, ecolor=GREY, elinewidth=0.7
-    )
-    rules = [("min", "Minimum", VERMILION, "-"), ("1se", "One standard error", "black", "--")]
-    for rule, name, colour, dashes in rules:
-        best = cv.best(rule)
-        ax.axvline(
-            best, 0, 0.83, color=colour, ls=dashes, lw=1, label=f"{name}: {cv.mode} {best:.3g}"
+    marks: list[Any] = [
+        ax.errorbar(
+            x,
+            table["CV"],
+            table["SE"] if has_spread else None,
+            fmt="o-",
+            color=BLUE,
+            ms=2.5,
+            lw=1,
+            ecolor=GREY,
+            elinewidth=0.7,
+            label="Mean over folds, with its standard error" if has_spread else "Validation set",
         )
+    ]
+    rules = [("min", "Minimum", VERMILION, "-"), ("1se", "One standard error", "black", "--")]
+    for rule, name, colour, dashes in rules[: 1 + has_spread]:
+        best = cv.best(rule)
+        label = f"{name}: {cv.mode} {best:.4g}"
+        marks.append(ax.axvline(best, 0, 0.8, color=colour, ls=dashes, lw=1, label=label))
     low, high = ax.get_ylim()
-    ax.set_ylim(low, high + 0.15 * (high - low))  # room for the legend
-    ax.legend(loc="upper right", frameon=False)
+    ax.set_ylim(low, high + 0.2 * (high - low))  # room for the key
+    add_key(ax, marks, "upper right")
     return ax
 
 
-def plot_bootstrap(table: pd.DataFrame, solution: Solution, ax: Axes | None) -> Axes:
+def plot_bootstrap(
+    table: pd.DataFrame, solution: Solution, ax: Axes | None, formula: str | None = None
+) -> Axes:
     by_size = solution.options.type == "lasso"
     xlabel = "Predictors in the model" if by_size else "Step"
-    ax = prepare(ax, title(solution.options), xlabel, "Degrees of freedom")
+    ax = prepare(ax, title(solution.options, formula), xlabel, "Degrees of freedom")
     x = table.index.to_numpy()
     free = solution.options.intercept + np.count_nonzero(solution.weights == 0)
     ax.fill_between(
-        x, table["Lower"], table["Upper"], color=BLUE, alpha=0.2, lw=0, label="95% interval"
+        x,
+        table["Lower"],
+        table["Upper"],
+        color=BLUE,
+        alpha=0.2,
+        lw=0,
+        label="95% interval for simulation error",
     )
     ax.plot(
         x, table["Df"], "o-", color=BLUE, ms=3.5 * (len(x) < 40), lw=1.2, label="Bootstrap estimate"
@@ -67,5 +88,5 @@ def plot_bootstrap(table: pd.DataFrame, solution: Solution, ax: Axes | None) -> 
         label="Count used by Cp",
     )
     count_along_x(ax)
-    ax.legend(frameon=False, loc="best")
+    add_key(ax, ax.get_legend_handles_labels()[0], "best")
     return ax

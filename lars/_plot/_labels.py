@@ -8,6 +8,8 @@ from matplotlib.backend_bases import RendererBase
 from matplotlib.text import Annotation
 from scipy.optimize import isotonic_regression
 
+from lars._results._text import elide
+
 SIZE = 8.5  # points
 LINE = 1.25 * SIZE
 LONGEST_NAME = 28
@@ -17,14 +19,16 @@ def room_for_labels(ax: Axes) -> int:
     return max(1, int(0.85 * ax.bbox.height * 72 / ax.figure.dpi / LINE))
 
 
+def short_name(name: str) -> str:
+    return elide(" ".join(name.split()), LONGEST_NAME)
+
+
 def label_tracks(
     ax: Axes, names: Sequence[str], x: float, ends: np.ndarray, colours: Sequence[str]
 ) -> None:
     order = np.argsort(ends, kind="stable")
     for rank, j in enumerate(order):
-        name = " ".join(names[j].split())
-        if len(name) > LONGEST_NAME:
-            name = f"{name[: LONGEST_NAME // 2 - 3]}...{name[-LONGEST_NAME // 2 :]}"
+        name = short_name(names[j])
         ax.add_artist(_Label(name, x, ends[order], rank, colours[j])).set_clip_on(False)
 
 

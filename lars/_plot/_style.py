@@ -1,6 +1,11 @@
 """What all the plots share. Nothing here changes matplotlib's global settings."""
 
+from collections.abc import Sequence
+from typing import Any
+
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.legend import Legend
 from matplotlib.ticker import MaxNLocator
 
 # Okabe and Ito's colours for colour-blind readers, without the yellow, which is faint on white.
@@ -17,9 +22,17 @@ def prepare(ax: Axes | None, title: str, xlabel: str, ylabel: str) -> Axes:
         ax = plt.subplots(figsize=(7, 4.6), layout="constrained")[1]
     elif not isinstance(ax, Axes):
         raise TypeError(f"ax must be one matplotlib Axes or None, not {type(ax).__name__}.")
-    ax.set(title=title, xlabel=xlabel, ylabel=ylabel)
+    ax.set_title(title, fontsize="medium", parse_math=False, usetex=False)  # A formula has names.
+    ax.set(xlabel=xlabel, ylabel=ylabel)
     ax.spines[["top", "right"]].set_visible(False)
     return ax
+
+
+def add_key(ax: Axes, marks: Sequence[Artist], where: Any) -> Legend | None:
+    """Explain the marks and bands of a plot, on a ground that hides the lines behind it."""
+    if not marks:
+        return None
+    return ax.legend(handles=marks, loc=where, fontsize="small", edgecolor="none", framealpha=0.9)
 
 
 def count_along_x(ax: Axes) -> None:

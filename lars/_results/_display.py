@@ -17,19 +17,23 @@ if TYPE_CHECKING:
 
 _TITLES = {"lasso": "Lasso", "lar": "LAR", "forward.stagewise": "Stagewise", "stepwise": "Stepwise"}
 _MOST_STEPS = 40
+_LONGEST_FORMULA = 50
 
 
-def title(options: Options) -> str:
+def title(options: Options, formula: str | None = None) -> str:
+    """Return the kind of path, with any formula on a line below."""
     words = ["backward"] * options.backward + ["positive"] * options.positive
     text = " ".join([*words, _TITLES[options.type] + "-OLS hybrid" * options.hybrid])
-    return text[0].upper() + text[1:]
+    text += ", main effects first" * (options.main_effects_first is not False)
+    below = "" if formula is None else "\n" + elide(" ".join(formula.split()), _LONGEST_FORMULA)
+    return text[0].upper() + text[1:] + below
 
 
 def model_title(parts: Parts) -> str:
-    """Return the kind of path, and below it the formula if there is one."""
+    """Return a plot's title, which says what model it shows."""
     design = parts.data.coding.design
-    formula = "" if design is None else "\n" + elide(" ".join(design.formula.split()), 50)
-    return title(parts.options) + formula
+    size = f"{plural(parts.solution.nobs, 'row')}, {plural(parts.data.coding.p, 'column')}"
+    return title(parts.options, size if design is None else design.formula)
 
 
 def as_text(fit: "LarsFit", parts: Parts) -> str:

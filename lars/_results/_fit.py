@@ -417,12 +417,13 @@ class LarsFit:
     ) -> "Axes":
         """Plot "coefficients", "Cp", "correlations" or "rss" along the path.
 
-        `xvar` is "norm", "step", "df", "arc.length" or "lambda". `breaks` marks the knots.
+        `xvar` is "norm", "step", "df", "arc.length" or "lambda". `breaks` marks the knots, and
+        numbers them along the top.
 
         Examples
         --------
         >>> lars.fit("y ~ .", lars.datasets.diabetes()).plot("step", "Cp").get_ylabel()
-        'Cp'
+        'Cp (log scale)'
         """
         from lars._plot import plot_path
 

@@ -74,6 +74,72 @@ def test_names_are_never_markup(plottype, ax):
     assert {text.get_text() for text in ax.texts or ax.get_legend().get_texts()} == set(names)
 
 
+def step_numbers(ax):
+    """Return the numbers along the top, and the x of each."""
+    ax.figure.canvas.draw()
+    (top,) = ax.child_axes
+    pixels = top.transData.transform([(x, 0) for x in top.get_xticks()])
+    steps = [int(text.get_text()) for text in top.get_xticklabels()]
+    return steps, ax.transData.inverted().transform(pixels)[:, 0]
+
+
+def any_overlap(texts):
+    boxes = [text.get_window_extent() for text in texts]
+    return any(a.overlaps(b) for a, b in itertools.combinations(boxes, 2))
+
+
+@pytest.mark.parametrize("formula", ["y ~ .", "y ~ quad(.)"])
+def test_a_column_keeps_its_colour_in_every_plot(diabetes, formula):
+    fit, looks = lars.fit(formula, diabetes, type="lar"), []
+    for xvar, plottype, height in [("norm", "coef", 6), ("step", "corr", 3), ("lambda", "coef", 2)]:
+        ax = fit.plot(xvar, plottype, ax=Figure(figsize=(6, height)).subplots())
+        named = [line for line in ax.lines if line.get_label() in fit.columns]
+        looks.append({line.get_label(): (line.get_color(), line.get_ls()) for line in named})
+    assert looks[0] == looks[1] == looks[2]
+    assert {"bmi", "s5"} < set(looks[0])
+    assert len(set(looks[0].values())) == len(looks[0])
+
+
+@pytest.mark.parametrize("xvar", ["norm", "lambda"])
+def test_steps_are_numbered_at_their_knots_without_overprinting(diabetes, xvar, ax):
+    fit = lars.fit("y ~ quad(.)", diabetes)
+    ax.figure.set_size_inches(4.5, 3)
+    steps, x = step_numbers(fit.plot(xvar, ax=ax))
+    knots = {"norm": fit.norm, "lambda": fit.lambdas}[xvar]
+    assert {fit.best_step(), fit.n_steps} < set(steps)
+    np.testing.assert_allclose(x, knots[steps], rtol=1e-9, atol=1e-9)
+    assert not any_overlap(ax.child_axes[0].get_xticklabels())
+    assert track(ax, "Least Cp: step 15, Df 16")[0, 0] == knots[15]
+
+
+@pytest.mark.parametrize("max_steps", [2, None])
+def test_lambdas_axis_is_logarithmic_and_its_tracks_are_right(diabetes, max_steps, ax):
+    fit = lars.fit("y ~ .", diabetes, max_steps=max_steps)
+    ax.figure.set_size_inches(3.5, 3)
+    lambdas, bmi = track(fit.plot("lambda", ax=ax), "bmi")
+    ax.figure.canvas.draw()
+    assert "log" in ax.get_xscale()
+    assert "log" in ax.get_xlabel()
+    assert len(ax.get_xticks()) >= 3
+    assert not any_overlap(ax.get_xticklabels())
+    assert len(lambdas) > 2 * fit.n_steps
+    assert_close(bmi, fit.coef(lambda_=lambdas)["bmi"] * diabetes["bmi"].std() * 441**0.5)
+
+
+def test_a_cp_axis_says_if_it_is_logarithmic(diabetes):
+    for formula, scale, name in [("y ~ .", "log", "Cp (log scale)"), ("y ~ sex", "linear", "Cp")]:
+        ax = lars.fit(formula, diabetes).plot("step", "Cp", ax=Figure().subplots())
+        assert (ax.get_yscale(), ax.get_ylabel()) == (scale, name)
+
+
+def test_a_title_names_the_model_as_text(diabetes, ax):
+    formula = "y ~ `$x^{$` + bp"
+    fit = lars.fit(formula, diabetes.rename(columns={"bmi": "$x^{$"}), type="lar")
+    for plot in (fit.plot, fit.cv(seed=1).plot):
+        plot(ax=ax).figure.canvas.draw()
+        assert ax.get_title() == f"LAR\n{formula}"
+
+
 def test_the_cp_plot_marks_the_minimum(lasso, ax):
     lasso.plot("step", "Cp", ax=ax)
     assert track(ax, "Least Cp: step 7, Df 8").ravel().tolist() == [7, lasso.cp[7]]
