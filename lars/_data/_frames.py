@@ -2,6 +2,7 @@
 
 import datetime
 import difflib
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
@@ -17,6 +18,9 @@ _BLOCK_CELLS = 1 << 22
 # With more rows than this, a view of each column is cheaper than a copy of a block.
 _TALL = 1 << 14
 
+_LONGEST_NAME = 200
+_MARKS = re.compile(r"\d+|[+*/^]")
+
 _KIND_OF_DTYPE = dict.fromkeys("fiu", "number") | {"b": "logical", "M": "date", "m": "duration"}
 _KIND_OF_OBJECT: tuple[tuple[Any, str], ...] = (
     ((bool, np.bool_), "logical"),
@@ -28,10 +32,23 @@ _KIND_OF_OBJECT: tuple[tuple[Any, str], ...] = (
 
 
 def suggest(name: object, candidates: Iterable[object]) -> str:
-    """Return " Did you mean ...?" with the candidate nearest to `name`, or "" if none is near."""
-    by_folded = {str(candidate).casefold(): str(candidate) for candidate in candidates}
-    nearest = difflib.get_close_matches(str(name).casefold(), by_folded, n=1)
-    return f" Did you mean {by_folded[nearest[0]]!r}?" if nearest else ""
+    """Return " Did you mean ...?" if `name` looks like a slip for a candidate, and else "".
+
+    Other digits make another name: x12 is no slip for x11. Nor is an expression one for its part.
+    """
+    given = _folded(name)
+    if not 0 < len(given) <= _LONGEST_NAME:
+        return ""
+    marks = _MARKS.findall(given)
+    alike = {key: str(c) for c in candidates if _MARKS.findall(key := _folded(c)) == marks}
+    swapped = (given[:i] + given[i + 1] + given[i] + given[i + 2 :] for i in range(len(given) - 1))
+    nearest = [key for key in (given, *swapped) if key in alike]
+    nearest = nearest or difflib.get_close_matches(given, alike, n=1, cutoff=0.8)
+    return f" Did you mean {alike[nearest[0]]!r}?" if nearest else ""
+
+
+def _folded(name: object) -> str:
+    return re.sub(r"[\s._\ufeff]", "", str(name).casefold())
 
 
 def as_frame(data: Any) -> pd.DataFrame:

@@ -2,6 +2,7 @@
 
 import copy
 import inspect
+from collections import Counter
 from collections.abc import Collection, Mapping
 from functools import reduce
 from typing import Any
@@ -14,6 +15,7 @@ from lars._formula._formulaic import CODINGS
 from lars._formula._nodes import (
     Argument,
     Bound,
+    BoundCall,
     Call,
     Column,
     Constant,
@@ -28,9 +30,29 @@ from lars._formula._nodes import (
 )
 from lars._formula._syntax import deparse
 from lars._formula._values import from_python, shape_of
-from lars._formula._vocabulary import CONSTANTS, FUNCTIONS, SETTINGS, match_arguments
+from lars._formula._vocabulary import (
+    CONSTANTS,
+    FUNCTIONS,
+    SETTINGS,
+    SUMMARIES,
+    match_arguments,
+)
 
 _ABSENT = object()
+
+
+def _slips_for(name: str, functions: list[str]) -> list[str]:
+    """R has so many functions that only a swapped or missing letter marks a slip for ours."""
+    letters = Counter(name.lower().replace("_", "."))
+    near = (known for known in functions if len(known) - len(name) <= (len(name) > 2))
+    return [known for known in near if letters <= Counter(known.lower().replace("_", "."))]
+
+
+def _has_rows(node: Bound) -> bool:
+    if isinstance(node, BoundCall):
+        is_summary = isinstance(node, RCall) and node.function in SUMMARIES
+        return not is_summary and any(map(_has_rows, node.arguments.values()))
+    return isinstance(node, Column | Outside)
 
 
 class Binder:
@@ -119,8 +141,9 @@ class Binder:
         return PythonObject(name)
 
     def _bind_r_call(self, node: Call, role: str) -> Bound:
-        rest, named = match_arguments(node.function, node.arguments)
-        if node.function == "interaction":  # Each argument learns its own levels.
+        function = "polym" if self._is_poly_of_several(node) else node.function
+        rest, named = match_arguments(function, node.arguments)
+        if function == "interaction":  # Each argument learns its own levels.
             rest = [call("as.factor", argument) for argument in rest]
         inherited = "setting" if role == "setting" else "data"
         arguments = tuple(self.bind(argument, inherited) for argument in rest)
@@ -130,7 +153,12 @@ class Binder:
             else self.bind(argument, "setting" if key in SETTINGS else inherited)
             for key, argument in named.items()
         }
-        return RCall(node.function, deparse(node), arguments, keywords)
+        return RCall(function, deparse(node), arguments, keywords)
+
+    def _is_poly_of_several(self, node: Call) -> bool:
+        """Tell `poly(a, b)` from `poly(a, 2)`, whose second argument is the degree."""
+        unnamed = [value for keyword, value in node.arguments if not keyword]
+        return node.function == "poly" and len(unnamed) > 1 and _has_rows(self.bind(unnamed[1]))
 
     def _bind_contrasts(self, node: Written) -> Bound:
         """Read `sum`, `contr.sum`, `Sum` and `contr.sum()` as the name of a coding."""
@@ -148,9 +176,10 @@ class Binder:
             return MethodCall(method, label, (Column(owner), *arguments), keywords)
         if not callable(function):
             known = [*FUNCTIONS, *(key for key, value in self._scope.items() if callable(value))]
+            hint = suggest(name, _slips_for(name, known))
             raise ValueError(
                 f"{name}() is neither a function that formulas know nor one in the calling scope. "
-                f"Define it, or add {label} to the data as a column.{suggest(name, known)}"
+                f"Define it, or add {label} to the data as a column.{hint}"
             )
         self.objects[name] = function
         return PythonCall(name, label, arguments, keywords)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from lars._base._warnings import warn
-from lars._data._frames import as_series, find_column, kind_of, numeric_vector
+from lars._data._frames import as_series, kind_of, numeric_vector
 from lars._formula._binding import Binder
 from lars._formula._memory import Key
 from lars._formula._nodes import (
@@ -234,8 +234,17 @@ def _weights(weights: Any, binder: Binder) -> Bound | None:
         return None
     if not isinstance(weights, str | int | np.integer):
         return binder.per_row("weights", weights)
-    find_column(str(weights), dict.fromkeys(binder.columns, 0))
-    return Column(str(weights))
+    if str(weights) in binder.columns:
+        return Column(str(weights))
+    try:
+        return binder.bind(
+            parse_expression(weights if isinstance(weights, str) else f"`{weights}`")
+        )
+    except ValueError as error:
+        raise ValueError(
+            f"The data has no column {str(weights)!r}, nor can weights be read as an expression. "
+            f"{error}"
+        ) from None
 
 
 def _subset(subset: Any, binder: Binder) -> Bound | None:

@@ -135,16 +135,23 @@ class ModelFrame:
             self.refuse_infinite(kept)
         is_whole = len(kept) == len(self.data) and self.recipe.positions is None
         rows = slice(None) if is_whole else kept
+        weights = self._weights(kept)
+        counted = np.ones(len(kept), dtype=bool) if weights is None else weights > 0
+        return ChosenRows(kept, rows, dropped, is_dropped, chosen, weights, counted)
+
+    def _weights(self, kept: np.ndarray) -> np.ndarray | None:
         if self.recipe.weights is None:
-            counted = np.ones(len(kept), dtype=bool)
-            return ChosenRows(kept, rows, dropped, is_dropped, chosen, None, counted)
+            return None
+        if isinstance(self[self.recipe.weights], Pending):
+            self.unsure = self.recipe.weights
+            return None
         weights = self.vector(self.recipe.weights)[kept]
         if len(negative := kept[weights < 0]):
             raise ValueError(
                 f"weights must not be negative, but are in {self.mention(negative)}. Use 0 to "
                 "leave a row out."
             )
-        return ChosenRows(kept, rows, dropped, is_dropped, chosen, weights, weights > 0)
+        return weights
 
     def _subset(self) -> np.ndarray:
         """Return the positions of the subset. Where the condition is missing, so is the row."""

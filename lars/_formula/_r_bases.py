@@ -1,12 +1,17 @@
 """R's polynomial and spline bases: `poly`, `bs` and `ns`."""
 
+from collections.abc import Callable
+from functools import partial
+from math import comb
 from typing import Any
 
 import numpy as np
 
+from lars._base._limits import require_memory
 from lars._formula._memory import Learn, moments
 from lars._formula._r_summaries import quantiles
-from lars._formula._values import MatrixValue, count, numbered, scalar, vector
+from lars._formula._terms import check_size
+from lars._formula._values import MatrixValue, count, numbered, scalar, shape_of, vector
 
 
 def _basis(values: np.ndarray) -> MatrixValue:
@@ -15,6 +20,8 @@ def _basis(values: np.ndarray) -> MatrixValue:
 
 def poly(x: Any, degree: Any = 1.0, *, raw: Any = False, learn: Learn) -> MatrixValue:
     """Powers of `x`, or polynomials that are orthonormal over the training values."""
+    if isinstance(x, MatrixValue):
+        return polym(*x.values.T, degree=degree, raw=raw, learn=learn)
     values, top = np.atleast_1d(vector(x)), count(degree, "degree")
     if scalar(raw, "raw"):
         return _basis(values[:, None] ** np.arange(1, top + 1))
@@ -24,6 +31,37 @@ def poly(x: Any, degree: Any = 1.0, *, raw: Any = False, learn: Learn) -> Matrix
         raised = (values - origin - shift) * columns[-1] - previous_norm * columns[-2]
         columns.append(raised / norm)
     return _basis(np.column_stack(columns[2:]))
+
+
+def polym(*variables: Any, degree: Any = 1.0, raw: Any = False, learn: Learn) -> MatrixValue:
+    """Products of the variables' own polynomials, up to a total degree."""
+    if not variables or len({shape_of(x) for x in variables}) > 1:
+        raise ValueError("Give columns, and name the degree, as in poly(a, b, degree = 2).")
+    top = count(degree, "degree")
+    check_size(top, 0, "The basis")
+    _check_basis(comb(top + len(variables), top) - 1, vector(variables[0]).size)
+    products: dict[tuple[int, ...], Any] = {(): 1.0}
+    for place, x in enumerate(variables):
+        powers = [1.0, *poly(x, top, raw=raw, learn=partial(_learn_of, place, learn)).values.T]
+        products = {
+            (*degrees, power): product * powers[power]
+            for power in range(top + 1)
+            for degrees, product in products.items()
+            if sum(degrees) + power <= top
+        }
+    del products[(0,) * len(variables)]
+    suffixes = tuple(".".join(map(str, degrees)) for degrees in products)
+    return MatrixValue(np.column_stack(list(products.values())), suffixes)
+
+
+def _learn_of(place: int, learn: Learn, kind: str, compute: Callable[[], Any]) -> Any:
+    """Keep apart the facts of the several variables in one call."""
+    return learn(f"{kind} {place}", compute)
+
+
+def _check_basis(width: int, n_rows: int) -> None:
+    check_size(width, 0, "The basis")
+    require_memory(width * n_rows, "The basis", "Lower its degree or df.")
 
 
 def _recurrence(values: np.ndarray, degree: int, learn: Learn) -> tuple[float, int, np.ndarray]:

@@ -1,14 +1,16 @@
-"""R's functions that make factors and choose their coding."""
+"""R's functions that make factors."""
 
 from collections.abc import Sequence
 from dataclasses import replace
+from decimal import Decimal
+from functools import reduce
 from itertools import pairwise, product
 from math import prod
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from lars._formula._formulaic import CODINGS
 from lars._formula._levels import collate, refuse_unseen
 from lars._formula._memory import Learn, NotYet, moments
 from lars._formula._r_rowwise import require_settled
@@ -22,25 +24,54 @@ from lars._formula._values import (
     label_of,
     labelled,
     labels_of,
+    missing,
     scalar,
     vector,
 )
 
+NA_LEVEL = "<NA>"
 
-def _learn_levels(x: Any, learn: Learn) -> Factor:
+
+def _learn_levels(x: Any, learn: Learn, exclude: Any = np.nan) -> Factor:
     """Return `x` as a factor with the levels that occurred in training, in R's order."""
-    given = as_factor(x)
+    given = _excluding(as_factor(x), exclude)
     try:
         seen = learn("present", lambda: tuple(given.present()))
     except NotYet:
         return replace(given, text=False, settled=False)
+    last = [NA_LEVEL] if NA_LEVEL in seen and _keeps_na(exclude) else []
+    rest = set(seen).difference(last)
     if given.text or is_logical(x):
-        levels = collate(seen)
+        levels = collate(rest)
     elif is_text(x):
-        levels = list(filter(set(seen).__contains__, given.levels))
+        levels = list(filter(rest.__contains__, given.levels))
     else:
-        levels = sorted(seen, key=float)
-    return restrict(given, levels, "The data")
+        levels = sorted(rest, key=Decimal)
+    return restrict(given, levels + last, "The data")
+
+
+def _keeps_na(exclude: Any) -> bool:
+    return exclude is None or not missing(exclude).any()
+
+
+def _excluding(given: Factor, exclude: Any) -> Factor:
+    """Make the values in `exclude` missing. If NA is not among them, it becomes a level."""
+    given = _na_as_level(given) if _keeps_na(exclude) else given
+    if exclude is None or not (unwanted := set(labels_of(exclude))):
+        return given
+    levels = tuple(level for level in given.levels if level not in unwanted)
+    return replace(given, codes=given.codes_in(levels), levels=levels)
+
+
+def _na_as_level(given: Factor) -> Factor:
+    levels = tuple(dict.fromkeys((*given.levels, NA_LEVEL)))
+    codes = np.where(given.codes < 0, levels.index(NA_LEVEL), given.codes)
+    return replace(given, codes=codes, levels=levels)
+
+
+def add_na(x: Any, ifany: Any = False, *, learn: Learn) -> Factor:
+    """R's `addNA`. `ifany` changes nothing, since a level with no rows gets no column."""
+    return _na_as_level(as_factor_(x, learn=learn))
 
 
 def restrict(given: Factor, levels: Sequence[str], what: str, **changes: Any) -> Factor:
@@ -51,15 +82,21 @@ def restrict(given: Factor, levels: Sequence[str], what: str, **changes: Any) ->
 
 
 def factor(
-    x: Any, levels: Any = None, labels: Any = None, *, ordered: Any = None, learn: Learn
+    x: Any,
+    levels: Any = None,
+    labels: Any = None,
+    exclude: Any = np.nan,
+    ordered: Any = None,
+    *,
+    learn: Learn,
 ) -> Factor:
     if levels is None:
-        result = _learn_levels(x, learn)
+        result = _learn_levels(x, learn, exclude)
     else:
-        chosen = labels_of(levels)
+        chosen = labels_of(_excluding(as_factor(levels), exclude))
         if len(set(chosen)) < len(chosen):
             raise ValueError("levels has a repeated value. List each level once.")
-        result = as_factor(x).with_levels(chosen, settled=True)
+        result = _excluding(as_factor(x), exclude).with_levels(chosen, settled=True)
     if labels is not None:
         names = labels_of(labels)
         n_levels = len(require_settled(result).levels)
@@ -76,8 +113,10 @@ def _relabel(codes: np.ndarray, n_levels: int, names: Sequence[str], *, ordered:
     return labelled(codes, names, ordered=ordered)
 
 
-def ordered(x: Any, levels: Any = None, labels: Any = None, *, learn: Learn) -> Factor:
-    return factor(x, levels, labels, ordered=True, learn=learn)
+def ordered(
+    x: Any, levels: Any = None, labels: Any = None, exclude: Any = np.nan, *, learn: Learn
+) -> Factor:
+    return factor(x, levels, labels, exclude, ordered=True, learn=learn)
 
 
 def as_factor_(x: Any, *, learn: Learn) -> Factor:
@@ -86,21 +125,27 @@ def as_factor_(x: Any, *, learn: Learn) -> Factor:
 
 
 def relevel(x: Any, ref: Any, *, learn: Learn) -> Factor:
-    """Put first the level that `ref` names, or that it counts to from 1."""
     given = as_factor_(x, learn=learn)
     if given.ordered:
         raise ValueError("An ordered factor has no reference level. Use ordered = FALSE.")
     if not given.settled:
         return given
+    return given.with_levels(list(dict.fromkeys((level_named(given, ref, "ref"), *given.levels))))
+
+
+def level_named(given: Factor, wanted: Any, setting: str) -> str:
+    """Return the level that a setting names, or that it counts to from 1."""
     choices: dict[Any, str] = dict(enumerate(given.levels, start=1))
     choices |= {level: level for level in given.levels}
-    wanted = ref if isinstance(ref, str) else count(ref, "ref")
-    if wanted not in choices:
-        raise ValueError(f"ref must be one of {list(given.levels)} in quotes, or its position.")
-    return given.with_levels(list(dict.fromkeys((choices[wanted], *given.levels))))
+    key = wanted if isinstance(wanted, str) else count(wanted, setting)
+    if key not in choices:
+        raise ValueError(
+            f"{setting} must be one of {list(given.levels)} in quotes, or its position."
+        )
+    return choices[key]
 
 
-def interaction(*factors: Factor, sep: Any = ".") -> Factor:
+def interaction(*factors: Factor, drop: Any = False, sep: Any = ".", learn: Learn) -> Factor:
     """Cross factors, with the levels of the first changing fastest."""
     sizes = [len(part.levels) for part in factors]
     if not factors or prod(sizes) > MAX_COLUMNS:
@@ -110,27 +155,27 @@ def interaction(*factors: Factor, sep: Any = ".") -> Factor:
     crossed = product(*(part.levels for part in reversed(factors)))
     names = (label_of(sep).join(reversed(levels)) for levels in crossed)
     settled = all(part.settled for part in factors)
-    return labelled(np.where(absent, -1, codes), names, settled=settled)
+    result = labelled(np.where(absent, -1, codes), names, settled=settled)
+    return _learn_levels(result, learn) if scalar(drop, "drop") else result
 
 
-def with_contrast(x: Any, contrasts: Any = None, *, levels: Any = None, learn: Learn) -> Factor:
-    """R's and formulaic's `C`."""
-    given = as_factor_(x, learn=learn) if levels is None else factor(x, levels, learn=learn)
-    if contrasts is None:
-        return given
-    name, base = contrasts if isinstance(contrasts, tuple) else (contrasts, None)
-    coding = name.lower().removeprefix("contr.") if isinstance(name, str) else None
-    if coding not in CODINGS:
-        raise ValueError(f"The contrasts must be one of {', '.join(CODINGS)}.")
-    return replace(given, contrast=(coding, base))
+def paste(*values: Any, sep: Any = " ") -> Factor:
+    """Join values as text. As in R, a missing one is written NA."""
+    if not values:
+        raise ValueError("Give it something to join.")
 
+    def join(left: Factor, right: Factor) -> Factor:
+        width = len(right.levels)
+        pairs = np.asarray(left.codes * width + right.codes)
+        codes, distinct = pd.factorize(pairs.ravel())
+        parts = ((left.levels[pair // width], right.levels[pair % width]) for pair in distinct)
+        return labelled(codes.reshape(pairs.shape), map(label_of(sep).join, parts), text=True)
 
-def treatment(reference: Any = None, *, base: Any = None) -> tuple[str, str | None]:
-    """Name a baseline. A number is refused: R reads it as a position, formulaic as a level."""
-    level = base if reference is None else reference
-    if not isinstance(level, str | None):
-        raise ValueError("Name the base level in quotes.")
-    return ("treatment", level)
+    def as_text(given: Factor) -> Factor:
+        codes = np.where(given.codes < 0, len(given.levels), given.codes)
+        return labelled(codes, (*given.levels, "NA"), text=True)
+
+    return reduce(join, (as_text(as_factor(value)) for value in values))
 
 
 def cut(

@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
+from itertools import count
 from typing import Any, NamedTuple, NoReturn
 
 from lars._formula._nodes import Argument, Call, Constant, Name, Written, call
@@ -85,6 +86,16 @@ class Reader:
         place = f"at {here.text!r} (character {here.start + 1})" if here.text else "at its end"
         hint = _HINTS.get(here.text, problem)
         raise ValueError(f"The formula {self.source!r} is malformed {place}. {hint}")
+
+    def bracket_holds(self, operators: Collection[str]) -> bool:
+        """Tell whether a bracket opens here with one of the operators directly inside it."""
+        depth = 0
+        for ahead in count():
+            kind, text, _ = self.peek(ahead)
+            depth += (text in ("(", "[", "{")) - (text in (")", "]", "}"))
+            if depth <= 0 or kind == "end" or (depth == 1 and text in operators):
+                break
+        return self.peek().text == "(" and text in operators
 
     def expression(self, floor: int = 0) -> Written:
         """Parse operators for as long as they bind more tightly than `floor`."""

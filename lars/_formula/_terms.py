@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 from functools import partial, reduce
 from itertools import chain, combinations, groupby
 from operator import attrgetter
+from typing import NoReturn
 
 from lars._formula._formulaic import (
     Chain,
@@ -27,6 +28,8 @@ from lars._formula._syntax import Reader, deparse
 # often a slip, such as `.^3` on a wide frame, than a model.
 MAX_COLUMNS = 100_000
 _INTERCEPT = {"1": True, "0": False}
+# These mean nothing between terms, so a bracket that holds one is a variable, as in (x > 10).
+_NOT_FOR_TERMS = ("==", "!=", "<", "<=", ">", ">=", "&", "|", "!", "%%", "%/%")
 
 
 def check_size(count: int, frame_width: int, what: str = "The formula") -> None:
@@ -80,6 +83,8 @@ class Expansion:
                 yield "+"
             elif reader.peek().text in ("+", "-", "*", "/", ":", "%in%"):
                 yield reader.take().text
+            elif reader.peek().text == "|":
+                _refuse_random("'|' among the terms", " For a logical 'or', write I(a | b).")
             elif reader.peek().text not in (")", ""):
                 reader.fail(
                     "Join terms with +, -, *, /, : or %in%. Put arithmetic and conditions "
@@ -96,7 +101,9 @@ class Expansion:
         is_quad = reader.peek(1).text == "(" and reader.accept("quad")
         if is_quad:
             yield "%quad%"
-        if reader.accept("("):
+        if not is_quad and reader.bracket_holds((*_NOT_FOR_TERMS, "||")):
+            yield self._written(self._condition())
+        elif reader.accept("("):
             yield from ("(", *self._sum(is_quad), ")")
             reader.expect(")")
         else:
@@ -111,7 +118,27 @@ class Expansion:
             return reader.take().text
         if reader.peek().kind in ("number", "string"):
             reader.fail("A term cannot be a constant. Use I() for arithmetic, `backticks` to name.")
-        number = self._variables.add(reader.operand())
+        if reader.peek().text == "Error" and reader.peek(1).text == "(":
+            _refuse_random("Error()")
+        return self._written(reader.operand())
+
+    def _condition(self) -> Written:
+        reader = self._reader
+        if reader.bracket_holds(["||"]) and not reader.bracket_holds(_NOT_FOR_TERMS):
+            _refuse_random("(x || g)")
+        reader.expect("(")
+        node = reader.expression()
+        if isinstance(node, Call) and node.function == "|":
+            groups = node.arguments[1].value
+            if not isinstance(groups, Call) or groups.function in (":", "/", "factor"):
+                _refuse_random(f"({deparse(node)})", " For a logical 'or', write I(a | b).")
+        if not (isinstance(node, Call) and node.function in _NOT_FOR_TERMS):
+            reader.fail("Put arithmetic inside I(), and give a condition its own brackets.")
+        reader.expect(")")
+        return node
+
+    def _written(self, node: Written) -> str:
+        number = self._variables.add(node)
         self.named.add(number)
         return f"v{number}"
 
@@ -207,10 +234,19 @@ class Expansion:
         node = self._variables.nodes[base]
         if isinstance(node, Call) and node.function == "I":
             node = Call("(", node.arguments)
+        elif isinstance(node, Call) and node.function in _NOT_FOR_TERMS:
+            node = call("(", node)
         square = self._variables.add(call("I", call("^", node, Constant(2.0))))
         if square not in self.named:
             self.squares[square] = base
         return square
+
+
+def _refuse_random(term: str, note: str = "") -> NoReturn:
+    raise ValueError(
+        f"{term}: strata and random effects are not supported. Add the grouping factor as an "
+        f"ordinary term, as in 'y ~ x + factor(block)'.{note}"
+    )
 
 
 def _variables_of(terms: Terms) -> list[int]:

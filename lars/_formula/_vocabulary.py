@@ -10,6 +10,7 @@ from scipy import special
 
 from lars._data._frames import suggest
 from lars._formula import _r_bases as bases
+from lars._formula import _r_contrasts as contrasts
 from lars._formula import _r_factors as factors
 from lars._formula import _r_rowwise as rowwise
 from lars._formula import _r_summaries as summaries
@@ -98,10 +99,15 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "interaction": factors.interaction,
     "relevel": factors.relevel,
     "cut": factors.cut,
-    "C": factors.with_contrast,
-    "contr.treatment": factors.treatment,
-    "Treatment": factors.treatment,
+    "C": contrasts.with_contrast,
+    "addNA": factors.add_na,
+    "paste": factors.paste,
+    "paste0": lambda *values: factors.paste(*values, sep=""),
+    "contr.treatment": contrasts.contr_treatment,
+    **{f"contr.{name}": contrasts.coding(name) for name in ("sum", "helmert", "poly", "SAS")},
+    "Treatment": contrasts.treatment,
     "poly": bases.poly,
+    "polym": bases.polym,
     "bs": bases.bs,
     "ns": bases.ns,
 }
@@ -115,7 +121,9 @@ CONSTANTS = {
 }
 
 # Parameters that take a list of settings rather than a value for each row.
-SETTINGS = frozenset(("levels", "labels", "breaks", "knots", "Boundary_knots", "probs", "table"))
+SETTINGS = frozenset(
+    ("levels", "labels", "breaks", "knots", "Boundary_knots", "probs", "table", "exclude")
+)
 
 # Functions whose result is missing in exactly the rows where an argument is.
 KEEP_MISSING = frozenset(

@@ -23,7 +23,7 @@ def each(cases):
 
 def skeleton(name):
     """Strip what formulaic's style adds to R's name of a column."""
-    return re.sub(r"\[T\.|[\[\]`]", "", name)
+    return re.sub(r"\[T\.|[\[\]`]", "", name.replace("<NA>", "NA"))
 
 
 def assert_matches(case, design, rows, x):

@@ -19,7 +19,14 @@ MALFORMED = [
     ("y ~ log(a b)", "Expected ','"),
     ("y ~ soil pH", "at 'pH'.*backticks"),
     ("y ~ a > 5", r"inside I\(\)"),
-    ("y ~ a + (1 | site)", r"malformed at '\|'"),
+    ("y ~ a + (1 | site)", r"\(1 \| site\): strata and random effects are not supported"),
+    ("y ~ (a + b | site/bed)", "random effects are not supported"),
+    ("y ~ (a || site)", "random effects are not supported"),
+    ("y ~ a | site", "random effects are not supported"),
+    ("y ~ a + Error(site/bed)", "strata and random effects are not supported"),
+    ("y ~ (a > 1 || b > 1)", r"Use \| to"),
+    ("y ~ (a + b %% 2)", r"arithmetic inside I\(\)"),
+    ("y ~ (a > 1", r"Expected '\)'"),
     ("y ~ 2 * a", "cannot be a constant"),
     ("y ~ 1/a", "operand of '/' has no variable"),
     ("y ~ a^0.5", r"power of terms.*I\(\)"),
@@ -66,7 +73,10 @@ UNFIT = [
     ("y ~ I(a > quantile(a, 50))", "between 0 and 1"),
     ("y ~ poly(dose, 3)", "less than the number of distinct values, 3"),
     ("y ~ poly(a, 1.5)", "degree must be a whole number"),
-    ("y ~ poly(a, b)", "degree must be a single value"),
+    ("y ~ poly(a, b, 2)", "name the degree"),
+    ("y ~ C(site, contr.sum(4))", "has 3 levels"),
+    ("y ~ C(site, sum, base = 2)", "Only treatment contrasts"),
+    ("y ~ C(site, treatment, base = 4)", "base must be one of"),
     ("y ~ bs(dose, df = 9)", "strictly between"),
     ("y ~ cut(a, c(1, 1, 2))", "breaks must all be different"),
     ("y ~ cut(a, seq(0, 9, by = -1))", "by must lead"),
@@ -121,6 +131,20 @@ def test_bad_formulas_are_refused(formula, message, garden):
 def test_bad_options_are_refused(options, message, plants):
     with pytest.raises(ValueError, match=message):
         build("y ~ rain + site", plants, scope={}, **options)
+
+
+@pytest.mark.parametrize(
+    ("formula", "options"),
+    [
+        *[(f"y ~ {name}(a)", {}) for name in ("rank", "lag", "signif", "dnorm", "logit", "is.nan")],
+        ("y ~ count2", {}),
+        ("y ~ a", {"weights": "1/x"}),
+    ],
+)
+def test_no_hint_is_given_where_it_would_be_wrong(formula, options, plants):
+    with pytest.raises(ValueError, match="neither") as caught:
+        build(formula, plants.assign(count1=1), scope={}, **options)
+    assert "Did you mean" not in str(caught.value)
 
 
 def test_arguments_of_the_wrong_type_are_refused(plants):

@@ -190,6 +190,8 @@ def test_numeric_results_are_copies():
 
 def test_suggest_ignores_case_and_gives_up_on_distant_names():
     assert suggest("BMI", ["age", "bmi"]) == " Did you mean 'bmi'?"
+    assert suggest("bim", ["age", "bmi"]) == " Did you mean 'bmi'?"
+    assert suggest("1/dose", ["dose"]) == suggest("level 17", ["level 1"]) == ""
     assert suggest("weight", ["age", "bmi"]) == ""
 
 

@@ -44,6 +44,14 @@ def test_zero_weights_stay_and_missing_ones_go(plants):
     assert rows.n_missing == 1
 
 
+def test_weights_may_be_an_expression(plants):
+    design, rows = build("y ~ a", plants, scope={"k": 2}, weights="1/b^k")
+    assert_allclose(rows.weights, plants.b**-2)
+    assert_allclose(design.test_rows(plants[:3]).weights, plants.b[:3] ** -2)
+    named = build("y ~ a", plants.assign(**{"1/b": 7}), scope={}, weights="1/b")[1]
+    assert (named.weights == 7).all()
+
+
 def test_a_column_of_weights_stays_in_dot_as_in_lm(plants):
     design, rows = build("y ~ .", plants[["y", "a", "count"]], scope={}, weights="count")
     assert design.columns == ("a", "count")

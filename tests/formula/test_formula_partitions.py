@@ -45,6 +45,8 @@ def assert_same_as_in_memory(partitions, whole, formula, **options):
     found = [design.rows(part) for part in partitions.parts]
     assert_allclose(np.vstack([part.x for part in found]), rows.x, rtol=1e-12, atol=1e-12)
     assert_allclose(np.concatenate([part.y for part in found]), rows.y, rtol=1e-12)
+    if rows.weights is not None:
+        assert_allclose(np.concatenate([part.weights for part in found]), rows.weights, rtol=1e-12)
     assert sum(part.n_missing for part in found) == rows.n_missing
 
 
@@ -67,6 +69,12 @@ def assert_same_as_in_memory(partitions, whole, formula, **options):
         ("y ~ as.numeric(grade) + I(grade > 'low') + as.numeric(factor(site))", {}),
         ("y ~ cube(a) + np.log(b) + np.where(shade, a, 0)", {}),
         ("y ~ a", {"subset": "b > mean(b)"}),
+        ("y ~ a", {"weights": "b/sum(b)"}),
+        ("y ~ quad(a, site)", {"weights": "1/b"}),
+        ("y ~ (a > 4) + paste(site, rain > 2) + interaction(site, dose, drop = TRUE)", {}),
+        ("y ~ addNA(rain > 2) + factor(round(rain), exclude = NULL)", {}),
+        ("y ~ C(site, contr.sum(3)) + C(dose, treatment, base = 2)", {}),
+        ("y ~ poly(a, b, degree = 2, raw = TRUE)", {}),
     ],
 )
 def test_partitions_give_the_design_of_the_whole(formula, options, uneven):

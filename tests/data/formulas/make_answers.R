@@ -34,7 +34,7 @@ answer <- function(line) {
     xt = columns(x),
     y = digits(y)
   )
-  if (is.null(subset) && grepl("\\b(poly|ns|bs|scale)\\(", parts[1])) {
+  if (is.null(subset) && grepl("[ :](poly|ns|bs|scale)\\(", parts[1])) {
     right <- delete.response(terms(fit))
     frame <- suppressWarnings(model.frame(right, new, na.action = na.pass, xlev = fit$xlevels))
     fields["new_xt"] <- columns(model.matrix(right, frame))
