@@ -5,17 +5,36 @@ replication needs only its correlations, and all share one Gram matrix.
 """
 
 from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import chain, islice
+from typing import NamedTuple
 
 import numpy as np
 
+from lars._base._options import Options
 from lars._base._progress import Progress
+from lars._base._threads import in_order
 from lars._core import FREE
 from lars._data._problem import Problem
 from lars._data._table import batches
 from lars._solver._procedure import solve
 from lars._solver._solution import Solution
+from lars._solver._workload import refit_workload
 
 Draw = Callable[[int], np.ndarray]  # from a count to that many columns of noise with variance 1
+
+
+class Replicate(NamedTuple):
+    problem: Problem
+    length: float  # of its response
+    correlations: np.ndarray  # of its noise with the columns
+
+
+class Refit(NamedTuple):
+    columns: np.ndarray
+    coef: np.ndarray  # by model size
+    correlations: np.ndarray  # of the noise
+    imprecise: bool
 
 
 def model_sizes(solution: Solution) -> np.ndarray:
@@ -54,28 +73,37 @@ def group_df(
     """
     sizes, options = model_sizes(solution), solution.options
     estimates, n_imprecise = np.empty((len(groups), len(sizes))), 0
-    with Progress(options.progress, "replication", sum(groups)) as progress:
+    replicates = chain.from_iterable(
+        _draw_replicates(problem, mean, sigma, draw, count) for count in groups
+    )
+    load = refit_workload(problem, solution, sum(groups))
+    with (
+        Progress(options.progress, "replication", sum(groups)) as progress,
+        in_order(partial(_refit, options, sizes), replicates, load) as refits,
+    ):
         for g, count in enumerate(groups):
-            replications = _draw_problems(problem, mean, sigma, draw, count)
             products, mean_noise = np.zeros(len(sizes)), np.zeros(problem.p)
             total = np.zeros((len(sizes), problem.p))
-            for replicate, length, correlations in replications:
-                fit = solve(replicate, options)
-                coef = fit.fitted.coef[_rows_for(fit, sizes)] * length
-                products += np.einsum("kj,j->k", coef, correlations[fit.path.columns])
-                total[:, fit.path.columns] += coef
+            for columns, coef, correlations, imprecise in islice(refits, count):
+                products += np.einsum("kj,j->k", coef, correlations[columns])
+                total[:, slice(None) if len(columns) == problem.p else columns] += coef
                 mean_noise += correlations / count
-                n_imprecise += fit.imprecise
+                n_imprecise += imprecise
                 progress.advance()
             covariance = (products - np.einsum("kj,j->k", total, mean_noise)) / (count - 1)
             estimates[g] = covariance / sigma**2 + options.intercept
     return estimates, n_imprecise
 
 
-def _draw_problems(
+def _refit(options: Options, sizes: np.ndarray, replicate: Replicate) -> Refit:
+    fit = solve(replicate.problem, options, Progress(False, "step"))
+    coef = fit.fitted.coef[_rows_for(fit, sizes)] * replicate.length
+    return Refit(fit.path.columns, coef, replicate.correlations, fit.imprecise)
+
+
+def _draw_replicates(
     problem: Problem, mean: np.ndarray, sigma: float, draw: Draw, count: int
-) -> Iterator[tuple[Problem, float, np.ndarray]]:
-    """Yield each replication's problem, its response's length, and its noise's correlations."""
+) -> Iterator[Replicate]:
     ones = problem.table.root_weights
     ones = np.ones(len(mean)) if ones is None else ones
     signal = problem.matrix.correlate(mean[:, None])[:, 0]
@@ -90,4 +118,4 @@ def _draw_problems(
                 length * problem.scales.length[-1],
                 (signal + correlations) / length,
             )
-            yield replicate, length, correlations
+            yield Replicate(replicate, length, correlations)
