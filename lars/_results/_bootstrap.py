@@ -5,11 +5,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from lars._base._format import FORMAT, stored_format
 from lars._base._options import choice, count, generator
 from lars._base._tolerances import EXACT
 from lars._base._warnings import warn
 from lars._data._problem import Problem
 from lars._results._parts import Parts
+from lars._results._text import screen_width, wrap
 from lars._solver._least_squares import least_squares
 from lars._solver._noise import full_model_noise
 from lars._solver._replicates import Draw, group_df, model_sizes
@@ -37,6 +39,19 @@ class BootstrapDf:
     def __init__(self, fit: "LarsFit", sizes: np.ndarray, estimates: np.ndarray) -> None:
         self.fit, self._sizes, self._estimates = fit, sizes, estimates
 
+    def __getstate__(self) -> dict[str, Any]:
+        return {
+            "format": FORMAT,
+            "fit": self.fit,
+            "sizes": self._sizes,
+            "estimates": self._estimates,
+        }
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if stored_format(state) == 1:
+            state = {name.lstrip("_"): value for name, value in state.items()}
+        self.fit, self._sizes, self._estimates = state["fit"], state["sizes"], state["estimates"]
+
     @property
     def table(self) -> pd.DataFrame:
         """The estimates, intercept included, with 95% Student-t intervals."""
@@ -61,7 +76,8 @@ class BootstrapDf:
         return plot_bootstrap(self.table, Parts.of(self.fit).solution, ax)
 
     def __repr__(self) -> str:
-        return f"Bootstrap degrees of freedom of {Parts.of(self.fit).call}\n{self.table.round(2)}"
+        heading = f"Bootstrap degrees of freedom of {Parts.of(self.fit).call}"
+        return "\n".join([*wrap(heading, screen_width(), "  "), str(self.table.round(2))])
 
 
 def bootstrap_df(
