@@ -133,7 +133,7 @@ class LarsRegressor(RegressorMixin, BaseEstimator):
             self.step_: float = 0
         elif self.criterion_ == "cv":
             self.cv_ = self._cross_validate(path, X, y)
-            self.step_ = self.cv_._step(rule)
+            self.step_ = float(self.cv_.step(rule))
         else:
             self.step_ = path.best_step(criterion)
         coef = path.coef(step=self.step_).to_numpy()

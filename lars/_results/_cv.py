@@ -1,23 +1,25 @@
-"""Cross-validation: choosing the folds and the points, and the result."""
+"""Cross-validation: its result, and the noise variance that it can supply."""
 
-from numbers import Real
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from lars._base._options import Options, choice, count, generator
+from lars._base._format import FORMAT, stored_format
+from lars._base._options import Options, choice
+from lars._base._spelling import explains_keywords, refuse_glmnet_rule
 from lars._base._warnings import warn
-from lars._data._frames import as_series
 from lars._data._problem import Problem
+from lars._results._cv_best import as_best
+from lars._results._cv_splits import Scheme, read_folds
 from lars._results._parts import Parts
+from lars._results._text import screen_width, wrap
 from lars._results._where import as_numbers, require_on_path
-from lars._solver._choice import N_POINTS, Request, default_mode
+from lars._solver._choice import RULES, Curve, Request, best_point, chosen_step, default_mode
 from lars._solver._folds import Folds, cross_validated
-from lars._solver._points import MODES, complexity_sign, locate
+from lars._solver._points import MODES, locate
 from lars._solver._procedure import solve
 from lars._sources._dataset import Dataset
-from lars._sources._inputs import is_dask
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -34,6 +36,11 @@ class LarsCV:
     "min" picks the least cross-validated error, and "1se" the simplest model within one standard
     error of it.
 
+    Attributes
+    ----------
+    fit
+        The `LarsFit` that was cross-validated.
+
     Examples
     --------
     >>> cv = lars.fit("y ~ .", lars.datasets.diabetes(), type="lar").cv(seed=1)
@@ -43,23 +50,53 @@ class LarsCV:
 
     __module__ = "lars"
 
-    def __init__(self, fit: "LarsFit", mode: str, index: np.ndarray, errors: np.ndarray) -> None:
-        self.fit, self.mode, self._index, self._errors = fit, mode, index, errors
+    def __init__(
+        self, fit: "LarsFit", curve: Curve, scheme: Scheme | None, request: Request | None
+    ) -> None:
+        self.fit, self._curve, self._scheme, self._request = fit, curve, scheme, request
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {
+            "format": FORMAT,
+            "fit": self.fit,
+            "curve": self._curve._asdict(),
+            "scheme": self._scheme and self._scheme.to_state(),
+            "request": self._request and self._request._asdict(),
+        }
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if stored_format(state) == 1:  # It kept neither its folds nor what was asked for.
+            curve = Curve(state["mode"], state["_index"], state["_errors"], state["mode"])
+            LarsCV.__init__(self, state["fit"], curve, None, None)
+            return
+        scheme = state["scheme"] and Scheme.from_state(state["scheme"])
+        request = state["request"] and Request(**state["request"])
+        LarsCV.__init__(self, state["fit"], Curve(**state["curve"]), scheme, request)
 
     @property
     def _parts(self) -> Parts:
         return Parts.of(self.fit)
 
     @property
+    def mode(self) -> str:
+        """What the table's index measures: "step", "fraction", "norm" or "lambda"."""
+        return self._curve.mode
+
+    @property
+    def matched_by(self) -> str:
+        """What the folds had in common at each point: `mode`, or "lambda" for unsound fractions."""
+        return self._curve.matched_by
+
+    @property
     def table(self) -> pd.DataFrame:
         """The mean of the folds' mean squared errors (`CV`), and its standard error (`SE`)."""
-        scale = self._errors.max() or 1  # The variance of squared errors could overflow.
-        spread = (self._errors / scale).std(axis=0, ddof=1) * scale
-        columns = {"CV": self._errors.mean(axis=0), "SE": spread / np.sqrt(len(self._errors))}
-        return pd.DataFrame(columns, index=pd.Index(self._index, name=self.mode.title()))
+        curve = self._curve
+        index = pd.Index(curve.points, name=self.mode.title(), copy=True)
+        return pd.DataFrame({"CV": curve.mean, "SE": curve.standard_error}, index=index)
 
+    @explains_keywords
     def best(self, rule: str = "min") -> float:
-        """Return the step, fraction, norm or lambda that `rule` picks.
+        """Return the step, fraction, norm or lambda that `rule` picks: a value of `mode`.
 
         Examples
         --------
@@ -67,15 +104,28 @@ class LarsCV:
         >>> cv.best() == float(cv.table["CV"].idxmin())
         True
         """
-        rule = choice(rule, "rule", ("min", "1se"))
-        sign = complexity_sign(self._parts.solution, self.mode)
-        order = np.argsort(sign * self._index, kind="stable")
-        error, spread = self.table.to_numpy()[order].T
-        limit = error.min() + (spread[error.argmin()] if rule == "1se" else 0)
-        return self._index[order[np.argmax(error <= limit)]].item()
+        point = best_point(self._parts.solution, self._curve, self._rule(rule))
+        return as_best(self._curve.points[point].item(), self.mode)
 
-    def coef(self, rule: str = "min") -> pd.Series:
+    @explains_keywords
+    def step(self, rule: str = "min") -> float:
+        """Return the point that `rule` picks as a `step=` of the fit, possibly fractional.
+
+        Examples
+        --------
+        >>> fit = lars.fit("y ~ .", lars.datasets.diabetes())
+        >>> cv = fit.cv(seed=1)
+        >>> fit.coef(step=cv.step()).equals(cv.coef())
+        True
+        """
+        step = chosen_step(self._parts.solution, self._curve, self._rule(rule))
+        return as_best(int(step) if step.is_integer() else step, "step")
+
+    @explains_keywords
+    def coef(self, rule: str = "min", nonzero: bool = False) -> pd.Series:
         """Return the coefficients of the fit to all the data, at the point that `rule` picks.
+
+        `nonzero=True` leaves out the columns that are not in that model.
 
         Examples
         --------
@@ -83,8 +133,9 @@ class LarsCV:
         >>> float(cv.coef(rule="1se")["age"])
         0.0
         """
-        return self.fit.coef(step=self._step(rule))
+        return self.fit.coef(step=self.step(rule), nonzero=nonzero)
 
+    @explains_keywords
     def predict(self, newdata: Any = None, rule: str = "min") -> pd.Series:
         """Return predictions at the point that `rule` picks.
 
@@ -94,8 +145,11 @@ class LarsCV:
         >>> lars.fit("y ~ .", data).cv(seed=1).predict(data.head(3), rule="1se").shape
         (3,)
         """
-        return self.fit.predict(newdata, step=self._step(rule))
+        if isinstance(newdata, str):
+            raise TypeError("The first argument of predict is newdata. For a rule, write rule=.")
+        return self.fit.predict(newdata, step=self.step(rule))
 
+    @explains_keywords
     def plot(self, *, ax: "Axes | None" = None) -> "Axes":
         """Plot the error with its standard errors, and mark what both rules pick.
 
@@ -108,43 +162,84 @@ class LarsCV:
 
         return plot_cv(self, self._parts.options, ax)
 
-    def _step(self, rule: str) -> float:
-        return float(locate(self._parts.solution, self.mode, np.array([self.best(rule)], float))[0])
+    def _rule(self, rule: Any) -> str:
+        refuse_glmnet_rule(rule)
+        rule = choice(rule, "rule", RULES)
+        if rule == "1se" and len(self._curve.errors) == 1:
+            raise ValueError(
+                "rule='1se' needs a standard error, and one validation set gives none. Use "
+                "rule='min', or more splits."
+            )
+        return rule
+
+    def _repeatable(self) -> tuple[Folds, Request]:
+        """Return the same folds again, and what was asked of them."""
+        if self._scheme is None or self._request is None:
+            raise ValueError(
+                "This LarsCV was stored without its folds, by an earlier release. Run "
+                "cv.fit.cv() again."
+            )
+        parts = self._parts
+        return self._scheme.folds(parts.data, parts.problem(), parts.options), self._request
 
     def __repr__(self) -> str:
-        lines = [f"{len(self._errors)}-fold cross-validation of {self._parts.call}"]
-        for rule in ("min", "1se"):
-            best = self.best(rule)
-            error, spread = self.table.to_numpy()[np.argmax(self._index == best)]
-            size = np.count_nonzero(self._parts.solution.unit_coef(np.array([self._step(rule)])))
-            lines.append(
-                f"  {rule}: {self.mode} {best:.4g}, CV {error:.6g} (SE {spread:.4g}), "
-                f"{size} of {len(self.fit.columns):,} columns"
-            )
-        return "\n".join(lines)
+        curve, width = self._curve, screen_width()
+        n_splits = len(curve.errors)
+        what = f"{n_splits}-fold cross-validation"
+        if self._scheme is not None and self._scheme.splits is not None:
+            what = f"Cross-validation on {n_splits:,} splits" if n_splits > 1 else "Validation"
+        paragraphs = [f"{what} of {self._parts.call}"]
+        paragraphs += [self._describe(rule) for rule in (RULES if n_splits > 1 else RULES[:1])]
+        matching = f"Folds were matched by {self.matched_by}"
+        if self.matched_by != self.mode:
+            matching += ", as fractions are unsound here. Each point is labelled with the whole "
+            matching += "data's fraction"
+        elif curve.unsound:
+            matching += ", which is unsound here"
+        paragraphs.append(matching + ".")
+        return "\n".join(line for text in paragraphs for line in wrap(text, width, "    "))
+
+    def _describe(self, rule: str) -> str:
+        curve, solution = self._curve, self._parts.solution
+        point = best_point(solution, curve, rule)
+        size = np.count_nonzero(solution.unit_coef(np.array([self.step(rule)], float)))
+        spread = f" (SE {curve.standard_error[point]:.4g})" if len(curve.errors) > 1 else ""
+        return (
+            f"  {rule}: {self.mode} {curve.points[point]:.4g}, CV {curve.mean[point]:.6g}{spread}, "
+            f"{size:,} of {len(self.fit.columns):,} columns"
+        )
 
 
 def cross_validate(
     fit: "LarsFit", parts: Parts, folds: Any, mode: Any, index: Any, seed: Any
 ) -> LarsCV:
     solution = parts.solution
-    mode = default_mode(solution) if mode is None else choice(mode, "mode", MODES)
+    mode = None if mode is None else choice(mode, "mode", MODES)
     if index is not None:
         index = as_numbers(index, "index").ravel()
         if not len(index):
             raise ValueError("index is empty. Give the points to try, or leave it out.")
-        require_on_path(solution, mode, index, "index")
-    split = _split(parts.data, parts.problem(), solution.options, folds, seed)
-    _, index, errors, _, _, n_imprecise = cross_validated(
-        split, solution, Request(mode, index, split.fewest_rows)
-    )
-    if n_imprecise:
-        warn(f"Precision ran out in {n_imprecise} of {len(errors)} folds, whose paths stop early.")
-    return LarsCV(fit, mode, index, errors)
+        require_on_path(solution, mode or default_mode(solution), index, "index")
+    scheme = read_folds(folds, seed, parts.data)
+    splits = scheme.folds(parts.data, parts.problem(), parts.options)
+    request = Request(mode, index, splits.fewest_rows)
+    curve = cross_validated(splits, solution, request)
+    if curve.n_imprecise:
+        warn(
+            f"Precision ran out in {curve.n_imprecise} of {len(curve.errors)} folds, whose paths "
+            "stop early."
+        )
+    if curve.unsound:
+        warn(
+            "Cross-validation by fraction is unsound here, and may choose a poor model. The norm "
+            "at the path's end is huge or erratic, as it is with about as many columns as rows or "
+            "with nearly equal columns. Leave out mode and index, or use mode='lambda'."
+        )
+    return LarsCV(fit, curve, scheme, request)
 
 
 def cv_noise(data: Dataset, problem: Problem, options: Options) -> float:
-    """Return Rss / (n - Df) of the Lasso at the fraction that ten seeded folds choose."""
+    """Return Rss / (n - Df) of the Lasso at the point that ten seeded folds choose."""
     options = Options(
         normalize=options.normalize,
         intercept=options.intercept,
@@ -153,56 +248,20 @@ def cv_noise(data: Dataset, problem: Problem, options: Options) -> float:
         progress=options.progress,
         penalty=options.penalty,
     )
-    lasso, index = solve(problem, options), np.linspace(0, 1, N_POINTS)
-    split = _split(data, problem, options, min(10, max(problem.nobs, 2)), 0)
-    error = cross_validated(split, lasso, Request("fraction", index, split.fewest_rows)).mean
-    coef = lasso.unit_coef(locate(lasso, "fraction", index))
+    lasso = solve(problem, options)
+    folds = read_folds(min(10, max(problem.nobs, 2)), 0, data).folds(data, problem, options)
+    curve = cross_validated(folds, lasso, Request(None, None, folds.fewest_rows))
+    coef = lasso.unit_coef(locate(lasso, curve.mode, curve.points))
     residual_df = problem.max_rank - np.count_nonzero(coef, axis=1)
-    best = np.where(residual_df > 0, error, np.inf).argmin()
+    best = np.where(residual_df > 0, curve.mean, np.inf).argmin()
     residual = problem.select(lasso.path.columns).residuals(coef[[best]]) * lasso.y_length
-    if residual_df[best] <= 0 or not lasso.y_length or (best == N_POINTS - 1 and not lasso.rss[-1]):
+    if (
+        residual_df[best] <= 0
+        or not lasso.y_length
+        or (curve.points[best] == 1 and not lasso.rss[-1])
+    ):
         raise ValueError(
             "sigma2='cv' finds no noise: the cross-validated Lasso fits exactly. "
             "Give sigma2 a number, or leave it out."
         )
     return float(np.square(residual).sum() / residual_df[best])
-
-
-def _split(data: Dataset, problem: Problem, options: Options, folds: Any, seed: Any) -> Folds:
-    labelled = not isinstance(folds, Real | str)
-    numbered = _labelled_codes(folds, data) if labelled else _random_codes(folds, seed, data)
-    table, codes = data.fold_table(*numbered)
-    if codes.min() < 0:
-        raise ValueError("folds has a missing label. Give every row that is used a fold.")
-    if codes.min() == codes.max():
-        raise ValueError("folds puts every row in one fold. Give at least two different labels.")
-    return Folds(problem if table is None else data.problem(options, table), codes, labelled)
-
-
-def _random_codes(folds: Any, seed: Any, data: Dataset) -> tuple[np.ndarray, str]:
-    """Return a fold number per row, and which rows those are (see `Sample.choose`)."""
-    n_folds, n = count(folds, "folds, unless it is a label for each row,", 2), data.counts.counted
-    if n_folds > n:
-        raise ValueError(
-            f"Cross-validation with {n_folds} folds needs more than the {n} rows. "
-            "Use from 2 folds to one for each row."
-        )
-    codes = np.resize(np.arange(n_folds, dtype=np.min_scalar_type(-n_folds)), n)
-    generator(seed).shuffle(codes)
-    return codes, "counted"
-
-
-def _labelled_codes(folds: Any, data: Dataset) -> tuple[np.ndarray, str]:
-    codes = pd.factorize(as_series(folds.compute() if is_dask(folds) else folds, "folds"))[0]
-    for per in ("given", "kept", "counted"):
-        if len(codes) == getattr(data.counts, per):
-            if isinstance(folds, pd.Series) and not data.is_aligned(folds.index, per):
-                raise ValueError(
-                    "folds and the data have different indexes. Align them, or pass "
-                    "folds.to_numpy() to match rows by position."
-                )
-            return codes, per
-    raise ValueError(
-        f"folds has {len(codes):,} labels, but the fit uses {data.counts.counted:,} rows of "
-        f"{data.counts.given:,}. Give a count, or a label for each row."
-    )

@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lars._solver._points import complexity_sign, extent, locate
+from lars._solver import _matching
+from lars._solver._points import complexity_sign, extent, last_norm, locate
 from lars._solver._solution import Solution
 
 N_POINTS = 100
@@ -37,6 +38,7 @@ class Score(NamedTuple):
 
     errors: np.ndarray
     imprecise: bool
+    erratic: bool = False  # Its last norm is far from the whole data's.
 
 
 # Applies a function to each split's trial, in order. The trials need not all exist at once.
@@ -59,8 +61,12 @@ class Curve(NamedTuple):
     def standard_error(self) -> np.ndarray:
         if len(self.errors) == 1:
             return np.full(len(self.points), np.nan)
-        scale = self.errors.max() or 1  # The variance of squared errors could overflow.
-        return (self.errors / scale).std(axis=0, ddof=1) * scale / np.sqrt(len(self.errors))
+        return _standard_error(self.errors)
+
+
+def _standard_error(errors: np.ndarray) -> np.ndarray:
+    scale = np.abs(errors).max() or 1  # The variance of squared errors could overflow.
+    return (errors / scale).std(axis=0, ddof=1) * scale / np.sqrt(len(errors))
 
 
 def default_mode(whole: Solution) -> str:
@@ -68,14 +74,55 @@ def default_mode(whole: Solution) -> str:
 
 
 def error_curve(whole: Solution, request: Request, map_trials: MapTrials) -> Curve:
-    """Return each split's error at each point of the whole data's path."""
+    """Return each split's error at each point of the whole data's path.
+
+    If the caller named neither mode nor points, unsound fractions give way to lambda.
+    """
     mode = request.mode or default_mode(whole)
-    index = request.points
-    if index is None:
-        index = _default_index(whole, mode, request.fewest_rows)
-    scores = list(map_trials(partial(_score, whole, mode, index.astype(float))))
+    points = request.points
+    if points is None:
+        points = _default_points(whole, mode, request.fewest_rows)
+    if mode != "fraction" or not last_norm(whole):
+        scores = list(map_trials(partial(_score, whole, mode, points.astype(float))))
+        return _curve(mode, points, scores)
+    grid = _matching.lambda_grid(whole, N_POINTS) if request.points is None else np.sort(points)
+    penalties = _matching.penalties_at(whole, grid.astype(float))
+    scores = list(map_trials(partial(_score_both_ways, whole, points.astype(float), penalties)))
+    both = _curve(mode, points, scores)
+    own, others = np.hsplit(both.errors, [len(points)])
+    by_fraction = both._replace(errors=own.copy())
+    by_lambda = both._replace(points=grid, errors=others.copy(), matched_by="lambda")
+    unsound = (
+        any(score.erratic for score in scores)
+        or _chooses_badly(whole, by_fraction, by_lambda)
+        or (request.points is None and _is_too_coarse(whole, points, by_lambda))
+    )
+    if unsound and request.mode is None and request.points is None:
+        return by_lambda
+    return by_fraction._replace(unsound=unsound)
+
+
+def _curve(mode: str, points: np.ndarray, scores: list[Score]) -> Curve:
     errors = np.array([score.errors for score in scores])
-    return Curve(mode, index, errors, mode, n_imprecise=sum(score.imprecise for score in scores))
+    return Curve(mode, points, errors, mode, n_imprecise=sum(score.imprecise for score in scores))
+
+
+def _chooses_badly(whole: Solution, by_fraction: Curve, by_lambda: Curve) -> bool:
+    """Tell whether, with the splits matched by lambda, the fractions' pick is clearly not best."""
+    picked = by_fraction.points[best_point(whole, by_fraction, "min")]
+    best = by_lambda.errors[:, by_lambda.mean.argmin()]
+    excess = np.array([np.interp(picked, by_lambda.points, row) for row in by_lambda.errors]) - best
+    chance = _standard_error(excess) if len(excess) > 1 else 0
+    return bool(excess.mean() > max(_matching.REGRET * best.mean(), chance))
+
+
+def _is_too_coarse(whole: Solution, fractions: np.ndarray, by_lambda: Curve) -> bool:
+    """Tell whether the first step of a grid leaps far beyond the simplest good model."""
+    if len(fractions) < 2:
+        return False
+    rule = "1se" if len(by_lambda.errors) > 1 else "min"
+    simplest = by_lambda.points[best_point(whole, by_lambda, rule)]
+    return fractions[0] < simplest < fractions[1] and _matching.is_far_down(whole, fractions[1])
 
 
 def best_point(whole: Solution, curve: Curve, rule: str) -> int:
@@ -94,14 +141,24 @@ def chosen_step(whole: Solution, curve: Curve, rule: str) -> float:
     return float(locate(whole, curve.mode, best.astype(float))[0])
 
 
-def _score(whole: Solution, mode: str, index: np.ndarray, trial: Trial) -> Score:
+def _score(whole: Solution, mode: str, points: np.ndarray, trial: Trial) -> Score:
     solution = trial.solution
     if mode == "step" and whole.reaches_null:
-        index = index + (solution.null_step - whole.null_step)  # Count from the null model.
-    return Score(trial.mean_errors(locate(solution, mode, index)), solution.imprecise)
+        points = points + (solution.null_step - whole.null_step)  # Count from the null model.
+    return Score(trial.mean_errors(locate(solution, mode, points)), solution.imprecise)
 
 
-def _default_index(whole: Solution, mode: str, fewest_rows: int) -> np.ndarray:
+def _score_both_ways(
+    whole: Solution, fractions: np.ndarray, penalties: _matching.Penalties, trial: Trial
+) -> Score:
+    """Return the errors at some fractions, followed by those at some penalties."""
+    solution, share, mean_errors = trial
+    by_lambda = _matching.matching_steps(solution, share, penalties)
+    errors = mean_errors(np.concatenate([locate(solution, "fraction", fractions), by_lambda]))
+    return Score(errors, solution.imprecise, _matching.norm_is_erratic(whole, solution, share))
+
+
+def _default_points(whole: Solution, mode: str, fewest_rows: int) -> np.ndarray:
     if mode == "step":
         n_points = whole.path.n_steps + 1
         if whole.options.type in ("lar", "stepwise"):  # No split's path can be longer.

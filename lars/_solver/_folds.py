@@ -1,6 +1,6 @@
 """Repeat a procedure on each split's training rows, and score it on the test rows."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property, partial
 from typing import NamedTuple
 
@@ -9,12 +9,14 @@ from scipy.linalg.blas import dsymm
 
 from lars._base._options import Options
 from lars._base._progress import Progress
+from lars._base._threads import in_order
 from lars._base._tolerances import RSS_CANCELLED
 from lars._data._problem import Problem, Scales, cross_sums
 from lars._data._table import Table, batches, view
 from lars._solver._choice import Curve, Request, Score, Trial, error_curve
 from lars._solver._procedure import solve
 from lars._solver._solution import Solution
+from lars._solver._workload import refit_workload
 
 
 class Split(NamedTuple):
@@ -38,8 +40,8 @@ class Fold(NamedTuple):
 class Folds:
     """Splits of a problem's rows. A cell is a set of rows that no split separates.
 
-    Without `splits`, each cell is held out in turn. Splits that the caller `labelled` count
-    equally, and random ones by their mean weight.
+    Without `splits`, each cell is held out in turn. A split with no test rows is left out. Splits
+    that the caller `labelled` count equally, and random ones by their mean weight.
     """
 
     def __init__(
@@ -50,39 +52,36 @@ class Folds:
         splits: Sequence[Split] | None = None,
     ) -> None:
         self.problem, self.labelled = problem, labelled
-        self._order = np.argsort(cells, kind="stable")
-        self._cells = cells[self._order]
         if splits is None:
-            starts = np.append(0, np.flatnonzero(self._cells[1:] != self._cells[:-1]) + 1)
-            splits = [Split(cell) for cell in self._cells[starts, None]]
-        self.splits = splits
+            splits = [Split(cell) for cell in np.flatnonzero(np.bincount(cells))[:, None]]
+        named = (part.max() for split in splits for part in split if part is not None)
+        n_cells = int(max(named)) + 1  # A cell may have lost all its rows.
+        self._order = np.argsort(cells, kind="stable")
+        self._sizes = np.bincount(cells, minlength=n_cells)
+        self._stops = self._sizes.cumsum()
+        self._counts = np.bincount(cells, problem.table.counts, n_cells)
+        self.splits = [split for split in splits if self.n_tested(split)]
 
     def rows(self, cells: np.ndarray) -> np.ndarray:
         """Return the table's rows that lie in some cells."""
-        starts, stops = self._cells.searchsorted(cells), self._cells.searchsorted(cells, "right")
+        sizes, stops = self._sizes[cells], self._stops[cells]
         if len(cells) == 1:
-            return self._order[starts[0] : stops[0]]
-        sizes = stops - starts
+            return self._order[stops[0] - sizes[0] : stops[0]]
         places = np.arange(sizes.sum()) + np.repeat(stops - sizes.cumsum(), sizes)
         return np.sort(self._order[places])
 
-    def _count(self, cells: np.ndarray) -> int:
-        rows, counts = self.rows(cells), self.problem.table.counts
-        return len(rows) if counts is None else round(counts[rows].sum())
+    def n_tested(self, split: Split) -> int:
+        return round(self._counts[split.test].sum())
+
+    def n_trained(self, split: Split) -> int:
+        if split.train is None:
+            return self.problem.nobs - self.n_tested(split)
+        return round(self._counts[split.train].sum())
 
     @cached_property
-    def sizes(self) -> tuple[np.ndarray, np.ndarray]:
-        """The numbers of observations that each split trains on, and tests."""
-        tested = [self._count(split.test) for split in self.splits]
-        trained = [
-            self.problem.nobs - n_tested if split.train is None else self._count(split.train)
-            for split, n_tested in zip(self.splits, tested, strict=True)
-        ]
-        return np.array(trained), np.array(tested)
-
-    @property
     def fewest_rows(self) -> int:
-        return int(self.sizes[0].min())
+        """The size of the smallest training set."""
+        return min(map(self.n_trained, self.splits))
 
     @cached_property
     def _weight(self) -> float:
@@ -105,16 +104,24 @@ def cross_validated(folds: Folds, whole: Solution, request: Request) -> Curve:
     return error_curve(whole, request, partial(_map_trials, folds, whole))
 
 
-def _map_trials(folds: Folds, whole: Solution, score: Callable[[Trial], Score]) -> Iterator[Score]:
-    with Progress(whole.options.progress, "fold", len(folds.splits)) as progress:
-        for split in folds.splits:
-            yield score(trial_of(folds.fold(split), whole.options))
+def _map_trials(folds: Folds, whole: Solution, score: Callable[[Trial], Score]) -> list[Score]:
+    def run(split: Split) -> Score:
+        return score(trial_of(folds.fold(split), whole.options))
+
+    scores, load = [], refit_workload(folds.problem, whole, len(folds.splits))
+    with (
+        Progress(whole.options.progress, "fold", len(folds.splits)) as progress,
+        in_order(run, folds.splits, load) as results,
+    ):
+        for result in results:
+            scores.append(result)
             progress.advance()
+    return scores
 
 
 def trial_of(fold: Fold, options: Options) -> Trial:
     try:
-        solution = solve(fold.training, options)
+        solution = solve(fold.training, options, Progress(False, "step"))
     except ValueError as error:
         raise ValueError(f"In a fold with {fold.training.nobs:,} training rows: {error}") from error
     return Trial(solution, fold.share, partial(_mean_errors, fold, solution))

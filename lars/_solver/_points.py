@@ -13,9 +13,13 @@ def marks(solution: Solution, mode: str) -> tuple[np.ndarray, np.ndarray]:
     if mode in ("step", "lambda"):
         knots = np.arange(solution.path.n_steps + 1.0)
         return knots, knots if mode == "step" else solution.lambdas
-    norms = solution.bend_norms
-    whole = norms[solution.outward][-1] if mode == "fraction" else 1
-    return solution.bends, norms / (whole or 1)
+    whole = last_norm(solution) if mode == "fraction" else 1
+    return solution.bends, solution.bend_norms / (whole or 1)
+
+
+def last_norm(solution: Solution) -> float:
+    """Return the norm at the least shrunken end, of which a fraction is a share."""
+    return solution.bend_norms[solution.outward][-1]
 
 
 def complexity_sign(solution: Solution, mode: str) -> int:

@@ -1,0 +1,98 @@
+"""Match a split's path to the whole data's by lambda, and tell when fractions will not do.
+
+A fraction is a share of each path's own last norm. Near saturation, or with nearly equal columns,
+that norm is huge and erratic, so one fraction names a different model in each split.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lars._solver._points import last_norm, locate, marks
+from lars._solver._solution import Solution
+
+NORM_RATIO = 5  # A split's last norm may differ from the whole data's by this factor.
+REGRET = 0.1  # The fractions' pick may exceed the least error by lambda by this share.
+FIRST_FALL = 1 / 2  # A first fraction that cuts lambda by more may pass over the sparse models.
+LEAST_SPAN = 100  # The grid's lambdas span at least this factor, if the path does.
+
+
+class Stage(NamedTuple):
+    """A run of knots along which lambda falls. Main effects first makes two."""
+
+    steps: np.ndarray
+    lambdas: np.ndarray
+
+    def steps_at(self, lambdas: np.ndarray) -> np.ndarray:
+        return np.interp(-lambdas, -self.lambdas, self.steps)
+
+
+class Penalties(NamedTuple):
+    """Points of a path, named so that another path can find them."""
+
+    lambdas: np.ndarray  # infinite for the null model
+    stage: np.ndarray  # the number of each point's stage
+
+
+def _stages(solution: Solution) -> list[Stage]:
+    steps = np.arange(solution.path.n_steps + 1.0)[solution.outward]
+    lambdas = solution.lambdas[solution.outward]
+    runs = [(steps, lambdas)]
+    if solution.junction is not None:
+        last, restart = solution.junction
+        second = np.append(restart * solution.y_length, lambdas[last + 1 :])
+        runs = [(steps[: last + 1], lambdas[: last + 1]), (steps[last:], second)]
+    return [Stage(steps, np.minimum.accumulate(lambdas)) for steps, lambdas in runs]
+
+
+def _growth(solution: Solution, share: float) -> float:
+    """Return the factor by which the same model's norm changes on a share of the rows."""
+    return share**0.5 if solution.options.normalize else 1.0
+
+
+def penalties_at(whole: Solution, fractions: np.ndarray) -> Penalties:
+    steps = locate(whole, "fraction", fractions)
+    lambdas, numbers = np.empty(len(steps)), np.zeros(len(steps), int)
+    if whole.junction is not None:
+        numbers[steps > whole.junction[0]] = 1
+    for number, stage in enumerate(_stages(whole)):
+        knots = stage.steps[whole.outward], stage.lambdas[whole.outward]
+        lambdas[numbers == number] = np.interp(steps[numbers == number], *knots)
+    if whole.reaches_null:
+        lambdas[steps == whole.null_step] = np.inf
+    return Penalties(lambdas, numbers)
+
+
+def matching_steps(solution: Solution, share: float, wanted: Penalties) -> np.ndarray:
+    """Return the steps at which a split has the same penalty per row as the whole data.
+
+    The split has a `share` of the data's weight, and so of its sums of squares.
+    """
+    lambdas = wanted.lambdas * (share / _growth(solution, share))
+    steps = [stage.steps_at(lambdas) for stage in _stages(solution)]
+    return steps[0] if len(steps) == 1 else np.choose(wanted.stage, steps)
+
+
+def lambda_grid(whole: Solution, n_points: int) -> np.ndarray:
+    """Return the fractions at which log lambda falls evenly, in each stage, and then to the end."""
+    stages = [stage for stage in _stages(whole) if stage.lambdas[0] > stage.lambdas[-1]]
+    steps = [np.array([whole.null_step, whole.full_step], float)]
+    for stage in stages:
+        top, end = stage.lambdas[[0, -1]]
+        bottom = end or min(stage.lambdas[stage.lambdas > 0][-1], top / LEAST_SPAN)
+        falls = (bottom / top) ** np.linspace(0, 1, (n_points - 1) // len(stages))
+        steps.append(stage.steps_at(np.append(top * falls[:-1], bottom)))
+    fractions = np.interp(np.concatenate(steps), *marks(whole, "fraction"))
+    return np.unique(fractions[fractions <= 1])
+
+
+def norm_is_erratic(whole: Solution, solution: Solution, share: float) -> bool:
+    """Tell whether a split's path ends at a norm far from the whole data's."""
+    own, usual = last_norm(solution), last_norm(whole) * _growth(whole, share)
+    return not usual / NORM_RATIO <= own <= usual * NORM_RATIO
+
+
+def is_far_down(whole: Solution, fraction: float) -> bool:
+    """Tell whether lambda has lost much of its first value by some fraction."""
+    lambda_ = penalties_at(whole, np.array([fraction])).lambdas[0]
+    return bool(lambda_ < FIRST_FALL * _stages(whole)[0].lambdas[0])
