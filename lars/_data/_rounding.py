@@ -43,14 +43,15 @@ def constant_range(table: Table, chosen: np.ndarray) -> tuple[np.ndarray, np.nda
     if len(in_x := np.flatnonzero(chosen[:-1])):
         x = view(table.x, table.rows, None, np.zeros(len(chosen) - 1)).select(in_x)
         for rows in batches(*x.shape):
-            least, greatest = _shared_range(x.block(rows.start, rows.stop))
+            least, greatest = shared_range(x.block(rows.start, rows.stop))
             low[in_x], high[in_x] = np.maximum(low[in_x], least), np.minimum(high[in_x], greatest)
     if chosen[-1]:
-        low[-1], high[-1] = _shared_range(table.y)
+        low[-1], high[-1] = shared_range(table.y)
     return low, high
 
 
-def _shared_range(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def shared_range(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return the least and greatest number within the doubt of all the values, by column."""
     size = np.abs(values)
     fraction, exponent = np.frexp(size)
     digits = np.ldexp(fraction, 53).astype(np.int64)
