@@ -1,0 +1,133 @@
+"""Store an example of every public class, with the numbers that it gives, in the current format.
+
+Run this once for each format, with the release that first writes it:
+
+    python tests/data/stored/make_examples.py
+"""
+
+import gzip
+import pickle
+import sys
+from importlib.metadata import version
+from pathlib import Path
+
+import dask.dataframe as dd
+import numpy as np
+import pandas as pd
+from dateutil import tz
+from scipy import sparse
+
+sys.path.append(str(Path(__file__).parents[2]))
+from support.stored import N_ROWS, halved, matrix, own_numbers, row_numbers, rows  # noqa: F401
+
+import lars
+from lars.sklearn import LarsRegressor
+
+FORMAT = lars.lars(np.eye(2), [0, 1]).__getstate__()["format"]
+DATA, X, Y = rows(), matrix(), rows()["y"]
+OPTIONS = [
+    {"type": "lar"},
+    {"type": "stagewise"},
+    {"type": "stepwise"},
+    {"positive": True},
+    {"hybrid": True},
+    {"backward": True},
+    {"normalize": False},
+    {"intercept": False},
+    {"max_steps": 2},
+    {"sigma2": 2000},
+    {"sigma2": "cv"},
+    {"use_gram": False},
+    {"progress": False},
+    {"weights": DATA["w"]},
+    {"penalty_factor": [0, 1, 2, np.inf]},
+]
+ZONES = {
+    "zoneinfo": "Europe/Oslo",
+    "dateutil": tz.gettz("Europe/Oslo"),
+    "dateutil offset": tz.tzoffset(None, -5400),
+    "offset": "+05:30",
+}
+
+
+def fits_in_memory():
+    yield "array", lars.lars(X.to_numpy(), Y.to_numpy())
+    yield "sparse", lars.lars(sparse.csr_array(X.to_numpy()), Y)
+    for options in OPTIONS:
+        ((name, value),) = options.items()
+        yield f"{name}={value}" if np.isscalar(value) else name, lars.lars(X, Y, **options)
+    for name, zone in ZONES.items():
+        index = pd.date_range("2020-03-10", periods=N_ROWS, tz=zone)
+        yield f"index in {name}", lars.lars(X.set_axis(index), Y.to_numpy())
+    indexes = {
+        "levels": pd.MultiIndex.from_frame(DATA[["g", "w"]]),
+        "categories": pd.CategoricalIndex(DATA["g"], list("zmB"), ordered=True),
+        "periods": pd.period_range("2020-01", periods=N_ROWS, freq="M"),
+        "intervals": pd.interval_range(0, N_ROWS),
+    }
+    for name, index in indexes.items():
+        yield f"index of {name}", lars.lars(X.set_axis(index), Y.to_numpy())
+    yield "formula", lars.fit("log(y) ~ g * bmi + ns(age, 2) + offset(s5) + bp", DATA, weights="w")
+    yield "subset", lars.fit("y ~ . - 1", DATA, subset="age > 25 & !is.na(bp)")
+    yield "vectors", lars.fit("y ~ g + bmi", DATA, subset=Y > 60, weights=DATA["w"] + 1)
+    yield "quad", lars.fit("y ~ quad(bmi, s5, sex)", DATA, na_action="fail")
+    yield "main effects first", lars.fit("y ~ (bmi + s5 + bp)^2", DATA, main_effects_first=3)
+    yield "own function", lars.fit("y ~ halved(bmi) + np.log(s5) + bp", DATA)
+    if FORMAT >= 2:
+        yield "ridge", lars.lars(X, Y, ridge=0.5)
+        yield "group", lars.lars(X, Y, type="lar", group=[0, 0, 1, 2])
+        yield "heredity", lars.fit("y ~ g * bmi + s5", DATA, type="lar", heredity=True)
+        yield "exclude", lars.fit("y ~ g + bmi + bp", DATA, na_action="exclude")
+
+
+def fits_on_dask():
+    frame = dd.from_pandas(DATA, npartitions=3)
+    yield "dask", lars.fit("y ~ g + scale(bmi) + bp", frame, weights="w", subset="age > 25")
+    first = lars.fit("y ~ np.sqrt(age) + factor(sex) + scale(s5)", frame)
+    on_matrix = lars.lars(X, Y)
+    lazy = {
+        "residuals": first.residuals(step=2),
+        "predictions": first.predict(frame)[1],
+        "model matrix": first.model_matrix()["np.sqrt(age)"],
+        "predictions from a matrix": on_matrix.predict(frame, step=2),
+        "own call of predict": frame.map_partitions(on_matrix.predict, step=2, meta=(None, float)),
+    }
+    for name, column in lazy.items():
+        yield f"dask with {name}", lars.fit("y ~ lazy + bp + g", frame.assign(lazy=column))
+
+
+def other_results():
+    fit, folds = lars.fit("y ~ bmi + s5 + g + age", DATA), np.arange(N_ROWS) % 4
+    for mode in ("fraction", "step", "norm", "lambda"):
+        yield f"cv by {mode}", fit.cv(4, mode=mode, seed=0)
+    on_dask = lars.fit("y ~ bmi + s5 + g", frame := dd.from_pandas(DATA, npartitions=2))
+    yield "cv with labels", fit.cv(folds)
+    yield "cv on dask", on_dask.cv(4, seed=0)
+    yield "cv with lazy labels", on_dask.cv(frame["w"])
+    yield "bootstrap", fit.bootstrap_df(20, seed=0)
+    yield "regressor", LarsRegressor().fit(X, Y)
+    yield "regressor with cv", LarsRegressor(criterion="cv", cv=4, rule="1se").fit(X, Y)
+    yield "action", fit.actions[0][0]
+    yield "warning", lars.LarsWarning("Look again.")
+    if FORMAT >= 2:
+        yield "cv with splits", fit.cv([(range(20), range(20, 30)), (range(30), range(30, 40))])
+
+
+def main():
+    examples = {
+        name: {
+            "pickle": pickle.dumps(result, protocol=4),
+            "own": own_numbers(result),
+            "rows": row_numbers(result) if isinstance(result, lars.LarsFit) else None,
+        }
+        for results in (fits_in_memory(), fits_on_dask(), other_results())
+        for name, result in results
+    }
+    versions = {name: version(name) for name in ("dask", "pandas")}
+    # Mode "x" never replaces a file.
+    with gzip.open(Path(__file__).with_name(f"examples_{FORMAT}.pickle.gz"), "xb") as file:
+        pickle.dump({"versions": versions, "examples": examples}, file, protocol=4)
+
+
+if __name__ == "__main__":
+    main()

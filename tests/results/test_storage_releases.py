@@ -1,0 +1,74 @@
+"""What each release stored opens whole, and gives the numbers that it gave then."""
+
+import gzip
+import pickle
+import warnings
+from importlib.metadata import version
+
+import matplotlib.pyplot as plt
+import pytest
+from sklearn.base import clone
+from sklearn.exceptions import InconsistentVersionWarning
+from support import DATA, assert_close
+from support.stored import matrix, own_numbers, row_numbers, rows
+
+import lars
+
+EXAMPLES = {
+    f"{file.name.partition('.')[0]}-{name}": example | {"versions": stored["versions"]}
+    for file in sorted((DATA / "stored").glob("examples_*.pickle.gz"))
+    for stored in [pickle.loads(gzip.decompress(file.read_bytes()))]
+    for name, example in stored["examples"].items()
+}
+
+
+def opened(name):
+    with warnings.catch_warnings(action="ignore", category=InconsistentVersionWarning):
+        return pickle.loads(EXAMPLES[name]["pickle"])
+
+
+def saved_again(result):
+    return pickle.loads(pickle.dumps(result))
+
+
+def assert_same_numbers(actual, expected):
+    assert actual.keys() == expected.keys()
+    for name, value in expected.items():
+        if isinstance(value, str):
+            assert actual[name] == value
+        else:
+            assert_close(actual[name], value)
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_a_stored_result_gives_its_numbers(name):
+    result = opened(name)
+    assert repr(result)
+    for same in (result, saved_again(result)):
+        assert_same_numbers(own_numbers(same), EXAMPLES[name]["own"])
+
+
+@pytest.mark.parametrize("name", [name for name in EXAMPLES if EXAMPLES[name]["rows"]])
+def test_a_stored_fit_has_its_rows(name):
+    example, fit = EXAMPLES[name], saved_again(opened(name))
+    assert fit.check() < 1e-12
+    if "dask" in name and any(version(k) != then for k, then in example["versions"].items()):
+        pytest.skip("Dask's pickle of a frame needs the Dask and the pandas that wrote it.")
+    assert_same_numbers(row_numbers(fit), example["rows"])
+    if "dask" in name:
+        assert b"lars._" not in pickle.dumps(fit)
+        assert_same_numbers(row_numbers(saved_again(fit)), example["rows"])
+
+
+@pytest.mark.parametrize("name", [n for n in EXAMPLES if n.endswith(("by lambda", "bootstrap"))])
+def test_a_stored_result_plots(name):
+    plt.switch_backend("agg")
+    assert opened(name).plot().lines
+    plt.close("all")
+
+
+@pytest.mark.parametrize("name", [name for name in EXAMPLES if "regressor" in name])
+def test_a_stored_regressor_can_be_fitted_again(name):
+    model = opened(name)
+    assert model.get_params().keys() == lars.sklearn.LarsRegressor().get_params().keys()
+    assert_close(clone(model).fit(matrix(), rows()["y"]).path_.beta, model.path_.beta)

@@ -1,0 +1,87 @@
+"""What is recorded beside each stored example, through the interface of the first release.
+
+Stored formulas refer to `halved` by this module's name, so neither may move.
+"""
+
+import numpy as np
+
+import lars
+
+N_ROWS = 40
+
+
+def halved(values):
+    return values / 2
+
+
+def rows(start=0):
+    """Return the training rows, or with `start=N_ROWS` new ones."""
+    data = lars.datasets.diabetes()[start : start + N_ROWS][["y", "age", "sex", "bmi", "bp", "s5"]]
+    number = np.arange(N_ROWS)
+    data = data.astype(float).assign(g=np.array(["m", "B", "z"])[number % 3], w=number % 4)
+    return data.assign(bp=data["bp"].where(number != 7))
+
+
+def matrix(start=0):
+    return rows(start)[["age", "sex", "bmi", "s5"]]
+
+
+def own_numbers(result):
+    """Return what a result gives without a Dask frame's rows."""
+    match type(result).__name__:
+        case "LarsFit":
+            return _numbers_of_fit(result)
+        case "LarsCV":
+            chosen = {
+                rule: _listed([result.best(rule), *result.coef(rule)]) for rule in ("min", "1se")
+            }
+            return chosen | {
+                "mode": result.mode,
+                "table": _listed(result.table.reset_index()),
+                "predict": _listed(result.predict(_new_data(result.fit))),
+            }
+        case "BootstrapDf":
+            return {"table": _listed(result.table.reset_index())}
+        case "LarsRegressor":
+            return _numbers_of_fit(result.path_) | {
+                "chosen": _listed([result.step_, result.intercept_, *result.coef_]),
+                "criterion": result.criterion_,
+                "estimates": _listed(result.predict(matrix(N_ROWS))),
+            }
+        case "Action":
+            return {"column": result.column, "kind": result.kind}
+    return {"message": str(result)}
+
+
+def _numbers_of_fit(fit):
+    names = ("lambdas", "norm", "df", "rss", "r2", "cp", "arc_length", "sigma2", "nobs")
+    return {name: _listed(getattr(fit, name)) for name in names} | {
+        "words": repr((fit.type, fit.columns, fit.actions, fit.aliased)),
+        "coef": _listed(fit.coef()),
+        "predict": _listed(fit.predict(_new_data(fit), step=fit.n_steps / 2)),
+    }
+
+
+def row_numbers(fit):
+    """Return what a fit gives from its training rows."""
+    residuals, columns = (
+        part.compute() if hasattr(part, "compute") else part
+        for part in (fit.residuals(step=2), fit.model_matrix())
+    )
+    cv = fit.cv(np.arange(N_ROWS) % 3, mode="step", index=[0, 1, 2])
+    return {
+        "index": repr([str(label) for label in residuals.index]),
+        "residuals": _listed(residuals),
+        "model_matrix": _listed(columns.sum()),
+        "cv": _listed(cv.table),
+    }
+
+
+def _new_data(fit):
+    if "x1" in fit.columns:
+        return matrix(N_ROWS).to_numpy()
+    return rows(N_ROWS).assign(lazy=np.arange(N_ROWS))
+
+
+def _listed(values):
+    return np.asarray(values, float).tolist()
