@@ -19,6 +19,8 @@ class LarsWarning(UserWarning):
     ...     fit = lars.fit("y ~ .", lars.datasets.diabetes())
     """
 
+    __module__ = "lars"
+
 
 def warn(message: str) -> None:
     """Issue a `LarsWarning` that points at the caller's own line."""

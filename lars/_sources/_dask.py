@@ -3,10 +3,10 @@
 Work goes to Dask's default scheduler, which is a cluster when a `distributed` client is active.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial, reduce
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -31,6 +31,7 @@ from lars._sources._dask_tally import (
     LABEL,
     IndexHash,
     PartitionTally,
+    Reduction,
     merge_tallies,
     tally_coded,
     tally_drawn,
@@ -48,15 +49,6 @@ _UNORDERED = (
     "from one pass to the next, as it does after a merge or a shuffle. Pass a column of the frame "
     "that was fitted, as in fit.cv(frame['site']), or fit on frame.persist()."
 )
-
-
-class Reduction(NamedTuple):
-    """What a fit keeps from its pass over a Dask frame."""
-
-    moments: Moments
-    by_partition: tuple[RowCounts, ...]
-    orders: tuple[bytes, ...] | None = None  # as in `PartitionTally`
-    missing_in: Mapping[str, int] = {}
 
 
 class Partitioned(Dataset):

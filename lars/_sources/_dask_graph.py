@@ -1,8 +1,10 @@
 """What we ask of Dask: reductions over partitions, pickles, and whether rows keep their order."""
 
+import io
 import pickle
 from collections.abc import Callable, Collection, Sequence
 from functools import reduce
+from types import MethodType
 from typing import Any
 
 FAN_IN = 8  # results merged by one task
@@ -17,8 +19,8 @@ class StoredCollection:
     The pickle is opened on first use, so a stored result opens without Dask or the files.
     """
 
-    def __init__(self, held: Any) -> None:
-        self._held = held
+    def __init__(self, held: Any, loads: Callable[[bytes], Any] = pickle.loads) -> None:
+        self._held, self._loads = held, loads
 
     def open(self) -> Any:
         if isinstance(self._held, str):
@@ -27,7 +29,7 @@ class StoredCollection:
             )
         if isinstance(self._held, bytes):
             try:
-                self._held = pickle.loads(self._held)
+                self._held = self._loads(self._held)
             except Exception as error:  # Dask promises nothing about its own pickles.
                 raise ValueError(
                     f"The Dask frame saved with this fit cannot be opened ({error!r:.200}). "
@@ -38,12 +40,24 @@ class StoredCollection:
     def to_state(self) -> bytes | str:
         if isinstance(self._held, bytes | str):
             return self._held
-        import cloudpickle
-
         try:
-            return cloudpickle.dumps(self._held)
+            return _dumps(self._held)
         except Exception as error:  # A graph may hold anything, such as a live connection.
             return f"{error!r:.200}"
+
+
+def _dumps(collection: Any) -> bytes:
+    from cloudpickle import Pickler
+
+    class PublicPickler(Pickler):
+        def reducer_override(self, value: Any) -> Any:
+            # cloudpickle would store a method, such as fit.predict, by its private module.
+            if isinstance(value, MethodType) and type(value.__self__).__module__ == "lars":
+                return getattr, (value.__self__, value.__name__)
+            return super().reducer_override(value)
+
+    PublicPickler(file := io.BytesIO()).dump(collection)
+    return file.getvalue()
 
 
 def with_columns(frame: Any, names: Collection[str] | None) -> Any:

@@ -1,7 +1,7 @@
 """What the workers do to a Dask frame's partitions: put the rows in folds, and take moments."""
 
 from collections import Counter
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from functools import reduce
 from typing import Any, NamedTuple
 
@@ -29,6 +29,15 @@ class PartitionTally(NamedTuple):
     orders: tuple[bytes, ...]  # checksums of the response, which change with the rows' order
     missing_in: Counter[str]
     indexes: tuple["IndexHash", ...] = ()
+
+
+class Reduction(NamedTuple):
+    """What a fit keeps from its pass over a Dask frame."""
+
+    moments: Moments
+    by_partition: tuple[RowCounts, ...]
+    orders: tuple[bytes, ...] | None = None  # as in `PartitionTally`
+    missing_in: Mapping[str, int] = {}
 
 
 class IndexHash(NamedTuple):
