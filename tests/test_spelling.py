@@ -30,6 +30,25 @@ def test_a_method_gives_our_spelling(lasso, method, arguments, advice):
         getattr(lasso, method)(**arguments)
 
 
+@pytest.mark.parametrize(
+    ("call", "advice"),
+    [
+        (lambda df: lars.fit("y ~ .", df, alpha=0.5), "ridge="),
+        (lambda df: lars.lars(df, df["y"], alpha=0.5), "ridge="),
+        (lambda df: lars.lars(df, df["y"], standardize=False), "normalize="),
+        (lambda df: lars.lars(df, df["y"], **{"max.steps": 3}), "max_steps="),
+        (lambda df: lars.fit("y ~ .", df, intercept=False), "- 1"),
+        (lambda df: lars.fit(df, df["y"]), r"lars\.lars\(x, y\)"),
+        (lambda df: lars.fit(x=df, y=df["y"]), r"lars\.lars\(x, y\)"),
+        (lambda df: lars.lars("y ~ .", df), r"lars\.fit\(formula, data\)"),
+        (lambda df: lars.lars("y ~ .", data=df), r"lars\.fit\(formula, data\)"),
+    ],
+)
+def test_a_fit_gives_our_spelling(diabetes, call, advice):
+    with pytest.raises(TypeError, match=advice):
+        call(diabetes)
+
+
 def test_an_unknown_keyword_gets_no_guess(lasso):
     with pytest.raises(TypeError, match=r"keyword argument 'alpha'\.$"):
         lasso.plot(alpha=0.5)

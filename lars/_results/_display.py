@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 
 from lars._base._options import Options
 from lars._results._actions import Action, spell
-from lars._results._notes import notes_on
+from lars._results._notes import MOST_NAMES, notes_on
 from lars._results._parts import Parts
 from lars._results._tables import plain_html
-from lars._results._text import elide, plural, screen_width, wrap
+from lars._results._text import elide, listing, plural, screen_width, wrap
 
 if TYPE_CHECKING:
     from lars._results._fit import LarsFit
@@ -73,11 +73,14 @@ def _heading(fit: "LarsFit", parts: Parts) -> list[str]:
         "with zero weight": counts.kept - counts.counted,
     }
     left_out = ", ".join(f"{plural(n, 'row')} {reason}" for reason, n in reasons.items() if n)
+    missing = sorted(parts.data.missing_in.items(), key=lambda item: -item[1])
+    blamed = [f"{name} ({count:,})" for name, count in missing]
     return [
         f"Call: {parts.call}",
         f"{title(parts.options)}: {plural(fit.n_steps, 'step')} on "
         f"{plural(parts.data.coding.p, 'column')}, {plural(fit.nobs, 'row')} used"
         + (f" ({left_out})" if left_out else ""),
+        *([f"Missing values: {listing(blamed, MOST_NAMES)}"] if blamed else []),
     ]
 
 

@@ -313,9 +313,9 @@ class LarsFit:
     ) -> float | pd.Series:
         """Return the mean squared error on new rows: a float for one point, else a Series.
 
-        A formula fit finds the response in `newdata`, and a matrix fit needs `y`. Rows with a
-        missing value are left out. The fit's `subset` and `weights` apply if they were given as
-        text, and `newdata` has their columns.
+        A formula fit finds the response in `newdata`, and leaves out rows with a missing value.
+        Its `subset` and `weights` apply if they were given as text, and `newdata` has their
+        columns. A matrix fit needs `y`.
 
         Examples
         --------
@@ -327,7 +327,7 @@ class LarsFit:
         if isinstance(y, str | int) and criterion is None:  # as in predict(newdata, "cp")
             y, criterion = None, y
         points = self._points(step_of(criterion, step), fraction, norm, lambda_, s, mode)
-        return mean_squared_error(self._parts.data.coding, self._predictor(points), newdata, y)
+        return mean_squared_error(self._parts.data, self._predictor(points), newdata, y)
 
     def _points(self, *where: Any) -> Points:
         return read_points(self._solution, self.best_step, *where)

@@ -66,12 +66,11 @@ def test_test_error_treats_rows_as_the_fit_did(diabetes):
 
 
 @pytest.mark.parametrize("kind", [np.array, pd.DataFrame, sparse.csr_array])
-def test_a_matrix_fits_test_error_skips_incomplete_rows(kind):
+def test_a_matrix_fits_test_error_takes_the_response_beside_the_rows(kind):
     x, y = gaussian(40, 3)
     fit = lars.lars(x[:30], y[:30])
-    x, y = x[30:].copy(), y[30:].copy()
-    x[0, 1] = y[1] = np.nan
-    expected = np.mean((fit.predict(x[2:]).to_numpy() - y[2:, None]) ** 2, axis=0)
+    x, y = x[30:], y[30:]
+    expected = np.mean((fit.predict(x).to_numpy() - y[:, None]) ** 2, axis=0)
     assert_close(fit.test_error(kind(x), y), expected)
     assert_close(fit.test_error(kind(x), y, "cp"), expected[fit.best_step()])
 
@@ -80,12 +79,12 @@ def test_test_error_names_what_is_wrong(lasso, diabetes):
     x, y = diabetes.drop(columns="y"), diabetes["y"]
     matrix = lars.lars(x, y)
     for use, message in [
-        (lambda: matrix.test_error(x), r"test_error\(x, y\)"),
+        (lambda: matrix.test_error(x), "as y"),
         (lambda: matrix.test_error(x, y[::-1]), "different indexes"),
         (lambda: matrix.test_error(x, y.to_numpy()[1:]), "441 values"),
         (lambda: matrix.test_error(x, y * np.inf), "infinity"),
         (lambda: lasso.test_error(x), "'y'"),
-        (lambda: lasso.test_error(diabetes, y), "leave y out"),
+        (lambda: lasso.test_error(diabetes, y), "Leave out y"),
         (lambda: lasso.test_error(diabetes, 7), "step=7"),
         (lambda: lasso.test_error(diabetes[:0]), "no row"),
         (lambda: lasso.test_error(None), "new rows"),
@@ -141,6 +140,14 @@ def test_an_uncentred_product_that_enters_early_gets_a_line(diabetes, formula, o
     lines = str(lars.fit(formula, diabetes, **options)).splitlines()
     expected = ["bmi:bp enters before its variables: see center=True and heredity=True."]
     assert [line for line in lines if "heredity" in line] == expected * noted
+
+
+def test_dropped_rows_are_blamed_on_their_columns(diabetes):
+    data = diabetes.copy()
+    data.loc[:2, "bmi"] = data.loc[1:5, "bp"] = data.loc[9, "age"] = np.nan
+    for frame in (data, dd.from_pandas(data, npartitions=2)):
+        text = words(lars.fit("y ~ bmi + bp + s5", frame))
+        assert "(6 rows dropped for missing values) Missing values: bp (5), bmi (3) Moves" in text
 
 
 def test_na_exclude_pads_results_with_nan(diabetes):
