@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator
 
 from lars._base._options import choice, flag
+from lars._plot._curves import ByColumn, ByTerm
 from lars._plot._style import (
     BLUE,
     FAINT,
@@ -22,11 +23,10 @@ from lars._plot._style import (
     prepare,
 )
 from lars._plot._ticks import log_along_x, log_floor, number_steps
-from lars._plot._tracks import Pen, Tracks, choose_pens, draw_tracks, name_at_ends, name_in_legend
+from lars._plot._tracks import Pen, choose_pens, draw_tracks, name_at_ends, name_in_legend
 from lars._results._display import model_title
 from lars._results._notes import df_text
 from lars._results._parts import Parts
-from lars._solver._check import knot_correlations
 from lars._solver._solution import Solution, interpolate, zero_crossings
 
 if TYPE_CHECKING:
@@ -39,14 +39,7 @@ X_LABELS = {
     "arc.length": "Arc length",
     "lambda": "Lambda",
 }
-Y_LABELS = {
-    "coefficients": "Standardized coefficient",
-    "Cp": "Cp",
-    "correlations": "Absolute correlation with the residual",
-    "rss": "Residual sum of squares",
-}
 MOST_BREAKS = 70  # More would only shade the plot.
-MOST_OUTSIDERS = 200  # correlation tracks of columns that never enter
 POINTS_PER_DECADE = 16  # A straight piece is curved on a logarithmic axis.
 
 
@@ -74,13 +67,17 @@ class _Scene:
         return None
 
     @cached_property
+    def tracks(self) -> ByColumn | ByTerm:
+        return ByTerm(self.parts) if self.parts.by_terms else ByColumn(self.parts)
+
+    @cached_property
     def pens(self) -> dict[int, Pen]:
-        """A column matters if it is among the largest anywhere along the path."""
-        path, importance = self.solution.fitted, np.zeros(len(self.fit.columns))
-        sizes = np.abs(path.coef) / self.units(path.columns)
-        shares = sizes / sizes.max(axis=1, keepdims=True, initial=np.finfo(float).tiny)
-        importance[path.columns] = shares.max(axis=0)
-        return choose_pens(self.fit.columns, importance)
+        """A track matters if it is among the largest anywhere along the path."""
+        values, numbers = self.tracks.sizes(np.arange(self.fit.n_steps + 1.0))
+        sizes, importance = np.abs(values), np.zeros(len(self.tracks.names))
+        largest = sizes.max(axis=1, keepdims=True, initial=np.finfo(float).tiny)
+        importance[numbers] = (sizes / largest).max(axis=0)
+        return choose_pens(self.tracks.names, importance)
 
     def x(self, steps: np.ndarray) -> np.ndarray:
         solution = self.solution
@@ -92,11 +89,6 @@ class _Scene:
         at_knots = {"df": solution.df * 1.0, "arc.length": arcs, "lambda": solution.lambdas}
         return interpolate(at_knots[self.xvar], steps)
 
-    def units(self, columns: np.ndarray) -> np.ndarray:
-        """Return the lengths of the columns as R scales them."""
-        lengths = self.solution.scales.length[columns]
-        return np.ones(len(columns)) if self.parts.options.normalize else lengths
-
     def vertices(self, bends: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return the x of a line through `bends`, and the steps whose values it has there.
 
@@ -106,7 +98,8 @@ class _Scene:
         if self.solution.refits is not None:
             knots = np.arange(self.fit.n_steps + 1.0).repeat(2)[outward]
             return self.x(knots[:-1]), knots[1:]
-        steps = np.union1d(bends, self.solution.bends)
+        own_bends = self.solution.bends if self.xvar == "norm" else range(self.fit.n_steps + 1)
+        steps = np.union1d(bends, own_bends)
         if self.xvar == "lambda" and self.knots.any():
             steps = np.union1d(steps, _evenly_in_logs(self.knots))
         return self.x(steps[outward]), steps[outward]
@@ -126,22 +119,20 @@ def plot_path(
     fit: "LarsFit", parts: Parts, xvar: str, plottype: str, breaks: bool, ax: Axes | None
 ) -> Axes:
     xvar = choice(xvar, "xvar", list(X_LABELS))
-    plottype = choice(plottype, "plottype", list(Y_LABELS))
+    plottype = choice(plottype, "plottype", list(_PLOTS))
     breaks, scene = flag(breaks, "breaks"), _Scene(fit, parts, xvar)
     if plottype == "Cp":
         parts.require_sigma2("A Cp plot")
-    ax = prepare(ax, model_title(parts), X_LABELS[xvar], Y_LABELS[plottype])
+    ax = prepare(ax, model_title(parts), X_LABELS[xvar], "")
     if not parts.options.normalize:
         ax.set_xlabel(ax.get_xlabel().replace("standardized ", ""))
-        ax.set_ylabel(ax.get_ylabel().replace("Standardized c", "C"))
     if xvar in ("step", "df"):
         count_along_x(ax)
     elif xvar == "lambda":
         log_along_x(ax, scene.knots)
     if xvar == "lambda" or (parts.solution.growth < 0 and xvar in ("step", "arc.length")):
         fall_along_x(ax)  # The null model is always on the left.
-    draw = {"coefficients": _coefficients, "Cp": _cp, "correlations": _correlations, "rss": _rss}
-    draw[plottype](ax, scene)
+    _PLOTS[plottype](ax, scene)
     if breaks:
         number_steps(ax, scene.knots, scene.best)
     if breaks and fit.n_steps <= MOST_BREAKS:
@@ -158,35 +149,27 @@ def _mark_least_cp(ax: Axes, scene: _Scene) -> list[Artist]:
 
 
 def _coefficients(ax: Axes, scene: _Scene) -> None:
-    solution = scene.solution
-    x, steps = scene.vertices(solution.bends)
-    used = np.flatnonzero(solution.path.in_model.any(axis=0))
-    columns = solution.path.columns[used]
-    values = solution.unit_coef(steps)[:, used] * solution.y_length / scene.units(columns)
+    x, steps = scene.vertices(scene.tracks.bends)
+    ax.set_ylabel(scene.tracks.size_label)
     ax.axhline(0, color=GREY, lw=0.6, zorder=1)
-    name_at_ends(ax, draw_tracks(ax, Tracks(x, values, columns), scene.pens))
+    name_at_ends(ax, draw_tracks(ax, x, scene.tracks.sizes(steps), scene.pens))
     add_key(ax, _mark_least_cp(ax, scene), "upper left")
 
 
 def _correlations(ax: Axes, scene: _Scene) -> None:
     """All tracks end at zero, so a legend names them, in order of entry."""
-    solution, problem = scene.solution, scene.parts.problem()
-    path = solution.fitted
-    starts = np.abs(problem.xty) * scene.units(np.arange(problem.p))
-    columns = np.union1d(
-        path.columns[path.in_model.any(axis=0)], np.argsort(-starts)[:MOST_OUTSIDERS]
-    )
-    signed = np.vstack([rows[:, columns] for _, rows in knot_correlations(problem, path)])
-    signed *= solution.y_length * scene.units(columns)
-    x, steps = scene.vertices(zero_crossings(signed))
-    values = np.abs(interpolate(signed, steps))
-    (band,) = ax.plot(x, values.max(axis=1, initial=0), color=FAINT, lw=6, zorder=0.5)
+    x, steps = scene.vertices(scene.tracks.correlation_bends())
+    curves = scene.tracks.correlations(steps)
+    ax.set_ylabel(scene.tracks.correlation_label)
+    (band,) = ax.plot(x, curves.values.max(axis=1, initial=0), color=FAINT, lw=6, zorder=0.5)
     band.set(solid_capstyle="butt", label="Greatest correlation")
-    drawn = draw_tracks(ax, Tracks(x, values, columns), scene.pens)
+    drawn = draw_tracks(ax, x, curves, scene.pens)
     key = add_key(ax, [band, *_mark_least_cp(ax, scene)], "upper right")
     if key and drawn:
         ax.add_artist(key)  # or the next legend would take its place
-        entry = scene.fit.entry
+        values, numbers = scene.tracks.sizes(scene.vertices(scene.tracks.bends)[1])
+        names = [scene.tracks.names[j] for j in numbers]
+        entry = dict(zip(names, (values != 0).argmax(axis=0), strict=True))
         by_entry = sorted(drawn.items(), key=lambda item: entry.get(item[1].name, np.inf))
         name_in_legend(ax, dict(by_entry))
     ax.set_ylim(bottom=0)
@@ -197,6 +180,7 @@ def _cp(ax: Axes, scene: _Scene) -> None:
     ax.plot(x, cp, color=BLUE, lw=1.2, marker="o", ms=3.5 * (scene.fit.n_steps <= MOST_BREAKS))
     label = scene.least_cp_label(best)
     ring = ax.plot(x[best], cp[best], "o", color=VERMILION, ms=10, mfc="none", mew=1.5, label=label)
+    ax.set_ylabel("Cp")
     if cp.min() > 0 and cp.max() > 20 * cp.min():  # The first steps dwarf the choice.
         ax.set(yscale="log", ylabel="Cp (log scale)")
         ax.yaxis.set_major_locator(
@@ -215,4 +199,8 @@ def _rss(ax: Axes, scene: _Scene) -> None:
     ax.plot(x, interpolate(fit.rss, steps) - share * (1 - share) * arcs**2, color=BLUE, lw=1.5)
     if fit.n_steps <= MOST_BREAKS:
         ax.plot(scene.knots, fit.rss, "o", color=BLUE, ms=3.5)
+    ax.set_ylabel("Residual sum of squares")
     add_key(ax, _mark_least_cp(ax, scene), "upper right")
+
+
+_PLOTS = {"coefficients": _coefficients, "Cp": _cp, "correlations": _correlations, "rss": _rss}

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 
+from lars._plot._curves import Curves
 from lars._plot._labels import SIZE, label_tracks, room_for_labels, short_name
 from lars._plot._style import COLOURS, DASHES, GREY
 
@@ -33,22 +34,16 @@ def choose_pens(names: Sequence[str], importance: np.ndarray) -> dict[int, Pen]:
     }
 
 
-class Tracks(NamedTuple):
-    x: np.ndarray
-    values: np.ndarray  # a column for each track
-    numbers: np.ndarray  # of each track's column or term
-
-
-def draw_tracks(ax: Axes, tracks: Tracks, pens: dict[int, Pen]) -> dict[Line2D, Pen]:
+def draw_tracks(ax: Axes, x: np.ndarray, curves: Curves, pens: dict[int, Pen]) -> dict[Line2D, Pen]:
     """Draw tracks without a pen in grey. Return the lines that there is room to name."""
-    values = dict(zip(tracks.numbers.tolist(), tracks.values.T, strict=True))
-    if others := [np.column_stack([tracks.x, y]) for j, y in values.items() if j not in pens]:
+    values = dict(zip(curves.numbers.tolist(), curves.values.T, strict=True))
+    if others := [np.column_stack([x, y]) for j, y in values.items() if j not in pens]:
         ax.add_collection(LineCollection(others, colors=GREY, linewidths=0.4, alpha=0.7, zorder=1))
     drawn = {}
     for j, pen in pens.items():
         if j in values:
             label = pen.name.replace("$", r"\$")  # for a legend of the user's own
-            (line,) = ax.plot(tracks.x, values[j], c=pen.colour, ls=pen.dashes, lw=1.3, label=label)
+            (line,) = ax.plot(x, values[j], c=pen.colour, ls=pen.dashes, lw=1.3, label=label)
             drawn[line] = pen
     ax.margins(x=0.01)
     return dict(list(drawn.items())[: room_for_labels(ax)])

@@ -22,8 +22,11 @@ _LONGEST_FORMULA = 50
 
 def title(options: Options, formula: str | None = None) -> str:
     """Return the kind of path, with any formula on a line below."""
+    kind = "elastic net" if options.ridge and options.type == "lasso" else _TITLES[options.type]
     words = ["backward"] * options.backward + ["positive"] * options.positive
-    text = " ".join([*words, _TITLES[options.type] + "-OLS hybrid" * options.hybrid])
+    text = " ".join([*words, kind + "-OLS hybrid" * options.hybrid])
+    text += " by terms" * (options.groups is not None) + " with heredity" * options.heredity
+    text += f" with ridge {options.ridge:g}" * bool(options.ridge)
     text += ", main effects first" * (options.main_effects_first is not False)
     below = "" if formula is None else "\n" + elide(" ".join(formula.split()), _LONGEST_FORMULA)
     return text[0].upper() + text[1:] + below
@@ -38,7 +41,8 @@ def model_title(parts: Parts) -> str:
 
 def as_text(fit: "LarsFit", parts: Parts) -> str:
     width = screen_width()
-    moves = [f"{k}: {spell(step, 5)}" for k, step in enumerate(fit.actions[:_MOST_STEPS], 1)]
+    steps = enumerate(fit.actions[:_MOST_STEPS], 1)
+    moves = [f"{k}: {spell(step, 5, by_terms=parts.by_terms)}" for k, step in steps]
     if fit.n_steps > _MOST_STEPS:
         moves.append(f"... and {fit.n_steps - _MOST_STEPS:,} more in summary()")
     heading, notes = (
@@ -62,7 +66,7 @@ def as_html(fit: "LarsFit", parts: Parts) -> str:
 def print_moves(steps: Sequence[Sequence[Action]], options: Options) -> None:
     print(f"{title(options)} sequence")
     for k, actions in enumerate(steps, 1):
-        print(f"Step {k}: {spell(actions)}")
+        print(f"Step {k}: {spell(actions, by_terms=options.groups is not None)}")
 
 
 def _heading(fit: "LarsFit", parts: Parts) -> list[str]:
@@ -75,10 +79,11 @@ def _heading(fit: "LarsFit", parts: Parts) -> list[str]:
     left_out = ", ".join(f"{plural(n, 'row')} {reason}" for reason, n in reasons.items() if n)
     missing = sorted(parts.data.missing_in.items(), key=lambda item: -item[1])
     blamed = [f"{name} ({count:,})" for name, count in missing]
+    terms = f" in {plural(len(parts.options.group_names), 'term')}" * parts.by_terms
     return [
         f"Call: {parts.call}",
         f"{title(parts.options)}: {plural(fit.n_steps, 'step')} on "
-        f"{plural(parts.data.coding.p, 'column')}, {plural(fit.nobs, 'row')} used"
+        f"{plural(parts.data.coding.p, 'column')}{terms}, {plural(fit.nobs, 'row')} used"
         + (f" ({left_out})" if left_out else ""),
         *([f"Missing values: {listing(blamed, MOST_NAMES)}"] if blamed else []),
     ]

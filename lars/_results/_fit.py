@@ -147,7 +147,7 @@ class LarsFit:
 
     @cached_property
     def df(self) -> np.ndarray:
-        """The number of active columns, and the intercept."""
+        """The count of active columns and the intercept; a float with `ridge` or by terms."""
         return _read_only(self._solution.df)
 
     @cached_property
@@ -170,7 +170,7 @@ class LarsFit:
 
     @cached_property
     def actions(self) -> tuple[tuple[Action, ...], ...]:
-        return actions_of(self._solution.path, self.columns)
+        return actions_of(self._solution.path, self.columns, self._parts.terms)
 
     @property
     def entry(self) -> dict[str, int]:
@@ -418,7 +418,7 @@ class LarsFit:
         """Plot "coefficients", "Cp", "correlations" or "rss" along the path.
 
         `xvar` is "norm", "step", "df", "arc.length" or "lambda". `breaks` marks the knots, and
-        numbers them along the top.
+        numbers them along the top. A path by terms has one track for each term.
 
         Examples
         --------

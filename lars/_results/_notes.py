@@ -54,6 +54,8 @@ def _on_cp(fit: "LarsFit", parts: Parts) -> str:
 def _on_collinearity(fit: "LarsFit", parts: Parts) -> Iterator[str]:
     if fit.aliased:
         yield f"Aliased (constant or collinear): {listing(fit.aliased, MOST_NAMES)}"
+    if parts.options.ridge:  # It makes the coefficients unique.
+        return
     told = set(fit.aliased)
     if names := [fit.columns[j] for j in parts.dependent if fit.columns[j] not in told]:
         yield (
@@ -73,7 +75,7 @@ def _on_centring(fit: "LarsFit") -> Iterator[str]:
 def _on_early_products(parts: Parts) -> Iterator[str]:
     """Name the first uncentred product that is in the model before one of its main effects."""
     design, solution = parts.data.coding.design, parts.solution
-    if design is None or not (products := set(design.uncentred_products)):
+    if design is None or parts.by_terms or not (products := set(design.uncentred_products)):
         return
     active = solution.path.signs[solution.outward] != 0
     entered = active.any(axis=0)

@@ -39,6 +39,17 @@ class Parts:
     def columns(self) -> tuple[str, ...]:
         return self.data.coding.columns
 
+    @property
+    def by_terms(self) -> bool:
+        return self.options.groups is not None
+
+    @property
+    def terms(self) -> tuple[str, ...]:
+        """For each column, its group in a path by terms, and else its term in the formula."""
+        if self.options.groups is None:
+            return self.data.coding.terms
+        return tuple(self.options.group_names[group] for group in self.options.groups)
+
     def problem(self) -> Problem:
         """Return the standardized problem, which a stored fit poses again on first use."""
         self.data.require_unchanged()

@@ -32,7 +32,7 @@ def cp_table(fit: "LarsFit", parts: Parts, sigma2: float | None) -> pd.DataFrame
             "Df": fit.df,
             "Rss": fit.rss,
             "Cp": cp,
-            "Action": ["", *map(spell, fit.actions)],
+            "Action": ["", *(spell(step, by_terms=parts.by_terms) for step in fit.actions)],
             "Lambda": fit.lambdas,
             "R2": fit.r2,
             "Norm": fit.norm,
