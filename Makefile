@@ -12,7 +12,7 @@ INSTALL = $(BIN)/python -m pip install -q --no-compile --disable-pip-version-che
 BUILD = $(INSTALL) --no-build-isolation --no-deps
 
 .PHONY: quickstart test test-kernels test-lowest lint vignettes benchmark calibration
-.PHONY: fuzz fuzz-checked
+.PHONY: cv-choice fuzz fuzz-checked
 .DELETE_ON_ERROR:
 
 quickstart: .venv/built
@@ -52,6 +52,9 @@ benchmark: .venv/built .venv/bench.txt
 
 calibration: .venv/built
 	$(BIN)/python benchmarks/calibration.py
+
+cv-choice: .venv/built .venv/bench.txt
+	$(BIN)/python benchmarks/cv_choice.py
 
 fuzz: .venv/built .venv/test.txt
 	$(BIN)/python tests/fuzz.py 100000
