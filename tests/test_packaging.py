@@ -2,6 +2,8 @@ import re
 import shutil
 import subprocess
 import sys
+import tomllib
+from itertools import chain
 from pathlib import Path
 
 import matplotlib.pyplot as plt
@@ -19,6 +21,15 @@ def test_an_unbuilt_checkout_says_how_to_build(tmp_path):
     run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert "not built" in run.stderr
     assert "pip install -e ." in run.stderr
+
+
+def test_the_docs_give_the_declared_lower_bounds():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    page = (ROOT / "docs/installing.md").read_text("utf-8").lower()
+    extras = [project["optional-dependencies"][name] for name in ("plot", "sklearn", "dask")]
+    for requirement in chain(project["dependencies"], *extras):
+        name, version = re.match(r"([\w-]+).*>=([\d.]+)", requirement).groups()
+        assert re.search(rf"{name} {re.escape(version)}[, ]", page), requirement
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/formulas.md"])
