@@ -371,10 +371,12 @@ class LarsFit:
         index: Numbers = None,
         seed: int | np.random.Generator | None = None,
     ) -> LarsCV:
-        """Cross-validate the whole procedure. `folds` is a count, or a label for each row.
+        """Cross-validate the whole procedure.
 
-        `mode` is "fraction" (the default for the Lasso and Stagewise), "step" (for LAR and
-        stepwise), "norm" or "lambda", and `index` holds the values to try.
+        `folds` is a count, a label for each row, a list of (train, test) pairs of positions or
+        masks, or a scikit-learn splitter. `mode` is "fraction" (the default for the Lasso and
+        Stagewise), "step" (for LAR and stepwise), "norm" or "lambda", and `index` holds the values
+        to try. With neither, folds are matched by lambda wherever fractions are unsound.
 
         Examples
         --------

@@ -9,6 +9,7 @@ import pandas as pd
 
 from lars._base._options import choice
 from lars._base._spelling import USE_MODE, refuse_word_for_point
+from lars._results._cv_best import warn_if_misread
 from lars._solver._points import MODES, extent, is_off_path, locate
 from lars._solver._solution import Solution
 
@@ -58,6 +59,7 @@ def read_points(
     if name != "s" and r_mode != "step":
         raise ValueError(f"mode={mode!r} goes with s=. Give s, or leave mode out.")
     mode = r_mode if name == "s" else name.rstrip("_")
+    warn_if_misread(value, name, mode)
     if name == "step":
         value = _resolve_criteria(value, best_step)
     values = as_numbers(value, name)
