@@ -7,7 +7,16 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from lars._base._options import Options
-from lars._plot._style import BLUE, GREY, VERMILION, add_key, count_along_x, fall_along_x, prepare
+from lars._plot._style import (
+    BLUE,
+    GREY,
+    VERMILION,
+    add_key,
+    count_along_x,
+    fall_along_x,
+    leave_room_for_key,
+    prepare,
+)
 from lars._plot._ticks import log_along_x
 from lars._results._display import title
 from lars._solver._solution import Solution
@@ -32,6 +41,8 @@ def plot_cv(cv: "LarsCV", options: Options, ax: Axes | None) -> Axes:
         count_along_x(ax)
     elif cv.mode == "lambda" or np.median(x) < BUNCHED * x.max():
         log_along_x(ax, x)
+    if cv.matched_by != cv.mode:
+        ax.set_xlabel(f"{ax.get_xlabel()}\nFolds are matched by {cv.matched_by}")
     if cv.mode == "lambda":
         fall_along_x(ax)
     marks: list[Any] = [
@@ -53,8 +64,7 @@ def plot_cv(cv: "LarsCV", options: Options, ax: Axes | None) -> Axes:
         best = cv.best(rule)
         label = f"{name}: {cv.mode} {best:.4g}"
         marks.append(ax.axvline(best, 0, 0.8, color=colour, ls=dashes, lw=1, label=label))
-    low, high = ax.get_ylim()
-    ax.set_ylim(low, high + 0.2 * (high - low))  # room for the key
+    leave_room_for_key(ax, 0.2)
     add_key(ax, marks, "upper right")
     return ax
 

@@ -20,6 +20,7 @@ from lars._plot._style import (
     add_key,
     count_along_x,
     fall_along_x,
+    leave_room_for_key,
     prepare,
 )
 from lars._plot._ticks import log_along_x, log_floor, number_steps
@@ -153,7 +154,8 @@ def _coefficients(ax: Axes, scene: _Scene) -> None:
     ax.set_ylabel(scene.tracks.size_label)
     ax.axhline(0, color=GREY, lw=0.6, zorder=1)
     name_at_ends(ax, draw_tracks(ax, x, scene.tracks.sizes(steps), scene.pens))
-    add_key(ax, _mark_least_cp(ax, scene), "upper left")
+    if add_key(ax, _mark_least_cp(ax, scene), "upper left"):
+        leave_room_for_key(ax, 0.07)
 
 
 def _correlations(ax: Axes, scene: _Scene) -> None:

@@ -35,6 +35,13 @@ def add_key(ax: Axes, marks: Sequence[Artist], where: Any) -> Legend | None:
     return ax.legend(handles=marks, loc=where, fontsize="small", edgecolor="none", framealpha=0.9)
 
 
+def leave_room_for_key(ax: Axes, share: float) -> None:
+    """Stretch the y axis above the data, in a way that later drawing can stretch again."""
+    low, high = ax.dataLim.intervaly
+    ax.update_datalim([(0, high + share * (high - low))], updatex=False)
+    ax.autoscale_view(scalex=False)
+
+
 def count_along_x(ax: Axes) -> None:
     ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
 
