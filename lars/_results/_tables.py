@@ -16,6 +16,7 @@ _SKIPPED = "..."
 _END_ROWS = 5  # A long table shows this many rows at each end,
 _NEAR_ROWS = 5  # and this many on each side of its mark.
 _NARROWEST_TEXT = 8
+_LONG_LIST = 48  # characters
 _BETWEEN_MOVES = re.compile(r" (?=[+-]\S)")
 
 
@@ -106,10 +107,14 @@ class _Cells:
         return max(map(len, self.texts))
 
     @property
-    def width_of_one_name(self) -> int:
-        """The least width at which no name is cut, though a list of moves may be."""
-        firsts = (_BETWEEN_MOVES.split(text, maxsplit=1) for text in self.texts)
-        return max(len(first) + len(rest) * len(f" {_SKIPPED}") for first, *rest in firsts)
+    def wanted_width(self) -> int:
+        """The least width at which only the longest lists of moves are cut, and no name."""
+
+        def wanted(text: str) -> int:
+            first, *rest = _BETWEEN_MOVES.split(text, maxsplit=1)
+            return len(f"{first} {_SKIPPED}" if rest and len(text) > _LONG_LIST else text)
+
+        return max(map(wanted, self.texts))
 
     def shorten(self, width: int) -> None:
         self.texts = [_shorten(text, width) for text in self.texts]
@@ -169,12 +174,12 @@ def _notes(table: pd.DataFrame, style: TableStyle, rows: np.ndarray) -> list[str
 
 
 def _fit_to(width: int, columns: list[_Cells], optional: list[_Cells]) -> list[_Cells]:
-    """Cut lists of moves, then leave out optional columns, and only then cut names."""
+    """Cut long lists of moves, then leave out optional columns, and only then cut names."""
 
     def excess(width_of: Callable[[_Cells], int]) -> int:
         return sum(width_of(cells) + len(_GAP) for cells in columns) - len(_GAP) - width
 
-    while optional and excess(lambda cells: cells.width_of_one_name) > 0:
+    while optional and excess(lambda cells: cells.wanted_width) > 0:
         spare = optional.pop()
         columns = [cells for cells in columns if cells is not spare]
     for cells in sorted(columns, key=lambda cells: -cells.width):
