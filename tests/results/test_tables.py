@@ -82,7 +82,7 @@ def test_a_few_tied_moves_are_worth_more_than_the_last_columns():
     x = pd.DataFrame(np.eye(9)[:, :2], columns=["a" * 20, "b" * 20])
     text = str(lars.lars(x, x.sum(axis=1), sigma2=1).summary())
     assert f"+{'a' * 20} +{'b' * 20}" in text
-    assert "Not shown, for want of room: Norm." in text
+    assert "Not shown, for want of room: R2, Norm." in text
 
 
 def test_a_table_without_cp_says_why():
