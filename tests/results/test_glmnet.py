@@ -1,0 +1,23 @@
+"""The conversions in "From R to Python" give glmnet's coefficients."""
+
+import numpy as np
+import pytest
+from support import assert_close, frame
+
+import lars
+
+ANSWERS = frame("glmnet/answers.csv")
+
+
+@pytest.mark.parametrize("row", ANSWERS.index)
+def test_our_lambda_and_ridge_convert_to_glmnets(diabetes, row):
+    case = ANSWERS.loc[row]
+    fit = lars.fit(
+        "y ~ .",
+        diabetes,
+        ridge=case["ridge"],
+        normalize=case["normalize"],
+        weights=1 + np.arange(1, 443) % 4 if case["weighted"] else None,
+        penalty_factor=[float(factor) for factor in case["factors"].split()],
+    )
+    assert_close(fit.coef(lambda_=case["lambda"]), case["X.Intercept.":])
