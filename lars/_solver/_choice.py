@@ -117,12 +117,15 @@ def _chooses_badly(whole: Solution, by_fraction: Curve, by_lambda: Curve) -> boo
 
 
 def _is_too_coarse(whole: Solution, fractions: np.ndarray, by_lambda: Curve) -> bool:
-    """Tell whether the first step of a grid leaps far beyond the simplest good model."""
+    """Tell whether the first step of a grid leaps over the sparse models."""
     if len(fractions) < 2:
         return False
-    rule = "1se" if len(by_lambda.errors) > 1 else "min"
-    simplest = by_lambda.points[best_point(whole, by_lambda, rule)]
-    return fractions[0] < simplest < fractions[1] and _matching.is_far_down(whole, fractions[1])
+    left = _matching.lambda_left(whole, fractions[1])
+    if not _matching.NO_SPARSE <= left < _matching.SOME_SPARSE:
+        return bool(left < _matching.NO_SPARSE)
+    rules = RULES if len(by_lambda.errors) > 1 else RULES[:1]
+    picks = (by_lambda.points[best_point(whole, by_lambda, rule)] for rule in rules)
+    return any(fractions[0] < pick < fractions[1] for pick in picks)
 
 
 def best_point(whole: Solution, curve: Curve, rule: str) -> int:

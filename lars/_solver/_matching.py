@@ -13,7 +13,9 @@ from lars._solver._solution import Solution
 
 NORM_RATIO = 5  # A split's last norm may differ from the whole data's by this factor.
 REGRET = 0.1  # The fractions' pick may exceed the least error by lambda by this share.
-FIRST_FALL = 1 / 2  # A first fraction that cuts lambda by more may pass over the sparse models.
+# The grid's first step may pass over a good model if it leaves more than the first of these shares
+# of lambda. If it leaves less than the second, it has passed over every sparse model.
+SOME_SPARSE, NO_SPARSE = 1 / 2, 1 / 100
 LEAST_SPAN = 100  # The grid's lambdas span at least this factor, if the path does.
 
 
@@ -92,7 +94,6 @@ def norm_is_erratic(whole: Solution, solution: Solution, share: float) -> bool:
     return not usual / NORM_RATIO <= own <= usual * NORM_RATIO
 
 
-def is_far_down(whole: Solution, fraction: float) -> bool:
-    """Tell whether lambda has lost much of its first value by some fraction."""
-    lambda_ = penalties_at(whole, np.array([fraction])).lambdas[0]
-    return bool(lambda_ < FIRST_FALL * _stages(whole)[0].lambdas[0])
+def lambda_left(whole: Solution, fraction: float) -> float:
+    """Return lambda at a fraction, as a share of its first value."""
+    return penalties_at(whole, np.array([fraction])).lambdas[0] / _stages(whole)[0].lambdas[0]
