@@ -73,7 +73,7 @@ class BootstrapDf:
         """
         from lars._plot import plot_bootstrap
 
-        return plot_bootstrap(self.table, Parts.of(self.fit).solution, ax)
+        return plot_bootstrap(self.table, Parts.of(self.fit).solution, ax, self.fit.formula)
 
     def __repr__(self) -> str:
         heading = f"Bootstrap degrees of freedom of {Parts.of(self.fit).call}"
