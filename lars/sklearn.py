@@ -1,14 +1,17 @@
 """A scikit-learn estimator that fits a whole path and chooses one point on it."""
 
-from typing import Any, Self
+from inspect import signature
+from typing import Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
 
 try:
+    from sklearn import get_config
     from sklearn.base import BaseEstimator, RegressorMixin
     from sklearn.model_selection import check_cv
     from sklearn.utils import check_random_state
+    from sklearn.utils.metadata_routing import MetadataRouter, MethodMapping, process_routing
     from sklearn.utils.validation import check_is_fitted, validate_data
 except ImportError as error:
     raise ImportError(
@@ -18,8 +21,12 @@ except ImportError as error:
 
 from lars._api import lars
 from lars._base._options import choice, count
+from lars._base._spelling import explains_keywords, refuse_glmnet_rule
+from lars._base._warnings import warn
 from lars._results._cv import LarsCV
 from lars._results._fit import LarsFit
+from lars._solver._choice import RULES
+from lars._sources._inputs import NamedSparse
 
 __all__ = ["LarsRegressor"]
 
@@ -36,8 +43,7 @@ class LarsRegressor(RegressorMixin, BaseEstimator):
         How to choose the point: "cp", "bic" or "cv". Where the noise variance is unknown, the
         first two fall back to "cv".
     cv
-        A number of folds, or a scikit-learn splitter or list of splits whose test sets divide
-        the rows between them.
+        For cross-validation: a number of folds, a scikit-learn splitter, or (train, test) pairs.
     rule
         For cross-validation: "min" or "1se".
     random_state
@@ -65,6 +71,10 @@ class LarsRegressor(RegressorMixin, BaseEstimator):
     (7, 'cp')
     """
 
+    penalty = "l1"  # It tells SelectFromModel to keep the columns that are not zero.
+    __metadata_request__fit: ClassVar = {"groups": False}  # The splitter asks for them, if any.
+
+    @explains_keywords
     def __init__(
         self,
         *,
@@ -80,6 +90,8 @@ class LarsRegressor(RegressorMixin, BaseEstimator):
         max_steps: int | None = None,
         sigma2: float | str | None = None,
         penalty_factor: Any = None,
+        ridge: float = 0.0,
+        group: Any = None,
         use_gram: bool | None = None,
         trace: bool = False,
         progress: bool | None = None,
@@ -97,13 +109,24 @@ class LarsRegressor(RegressorMixin, BaseEstimator):
         self.max_steps = max_steps
         self.sigma2 = sigma2
         self.penalty_factor = penalty_factor
+        self.ridge = ridge
+        self.group = group
         self.use_gram = use_gram
         self.trace = trace
         self.progress = progress
         self.random_state = random_state
 
-    def fit(self, X: Any, y: Any, sample_weight: Any = None) -> Self:
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # An estimator from an earlier release lacks the parameters that were added since.
+        super().__setstate__(_DEFAULTS | state)
+
+    def fit(
+        self, X: Any, y: Any, sample_weight: Any = None, *, groups: Any = None, **params: Any
+    ) -> Self:
         """Fit the path and choose a point. `sample_weight` is `weights` in `lars.lars`.
+
+        `groups` goes to the splitter in `cv`. With metadata routing on, so do any `params` that
+        it requests.
 
         Examples
         --------
@@ -113,26 +136,30 @@ class LarsRegressor(RegressorMixin, BaseEstimator):
         [10.8]
         """
         criterion = choice(self.criterion, "criterion", ("cp", "bic", "cv"))
-        rule = choice(self.rule, "rule", ("min", "1se"))
+        refuse_glmnet_rule(self.rule)
+        rule = choice(self.rule, "rule", RULES)
+        for_splitter = self._for_splitter(groups, params)
         # The path keeps its data, and a pipeline may reuse the caller's array, so take a copy.
-        X, y = validate_data(
-            self, X, y, accept_sparse=_SPARSE, dtype=np.float64, y_numeric=True, copy=True
-        )
-        if hasattr(self, "feature_names_in_") and isinstance(X, np.ndarray):
-            X = pd.DataFrame(X, columns=self.feature_names_in_, copy=False)
+        X, y = self._validate(X, y, y_numeric=True, copy=True)
+        named = X
+        if hasattr(self, "feature_names_in_"):
+            if isinstance(X, np.ndarray):
+                X = named = pd.DataFrame(X, columns=self.feature_names_in_, copy=False)
+            else:
+                named = NamedSparse(X, tuple(map(str, self.feature_names_in_)))
         if sample_weight is not None:
             scalar = np.isscalar(sample_weight)
             sample_weight = np.full(len(y), sample_weight) if scalar else np.asarray(sample_weight)
-        options = {
-            name: value for name, value in self.get_params(False).items() if name not in _OWN
-        }
-        path = self.path_ = lars(X, y, weights=sample_weight, **options)
+        # A subclass may have parameters of its own, or only some of these.
+        options = {name: getattr(self, name) for name in _OPTIONS if hasattr(self, name)}
+        path = self.path_ = lars(named, y, weights=sample_weight, **options)
         self.criterion_ = "cv" if np.isnan(path.sigma2) else criterion
+        self._warn_of_unused(rule, groups)
         self.cv_: LarsCV | None = None
         if not path.n_steps:
             self.step_: float = 0
         elif self.criterion_ == "cv":
-            self.cv_ = self._cross_validate(path, X, y)
+            self.cv_ = self._cross_validate(path, X, y, for_splitter)
             self.step_ = float(self.cv_.step(rule))
         else:
             self.step_ = path.best_step(criterion)
@@ -140,21 +167,67 @@ class LarsRegressor(RegressorMixin, BaseEstimator):
         self.intercept_, self.coef_ = float(coef[0]), coef[1:].copy()
         return self
 
-    def _cross_validate(self, path: LarsFit, X: Any, y: np.ndarray) -> LarsCV:
-        if np.isscalar(self.cv):
-            seed = self.random_state
-            seed = check_random_state(seed).randint(2**31) if hasattr(seed, "randint") else seed
-            return path.cv(max(2, min(count(self.cv, "cv", 2), path.nobs)), seed=seed)
-        labels, tested = np.zeros(len(y), int), np.zeros(len(y), int)
-        for fold, (train, test) in enumerate(check_cv(self.cv).split(X, y)):
-            labels[test] = fold
-            tested[test] += 1 if len(train) + len(test) == len(y) else 2
-        if not np.all(tested == 1):
-            raise ValueError(
-                "cv must test every row once, and train on all the others. Use a number of folds "
-                "or KFold; for other splits, tune max_steps with GridSearchCV."
+    def _validate(self, X: Any, *y: Any, **checks: Any) -> Any:
+        if isinstance(X, pd.DataFrame) and any(map(_has_other_fill, X.dtypes)):
+            X = pd.DataFrame(X.to_numpy(), columns=X.columns)
+        return validate_data(self, X, *y, accept_sparse=_SPARSE, dtype=np.float64, **checks)
+
+    def _for_splitter(self, groups: Any, params: dict[str, Any]) -> dict[str, Any]:
+        direct = {} if groups is None else {"groups": groups}
+        if not params:
+            return direct
+        if not get_config()["enable_metadata_routing"]:
+            raise TypeError(
+                f"LarsRegressor.fit() got an unexpected keyword argument {next(iter(params))!r}. "
+                "To send it to the splitter, call sklearn.set_config(enable_metadata_routing=True)."
             )
-        return path.cv(labels)
+        return direct | process_routing(self, "fit", **params)["splitter"]["split"]
+
+    def _warn_of_unused(self, rule: str, groups: Any) -> None:
+        if self.criterion_ != "cv":
+            given = {
+                "cv": not (np.isscalar(self.cv) and self.cv == _DEFAULTS["cv"]),
+                "rule": rule != _DEFAULTS["rule"],
+                "groups": groups is not None,
+            }
+            if unused := [f"{name}=" for name, is_given in given.items() if is_given]:
+                warn(
+                    f"criterion={self.criterion_!r} chose the model, which ignores "
+                    f"{' and '.join(unused)}. To cross-validate, set criterion='cv'."
+                )
+        elif groups is not None and not _is_splitter(self.cv):
+            warn(
+                "groups= is ignored, as cv is not a splitter. To keep each group in one fold, set "
+                "cv=sklearn.model_selection.GroupKFold()."
+            )
+
+    def _cross_validate(
+        self, path: LarsFit, X: Any, y: np.ndarray, for_splitter: dict[str, Any]
+    ) -> LarsCV:
+        if not np.isscalar(self.cv):
+            return path.cv(iter(check_cv(self.cv).split(X, y, **for_splitter)))
+        seed = self.random_state
+        seed = check_random_state(seed).randint(2**31) if hasattr(seed, "randint") else seed
+        return path.cv(max(2, min(count(self.cv, "cv", 2), path.nobs)), seed=seed)
+
+    def get_metadata_routing(self) -> MetadataRouter:
+        """Return what `fit` takes for itself, and what it sends on to the splitter.
+
+        Examples
+        --------
+        >>> from sklearn.model_selection import GroupKFold
+        >>> from lars.sklearn import LarsRegressor
+        >>> LarsRegressor(cv=GroupKFold()).get_metadata_routing().consumes("fit", ["groups"])
+        {'groups'}
+        """
+        return (
+            MetadataRouter(owner=type(self).__name__)
+            .add_self_request(self)
+            .add(
+                splitter=self.cv if _is_splitter(self.cv) else None,
+                method_mapping=MethodMapping().add(caller="fit", callee="split"),
+            )
+        )
 
     def predict(self, X: Any) -> np.ndarray:
         """Return the chosen model's predictions.
@@ -167,7 +240,7 @@ class LarsRegressor(RegressorMixin, BaseEstimator):
         (442,)
         """
         check_is_fitted(self)
-        X = validate_data(self, X, accept_sparse=_SPARSE, dtype=np.float64, reset=False)
+        X = self._validate(X, reset=False)
         return self.path_.predict(X, step=self.step_).to_numpy(copy=True)
 
     def __sklearn_tags__(self) -> Any:
@@ -175,3 +248,18 @@ class LarsRegressor(RegressorMixin, BaseEstimator):
         tags.input_tags.sparse = True
         tags.regressor_tags.poor_score = self.max_steps is not None
         return tags
+
+
+_DEFAULTS = {name: given.default for name, given in signature(LarsRegressor).parameters.items()}
+_OPTIONS = tuple(name for name in _DEFAULTS if name not in _OWN)
+
+
+def _is_splitter(cv: Any) -> bool:
+    return hasattr(cv, "split") and not np.isscalar(cv)
+
+
+def _has_other_fill(dtype: Any) -> bool:
+    """Tell whether a sparse column's gaps hold a number that scikit-learn would read as zero."""
+    return (
+        isinstance(dtype, pd.SparseDtype) and pd.notna(dtype.fill_value) and dtype.fill_value != 0
+    )
