@@ -1,0 +1,85 @@
+import threading
+
+import pytest
+from support import assert_close, gaussian
+from threadpoolctl import threadpool_limits
+
+import lars
+from lars._base import _threads
+from lars._base._progress import Progress
+from lars._base._threads import Workload, allowed_threads, in_order
+
+HEAVY = Workload(100, 1e9, 1)
+
+
+@pytest.fixture
+def three_threads(monkeypatch):
+    monkeypatch.setattr(_threads, "allowed_threads", lambda: 3)
+
+
+def threads_used(load):
+    with in_order(lambda _: threading.current_thread(), range(load.n_tasks), load) as results:
+        return set(results)
+
+
+def test_results_come_in_order_and_items_are_drawn_just_ahead(three_threads):
+    drawn = []
+    with in_order(lambda k: -k, (drawn.append(k) or k for k in range(100)), HEAVY) as results:
+        for k, result in enumerate(results):
+            assert result == -k
+            assert len(drawn) <= k + 8
+    assert len(drawn) == 100
+
+
+def test_only_large_tasks_that_fit_in_memory_leave_the_callers_thread(three_threads):
+    caller = {threading.current_thread()}
+    assert threads_used(HEAVY).isdisjoint(caller)
+    assert threads_used(HEAVY._replace(operations=10)) == caller
+    assert threads_used(HEAVY._replace(numbers=1e300)) == caller
+
+
+def test_the_limit_on_blas_is_heeded_shared_and_restored():
+    if not _threads._blas().lib_controllers:
+        pytest.skip("This BLAS has no limit to set.")
+    with threadpool_limits(1):
+        assert threads_used(HEAVY) == {threading.current_thread()}
+    with threadpool_limits(2):
+        before = allowed_threads()
+        with in_order(lambda _: allowed_threads(), range(100), HEAVY) as results:
+            assert set(results) == {1}
+        assert allowed_threads() == before
+
+
+def test_an_interrupt_stops_the_workers(three_threads):
+    def endless(k):
+        while k:
+            Progress(False, "step").advance()
+
+    with pytest.raises(KeyboardInterrupt), in_order(endless, range(100), HEAVY) as results:
+        next(results)
+        raise KeyboardInterrupt
+    assert not [thread for thread in threading.enumerate() if thread.name.startswith("lars")]
+
+
+def test_an_error_in_a_task_reaches_the_caller(three_threads):
+    with pytest.raises(ZeroDivisionError), in_order(lambda k: 1 / k, range(100), HEAVY) as results:
+        list(results)
+
+
+def test_a_task_runs_its_own_tasks_itself(three_threads):
+    def nested(_):
+        return threads_used(HEAVY) == {threading.current_thread()}
+
+    with in_order(nested, range(4), HEAVY._replace(n_tasks=4)) as results:
+        assert all(results)
+
+
+@pytest.mark.parametrize("use_gram", [True, False])
+def test_seeded_results_do_not_depend_on_the_threads(monkeypatch, use_gram):
+    fit, tables = lars.lars(*gaussian(60, 8), use_gram=use_gram), []
+    monkeypatch.setattr(_threads, "LEAST_WORK", 0)
+    for n_threads in (1, 3):
+        monkeypatch.setattr(_threads, "allowed_threads", lambda n=n_threads: n)
+        tables.append([fit.cv(seed=1).table, fit.bootstrap_df(40, seed=1).table])
+    for serial, threaded in zip(*tables, strict=True):
+        assert_close(threaded, serial, 1e-13)
