@@ -89,7 +89,7 @@ def error_curve(whole: Solution, request: Request, map_trials: MapTrials) -> Cur
     penalties = _matching.penalties_at(whole, grid.astype(float))
     scores = list(map_trials(partial(_score_both_ways, whole, points.astype(float), penalties)))
     both = _curve(mode, points, scores)
-    own, others = np.hsplit(both.errors, [len(points)])
+    own, others = both.errors[:, : len(points)], both.errors[:, len(points) :]
     by_fraction = both._replace(errors=own.copy())
     by_lambda = both._replace(points=grid, errors=others.copy(), matched_by="lambda")
     unsound = (
@@ -110,10 +110,12 @@ def _curve(mode: str, points: np.ndarray, scores: list[Score]) -> Curve:
 def _chooses_badly(whole: Solution, by_fraction: Curve, by_lambda: Curve) -> bool:
     """Tell whether, with the splits matched by lambda, the fractions' pick is clearly not best."""
     picked = by_fraction.points[best_point(whole, by_fraction, "min")]
-    best = by_lambda.errors[:, by_lambda.mean.argmin()]
+    mean = by_lambda.mean
+    if np.interp(picked, by_lambda.points, mean) <= (1 + _matching.REGRET) * mean.min():
+        return False
+    best = by_lambda.errors[:, mean.argmin()]
     excess = np.array([np.interp(picked, by_lambda.points, row) for row in by_lambda.errors]) - best
-    chance = _standard_error(excess) if len(excess) > 1 else 0
-    return bool(excess.mean() > max(_matching.REGRET * best.mean(), chance))
+    return len(excess) == 1 or bool(excess.mean() > _standard_error(excess))
 
 
 def _is_too_coarse(whole: Solution, fractions: np.ndarray, by_lambda: Curve) -> bool:

@@ -5,14 +5,13 @@ from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg.blas import dsymm
 
 from lars._base._options import Options
 from lars._base._progress import Progress
 from lars._base._threads import in_order
-from lars._base._tolerances import RSS_CANCELLED
 from lars._data._problem import Problem, Scales, cross_sums
 from lars._data._table import Table, batches, view
+from lars._solver._along import squared_errors
 from lars._solver._choice import Curve, Request, Score, Trial, error_curve
 from lars._solver._procedure import solve
 from lars._solver._solution import Solution
@@ -145,13 +144,10 @@ def errors_from_sums(
 
     `means` are the training rows' means of [x y], less the shift that `sums` are about.
     """
-    p = len(means) - 1
-    forms = np.zeros((p + 2, len(steps)), order="F")
-    forms[solution.path.columns], forms[p] = -solution.slopes(steps).T, 1
-    forms[p + 1] = -np.einsum("i,ij->j", means, forms[: p + 1])
-    errors = np.einsum("ij,ij->j", forms, dsymm(1.0, sums, forms, lower=True))
-    sizes = np.einsum("i,ij->j", np.sqrt(sums.diagonal()), np.abs(forms))
-    return errors, ~(errors > RSS_CANCELLED * sizes**2)
+    fitted = solution.fitted
+    rows = steps if solution.refits is None else solution.model_rows(steps)
+    scale = solution.y_length * solution.scales.inverse_length[fitted.columns]
+    return squared_errors(sums, means, fitted.columns, fitted.coef, scale, rows.astype(float))
 
 
 def _from_rows(held: Table, scales: Scales, solution: Solution, steps: np.ndarray) -> np.ndarray:

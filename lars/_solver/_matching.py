@@ -39,12 +39,14 @@ class Penalties(NamedTuple):
 def _stages(solution: Solution) -> list[Stage]:
     steps = np.arange(solution.path.n_steps + 1.0)[solution.outward]
     lambdas = solution.lambdas[solution.outward]
-    runs = [(steps, lambdas)]
-    if solution.junction is not None:
-        last, restart = solution.junction
-        second = np.append(restart * solution.y_length, lambdas[last + 1 :])
-        runs = [(steps[: last + 1], lambdas[: last + 1]), (steps[last:], second)]
-    return [Stage(steps, np.minimum.accumulate(lambdas)) for steps, lambdas in runs]
+    if solution.junction is None:
+        return [Stage(steps, np.minimum.accumulate(lambdas))]
+    last, restart = solution.junction
+    second = np.append(restart * solution.y_length, lambdas[last + 1 :])
+    return [
+        Stage(steps[: last + 1], np.minimum.accumulate(lambdas[: last + 1])),
+        Stage(steps[last:], np.minimum.accumulate(second)),
+    ]
 
 
 def _growth(solution: Solution, share: float) -> float:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from lars._base._tolerances import SAME
+from lars._solver._along import first_reached
 from lars._solver._solution import Solution
 
 MODES = ("step", "fraction", "norm", "lambda")
@@ -52,13 +53,4 @@ def locate(solution: Solution, mode: str, wanted: np.ndarray) -> np.ndarray:
     steps, values = marks(solution, mode)
     starts = solution.start_lambdas * solution.y_length if mode == "lambda" else values[:-1]
     rising = solution.growth * complexity_sign(solution, mode)
-    starts, values, wanted = rising * starts, rising * values, rising * wanted
-    i = np.searchsorted(np.maximum.accumulate(values[1:]), wanted).clip(max=len(starts) - 1)
-    gone, length = wanted - starts[i], values[i + 1] - starts[i]
-    share = np.divide(gone, length, out=(gone > 0) * 1.0, where=length > 0).clip(0, 1)
-    # Rounding must not carry a knot into the next step, where the hybrid has another model.
-    share[np.abs(gone) <= SAME * length] = 0
-    share[np.abs(gone - length) <= SAME * length] = 1
-    between = (1 - share) * steps[i] + share * steps[i + 1]
-    marked = dict(zip(values, steps, strict=True))
-    return np.array([marked.get(*pair) for pair in zip(wanted, between, strict=True)], float)
+    return first_reached(steps, rising * starts, rising * values, float(rising) * wanted)
