@@ -6,9 +6,11 @@ is interrupted by `NotYet`. Afterwards the fact is only ever recalled. Facts are
 """
 
 from collections.abc import Callable, Mapping
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal
 
 import numpy as np
+
+from lars._formula._sums import ColumnSums, merge_sums, sums_of
 
 Key = tuple[str, str]  # The label of an expression, and the kind of fact.
 Learn = Callable[[str, Callable[[], Any]], Any]
@@ -42,45 +44,14 @@ class Memory:
         return self.facts[key]
 
 
-class ColumnSums(NamedTuple):
-    """Sums over the values that are present. `squares` is taken about the mean."""
-
-    n_missing: int
-    n: int = 0
-    total: float = 0.0
-    mean: float = 0.0
-    squares: float = 0.0
-    least: float = np.inf
-    greatest: float = -np.inf
-
-
 def moments(x: np.ndarray, learn: Learn) -> ColumnSums:
     """Return the moments that `x` had in the training data."""
-    found = ColumnSums(*learn("moments", lambda: tuple(_moments_of(x))))
+    found = ColumnSums(*learn("moments", lambda: sums_of(x)))
     if not found.n:
         raise ValueError("Every value is missing. Leave this term out.")
-    if not np.isfinite(found.total):
+    if not np.isfinite([found.total, found.least, found.greatest]).all():
         raise ValueError("Some values are infinite. Remove those rows, or set them to missing.")
     return found
-
-
-def _moments_of(x: np.ndarray) -> ColumnSums:
-    present = x[~np.isnan(x)]
-    n_missing, n = x.size - present.size, present.size
-    if not n:
-        return ColumnSums(n_missing)
-    total = present.sum(dtype=np.longdouble)  # As in R, so that `x > mean(x)` breaks ties alike.
-    mean = float(total / n)
-    sums = total, mean, np.square(present - mean).sum(), present.min(), present.max()
-    return ColumnSums(n_missing, n, *map(float, sums))
-
-
-def _merge_moments(first: tuple[Any, ...], second: tuple[Any, ...]) -> tuple[Any, ...]:
-    a, b = ColumnSums(*first), ColumnSums(*second)
-    n, total, shift = a.n + b.n, a.total + b.total, b.mean - a.mean
-    squares = a.squares + b.squares + shift * shift * (a.n * b.n / max(n, 1))
-    extremes = min(a.least, b.least), max(a.greatest, b.greatest)
-    return (a.n_missing + b.n_missing, n, total, total / max(n, 1), squares, *extremes)
 
 
 def _merge_present(a: tuple[str, ...], b: tuple[str, ...]) -> tuple[str, ...]:
@@ -110,7 +81,7 @@ def sorts_of(levels: tuple[str, ...]) -> tuple[str, ...]:
 
 _SORT_KEYS: dict[str, Callable[[str], Any]] = {"as numbers": float, "as text": str}
 _MERGES: dict[str, Callable[[Any, Any], Any]] = {
-    "moments": _merge_moments,
+    "moments": merge_sums,
     "present": _merge_present,
     "categories": _merge_categories,
 }

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lars._formula._memory import ColumnSums, Learn, moments
+from lars._formula._memory import Learn, moments
+from lars._formula._sums import ColumnSums
 from lars._formula._values import missing, scalar, vector
 
 

@@ -1,0 +1,41 @@
+"""Columns as they come from files: untidy levels, large codes, ties and rounding noise."""
+
+import functools
+from fractions import Fraction
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_array_equal
+
+from lars._formula import build, build_partitioned
+
+
+def in_parts(formula, data, size, **options):
+    """Return the design and the matrix that come from partitions of `size` rows."""
+    parts = [data[start : start + size] for start in range(0, len(data), size)]
+
+    def reduce(summarize, merge):
+        return functools.reduce(merge, map(summarize, parts))
+
+    design = build_partitioned(formula, data, reduce, scope={}, **options)
+    return design, np.vstack([design.rows(part).x for part in parts])
+
+
+@pytest.mark.parametrize("size", [1, 2, 3, 4, 9])
+def test_ties_with_a_summary_do_not_depend_on_the_partitions(size):
+    data = pd.DataFrame({"x": [0.1, 0.2, 0.3] * 3, "y": range(9)})
+    formula = "y ~ I(x > mean(x)) + I(x >= mean(x)) + I(x/sum(x)) + I(x/sd(x))"
+    x = build(formula, data, scope={})[1].x
+    assert x[:3, :2].tolist() == [[0, 0], [0, 1], [1, 1]]
+    assert_array_equal(in_parts(formula, data, size)[1], x)
+
+
+@pytest.mark.parametrize("spread", [0, 3, 150])
+def test_the_mean_and_variance_are_correctly_rounded(spread):
+    rng = np.random.default_rng(spread)
+    x = np.r_[rng.normal(size=200) * 10 ** rng.uniform(-spread, spread, 200), 5e-324, 0]
+    _, rows = build("y ~ I(y * mean(x)) + I(y * var(x))", {"x": x, "y": np.ones(202)}, scope={})
+    mean = sum(map(Fraction, x)) / 202
+    variance = sum((Fraction(value) - mean) ** 2 for value in x) / 201
+    assert rows.x[0].tolist() == [float(mean), pytest.approx(float(variance), rel=3e-16)]
