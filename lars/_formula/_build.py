@@ -6,15 +6,16 @@ from typing import Any
 
 import pandas as pd
 
-from lars._base._warnings import warn
 from lars._data._frames import as_frame, column_names
 from lars._data._sample import Sample
 from lars._formula._binding import Binder
 from lars._formula._design import Design
 from lars._formula._layout import lay_out
+from lars._formula._levels import warn_of_untidy
+from lars._formula._messages import warn_briefly
 from lars._formula._model import RESPONSE, Model, read_model
 from lars._formula._model_frame import ModelFrame
-from lars._formula._nodes import Column
+from lars._formula._nodes import Column, RCall
 from lars._formula._survey import (
     Survey,
     centred_variables,
@@ -119,5 +120,9 @@ def _design(model: Model, survey: Survey, frame: ModelFrame) -> Design:
     layout = lay_out(model, survey, frame)
     recipe = replace(model.recipe, kinds=survey.kinds, facts=frame.memory.facts)
     for label, rows in survey.undefined.items():
-        warn(f"{label} is undefined in {rows}. Such rows are dropped.")
+        warn_briefly(f"{label} is undefined in {rows}. Such rows are dropped.")
+    for variable, levels in layout.levels.items():
+        node = recipe.variables[variable]
+        if not (isinstance(node, RCall) and {"levels", "labels"} & node.keywords.keys()):
+            warn_of_untidy(recipe.labels[variable], levels)
     return Design(model.formula, model.intercept, recipe, layout)

@@ -2,16 +2,19 @@
 
 import re
 import unicodedata
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from typing import NoReturn
 
 from lars._data._frames import suggest
+from lars._formula._messages import listing, warn_briefly
 
 # Unicode collation, which R follows in English locales, puts these before digits and letters.
 _MARKS = "\t\n\r _-\u2013\u2014,;:!?.'\"()[]{}@*/\\&#%`^\u00b0+\u00b1<=>|~\u2264\u2265$\u00a3\u20ac"
 _RANKS = {ord(mark): rank for rank, mark in enumerate(_MARKS)}
 _LETTERS = str.maketrans({"ø": "o", "æ": "ae", "œ": "oe", "ł": "l", "đ": "d", "ð": "d"})
 
+_INVISIBLE = re.compile(r"[\s\u00ad\u200b-\u200f\u2060\ufeff]")
 _NUMBER = re.compile(
     r"\(?[-+\u2212<>]?[$€£]? ?-?[.,]?\d+(?:[.,' \u00a0\u202f]\d+)*\.?(?:[eE][-+]?\d+)? ?[%$€£]?\)?"
 )
@@ -35,11 +38,41 @@ def _collation_key(label: str) -> tuple[str, str, str]:
 
 
 def refuse_unseen(what: str, level: str, known: Sequence[str]) -> NoReturn:
-    shown = ", ".join(map(repr, known[:10])) + (", ..." if len(known) > 10 else "")
     raise ValueError(
-        f"{what} has the level {level!r}, which the fit has not seen (it knows {shown}). "
+        f"{what} has the level {level!r}, which the fit has not seen (it knows {listing(known)}). "
         f"Recode or drop those rows.{suggest(level, known)}"
     )
+
+
+def warn_of_untidy(name: str, levels: Iterable[str]) -> None:
+    """Warn of levels that are blank, or that look like spellings of one level."""
+    spellings = defaultdict(list)
+    for level in levels:
+        spellings[_tidied(level)].append(level)
+    keep = "To keep them as they are, list them in factor(..., levels = )."
+    if blanks := spellings.pop("", None):
+        warn_briefly(
+            f"{name} has blank values ({listing(blanks)}), which are fitted as a level. If they "
+            f"are missing, replace them with NaN. {keep}"
+        )
+    if clashes := [alike for alike in spellings.values() if len(alike) > 1]:
+        shown = "; ".join(map(_spelt_out, clashes[:3])) + ("; ..." if clashes[3:] else "")
+        warn_briefly(
+            f"{name} has levels that differ only in case, spacing, a final stop or Unicode form: "
+            f"{shown}. Each is fitted as a level of its own. If they are the same, recode them, "
+            f"as with .str.strip().str.lower() or .replace(). {keep}"
+        )
+
+
+def _tidied(label: str) -> str:
+    folded = unicodedata.normalize("NFKC", label).casefold()
+    return _INVISIBLE.sub("", folded).rstrip(".")
+
+
+def _spelt_out(labels: list[str]) -> str:
+    """List labels, with escapes if some would look the same on the screen."""
+    distinct = {unicodedata.normalize("NFC", label) for label in labels}
+    return listing(labels, repr if len(distinct) == len(labels) else ascii)
 
 
 def refuse_numbers_as_text(name: str, labels: Collection[str]) -> None:

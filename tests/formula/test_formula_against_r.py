@@ -80,7 +80,8 @@ def test_a_saved_design_is_plain_data_and_reproduces_single_rows(case, garden):
 def test_text_levels_sort_as_in_an_english_r_session():
     levels = ANSWERS["sorted"]
     data = {"g": sorted(levels), "y": range(len(levels))}
-    design, _ = build("y ~ g - 1", data, scope={})
+    with pytest.warns(UserWarning, match="g has"):
+        design, _ = build("y ~ g - 1", data, scope={})
     assert design.columns == tuple(f"g[{level}]" for level in levels)
 
 

@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_array_equal
 
+from lars._base._warnings import LarsWarning
 from lars._formula import build, build_partitioned
 
 
@@ -39,3 +40,30 @@ def test_the_mean_and_variance_are_correctly_rounded(spread):
     mean = sum(map(Fraction, x)) / 202
     variance = sum((Fraction(value) - mean) ** 2 for value in x) / 201
     assert rows.x[0].tolist() == [float(mean), pytest.approx(float(variance), rel=3e-16)]
+
+
+@pytest.mark.parametrize("other", ["Cafe ", "cafe", "Ca fe", "Cafe.", "Cafe\xa0", "\ufeffCafe"])
+@pytest.mark.parametrize("term", ["g", "factor(g)"])
+@pytest.mark.parametrize("dtype", [object, "category"])
+def test_spellings_of_one_level_are_kept_with_a_warning(other, term, dtype):
+    data = pd.DataFrame({"g": pd.Series(["Cafe", other, "Bar"], dtype=dtype), "y": range(3)})
+    with pytest.warns(LarsWarning, match=r"g\)? has levels that differ only.*str.strip") as caught:
+        design, _ = build(f"y ~ {term}", data, scope={})
+    assert len(design.columns) == 2
+    assert len(caught) == 1
+    assert repr(other) in str(caught[0].message)
+
+
+def test_unicode_forms_are_told_apart_in_the_warning():
+    data = pd.DataFrame({"g": ["caf\xe9", "bar", "cafe\u0301"], "y": range(3)})
+    with pytest.warns(LarsWarning, match=r"cafe\\u0301") as caught:
+        in_parts("y ~ g", data, 1)
+    assert len(caught) == 1
+
+
+@pytest.mark.parametrize("blank", ["", " ", "\xa0", "."])
+def test_a_blank_level_gets_a_warning_unless_the_levels_are_listed(blank):
+    data = {"g": ["u", "v", blank], "y": range(3)}
+    with pytest.warns(LarsWarning, match="g has blank values.*NaN"):
+        assert build("y ~ g", data, scope={})[0].columns == ("g[T.u]", "g[T.v]")
+    assert build("y ~ factor(g, levels = k)", data, scope={"k": data["g"]})[1].x.shape == (3, 2)

@@ -1,0 +1,37 @@
+"""Keep messages short, whatever the length of the formula, names and values they quote."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from lars._base._warnings import warn
+
+_MOST_ITEMS, _LONGEST_ITEM, _LONGEST_MESSAGE = 10, 40, 700
+
+
+def shorten(text: str, length: int) -> str:
+    """Cut the middle out of long text, since a message starts and ends with what matters most."""
+    return text if len(text) <= length else f"{text[: length // 2]} ... {text[-length // 2 :]}"
+
+
+def listing(values: Sequence[Any], show: Callable[[Any], str] = repr) -> str:
+    shown = [shorten(show(value), _LONGEST_ITEM) for value in values[:_MOST_ITEMS]]
+    return ", ".join(shown + ["..."] * (len(values) > _MOST_ITEMS))
+
+
+def warn_briefly(message: str) -> None:
+    warn(shorten(message, _LONGEST_MESSAGE))
+
+
+@contextmanager
+def brief_errors() -> Iterator[None]:
+    """Shorten any error that passes, and those that caused it."""
+    try:
+        yield
+    except (ValueError, TypeError) as error:
+        link: BaseException | None = error
+        while link is not None:
+            if len(link.args) == 1 and isinstance(link.args[0], str):
+                link.args = (shorten(link.args[0], _LONGEST_MESSAGE),)
+            link = link.__cause__
+        raise
