@@ -201,7 +201,7 @@ def float_blocks(frame: pd.DataFrame, positions: Sequence[int]) -> Iterator[np.n
 def find_column(name: str, positions: Mapping[str, int]) -> int:
     """Return the position of a column, or raise an error that suggests the nearest name."""
     if name not in positions:
-        raise ValueError(f"The data has no column {name!r}.{suggest(name, positions)}")
+        raise ValueError(f"The data has no column {name!r:.200}.{suggest(name, positions)}")
     return positions[name]
 
 
@@ -253,4 +253,4 @@ def _numbers_only(column: pd.Series, what: str, remedy: str) -> np.ndarray:
         return np.full(len(column), np.nan)
     present = column.dropna().tolist()
     example = next((value for value in present if isinstance(value, str)), present[0])
-    raise ValueError(f"{what} holds text or categories, such as {example!r}. {remedy}")
+    raise ValueError(f"{what:.100} holds text or categories, such as {example!r:.100}. {remedy}")

@@ -12,7 +12,7 @@ from lars._formula._binding import Binder
 from lars._formula._design import Design
 from lars._formula._layout import lay_out
 from lars._formula._levels import warn_of_untidy
-from lars._formula._messages import warn_briefly
+from lars._formula._messages import brief_errors, warn_briefly
 from lars._formula._model import RESPONSE, Model, read_model
 from lars._formula._model_frame import ModelFrame
 from lars._formula._nodes import Column, RCall
@@ -27,6 +27,7 @@ from lars._formula._survey import (
 Reduce = Callable[["Surveyor", Callable[[Any, Any], Any]], Any]
 
 
+@brief_errors
 def build(
     formula: str,
     data: Any,
@@ -52,6 +53,7 @@ def build(
     return design, design.selected_rows(frame, selection)
 
 
+@brief_errors
 def build_partitioned(
     formula: str,
     meta: pd.DataFrame,

@@ -3,7 +3,9 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 
+from lars._base._limits import require_memory
 from lars._formula._formulaic import CodedColumn, code_levels
+from lars._formula._messages import listing
 from lars._formula._values import Factor
 
 # R's polynomial contrasts lose their accuracy past this many levels, so there is no R answer.
@@ -15,12 +17,14 @@ def code_factor(
 ) -> Iterator[CodedColumn]:
     name, base = factor.contrast or ("poly" if factor.ordered else "treatment", None)
     if base is not None and base not in levels:
-        raise ValueError(f"In {label}: the base must be one of the levels {list(levels)}.")
+        raise ValueError(f"In {label}: the base must be one of the levels {listing(levels)}.")
     if name == "poly" and reduced and len(levels) > _MOST_ORDERED_LEVELS:
         raise ValueError(
             f"{label} has {len(levels)} ordered levels, too many for accurate polynomial contrasts "
             f"(at most {_MOST_ORDERED_LEVELS}). Use factor(x, ordered = FALSE) or as.numeric(x)."
         )
+    if name in ("helmert", "diff") and reduced:  # These are dense, and built as Python objects.
+        require_memory(16 * len(levels) ** 2, f"Coding {label}", "Use treatment contrasts.")
     return code_levels(label, levels, name, base, reduced)
 
 

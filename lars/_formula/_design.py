@@ -13,6 +13,7 @@ from lars._data._sample import Sample
 from lars._formula._layout import Layout, Power
 from lars._formula._margins import find_margins
 from lars._formula._matrix import fill_matrix
+from lars._formula._messages import brief_errors
 from lars._formula._model import RESPONSE, Recipe
 from lars._formula._model_frame import ChosenRows, ModelFrame
 from lars._formula._nodes import Column
@@ -94,6 +95,7 @@ class Design:
         recipe = self.recipe.for_testing(set(column_names(data)))
         return self._rows_with_response(ModelFrame(recipe, data, "predict"))
 
+    @brief_errors
     def _rows_with_response(self, frame: ModelFrame) -> Sample:
         if not len(frame.data):
             nothing = np.empty(0)
@@ -121,6 +123,7 @@ class Design:
             excluded=excluded,
         )
 
+    @brief_errors
     def new_rows(self, data: Any) -> Sample:
         """Return every row for prediction, with NaN across those that have a missing value."""
         frame = ModelFrame(self.recipe, as_frame(data), "predict")

@@ -8,9 +8,11 @@ from typing import Any
 
 import numpy as np
 
+from lars._base._limits import TooLargeError
 from lars._formula._columns import ColumnReader
 from lars._formula._foreign import ForeignCall, is_known_rowwise
 from lars._formula._memory import NEEDS_ALL_ROWS, Memory, NotYet
+from lars._formula._messages import shorten
 from lars._formula._nodes import (
     Bound,
     BoundCall,
@@ -40,8 +42,8 @@ def _blaming(label: str) -> Iterator[None]:
         with np.errstate(all="ignore"):
             yield
     except (ValueError, TypeError) as error:
-        kind = TypeError if isinstance(error, TypeError) else ValueError
-        raise kind(f"In {label}: {error}") from error
+        kind = next(k for k in (TooLargeError, TypeError, ValueError) if isinstance(error, k))
+        raise kind(f"In {shorten(label, 200)}: {error}") from error
 
 
 @dataclass

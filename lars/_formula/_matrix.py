@@ -6,6 +6,7 @@ from math import isfinite
 
 import numpy as np
 
+from lars._base._limits import require_memory
 from lars._formula._layout import Layout, Power
 from lars._formula._levels import refuse_unseen
 from lars._formula._model_frame import ModelFrame
@@ -30,6 +31,7 @@ def fill_matrix(
         return by_level[codes[atom.variable]]
 
     remembered = cache(compute)
+    require_memory(len(binding) * len(layout.columns), "The model matrix", "Use a Dask frame.")
     matrix = np.empty((len(binding), len(layout.columns)), order="F")
     with np.errstate(all="ignore"):
         for target, atoms in zip(matrix.T, layout.products, strict=True):

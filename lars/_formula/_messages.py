@@ -1,12 +1,14 @@
 """Keep messages short, whatever the length of the formula, names and values they quote."""
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
-from typing import Any
+from collections.abc import Callable, Sequence
+from functools import wraps
+from typing import Any, ParamSpec, TypeVar
 
 from lars._base._warnings import warn
 
 _MOST_ITEMS, _LONGEST_ITEM, _LONGEST_MESSAGE = 10, 40, 700
+_Given = ParamSpec("_Given")
+_Result = TypeVar("_Result")
 
 
 def shorten(text: str, length: int) -> str:
@@ -23,15 +25,19 @@ def warn_briefly(message: str) -> None:
     warn(shorten(message, _LONGEST_MESSAGE))
 
 
-@contextmanager
-def brief_errors() -> Iterator[None]:
-    """Shorten any error that passes, and those that caused it."""
-    try:
-        yield
-    except (ValueError, TypeError) as error:
-        link: BaseException | None = error
-        while link is not None:
-            if len(link.args) == 1 and isinstance(link.args[0], str):
-                link.args = (shorten(link.args[0], _LONGEST_MESSAGE),)
-            link = link.__cause__
-        raise
+def brief_errors(function: Callable[_Given, _Result]) -> Callable[_Given, _Result]:
+    """Shorten any error that a function raises, and those that caused it."""
+
+    @wraps(function)
+    def shortening(*arguments: _Given.args, **keywords: _Given.kwargs) -> _Result:
+        try:
+            return function(*arguments, **keywords)
+        except (ValueError, TypeError) as error:
+            link: BaseException | None = error
+            while link is not None:
+                if len(link.args) == 1 and isinstance(link.args[0], str):
+                    link.args = (shorten(link.args[0], _LONGEST_MESSAGE),)
+                link = link.__cause__
+            raise
+
+    return shortening

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lars._base._warnings import warn
 from lars._data._frames import as_series, kind_of, numeric_vector
 from lars._formula._binding import Binder
 from lars._formula._memory import Key
+from lars._formula._messages import warn_briefly
 from lars._formula._nodes import (
     Bound,
     Call,
@@ -180,7 +180,8 @@ def _set_aside(
                 f"{deparse(variables.nodes[offset])} must be a term of its own, added with +."
             )
     if (RESPONSE,) in terms:
-        warn(f"The response {deparse(variables.nodes[RESPONSE])} is left out of the predictors.")
+        response = deparse(variables.nodes[RESPONSE])
+        warn_briefly(f"The response {response} is left out of the predictors.")
     aside = {(variable,) for variable in (RESPONSE, *offsets)}
     return [term for term in terms if term not in aside], offsets
 

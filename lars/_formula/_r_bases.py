@@ -9,6 +9,7 @@ import numpy as np
 
 from lars._base._limits import require_memory
 from lars._formula._memory import Learn, moments
+from lars._formula._messages import listing
 from lars._formula._r_summaries import quantiles
 from lars._formula._terms import check_size
 from lars._formula._values import MatrixValue, count, numbered, scalar, shape_of, vector
@@ -23,6 +24,7 @@ def poly(x: Any, degree: Any = 1.0, *, raw: Any = False, learn: Learn) -> Matrix
     if isinstance(x, MatrixValue):
         return polym(*x.values.T, degree=degree, raw=raw, learn=learn)
     values, top = np.atleast_1d(vector(x)), count(degree, "degree")
+    _check_basis(top, len(values))
     if scalar(raw, "raw"):
         return _basis(values[:, None] ** np.arange(1, top + 1))
     origin, n, recurrence = learn("polynomials", lambda: _recurrence(values, top, learn))
@@ -61,7 +63,7 @@ def _learn_of(place: int, learn: Learn, kind: str, compute: Callable[[], Any]) -
 
 def _check_basis(width: int, n_rows: int) -> None:
     check_size(width, 0, "The basis")
-    require_memory(width * n_rows, "The basis", "Lower its degree or df.")
+    require_memory(3 * width * n_rows, "The basis", "Lower its degree or df.")  # With copies.
 
 
 def _recurrence(values: np.ndarray, degree: int, learn: Learn) -> tuple[float, int, np.ndarray]:
@@ -125,6 +127,11 @@ def _knots(
     if knots is None and df is not None:
         n_inner = count(df, "df", least=df_without_knots) - df_without_knots
 
+    given = np.sort(np.ravel(vector(() if knots is None else knots)))
+    # The splines have a square matrix of coefficients.
+    width = df_without_knots + n_inner + len(given)
+    _check_basis(width, len(values) + width)
+
     def find_boundary() -> np.ndarray:
         if ends is not None:
             return np.sort(np.ravel(vector(ends)))
@@ -136,13 +143,13 @@ def _knots(
         inside = values[(values >= low) & (values <= high)]
         return quantiles(inside, np.linspace(0, 1, n_inner + 2)[1:-1])
 
-    given = np.sort(np.ravel(vector(() if knots is None else knots)))
     inner, boundary = learn("knots", place_knots) if n_inner else given, find_boundary()
     low, high = boundary[[0, -1]]
     if len(boundary) != 2 or not (low < high and np.all((low < inner) & (inner < high))):
         raise ValueError(
-            f"The knots {inner.tolist()} must lie strictly between two different boundary knots, "
-            f"here {boundary.tolist()}. Lower df, or set knots or Boundary.knots."
+            f"The knots [{listing(inner.tolist())}] must lie strictly between two different "
+            f"boundary knots, here [{listing(boundary.tolist())}]. Lower df, or set knots or "
+            "Boundary.knots."
         )
     return inner, boundary
 

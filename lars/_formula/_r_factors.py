@@ -13,8 +13,9 @@ import pandas as pd
 
 from lars._formula._levels import collate, refuse_unseen
 from lars._formula._memory import Learn, NotYet, moments
+from lars._formula._messages import listing
 from lars._formula._r_rowwise import require_settled
-from lars._formula._terms import MAX_COLUMNS
+from lars._formula._terms import MAX_COLUMNS, check_size
 from lars._formula._values import (
     Factor,
     as_factor,
@@ -140,7 +141,7 @@ def level_named(given: Factor, wanted: Any, setting: str) -> str:
     key = wanted if isinstance(wanted, str) else count(wanted, setting)
     if key not in choices:
         raise ValueError(
-            f"{setting} must be one of {list(given.levels)} in quotes, or its position."
+            f"{setting} must be one of {listing(given.levels)} in quotes, or its position."
         )
     return choices[key]
 
@@ -210,18 +211,20 @@ def cut(
 def _edges(values: np.ndarray, breaks: Any, learn: Learn) -> np.ndarray:
     if vector(breaks).size == 1:
         n_intervals = count(breaks, "The number of intervals", least=2)
+        check_size(n_intervals, 0, "The factor")
         found = moments(values, learn)
         edges = np.linspace(found.least, found.greatest, n_intervals + 1)
         edges[[0, -1]] += np.array([-1, 1]) * (found.greatest - found.least) / 1000
     else:
         edges = np.sort(vector(breaks))
+        check_size(edges.size - 1, 0, "The factor")
     if edges.size < 2 or not np.all(edges[1:] > edges[:-1]):
         raise ValueError("The breaks must all be different. Use fewer, or give them as numbers.")
     return edges
 
 
 def _interval_names(edges: np.ndarray, digits: int, right: float, ends: float) -> list[str]:
-    for precision in range(digits, max(digits, 17) + 1):
+    for precision in range(min(digits, 99), max(digits, 17) + 1):
         texts = [f"{edge + 0.0:.{precision}g}".replace("inf", "Inf") for edge in edges]
         if len(set(texts)) == len(texts):
             break

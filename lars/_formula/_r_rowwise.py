@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from lars._formula._memory import NotYet
+from lars._formula._messages import listing
 from lars._formula._values import (
     Factor,
     Logical,
@@ -75,7 +76,7 @@ def atan2(y: Any, x: Any) -> Any:
 
 def round_(x: Any, digits: Any = 0.0) -> Any:
     """Round to the nearer neighbour as measured in doubles, and to the even one on a tie."""
-    places = count(digits, "digits", least=-308)
+    places = min(count(digits, "digits", least=-308), 308)
 
     def nearest(values: np.ndarray) -> np.ndarray:
         scale = 10.0**places
@@ -147,7 +148,7 @@ def _ranks(x: Any, y: Any) -> tuple[np.ndarray, np.ndarray]:
     left, right = require_settled(as_factor(x)), require_settled(as_factor(y))
     for level in left.present() + right.present():
         if level not in scale.levels:
-            raise ValueError(f"{level!r} is not one of the levels {list(scale.levels)}.")
+            raise ValueError(f"{level!r} is not one of the levels {listing(scale.levels)}.")
     return left.codes_in(scale.levels), right.codes_in(scale.levels)
 
 
@@ -269,7 +270,9 @@ def seq(from_: Any, to: Any, by: Any = None, length_out: Any = None) -> np.ndarr
     if length_out is not None:
         if by is not None:
             raise ValueError("Give by or length.out, not both.")
-        return np.linspace(start, stop, count(length_out, "length.out"))
+        if (length := count(length_out, "length.out")) > 1e7:
+            raise ValueError("length.out must be at most 10^7.")
+        return np.linspace(start, stop, length)
     step = np.copysign(1.0, stop - start) if by is None else scalar(by, "by")
     if step == 0 or not 0 <= (stop - start) / step < 1e7:
         raise ValueError("by must lead from the first value to the last, in under 10^7 steps.")

@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterator
 from itertools import count
 from typing import Any, NamedTuple, NoReturn
 
+from lars._formula._messages import shorten
 from lars._formula._nodes import Argument, Call, Constant, Name, Written, call
 
 _NAME = r"(?:[^\W\d]|\.(?!\d))[\w.\u0300-\u036f\u0900-\u0dff]*"
@@ -85,7 +86,7 @@ class Reader:
         here = self.peek()
         place = f"at {here.text!r} (character {here.start + 1})" if here.text else "at its end"
         hint = _HINTS.get(here.text, problem)
-        raise ValueError(f"The formula {self.source!r} is malformed {place}. {hint}")
+        raise ValueError(f"The formula {shorten(self.source, 200)!r} is malformed {place}. {hint}")
 
     def bracket_holds(self, operators: Collection[str]) -> bool:
         """Tell whether a bracket opens here with one of the operators directly inside it."""

@@ -35,8 +35,9 @@ _NOT_FOR_TERMS = ("==", "!=", "<", "<=", ">", ">=", "&", "|", "!", "%%", "%/%")
 def check_size(count: int, frame_width: int, what: str = "The formula") -> None:
     """Refuse an expansion to `count` columns before it is made."""
     if count > MAX_COLUMNS + frame_width:
+        size = f"about {count:,}" if count < 10**15 else "over 10^15"
         raise ValueError(
-            f"{what} would expand to about {count:,} columns, and the limit is {MAX_COLUMNS:,} "
+            f"{what} would expand to {size} columns, and the limit is {MAX_COLUMNS:,} "
             "more than the data has. Use fewer variables, fewer levels or a lower power."
         )
 

@@ -218,6 +218,40 @@ def test_a_long_product_is_refused_before_any_of_it_is_made(operand, monkeypatch
         build("x0 ~ " + "*".join(map(operand.format, range(20, 60))), data, scope={})
 
 
+@pytest.mark.parametrize(
+    "term",
+    [
+        *("ns(a, df = 10^8)", "bs(a, df = 10^8)", "bs(a, degree = 10^8)", "cut(a, 10^8)"),
+        *("poly(a, 10^8, raw = TRUE)", "poly(a, 10^300)", "poly(a, b, C, degree = 500)"),
+        "ns(a, knots = seq(1, 2, length.out = 10^6))",
+    ],
+)
+def test_a_huge_basis_is_refused_before_it_is_made(term, plants):
+    with pytest.raises(ValueError, match="limit is 100,000"):
+        build(f"y ~ {term}", plants, scope={})
+
+
+LONG = "w" * 20_000
+
+
+@pytest.mark.parametrize(
+    "term",
+    [
+        pytest.param(term, id=term[:30])
+        for term in [
+            *("ns(a, knots = seq(-99, 0, length.out = 900))", "bs(a, Boundary.knots = 1:9000)"),
+            *("relevel(factor(id), 'none')", "I(ordered(id) > 'none')", "log(note)", "note"),
+            *(LONG, f"{LONG}(a)", f"{'a + ' * 5000} )", f"log(c({'1, ' * 5000} 'u'))"),
+        ]
+    ],
+)
+def test_no_message_grows_with_its_input(term):
+    data = {"y": range(2000), "a": range(2000), "id": range(2000), "note": [LONG] * 2000}
+    with pytest.raises(ValueError, match=r"\.$") as caught:
+        build(f"y ~ {term}", data, scope={})
+    assert len(str(caught.value)) + len(str(caught.value.__cause__)) < 1500
+
+
 def test_columns_that_would_share_a_name_are_refused():
     data = {"g": ["", "a]:h[b", "a"], "h": ["b]:h[c", "c", "b]:h[c"], "y": range(3)}
     with pytest.raises(ValueError, match="Two columns would be named"):
