@@ -12,7 +12,7 @@ from lars._base._limits import TooLargeError
 from lars._formula._columns import ColumnReader
 from lars._formula._foreign import ForeignCall, is_known_rowwise
 from lars._formula._memory import NEEDS_ALL_ROWS, Memory, NotYet
-from lars._formula._messages import shorten
+from lars._formula._messages import shorten, warn_briefly
 from lars._formula._nodes import (
     Bound,
     BoundCall,
@@ -25,7 +25,7 @@ from lars._formula._nodes import (
 )
 from lars._formula._r_factors import restrict
 from lars._formula._values import Factor, missing, unpack
-from lars._formula._vocabulary import FUNCTIONS, KEEP_MISSING, SUMMARIES, learns
+from lars._formula._vocabulary import FUNCTIONS, KEEP_MISSING, SUMMARIES, extrapolates, learns
 
 
 @dataclass(frozen=True)
@@ -96,10 +96,17 @@ class Evaluator:
         keywords = {key: values[key] for key in node.keywords}
         if learns(node.function):
             keywords["learn"] = partial(self.memory.learn, node.label)
+        if extrapolates(node.function):
+            keywords["outside"] = partial(self._report_outside, node.label)
         try:
             return FUNCTIONS[node.function](*positional, **keywords)
         except NotYet:
             return self._pending(node, values)
+
+    def _report_outside(self, label: str, rows: np.ndarray, what: str) -> None:
+        if self.predicting and (n_rows := np.count_nonzero(rows)):
+            subject = "1 new row lies" if n_rows == 1 else f"{n_rows:,} new rows lie"
+            warn_briefly(f"In {label}: {subject} outside {what}")
 
     def _pending(self, node: BoundCall, values: dict[Any, Any]) -> Pending:
         if not self.varies(node):

@@ -14,6 +14,7 @@ from lars._formula._sums import ColumnSums, merge_sums, sums_of
 
 Key = tuple[str, str]  # The label of an expression, and the kind of fact.
 Learn = Callable[[str, Callable[[], Any]], Any]
+Report = Callable[[np.ndarray, str], None]  # Takes a mask of rows, and what they lie outside.
 
 NEEDS_ALL_ROWS = (
     "This needs all the rows at once, so it cannot be computed on partitioned data. Add it to "

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from lars._base._limits import require_memory
-from lars._formula._memory import Learn, moments
+from lars._formula._memory import Learn, Report, moments
 from lars._formula._messages import listing
 from lars._formula._r_summaries import quantiles
 from lars._formula._terms import check_size
@@ -91,11 +91,17 @@ def bs(
     Boundary_knots: Any = None,
     *,
     learn: Learn,
+    outside: Report,
 ) -> MatrixValue:
     """B-splines, whose outer pieces continue beyond the boundary knots."""
     values, power = np.atleast_1d(vector(x)), count(degree, "degree")
     first = 0 if scalar(intercept, "intercept") else 1
     inner, boundary = _knots(values, df, power + 1 - first, knots, Boundary_knots, learn)
+    outside(
+        (values < boundary[0]) | (values > boundary[1]),
+        f"the boundary knots, {boundary[0]:g} and {boundary[1]:g}, where the prediction follows a "
+        "polynomial and may be wild. Widen Boundary.knots, or use ns().",
+    )
     return _basis(_splines(inner, boundary, power)(values)[:, first:])
 
 

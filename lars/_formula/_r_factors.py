@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from lars._formula._levels import collate, refuse_unseen
-from lars._formula._memory import Learn, NotYet, moments
+from lars._formula._memory import Learn, NotYet, Report, moments
 from lars._formula._messages import listing
 from lars._formula._r_rowwise import require_settled
 from lars._formula._terms import MAX_COLUMNS, check_size
@@ -189,6 +189,7 @@ def cut(
     ordered_result: Any = False,
     *,
     learn: Learn,
+    outside: Report,
 ) -> Any:
     values = vector(x)
     edges = _edges(values, breaks, learn)
@@ -198,6 +199,11 @@ def cut(
         codes = np.where(values == edges[0], 0, codes)
         codes = np.where(values == edges[-1], len(edges) - 2, codes)
     codes = np.where(codes < len(edges) - 1, codes, -1)
+    outside(
+        (codes < 0) & ~np.isnan(values),
+        f"the intervals from {edges[0]:g} to {edges[-1]:g}, which gives a missing value. Widen the "
+        "breaks, as with -Inf and Inf, or set include.lowest = TRUE.",
+    )
     if labels is False:
         return np.where(codes < 0, np.nan, codes + 1.0)
     if labels is None:

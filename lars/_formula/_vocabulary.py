@@ -125,6 +125,9 @@ SETTINGS = frozenset(
     ("levels", "labels", "breaks", "knots", "Boundary_knots", "probs", "table", "exclude")
 )
 
+# Parameters that the evaluator fills in.
+_SUPPLIED = ("learn", "outside")
+
 # Functions whose result is missing in exactly the rows where an argument is.
 KEEP_MISSING = frozenset(
     {"(", "I", "offset", "+", "-", "*", "!", "abs", "exp", "scale", "center", "bs", "ns"}
@@ -142,11 +145,16 @@ def learns(name: str) -> bool:
     return "learn" in _parameters(name)
 
 
+def extrapolates(name: str) -> bool:
+    """Tell whether a function reports the rows that lie outside its range."""
+    return "outside" in _parameters(name)
+
+
 def match_arguments(
     name: str, arguments: Sequence[Argument]
 ) -> tuple[list[Written], dict[str, Written]]:
     """Match as R does: keywords first, perhaps abbreviated, then the rest by position."""
-    parameters = {key: p for key, p in _parameters(name).items() if key != "learn"}
+    parameters = {key: p for key, p in _parameters(name).items() if key not in _SUPPLIED}
     keywords = [key for key, p in parameters.items() if p.kind is not p.VAR_POSITIONAL]
     named = {_full_keyword(name, key, keywords): node for key, node in arguments if key}
     rest = [node for key, node in arguments if not key]

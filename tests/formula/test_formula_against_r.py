@@ -46,6 +46,7 @@ def test_unusual_formulas_give_rs_matrix(case, garden):
     assert_matches(case, *built, np.transpose(case["xt"]))
 
 
+@pytest.mark.filterwarnings("ignore:In bs.*outside the boundary knots")
 @each([case for case in ANSWERS["cases"] if "new_xt" in case])
 def test_bases_extend_to_new_data_as_in_r(case, garden):
     design, _ = build(case["formula"], garden, scope=SCOPE)

@@ -127,3 +127,11 @@ def test_a_lambda_goes_wherever_the_pickler_can_take_it(plants):
     fit = lars.fit("y ~ half(a)", plants)
     for twin in copy.copy(fit), copy.deepcopy(fit), pickle.loads(cloudpickle.dumps(fit)):
         assert_array_equal(twin.predict(plants), fit.predict(plants))
+
+
+@pytest.mark.parametrize("term", ["bs(x, df = 4)", "cut(x, 3)", "cut(x, c(0, 5, 9))"])
+def test_new_rows_outside_the_knots_or_breaks_get_a_warning(term):
+    design, _ = build(f"y ~ {term}", {"x": range(1, 10), "y": range(9)}, scope={})
+    assert np.isfinite(design.new_rows({"x": [1, 9, None]}).x[:2]).all()
+    with pytest.warns(lars.LarsWarning, match="2 new rows lie outside the"):
+        design.new_rows({"x": [-1, 5, None, 10]})
