@@ -3,12 +3,11 @@
 import datetime
 import difflib
 import re
-from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from itertools import chain
 from numbers import Real
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -18,6 +17,8 @@ _BLOCK_CELLS = 1 << 22
 # With more rows than this, a view of each column is cheaper than a copy of a block.
 _TALL = 1 << 14
 
+EXACT_INTEGERS = 2**53
+_REPEATED = -1
 _LONGEST_NAME = 200
 _MARKS = re.compile(r"\d+|[+*/^]")
 
@@ -52,16 +53,7 @@ def _folded(name: object) -> str:
 
 
 def as_frame(data: Any) -> pd.DataFrame:
-    """Return `data` as a pandas frame whose column names are distinct. Treat it as read-only."""
-    frame = _convert(data)
-    names = column_names(frame)
-    if len(set(names)) < len(names):
-        repeated = next(name for name, count in Counter(names).items() if count > 1)
-        raise ValueError(f"The column name {repeated!r} is repeated. Rename or drop one of them.")
-    return frame
-
-
-def _convert(data: Any) -> pd.DataFrame:
+    """Return `data` as a pandas frame. Treat it as read-only."""
     library = type(data).__module__.partition(".")[0]
     if isinstance(data, pd.DataFrame):
         return data
@@ -76,7 +68,7 @@ def _convert(data: Any) -> pd.DataFrame:
     if library == "polars" and hasattr(data, "get_columns"):
         return pd.DataFrame({column.name: _from_polars(column) for column in data.get_columns()})
     if library == "pyarrow" and hasattr(data, "column_names"):
-        return data.to_pandas()
+        return _from_arrow(data)
     lazy = (verb for verb in ("collect", "compute") if hasattr(data, verb))
     remedy = "".join(f" Call its {verb}() first." for verb in lazy)
     raise TypeError(
@@ -93,9 +85,10 @@ def _from_mapping(data: Mapping[Any, Any]) -> pd.DataFrame:
                 f"The columns {indexes[0][0]!r} and {name!r} have different indexes. "
                 "Align them, or pass their values with to_numpy()."
             )
+    columns = {name: _from_column(column) for name, column in data.items()}
     one_row = data and not any(map(pd.api.types.is_list_like, data.values()))
     try:
-        return pd.DataFrame(dict(data), index=[0] if one_row else None)
+        return pd.DataFrame(columns, index=[0] if one_row else None)
     except ValueError as error:
         raise ValueError(
             f"A dict of data must hold one-dimensional columns of one length: {error}"
@@ -106,14 +99,49 @@ def _from_polars(column: Any) -> Any:
     """Convert without pyarrow. An Enum declares an order of levels, and a Categorical does not."""
     if type(column.dtype).__name__ == "Enum":
         return pd.Categorical(column.to_list(), categories=column.dtype.categories.to_list())
-    if column.dtype.is_nested():
-        return pd.Series(column.to_list(), dtype=object)
-    return column.to_numpy()
+    if column.dtype.is_nested() or type(column.dtype).__name__.endswith("Int128"):
+        return np.fromiter(column.to_list(), object, len(column))
+    array = column.to_numpy()
+    if column.dtype.is_integer() and array.dtype.kind == "f":  # Gaps have made it approximate.
+        filled = column.fill_null(0).to_numpy()
+        return pd.arrays.IntegerArray(filled, column.is_null().to_numpy())
+    return array
+
+
+def _from_arrow(data: Any) -> Any:
+    """Convert a table or a column, keeping 64-bit integers exact where some are missing."""
+    exact = {"int64": pd.Int64Dtype(), "uint64": pd.UInt64Dtype()}
+    return data.to_pandas(types_mapper=lambda arrow_type: exact.get(str(arrow_type)))
+
+
+def _from_column(column: Any) -> Any:
+    """Convert a column of which pandas would lose the order of levels, or digits."""
+    library = type(column).__module__.partition(".")[0]
+    if library == "polars" and hasattr(column, "dtype"):
+        return _from_polars(column)
+    if library == "pyarrow" and hasattr(column, "null_count"):
+        return _from_arrow(column).array
+    if isinstance(column, list | tuple) and any(map(is_large_integer, column)):
+        return np.fromiter(column, object, len(column))
+    return column
+
+
+def is_large_integer(value: Any) -> bool:
+    """Tell whether a value is an integer that a double may not hold exactly."""
+    return isinstance(value, int | np.integer) and not -EXACT_INTEGERS < value < EXACT_INTEGERS
 
 
 def column_names(frame: pd.DataFrame) -> tuple[str, ...]:
     """Return the names by which formulas and fits know the frame's columns."""
     return tuple(map(str, frame.columns.tolist()))
+
+
+def column_positions(frame: pd.DataFrame) -> dict[str, int]:
+    """Return the table in which `find_column` looks names up."""
+    positions: dict[str, int] = {}
+    for position, name in enumerate(column_names(frame)):
+        positions[name] = _REPEATED if name in positions else position
+    return positions
 
 
 def apart_from_intercept(name: str) -> str:
@@ -160,25 +188,35 @@ def _kind_of_objects(column: pd.Series, what: str) -> str | None:
 
 def to_numbers(column: pd.Series, kind: str | None) -> np.ndarray:
     """Return a column that is not text as float64, perhaps a view. Times count in days."""
-    if kind == "date":
-        return _days_since_1970(column)
-    if kind == "duration":
-        return _days(pd.to_timedelta(column.to_numpy()).to_numpy())
+    if kind in ("date", "duration"):
+        return _days(column)
     if column.dtype.kind not in "fiub":
         objects = column.to_numpy(dtype=object)
         return np.where(pd.isna(objects), np.nan, objects).astype(np.float64)
     return column.to_numpy(dtype=np.float64, na_value=np.nan)
 
 
-def _days_since_1970(column: pd.Series) -> np.ndarray:
-    if column.dtype.kind != "M":
-        column = column.map(lambda date: getattr(date, "start_time", date), na_action="ignore")
-    instants = pd.DatetimeIndex(pd.to_datetime(column.to_numpy(), utc=True)).tz_localize(None)
-    return _days(instants.to_numpy() - np.datetime64(0, "s"))
+def _days(column: pd.Series) -> np.ndarray:
+    """Count days, from 1970 UTC for dates. Nanoseconds are avoided: they end in 2262."""
+    if isinstance(column.dtype, pd.ArrowDtype):
+        times = np.asarray(cast(Any, column.array).__arrow_array__())
+    elif column.dtype.kind in "Mm":
+        times = (column.dt.tz_convert(None) if hasattr(column.dtype, "tz") else column).to_numpy()
+    else:
+        codes, distinct = pd.factorize(column)
+        return np.array([*(_in_days(_as_numpy_time(time)) for time in distinct), np.nan])[codes]
+    return _in_days(times)
 
 
-def _days(durations: np.ndarray) -> np.ndarray:
-    return durations / np.timedelta64(1, "D")
+def _as_numpy_time(time: Any) -> Any:
+    if isinstance(time, datetime.timedelta | np.timedelta64):
+        return np.timedelta64(time) if type(time) is datetime.timedelta else pd.Timedelta(time).asm8
+    return pd.Timestamp(getattr(time, "start_time", time)).asm8
+
+
+def _in_days(times: Any) -> Any:
+    since = times - np.datetime64(0, "s") if times.dtype.kind == "M" else times
+    return since / np.timedelta64(1, "D")
 
 
 def plain_numbers(frame: pd.DataFrame) -> list[bool]:
@@ -202,6 +240,8 @@ def find_column(name: str, positions: Mapping[str, int]) -> int:
     """Return the position of a column, or raise an error that suggests the nearest name."""
     if name not in positions:
         raise ValueError(f"The data has no column {name!r:.200}.{suggest(name, positions)}")
+    if positions[name] == _REPEATED:
+        raise ValueError(f"The column name {name!r:.200} is repeated. Rename or drop one of them.")
     return positions[name]
 
 
@@ -210,7 +250,7 @@ def numeric_matrix(
 ) -> tuple[np.ndarray, tuple[str, ...]]:
     """Return a fresh float64 matrix of the named columns (by default all), and their names."""
     frame = as_frame(frame)
-    known = {name: position for position, name in enumerate(column_names(frame))}
+    known = column_positions(frame)
     names = tuple(known if columns is None else map(str, columns))
     positions = [find_column(name, known) for name in names]
     plain = plain_numbers(frame)
@@ -232,10 +272,12 @@ def numeric_vector(values: Any, what: str) -> np.ndarray:
 
 def as_series(values: Any, what: str) -> pd.Series:
     """Return a list, array, Series or single column as a Series. Treat it as read-only."""
-    if isinstance(values, pd.Series | pd.Index | pd.api.extensions.ExtensionArray):
+    if isinstance(values, pd.Series | pd.Index):
         return pd.Series(values)
-    if type(values).__module__.startswith("polars") and hasattr(values, "dtype"):
-        return pd.Series(_from_polars(values))
+    if type(values).__module__.startswith(("polars", "pyarrow")):
+        values = _from_column(values)
+    if isinstance(values, pd.api.extensions.ExtensionArray):
+        return pd.Series(values)
     if isinstance(values, pd.DataFrame) and values.shape[1] == 1:
         return values.iloc[:, 0]
     array = np.asanyarray(values, dtype=object if isinstance(values, list | tuple) else None)

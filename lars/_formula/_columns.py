@@ -2,13 +2,19 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from itertools import compress
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from lars._data._frames import column_names, find_column, float_blocks, kind_of, plain_numbers
+from lars._data._frames import (
+    column_names,
+    column_positions,
+    find_column,
+    float_blocks,
+    kind_of,
+    plain_numbers,
+)
 from lars._formula._memory import Memory, NotYet, sorts_of
 from lars._formula._r_factors import restrict
 from lars._formula._values import Factor, Logical, from_series, label_of
@@ -39,7 +45,7 @@ class ColumnReader:
 
     def __init__(self, frame: pd.DataFrame, kinds: Mapping[str, str], memory: Memory) -> None:
         self.frame, self._kinds, self._memory = frame, kinds, memory
-        self.positions = {name: position for position, name in enumerate(column_names(frame))}
+        self.positions = column_positions(frame)
         self.found: dict[str, str] = {}
         self.finite: set[str] = set()  # Columns known to hold nothing but finite numbers.
         self._values: dict[str, Any] = {}
@@ -47,8 +53,10 @@ class ColumnReader:
     def read_numbers(self, names: Iterable[str]) -> None:
         """Read in bulk those of the named columns that are plain numbers, as they should be."""
         wanted = {name for name in names if self._kinds.get(name, "number") == "number"}
-        plain = compress(self.positions, plain_numbers(self.frame))
-        chosen = [name for name in plain if name in wanted]
+        plain = plain_numbers(self.frame)
+        chosen = [
+            name for name, at in self.positions.items() if name in wanted and at >= 0 and plain[at]
+        ]
         unread = iter(chosen)
         for block in float_blocks(self.frame, [self.positions[name] for name in chosen]):
             finite = np.isfinite(block).all(axis=1).tolist()
@@ -61,6 +69,13 @@ class ColumnReader:
 
     def series(self, name: str) -> pd.Series:
         return self.frame.iloc[:, find_column(name, self.positions)]
+
+    def is_missing(self, name: str) -> np.ndarray:
+        """Tell where a column of any type is missing, or any of the columns that share a name."""
+        if self.positions.get(name, 0) >= 0:
+            return self.series(name).isna().to_numpy()
+        named = [other == name for other in column_names(self.frame)]
+        return self.frame.loc[:, named].isna().to_numpy().any(axis=1)
 
     def for_python(self, name: str) -> Any:
         """Return a column for a Python function, which expects dates and categories as they are."""

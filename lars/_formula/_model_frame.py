@@ -202,7 +202,7 @@ class ModelFrame:
 
     def _missing_input(self, leaf: Column | Outside) -> np.ndarray:
         if isinstance(leaf, Column):
-            return self.columns.series(leaf.name).isna().to_numpy()
+            return self.columns.is_missing(leaf.name)
         return missing(self.evaluator(leaf))
 
     def undefined(self, dropped: np.ndarray) -> Iterator[tuple[str, RowMention]]:

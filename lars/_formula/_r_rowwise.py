@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from datetime import datetime
 from functools import reduce
 from math import isfinite
 from typing import Any
@@ -248,7 +249,10 @@ def as_date(x: Any, format: Any = "%Y-%m-%d") -> np.ndarray:
     if not is_text(x):
         return np.floor(vector(x))
     factor = as_factor(x)
-    dates = pd.to_datetime(list(factor.levels), format=format).to_numpy()
+    try:
+        dates = pd.to_datetime(list(factor.levels), format=format).to_numpy()
+    except pd.errors.OutOfBoundsDatetime:  # pandas 2 parses to nanoseconds, which end in 2262.
+        dates = np.array([datetime.strptime(text, format) for text in factor.levels], "M8[us]")
     return _by_level(factor, (dates - np.datetime64(0, "s")) // np.timedelta64(1, "D"))
 
 

@@ -78,6 +78,28 @@ def test_dates_and_durations_count_in_days(column):
     assert rows.x.ravel().tolist() == [1, 18322, -1]
 
 
+@pytest.mark.parametrize("dtype", [object, "date32[pyarrow]", "date64[pyarrow]", "datetime64[s]"])
+def test_the_last_date_there_is_can_be_read(dtype):
+    days = [datetime.date(9999, 12, 31), None, datetime.date(1970, 1, 2)]
+    column = pd.Series(np.array(days, dtype) if dtype == "datetime64[s]" else days, dtype=dtype)
+    formula = "y ~ when + I(when == as.Date('9999-12-31'))"
+    _, rows = build(formula, {"when": column, "y": range(3)}, scope={})
+    assert rows.x.tolist() == [[2932896, 1], [1, 0]]
+
+
+def test_columns_that_are_not_used_may_be_anything():
+    wide = pl.DataFrame(
+        {"a": [1, 2], "y": [3, 5], "id": pl.Series([2**100, None], dtype=pl.Int128)}
+    )
+    assert build("y ~ a", wide, scope={})[1].x.tolist() == [[1], [2]]
+    twice = pd.DataFrame([[0, 0, 1, 3], [0, 0, 2, 5]], columns=["n", "n", "a", "y"])
+    for formula in "y ~ a", "y ~ . - n":
+        design, _ = build(formula, twice, scope={})
+        assert design.new_rows(twice).x.tolist() == [[1], [2]]
+    with pytest.raises(ValueError, match="'n' is repeated"):
+        build("y ~ .", twice, scope={})
+
+
 def test_dates_compare_with_dates_in_the_formula_and_in_scope():
     data = pl.DataFrame({"when": DAYS, "y": [1, 2, 3, 4]})
     formula = 'y ~ I(when > as.Date("1970-01-02")) + I(when - start)'
@@ -96,6 +118,8 @@ def test_integers_do_not_overflow():
     [
         {"g": pd.Categorical(list("zazm"), list("zqma")), "y": range(4)},
         pl.DataFrame({"g": pl.Series(list("zazm"), dtype=pl.Enum(list("zqma"))), "y": range(4)}),
+        {"g": pl.Series(list("zazm"), dtype=pl.Enum(list("zqma"))), "y": range(4)},
+        {"g": pa.DictionaryArray.from_arrays([0, 3, 0, 2], list("zqma")), "y": range(4)},
         pa.table(
             {"g": pa.DictionaryArray.from_arrays([0, 3, 0, 2], list("zqma")), "y": range(4)}
         ).to_pandas(types_mapper=pd.ArrowDtype),
@@ -200,7 +224,11 @@ def test_suggest_ignores_case_and_gives_up_on_distant_names():
     [
         (lambda: as_frame(np.ones((2, 2))), TypeError, "pandas or polars frame.*not ndarray"),
         (lambda: as_frame(pl.LazyFrame({"a": [1]})), TypeError, r"collect\(\)"),
-        (lambda: as_frame(pd.DataFrame([[1, 2]], columns=[1, "1"])), ValueError, "'1' is repeated"),
+        (
+            lambda: numeric_matrix(pd.DataFrame([[1, 2]], columns=[1, "1"])),
+            ValueError,
+            "'1' is repeated",
+        ),
         (lambda: as_frame({"a": [1, 2], "b": [1]}), ValueError, "of one length"),
         (
             lambda: as_frame({"a": pd.Series([1, 2]), "b": pd.Series([1, 2], [1, 0])}),
