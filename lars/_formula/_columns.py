@@ -17,7 +17,7 @@ from lars._data._frames import (
 )
 from lars._formula._memory import Memory, NotYet, sorts_of
 from lars._formula._r_factors import restrict
-from lars._formula._values import Factor, Logical, from_series, label_of
+from lars._formula._values import Factor, Logical, from_series, has_large, label_of
 
 _WORDS = {
     "number": "numbers",
@@ -43,15 +43,18 @@ def same_kind(name: str, first: str, second: str) -> str:
 class ColumnReader:
     """The columns of one frame. `found` gathers the kinds of those that `kinds` does not list."""
 
-    def __init__(self, frame: pd.DataFrame, kinds: Mapping[str, str], memory: Memory) -> None:
-        self.frame, self._kinds, self._memory = frame, kinds, memory
+    def __init__(
+        self, frame: pd.DataFrame, kinds: Mapping[str, str], memory: Memory, exact: bool
+    ) -> None:
+        self.frame, self._kinds, self._memory, self._exact = frame, kinds, memory, exact
         self.positions = column_positions(frame)
         self.found: dict[str, str] = {}
         self.finite: set[str] = set()  # Columns known to hold nothing but finite numbers.
         self._values: dict[str, Any] = {}
+        self._doubles: set[str] = set()  # Those read in bulk, without a look at their size.
 
     def read_numbers(self, names: Iterable[str]) -> None:
-        """Read in bulk those of the named columns that are plain numbers, as they should be."""
+        """Read in bulk, as doubles, those of the named columns that are plain numbers."""
         wanted = {name for name in names if self._kinds.get(name, "number") == "number"}
         plain = plain_numbers(self.frame)
         chosen = [
@@ -66,6 +69,7 @@ class ColumnReader:
                 elif np.isnan(array).all():
                     continue  # A wholly missing column may stand for any kind.
                 self._values[name], self.found[name] = array, "number"
+                self._doubles.add(name)
 
     def series(self, name: str) -> pd.Series:
         return self.frame.iloc[:, find_column(name, self.positions)]
@@ -87,6 +91,12 @@ class ColumnReader:
         levels = [given.get(level, level) for level in value.levels]
         return pd.Series(pd.Categorical.from_codes(value.codes, levels, ordered=value.ordered))
 
+    def make_exact(self, name: str) -> None:
+        """Prepare a column for a function, to which every digit of an integer may matter."""
+        if name in self._doubles and has_large(self._values[name]):
+            del self._values[name]
+        self._doubles.discard(name)
+
     def __getitem__(self, name: str) -> Any:
         if name not in self._values:
             self._values[name] = self._read(name)
@@ -100,7 +110,7 @@ class ColumnReader:
         if kind is None or (len(column) and not declares_levels and column.isna().all()):
             value = _blank(expected, len(column))
         elif fits:
-            value, self.found[name] = from_series(column, kind), kind
+            value, self.found[name] = from_series(column, kind, self._exact), kind
         else:
             raise ValueError(
                 f"Column {name!r} holds {_WORDS[kind]}, but held {_WORDS[str(expected)]} when "

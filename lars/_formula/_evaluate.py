@@ -63,7 +63,7 @@ class Evaluator:
                 return value
             case PythonObject(name):
                 return self.objects[name]
-        values = {key: self(argument) for key, argument in node.arguments.items()}
+        values = {key: self._argument(argument) for key, argument in node.arguments.items()}
         with _blaming(node.label):
             if any(isinstance(value, Pending) for value in values.values()):
                 if isinstance(node, RCall) and learns(node.function):
@@ -72,6 +72,11 @@ class Evaluator:
             if isinstance(node, RCall):
                 return self._call_r(node, values)
             return self._call_python(node, values)
+
+    def _argument(self, node: Bound) -> Any:
+        if isinstance(node, Column):
+            self.columns.make_exact(node.name)
+        return self(node)
 
     def varies(self, node: Bound) -> bool:
         """Tell whether an expression has a value for each row."""

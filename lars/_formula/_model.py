@@ -45,6 +45,7 @@ class Recipe:
     objects: dict[str, Any]
     kinds: dict[str, str] = field(default_factory=dict)
     facts: dict[Key, Any] = field(default_factory=dict)
+    exact_integers: bool = True  # Version 1 rounded them, and named levels after the result.
 
     @property
     def source_columns(self) -> tuple[str, ...]:

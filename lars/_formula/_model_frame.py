@@ -49,7 +49,7 @@ class ModelFrame:
     ) -> None:
         self.recipe, self.data = recipe, data
         self.memory = Memory(dict(recipe.facts), "recall" if mode == "predict" else mode)
-        self.columns = ColumnReader(data, recipe.kinds, self.memory)
+        self.columns = ColumnReader(data, recipe.kinds, self.memory, recipe.exact_integers)
         self.columns.read_numbers(v.name for v in recipe.variables if isinstance(v, Column))
         self.evaluator = Evaluator(self.columns, self.memory, recipe.objects, mode == "predict")
         self.gaps: dict[int, np.ndarray] = {}  # The missing rows of each variable that has some.

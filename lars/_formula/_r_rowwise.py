@@ -1,6 +1,7 @@
 """R's operators and the functions that work row by row, with R's rules for missing values."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
 from functools import reduce
@@ -18,6 +19,9 @@ from lars._formula._values import (
     MatrixValue,
     as_factor,
     count,
+    exactly,
+    from_exact,
+    is_large,
     is_logical,
     is_text,
     labelled,
@@ -42,22 +46,39 @@ def _apply(function: Callable[..., Any], *operands: Any) -> Any:
     return result if matrix is None else MatrixValue(result, matrix.suffixes)
 
 
+def _arithmetic(function: Callable[..., Any], x: Any, y: Any) -> Any:
+    """Apply an operator. On integers too large for doubles, it is exact where it can be."""
+    if _needs_digits(x, y) and function not in (np.divide, np.power):
+        with suppress(ZeroDivisionError, OverflowError):
+            return from_exact(function(exactly(x), exactly(y)))
+    return _apply(function, x, y)
+
+
+def _needs_digits(*values: Any) -> bool:
+    return any(map(is_large, values)) and not any(isinstance(v, MatrixValue) for v in values)
+
+
+def _operands(*values: Any) -> list[np.ndarray]:
+    """Return vectors that compare as the values do."""
+    return list(map(exactly if _needs_digits(*values) else vector, values))
+
+
 def unary(function: Callable[..., Any]) -> Callable[..., Any]:
     return lambda x: _apply(function, x)
 
 
 def binary(function: Callable[..., Any]) -> Callable[..., Any]:
-    return lambda x, y: _apply(function, x, y)
+    return lambda x, y: _arithmetic(function, x, y)
 
 
 def signed(function: Callable[..., Any]) -> Callable[..., Any]:
     """Make `+` or `-`, which take one operand or two."""
-    return lambda x, y=None: _apply(function, *((0.0, x) if y is None else (x, y)))
+    return lambda x, y=None: _arithmetic(function, *((0.0, x) if y is None else (x, y)))
 
 
 def quotient(x: np.ndarray, y: np.ndarray) -> np.ndarray:
     """R's `%/%`, which keeps an infinity where NumPy's gives NaN."""
-    return np.where(np.isinf(x), x / y, x // y)
+    return np.where(np.abs(x) == np.inf, x / y, x // y)
 
 
 def identity(x: Any) -> Any:
@@ -110,7 +131,7 @@ def comparison(function: np.ufunc) -> Callable[..., Any]:
             by_order = function not in (np.equal, np.not_equal)
             left, right = _ranks(x, y) if by_order else _comparable_codes(*_text_last(x, y))
         else:
-            left, right = vector(x), vector(y)
+            left, right = _operands(x, y)
         return _logical(function(left, right), missing(x) | missing(y))
 
     return compare
@@ -164,7 +185,9 @@ def is_in(x: Any, table: Any) -> Logical:
     if is_text(x) or is_text(table):
         left, right = _comparable_codes(x, table)
         return _logical(np.isin(left, right), False)
-    return _logical(np.isin(vector(x), vector(table)) | (missing(x) & missing(table).any()), False)
+    left, right = _operands(x, table)
+    found = pd.Index(left.ravel(), dtype=left.dtype).isin(right.ravel()).reshape(left.shape)
+    return _logical(found | (missing(x) & missing(table).any()), False)
 
 
 def not_(x: Any) -> Logical:
@@ -261,7 +284,9 @@ def combine(*values: Any) -> Any:
     if any(map(is_text, values)):
         labels = [label for v in values for label in _labels_or_none(as_factor(v))]
         return labelled(*pd.factorize(np.array(labels, dtype=object)), text=True)
-    joined = np.concatenate([np.empty(0), *(np.ravel(vector(value)) for value in values)])
+    joined = np.concatenate([np.empty(0), *map(np.ravel, _operands(*values))])
+    if joined.dtype == object:
+        return from_exact(joined)
     return Logical(joined) if any(map(is_logical, values)) and _all_logical(*values) else joined
 
 

@@ -48,6 +48,7 @@ def load_parts(state: dict[str, Any]) -> tuple[Recipe, Layout]:
     if state["version"] == 1:
         recipe["objects"] = {name: _unpickle(name, v) for name, v in recipe["objects"].items()}
         recipe["na_action"] = "omit" if recipe.pop("omit_missing") else "fail"
+        recipe["exact_integers"] = False
         centred = any(isinstance(atom, Power) and atom.origin for atom in layout["atoms"])
         layout |= {"centred": centred, "term_variables": {}, "monomials": {}}
     return Recipe(**recipe), Layout(**layout)

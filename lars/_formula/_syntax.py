@@ -141,7 +141,7 @@ class Reader:
             return self._bracketed()
         lexeme = self.take()
         if kind == "number":
-            return Constant(float(text.rstrip("L")))
+            return Constant(_number(text.rstrip("L")))
         if kind == "string":
             return Constant(_unquote(lexeme))
         if text in _LITERALS:
@@ -171,6 +171,12 @@ class Reader:
             yield Argument(keyword, self.expression())
             if not self.accept(",") and self.peek().text != closer:
                 self.fail(f"Expected ',' or {closer!r}.")
+
+
+def _number(text: str) -> float:
+    """Read a number as a double, unless it is an integer of up to 128 bits that this rounds."""
+    is_rounded = text.isdecimal() and len(text) < 40 and int(text) != float(text)
+    return int(text) if is_rounded else float(text)
 
 
 def _simplified(node: Written) -> Written:

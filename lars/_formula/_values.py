@@ -12,7 +12,23 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lars._data._frames import as_series, kind_of, numeric_matrix, to_numbers
+from lars._data._frames import (
+    EXACT_INTEGERS,
+    as_series,
+    is_large_integer,
+    kind_of,
+    numeric_matrix,
+    to_numbers,
+)
+
+
+class LargeIntegers(np.ndarray):
+    """Doubles that only approximate their integers, which `exact` holds as Python objects."""
+
+    exact: np.ndarray
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return from_exact, (self.exact,)
 
 
 @dataclass(frozen=True)
@@ -101,6 +117,30 @@ def vector(value: Any) -> np.ndarray:
     return array
 
 
+def is_large(value: Any) -> bool:
+    return isinstance(value, LargeIntegers) or is_large_integer(value)
+
+
+def exactly(value: Any) -> np.ndarray:
+    """Return numbers as Python objects, the whole ones as integers."""
+    if is_large(value):
+        return np.asarray(getattr(value, "exact", value), dtype=object)
+    whole = np.frompyfunc(lambda number: int(number) if number.is_integer() else number, 1, 1)
+    return np.asarray(whole(vector(value)), dtype=object)
+
+
+def from_exact(objects: Any) -> np.ndarray:
+    """Return Python numbers as doubles, and keep them too if that rounds any integer."""
+    exact = np.asarray(objects, dtype=object)
+    array = exact.astype(np.float64)
+    large = np.abs(array) >= EXACT_INTEGERS
+    if np.all(exact[large] == array[large].astype(object)):
+        return array
+    result = array.view(LargeIntegers)
+    result.exact = exact
+    return result
+
+
 def scalar(value: Any, name: str) -> float:
     """Return the setting `name`, which must be one number or truth value."""
     array = numbers(value)
@@ -123,7 +163,7 @@ def as_factor(value: Any) -> Factor:
         return value
     if isinstance(value, str):
         return Factor(np.array(0), (value,), text=True)
-    array = vector(value)
+    array = exactly(value) if is_large(value) else vector(value)
     codes, distinct = pd.factorize(array.ravel(), sort=True)
     distinct = distinct.astype(bool) if is_logical(value) else distinct
     return labelled(codes.reshape(array.shape), distinct.tolist())
@@ -149,7 +189,7 @@ def missing(value: Any) -> np.ndarray:
     return absent.any(axis=1) if absent.ndim > 1 else np.asarray(absent)
 
 
-def from_series(column: pd.Series, kind: str | None) -> Any:
+def from_series(column: pd.Series, kind: str | None, exact: bool = True) -> Any:
     """Return the value of a pandas column whose kind `kind_of` has found."""
     if kind == "text":
         codes, distinct = pd.factorize(column)
@@ -159,7 +199,19 @@ def from_series(column: pd.Series, kind: str | None) -> Any:
         array = column.array if is_pandas else column.array.__arrow_array__().to_pandas().array
         return labelled(array.codes, array.categories.tolist(), ordered=bool(array.ordered))
     array = to_numbers(column, kind)
+    if exact and kind == "number" and column.dtype.kind != "f" and has_large(array):
+        given = column.to_numpy(dtype=object, na_value=np.nan)
+        return from_exact(given if column.dtype != object else list(map(_plain_number, given)))
     return Logical(array) if kind == "logical" else array
+
+
+def has_large(array: np.ndarray) -> Any:
+    """Tell whether a vector, or each row of a block, reaches where doubles skip integers."""
+    return (np.abs(array) >= EXACT_INTEGERS).any(axis=-1)
+
+
+def _plain_number(number: Any) -> int | float:
+    return int(number) if isinstance(number, int | np.integer) else float(number)
 
 
 def from_python(data: Any, what: str) -> Any:
@@ -178,6 +230,8 @@ def from_python(data: Any, what: str) -> Any:
         return value
     if isinstance(value, Factor):
         return value.levels[0]
+    if is_large(value):
+        return value.exact[0]
     return bool(value.values[0]) if is_logical(value) else float(value[0])
 
 
@@ -192,10 +246,14 @@ _PACKED: dict[str, Any] = {"Logical": Logical, "Matrix": MatrixValue, "Factor": 
 
 def pack(value: Any) -> tuple[Any, ...]:
     """Return a value as plain data."""
+    if isinstance(value, LargeIntegers):
+        return ("exact", value.exact.tolist())
     key = next((key for key, kind in _PACKED.items() if isinstance(value, kind)), None)
     return ("plain", value) if key is None else (key, *vars(value).values())
 
 
 def unpack(packed: tuple[Any, ...]) -> Any:
     key, *contents = packed
+    if key == "exact":
+        return from_exact(*contents)
     return contents[0] if key == "plain" else _PACKED[key](*contents)

@@ -1,15 +1,18 @@
 """Columns as they come from files: untidy levels, large codes, ties and rounding noise."""
 
 import functools
+import pickle
 from fractions import Fraction
 
 import numpy as np
 import pandas as pd
+import polars as pl
+import pyarrow as pa
 import pytest
 from numpy.testing import assert_array_equal
 
 from lars._base._warnings import LarsWarning
-from lars._formula import build, build_partitioned
+from lars._formula import Design, build, build_partitioned
 
 
 def in_parts(formula, data, size, **options):
@@ -67,3 +70,47 @@ def test_a_blank_level_gets_a_warning_unless_the_levels_are_listed(blank):
     with pytest.warns(LarsWarning, match="g has blank values.*NaN"):
         assert build("y ~ g", data, scope={})[0].columns == ("g[T.u]", "g[T.v]")
     assert build("y ~ factor(g, levels = k)", data, scope={"k": data["g"]})[1].x.shape == (3, 2)
+
+
+CODES = [2**60, 2**60 + 1, None, 2**60 + 2, 2**60 + 1]
+HOLDERS = {
+    "nullable": lambda data: pd.DataFrame({k: pd.array(v, "Int64") for k, v in data.items()}),
+    "numpy": lambda data: pd.DataFrame(data, dtype=object).dropna().astype(np.int64),
+    "lists": dict,
+    "polars": pl.DataFrame,
+    "polars Int128": lambda data: pl.DataFrame(data).cast({"id": pl.Int128}),
+    "arrow": pa.table,
+}
+
+
+@pytest.fixture(params=HOLDERS)
+def coded(request):
+    return HOLDERS[request.param]({"id": CODES, "y": [1, 2, 3, 4, 5]})
+
+
+@pytest.mark.parametrize("term", ["factor(id)", "as.character(id)", "factor(id %% 4)", "C(id - k)"])
+def test_large_codes_stay_apart_as_levels(term, coded):
+    design, rows = build(f"y ~ id + {term}", coded, scope={"k": 2**60 - 1})
+    assert rows.x[:, 1:].tolist() == [[0, 0], [1, 0], [0, 1], [1, 0]]
+    assert_array_equal(Design.from_state(design.to_state()).rows(coded).x, rows.x)
+
+
+@pytest.mark.parametrize(
+    "subset",
+    [
+        *(f"id == {2**60 + 1}", f"-id == -{2**60 + 1}", f"id %in% c({2**60 + 1}, 7)"),
+        *("id == code", "id %in% codes", "id > 2^60 & id <= code", f"id == '{2**60 + 1}'"),
+    ],
+)
+def test_large_codes_compare_exactly(subset, coded):
+    scope = {"code": np.int64(2**60 + 1), "codes": [2**60 + 1, 2**60 + 3]}
+    design, rows = build("y ~ 1", coded, scope=scope, subset=subset)
+    assert rows.y.tolist() == [2, 5]
+    for twin in Design.from_state(design.to_state()), pickle.loads(pickle.dumps(design)):
+        assert twin.rows(coded).y.tolist() == [2, 5]
+
+
+def test_large_codes_keep_their_order_across_partitions():
+    data = pd.DataFrame({"id": 2**60 + np.array([2, 0, 1]), "y": range(3)})
+    design, _ = in_parts("y ~ factor(id)", data, 1)
+    assert design.columns == tuple(f"factor(id)[T.{2**60 + k}]" for k in (1, 2))
