@@ -6,6 +6,7 @@ from contextlib import suppress
 from typing import Any
 from zoneinfo import ZoneInfo
 
+import pandas as pd
 from dateutil import tz  # type: ignore[import-untyped]
 
 # A name, or an offset in seconds with the label that it was given.
@@ -51,7 +52,10 @@ def load_zone(saved: Zone) -> Any:
         case "dateutil", "utc":
             return tz.UTC
         case "dateutil", str(name):
-            return tz.gettz(name) or datetime.UTC
+            with suppress(AttributeError):  # pandas 2 cannot read the zones of dateutil 4.
+                if zone := pd.date_range("2000", periods=1, tz=tz.gettz(name)).tz:
+                    return zone
+            return load_zone(("zoneinfo", name))
         case "dateutil", seconds, label:
             return tz.tzoffset(label, seconds)
         case _, str(name):
