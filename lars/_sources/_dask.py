@@ -108,8 +108,8 @@ class Partitioned(Dataset):
             reduce(merge, parts), self.reduction.moments
         ):
             raise ValueError(CHANGED)
-        if isinstance(folds, CodedFolds) and self.reduction.orders not in (None, tally.orders):
-            raise ValueError(_UNORDERED)
+        if isinstance(folds, CodedFolds):
+            self._require_matched(folds, tally)
         table, which = self._stand_in(parts)
         return table, np.array(codes)[which]
 
@@ -126,19 +126,25 @@ class Partitioned(Dataset):
         self._require_room(len(np.unique(folds.codes)))
         if not keeps_order(self.frame):
             raise ValueError(_UNORDERED)
-        ends = np.cumsum([getattr(counts, folds.per) for counts in self.reduction.by_partition])
-        spans = [slice(*pair) for pair in pairwise([0, *ends])]
-        shares = [CodedFolds(folds.codes[span], folds.per) for span in spans]
-        tally = reduce_partitions(
-            self.frame, partial(tally_coded, self.coding), merge_tallies, shares
-        )
+        shares = [CodedFolds(folds.codes[span], folds.per) for span in self._spans(folds.per)]
+        summarize = partial(tally_coded, self.coding)
+        return reduce_partitions(self.frame, summarize, merge_tallies, shares)
+
+    def _spans(self, per: str) -> list[slice]:
+        """Return the place of each partition among the rows."""
+        ends = np.cumsum([getattr(counts, per) for counts in self.reduction.by_partition])
+        return [slice(*pair) for pair in pairwise([0, *ends])]
+
+    def _require_matched(self, folds: CodedFolds, tally: PartitionTally) -> None:
+        """Refuse labels by position if a pass shows that the rows or the labels have moved."""
+        if self.reduction.orders not in (None, tally.orders):
+            raise ValueError(_UNORDERED)
         if folds.row_labels is not None:
-            given = tuple(IndexHash.of(folds.row_labels[span]) for span in spans)
+            given = tuple(IndexHash.of(folds.row_labels[span]) for span in self._spans(folds.per))
             # Files number their rows anew, so only the same index in another order is wrong.
             contents = [sum(part.content for part in index) for index in (given, tally.indexes)]
             if contents[0] == contents[1] and given != tally.indexes:
                 raise ValueError(MISALIGNED)
-        return tally
 
     def _require_room(self, n_folds: int) -> None:
         width = self.coding.p + 1

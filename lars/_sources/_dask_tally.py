@@ -91,13 +91,18 @@ def tally_drawn(
     """Draw the folds of some partitions together. `is_whole` says that there are no others."""
     samples = [coding.training_rows(partition) for partition in partitions]
     hashes = [
-        sample.choose(hash_pandas_object(partition, index=False).to_numpy(), "given")
+        sample.choose(_hash_rows(partition), "given")
         for partition, sample in zip(partitions, samples, strict=True)
     ]
     codes = _draw(np.concatenate(hashes), folds, is_whole)
     shares = np.split(codes, np.cumsum([len(part) for part in hashes[:-1]], dtype=int))
     tallies = (_tally(coding, *pair) for pair in zip(samples, shares, strict=True))
     return reduce(merge_tallies, tallies)
+
+
+def _hash_rows(partition: pd.DataFrame) -> np.ndarray:
+    by_name = partition.iloc[:, partition.columns.astype(str).argsort()]
+    return hash_pandas_object(by_name, index=False).to_numpy()
 
 
 def _draw(hashes: np.ndarray, folds: DrawnFolds, is_whole: bool) -> np.ndarray:

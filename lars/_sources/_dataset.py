@@ -60,15 +60,8 @@ class Dataset:
         """Return a table that can be split into folds (None for `table()`), and its rows' folds."""
         raise NotImplementedError
 
-    def fold_table(self, codes: np.ndarray, per: str) -> tuple[Table | None, np.ndarray]:
-        return self.split(CodedFolds(codes, per))
-
     def map_training_rows(self, compute: Callable[[Sample], Any]) -> Any:
         raise NotImplementedError
-
-    def is_aligned(self, index: pd.Index, per: str) -> bool:
-        """Tell whether an index agrees with the rows' own, as far as that is known."""
-        return True
 
     def require_unchanged(self) -> None:
         """Raise an error if data that the caller still holds has changed."""
@@ -113,11 +106,11 @@ class InMemory(Dataset):
 
     def split(self, folds: Assignment) -> tuple[None, np.ndarray]:
         assert isinstance(folds, CodedFolds)
-        if folds.row_labels is not None and not self.is_aligned(folds.row_labels, folds.per):
+        if folds.row_labels is not None and not self._is_aligned(folds.row_labels, folds.per):
             raise ValueError(MISALIGNED)
         return None, self.sample.choose(folds.codes, folds.per)
 
-    def is_aligned(self, index: pd.Index, per: str) -> bool:
+    def _is_aligned(self, index: pd.Index, per: str) -> bool:
         labels, choose = self.sample.labels, self.sample.choose
         return labels is None or choose(index, per).equals(choose(labels, "kept"))
 
