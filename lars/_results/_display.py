@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 _TITLES = {"lasso": "Lasso", "lar": "LAR", "forward.stagewise": "Stagewise", "stepwise": "Stepwise"}
 _MOST_STEPS = 40
+_NOTEBOOK_WIDTH = 120
 _LONGEST_FORMULA = 50
 
 
@@ -47,15 +48,20 @@ def as_text(fit: "LarsFit", parts: Parts) -> str:
         moves.append(f"... and {fit.n_steps - _MOST_STEPS:,} more in summary()")
     heading, notes = (
         [line for paragraph in part for line in wrap(paragraph, width, "  ")]
-        for part in (_heading(fit, parts), notes_on(fit, parts))
+        for part in (_heading(fit, parts, width), notes_on(fit, parts))
     )
     return "\n".join(
-        [*heading, *(["", "Moves:", *_fill(moves, width)] if moves else []), "", *notes]
+        [
+            *heading,
+            *(["", "Moves:", *_fill(moves, width, "   ", "  ")] if moves else []),
+            "",
+            *notes,
+        ]
     )
 
 
 def as_html(fit: "LarsFit", parts: Parts) -> str:
-    call, *heading = map(escape, _heading(fit, parts))
+    call, *heading = map(escape, _heading(fit, parts, _NOTEBOOK_WIDTH))
     table = ""
     with suppress(ValueError):  # The notes say why.
         table = fit.summary()._repr_html_() or ""
@@ -69,7 +75,7 @@ def print_moves(steps: Sequence[Sequence[Action]], options: Options) -> None:
         print(f"Step {k}: {spell(actions, by_terms=options.groups is not None)}")
 
 
-def _heading(fit: "LarsFit", parts: Parts) -> list[str]:
+def _heading(fit: "LarsFit", parts: Parts, width: int) -> list[str]:
     counts = parts.data.counts
     reasons = {
         "outside the subset": counts.given - counts.kept - counts.missing,
@@ -80,21 +86,23 @@ def _heading(fit: "LarsFit", parts: Parts) -> list[str]:
     missing = sorted(parts.data.missing_in.items(), key=lambda item: -item[1])
     blamed = [f"{name} ({count:,})" for name, count in missing]
     terms = f" in {plural(len(parts.options.group_names), 'term')}" * parts.by_terms
-    return [
-        f"Call: {parts.call}",
+    size = (
         f"{title(parts.options)}: {plural(fit.n_steps, 'step')} on "
         f"{plural(parts.data.coding.p, 'column')}{terms}, {plural(fit.nobs, 'row')} used"
-        + (f" ({left_out})" if left_out else ""),
+    )
+    return [
+        f"Call: {parts.call}",
+        *_fill([size, f"({left_out})"] if left_out else [size], width, " ", ""),
         *([f"Missing values: {listing(blamed, MOST_NAMES)}"] if blamed else []),
     ]
 
 
-def _fill(moves: list[str], width: int) -> list[str]:
-    """Fill lines with whole steps, and break only a step that is longer than a line."""
+def _fill(items: list[str], width: int, gap: str, indent: str) -> list[str]:
+    """Fill lines with whole items, and break only one that is longer than a line."""
     lines: list[str] = []
-    for move in moves:
-        if lines and len(f"{lines[-1]}   {move}") <= width:
-            lines[-1] += f"   {move}"
+    for item in items:
+        if lines and len(lines[-1] + gap + item) <= width:
+            lines[-1] += gap + item
         else:
-            lines += wrap(f"  {move}", width, "    ")
+            lines += wrap(indent + item, width, indent + "  ")
     return lines
