@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Literal
 
 import pandas as pd
 
@@ -14,8 +14,9 @@ from lars._formula._layout import lay_out
 from lars._formula._levels import warn_of_untidy
 from lars._formula._messages import brief_errors, warn_briefly
 from lars._formula._model import RESPONSE, Model, read_model
-from lars._formula._model_frame import ModelFrame
+from lars._formula._model_frame import ChosenRows, ModelFrame
 from lars._formula._nodes import Column, RCall
+from lars._formula._steady import steady_facts
 from lars._formula._survey import (
     Survey,
     centred_variables,
@@ -45,9 +46,10 @@ def build(
     model = read_model(formula, binder, subset, na_action, weights, center, main_effects_first)
     if not len(data):
         refuse_no_rows(model, Survey())
-    frame = ModelFrame(model.recipe, data, "whole")
-    selection = frame.select()
-    survey = take_survey(model, frame, selection)
+    frame, selection, survey = _read(model, data, "whole")
+    if steadier := _without_noise(model, survey):
+        model = steadier
+        frame, selection, survey = _read(model, data, "whole")
     refuse_no_rows(model, survey)
     design = _design(model, survey, frame)
     return design, design.selected_rows(frame, selection)
@@ -70,7 +72,8 @@ def build_partitioned(
 
     `meta` has the partitions' columns and dtypes. `reduce(summarize, merge)` must summarize every
     partition and merge the results in order. It is called once, or not at all if the variables
-    are numeric columns that need no centring. The caller must then check that rows are left.
+    are numeric columns that need no centring. The caller must then check that rows are left. It is
+    called again if an operand proves to be constant but for rounding.
     """
     if not isinstance(subset, str | None):
         raise TypeError("With partitioned data, subset must be an expression such as 'age > 50'.")
@@ -78,15 +81,31 @@ def build_partitioned(
     binder = Binder(dict.fromkeys(column_names(meta)), None, scope)
     model = read_model(formula, binder, subset, na_action, weights, center, main_effects_first)
     # A trial without rows refuses, before any data is read, what one pass cannot compute.
-    trial = ModelFrame(model.recipe, meta, "part")
-    survey = take_survey(model, trial, trial.select())
+    trial, _, survey = _read(model, meta, "part")
     if not _needs_rows(model, trial):
         return _design(model, survey, trial)
     survey = reduce(Surveyor(model), merge_surveys)
+    if steadier := _without_noise(model, survey):
+        model = steadier
+        survey = reduce(Surveyor(model), merge_surveys)
     refuse_no_rows(model, survey)
-    learned = replace(model.recipe, kinds=survey.kinds, facts=survey.notes)
+    learned = replace(model.recipe, kinds=survey.kinds, facts=model.recipe.facts | survey.notes)
     sample = ModelFrame(learned, survey.sample, "recall")
     return _design(model, survey, sample)
+
+
+def _read(
+    model: Model, data: pd.DataFrame, mode: Literal["whole", "part"]
+) -> tuple[ModelFrame, ChosenRows, Survey]:
+    frame = ModelFrame(model.recipe, data, mode)
+    selection = frame.select()
+    return frame, selection, take_survey(model, frame, selection)
+
+
+def _without_noise(model: Model, survey: Survey) -> Model | None:
+    """Return the model to survey again, if an operand is constant but for rounding."""
+    facts = steady_facts(survey.wobbles)
+    return replace(model, recipe=replace(model.recipe, facts=facts)) if facts else None
 
 
 def _needs_rows(model: Model, trial: ModelFrame) -> bool:
@@ -111,10 +130,9 @@ class Surveyor:
     def __call__(self, partition: pd.DataFrame) -> Survey:
         if not len(partition):
             return Survey()
-        frame = ModelFrame(self.model.recipe, partition, "part")
-        selection = frame.select()
+        _, selection, survey = _read(self.model, partition, "part")
         first = selection.kept[selection.counted.argmax()] if len(selection.kept) else 0
-        return replace(take_survey(self.model, frame, selection), sample=partition.take([first]))
+        return replace(survey, sample=partition.take([first]))
 
 
 def _design(model: Model, survey: Survey, frame: ModelFrame) -> Design:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial, reduce
 from typing import Any
 
@@ -11,7 +11,7 @@ import numpy as np
 from lars._base._limits import TooLargeError
 from lars._formula._columns import ColumnReader
 from lars._formula._foreign import ForeignCall, is_known_rowwise
-from lars._formula._memory import NEEDS_ALL_ROWS, Memory, NotYet
+from lars._formula._memory import NEEDS_ALL_ROWS, Key, Memory, NotYet
 from lars._formula._messages import shorten, warn_briefly
 from lars._formula._nodes import (
     Bound,
@@ -24,6 +24,7 @@ from lars._formula._nodes import (
     RCall,
 )
 from lars._formula._r_factors import restrict
+from lars._formula._steady import steady_key
 from lars._formula._values import Factor, missing, unpack
 from lars._formula._vocabulary import FUNCTIONS, KEEP_MISSING, SUMMARIES, extrapolates, learns
 
@@ -52,6 +53,7 @@ class Evaluator:
     memory: Memory
     objects: Mapping[str, Any]
     predicting: bool
+    operands: dict[Key, np.ndarray] = field(default_factory=dict)
 
     def __call__(self, node: Bound) -> Any:
         match node:
@@ -76,7 +78,23 @@ class Evaluator:
     def _argument(self, node: Bound) -> Any:
         if isinstance(node, Column):
             self.columns.make_exact(node.name)
-        return self(node)
+        value = self.steadied(node, self(node))
+        if self.memory.mode != "recall":
+            self.watch(node, value)
+        return value
+
+    def watch(self, node: Bound, value: Any) -> None:
+        """Keep a column of numbers in `operands`, for the survey to look for rounding noise."""
+        is_column = type(value) is np.ndarray and value.shape == (len(self.columns.frame),)
+        if is_column and (key := steady_key(node)) and self.varies(node):
+            self.operands[key] = value
+
+    def steadied(self, node: Bound, value: Any) -> Any:
+        key = steady_key(node)
+        if key not in self.memory.facts or not isinstance(value, np.ndarray):
+            return value
+        least, greatest = self.memory.facts[key]
+        return np.where((least <= value) & (value <= greatest), least, value)
 
     def varies(self, node: Bound) -> bool:
         """Tell whether an expression has a value for each row."""

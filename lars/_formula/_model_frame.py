@@ -59,7 +59,8 @@ class ModelFrame:
 
     def __getitem__(self, variable: int) -> Any:
         if variable not in self._values:
-            self._values[variable] = self.evaluator(self.recipe.variables[variable])
+            node = self.recipe.variables[variable]
+            self._values[variable] = self.evaluator.steadied(node, self.evaluator(node))
         return self._values[variable]
 
     def varies(self, variable: int) -> bool:

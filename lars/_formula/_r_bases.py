@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from lars._base._limits import require_memory
+from lars._base._tolerances import NOISE_CEILING
 from lars._formula._memory import Learn, Report, moments
 from lars._formula._messages import listing
 from lars._formula._r_summaries import quantiles
@@ -78,6 +79,8 @@ def _recurrence(values: np.ndarray, degree: int, learn: Learn) -> tuple[float, i
         shift = np.sum(x * current**2)
         raised = (x - shift) * current - norm * previous
         steps.append((shift, norm, norm := float(np.sqrt(np.sum(raised**2)))))
+        if norm < NOISE_CEILING * np.sqrt(np.sum((x * current) ** 2)):
+            raise ValueError("Too few values differ by more than rounding. Lower the degree.")
         previous, current = current, raised / norm
     return origin, len(x), np.array(steps)
 

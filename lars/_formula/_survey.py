@@ -12,6 +12,7 @@ from lars._formula._evaluate import Pending
 from lars._formula._memory import NEEDS_ALL_ROWS, Key, merge_dicts, merge_notes
 from lars._formula._model import Model
 from lars._formula._model_frame import ChosenRows, ModelFrame, RowMention
+from lars._formula._steady import Wobble, merge_wobbles, wobble_of
 from lars._formula._terms import MAX_COLUMNS
 from lars._formula._values import Factor, Logical, numbers
 
@@ -29,6 +30,7 @@ class Survey:
     unsure: str | None = None  # A variable that keeps the training rows from being known.
     undefined: dict[str, RowMention] = field(default_factory=dict)  # Rows lost to such as log(-1).
     notes: dict[Key, Any] = field(default_factory=dict)
+    wobbles: dict[Key, Wobble] = field(default_factory=dict)
     kinds: dict[str, str] = field(default_factory=dict)
     sample: pd.DataFrame | None = None  # One row, which shows what type each variable has.
 
@@ -57,6 +59,7 @@ def take_survey(model: Model, frame: ModelFrame, selection: ChosenRows) -> Surve
         unsure=None if frame.unsure is None else model.recipe.labels[frame.unsure],
         undefined=dict(frame.undefined(selection.dropped)),
         notes=frame.memory.notes,
+        wobbles=_wobbles(model, frame, selection.kept[selection.counted]),
         kinds=frame.columns.found,
     )
 
@@ -79,6 +82,13 @@ def _findings(model: Model, frame: ModelFrame, selection: ChosenRows) -> dict[tu
         if variable in squared and isinstance(value, np.ndarray):
             findings[variable, "values"] = _three_values(value[rows])
     return findings
+
+
+def _wobbles(model: Model, frame: ModelFrame, rows: np.ndarray) -> dict[Key, Wobble]:
+    """Look at the arguments of calls and the centred variables. The solver sees to the rest."""
+    for variable in centred_variables(model):
+        frame.evaluator.watch(model.recipe.variables[variable], frame[variable])
+    return {key: wobble_of(values, rows) for key, values in frame.evaluator.operands.items()}
 
 
 def centred_variables(model: Model) -> set[int]:
@@ -137,6 +147,7 @@ def merge_surveys(a: Survey, b: Survey) -> Survey:
         unsure=a.unsure or b.unsure,
         undefined=merge_dicts(a.undefined, b.undefined, _merge_mentions),
         notes=merge_notes(a.notes, b.notes),
+        wobbles=merge_dicts(a.wobbles, b.wobbles, merge_wobbles),
         kinds=merge_dicts(a.kinds, b.kinds, same_kind),
         sample=a.sample if keeps_sample else b.sample,
     )

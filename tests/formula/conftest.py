@@ -4,6 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import lars
+
 ROOT = Path(__file__).parents[2]
 
 
@@ -25,4 +27,4 @@ def garden(plants):
 
 @pytest.fixture
 def diabetes_frame():
-    return pd.read_csv(ROOT / "lars/datasets/diabetes.csv")
+    return lars.datasets.diabetes()

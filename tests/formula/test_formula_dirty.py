@@ -9,7 +9,7 @@ import pandas as pd
 import polars as pl
 import pyarrow as pa
 import pytest
-from numpy.testing import assert_array_equal
+from numpy.testing import assert_allclose, assert_array_equal
 
 from lars._base._warnings import LarsWarning
 from lars._formula import Design, build, build_partitioned
@@ -114,3 +114,52 @@ def test_large_codes_keep_their_order_across_partitions():
     data = pd.DataFrame({"id": 2**60 + np.array([2, 0, 1]), "y": range(3)})
     design, _ = in_parts("y ~ factor(id)", data, 1)
     assert design.columns == tuple(f"factor(id)[T.{2**60 + k}]" for k in (1, 2))
+
+
+@pytest.fixture
+def grid():
+    """`step` is 0.1 but for rounding."""
+    times, rng = np.linspace(0, 8, 81), np.random.default_rng(0)
+    columns = {"start": times[:-1], "end": times[1:], "step": np.diff(times)}
+    return pd.DataFrame(columns | {"a": rng.normal(size=80), "y": rng.normal(size=80)})
+
+
+@pytest.mark.parametrize("operand", ["step", "end - start", "60 * step"])
+@pytest.mark.parametrize(
+    ("term", "message"),
+    [
+        ("scale({})", "constant"),
+        ("poly({}, 2)", "number of distinct values, 1"),
+        ("factor({})", "only one level"),
+        ("bs({})", "two different boundary knots"),
+    ],
+)
+def test_rounding_noise_is_refused_where_a_constant_is(operand, term, message, grid):
+    with pytest.raises(ValueError, match=message):
+        build(f"y ~ {term.format(operand)}", grid, scope={})
+
+
+@pytest.mark.parametrize("operand", ["step", "I(end - start)"])
+def test_rounding_noise_is_not_centred_into_a_column(operand, grid):
+    formula = f"y ~ quad(a, {operand}) + log(10 * {operand})"
+    design, rows = build(formula, grid, scope={})
+    assert len(design.columns) == 5  # It has no square.
+    assert np.flatnonzero(np.ptp(rows.x, axis=0)).tolist() == [0, 2]  # a and its square
+    for size in 7, 79:
+        assert_allclose(in_parts(formula, grid, size)[1], rows.x, rtol=1e-12)
+
+
+def test_noise_is_judged_on_the_rows_used(grid):
+    grid.loc[0, "step"] = 7
+    assert not build("y ~ a:step", grid, scope={}, subset="start > 0", center=True)[1].x.any()
+
+
+def test_a_small_real_spread_is_kept():
+    seconds = 1.7e9 + np.arange(5) / 1000
+    _, rows = build("y ~ scale(t)", {"t": seconds, "y": range(5)}, scope={})
+    assert_allclose(rows.x.ravel(), np.arange(-2, 3) / 2.5**0.5, atol=1e-3)
+
+
+def test_poly_does_not_count_rounding_as_a_third_value():
+    with pytest.raises(ValueError, match="differ by more than rounding"):
+        build("y ~ poly(x, 2)", {"x": [0.3, 0.1 + 0.2, 1, 1], "y": range(4)}, scope={})

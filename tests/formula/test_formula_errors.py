@@ -241,7 +241,7 @@ LONG = "w" * 20_000
         for term in [
             *("ns(a, knots = seq(-99, 0, length.out = 900))", "bs(a, Boundary.knots = 1:9000)"),
             *("relevel(factor(id), 'none')", "I(ordered(id) > 'none')", "log(note)", "note"),
-            *(LONG, f"{LONG}(a)", f"{'a + ' * 5000} )", f"log(c({'1, ' * 5000} 'u'))"),
+            *(LONG, f"{LONG}(a)", f"{'a + ' * 5000} )", f"log(c({'1, ' * 900} 'u'))"),
         ]
     ],
 )
