@@ -1,7 +1,6 @@
 """Reading a path between its knots. Cross-validation does this for every fold."""
 
-from libc.math cimport fabs, sqrt
-from libc.string cimport memset
+from libc.math cimport ceil, fabs, sqrt
 
 from lars._linalg._blas cimport dot, gemm
 
@@ -13,8 +12,7 @@ cdef double SAME = _tolerances.SAME
 cdef double CANCELLED = _tolerances.RSS_CANCELLED
 
 cdef enum:
-    PANEL = 16         # rows of a triangle in one product, at least
-    FEWEST_FORMS = 40  # in one product; a small fit's then stay in the cache
+    PANEL = 16  # rows of a triangle in one product, at least
 
 
 cdef inline void read_row(const double[:, ::1] rows, double step, double* out) noexcept nogil:
@@ -27,12 +25,13 @@ cdef inline void read_row(const double[:, ::1] rows, double step, double* out) n
         out[j] = below[j] + share * (above[j] - below[j])
 
 
-cdef inline double weighted_norm(int n, const double* weights, double* values) noexcept nogil:
-    """Sum of weights * |values|. It overwrites the values."""
+cdef inline double weighted_norm(int n, const double* weights, const double* values,
+                                 double* sizes) noexcept nogil:
+    """The sum of weights * |values|. `sizes` is work space, which may be the values."""
     cdef int j
     for j in range(n):
-        values[j] = fabs(values[j])
-    return dot(n, weights, values)
+        sizes[j] = fabs(values[j])
+    return dot(n, weights, sizes)
 
 
 def norm_marks(rows, const double[::1] weights):
@@ -53,7 +52,7 @@ def norm_marks(rows, const double[::1] weights):
     cdef double[::1] steps = bends, norms = out, row = np.empty(p)
     for k in range(steps.shape[0]):
         read_row(coef, steps[k], &row[0])
-        norms[k] = weighted_norm(p, &weights[0], &row[0])
+        norms[k] = weighted_norm(p, &weights[0], &row[0], &row[0])
     return bends, out
 
 
@@ -106,57 +105,73 @@ def squared_errors(const double[:, :] sums, const double[::1] means,
                    const double[::1] steps):
     """Sums of squared errors at fractional places in `rows`, and a mask of those that cancelled.
 
-    Each is a quadratic form f' S f in the lower triangle `sums` of [x y 1]. Row k's slopes are
-    rows[k] * scale, on `columns`, and its plane passes through `means` of [x y].
+    Row k's slopes are rows[k] * scale, on `columns`, and its plane passes through `means` of
+    [x y]. Its errors are [x y 1] f for some f, so their sum of squares is f' S f, where `sums` is
+    the lower triangle of S. Between two rows that is a parabola, so only rows need a product.
     """
     cdef const double[:, ::1] coef = np.ascontiguousarray(rows)
-    cdef Py_ssize_t i, j, start = 0, p = means.shape[0] - 1
-    cdef int count, m = columns.shape[0], width = m + 2
-    cdef int batch = min(steps.shape[0], max(<int>FEWEST_FORMS, width // 2))
-    cdef double size
+    cdef Py_ssize_t i, j, k, p = means.shape[0] - 1
+    cdef int count = 0, m = columns.shape[0], width = m + 2
+    cdef double share, rest, error, size
+    cdef Py_ssize_t[::1] numbers = np.zeros(width + coef.shape[0], np.intp)
+    cdef Py_ssize_t* used = &numbers[0]
+    cdef Py_ssize_t* place = used + width  # of each row among those needed, counting from 1
+    for j in range(width):
+        used[j] = columns[j] if j < m else p + j - m
+    for i in range(steps.shape[0]):
+        place[<Py_ssize_t>steps[i]] = place[<Py_ssize_t>ceil(steps[i])] = 1
+    for k in range(coef.shape[0]):
+        if place[k]:
+            count += 1
+            place[k] = count
     out = np.empty((2, steps.shape[0]))
     cdef double[:, ::1] results = out  # the errors, and the least that keep their digits
-    cdef Py_ssize_t[::1] used = np.empty(width, np.intp)
-    cdef double[::1] work = np.zeros(<Py_ssize_t>width * (2 + width + 2 * batch))
+    cdef double[::1] work = np.zeros(<Py_ssize_t>width * (3 + width + 2 * count) + 3 * count)
     cdef double* lengths = &work[0]
     cdef double* centre = lengths + width
-    cdef double* triangle = centre + width
+    cdef double* spare = centre + width
+    cdef double* triangle = spare + width  # L, with f' L f = f' S f
     cdef double* forms = triangle + <Py_ssize_t>width * width
-    cdef double* products = forms + <Py_ssize_t>width * batch
+    cdef double* products = forms + <Py_ssize_t>width * count
+    cdef double* own = products + <Py_ssize_t>width * count
+    cdef double* with_next = own + count
+    cdef double* sizes = with_next + count
     cdef double* form
+    cdef double* product
     with nogil:
-        for j in range(width):
-            used[j] = columns[j] if j < m else p + j - m
         for j in range(width):
             lengths[j] = sqrt(sums[used[j], used[j]])
             centre[j] = means[used[j]] if j <= m else 0
             for i in range(j, width):
                 triangle[i + j * width] = (1 + (i > j)) * sums[used[i], used[j]]
-        while start < steps.shape[0]:
-            count = min(batch, steps.shape[0] - start)
-            for i in range(count):
-                form = forms + i * width
-                if m:
-                    read_row(coef, steps[start + i], form)
+        for k in range(coef.shape[0]):
+            if place[k]:
+                form = forms + (place[k] - 1) * width
                 for j in range(m):
-                    form[j] *= -scale[j]
+                    form[j] = -scale[j] * coef[k, j]
                 form[m] = 1
                 form[m + 1] = -dot(m + 1, form, centre)
-            triangle_times(width, count, triangle, forms, products)
-            for i in range(count):
-                form = forms + i * width
-                results[0, start + i] = dot(width, form, products + i * width)
-                size = weighted_norm(width, lengths, form)
-                results[1, start + i] = CANCELLED * size * size
-            start += count
+        add_triangle_times(width, count, triangle, forms, products)
+        for k in range(count):
+            form, product = forms + k * width, products + k * width
+            own[k] = dot(width, form, product)
+            sizes[k] = weighted_norm(width, lengths, form, spare)
+            if k + 1 < count:
+                with_next[k] = dot(width, form, product + width) + dot(width, form + width, product)
+        for i in range(steps.shape[0]):
+            k, share = place[<Py_ssize_t>steps[i]] - 1, steps[i] - <Py_ssize_t>steps[i]
+            error, size, rest = own[k], sizes[k], 1 - share
+            if share:
+                error = rest * (rest * error + share * with_next[k]) + share * share * own[k + 1]
+                size = rest * size + share * sizes[k + 1]
+            results[0, i], results[1, i] = error, CANCELLED * size * size
     return out[0], ~(out[0] > out[1])
 
 
-cdef void triangle_times(int n, int count, const double* lower, const double* b,
-                         double* out) noexcept nogil:
-    """out = L B, in panels that pass over most of the zeros above L's diagonal."""
+cdef void add_triangle_times(int n, int count, const double* lower, const double* b,
+                             double* out) noexcept nogil:
+    """out += L B, in panels that pass over most of the zeros above L's diagonal."""
     cdef int top = 0, height
-    memset(out, 0, <size_t>n * count * sizeof(double))
     while top < n:
         height = min(max(<int>PANEL, n // 8), n - top)
         gemm(b"N", b"N", height, count, top + height, lower + top, n, b, n, out + top, n)
