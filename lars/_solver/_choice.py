@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lars._base._tolerances import NOISE
 from lars._solver import _matching
 from lars._solver._points import complexity_sign, extent, last_norm, locate
 from lars._solver._solution import Solution
@@ -137,7 +138,8 @@ def best_point(whole: Solution, curve: Curve, rule: str) -> int:
     limit = error.min()
     if rule == "1se":
         limit += curve.standard_error[order[error.argmin()]]
-    return int(order[np.argmax(error <= limit)])
+    # The hybrid has the same models at neighbouring points, with errors equal but for rounding.
+    return int(order[np.argmax(error <= limit * (1 + NOISE))])
 
 
 def chosen_step(whole: Solution, curve: Curve, rule: str) -> float:

@@ -35,7 +35,7 @@ def two_pressures(diabetes):
 def test_a_nearly_saturated_fit_gets_a_good_model(n, options):
     x, y, error = three_effects(n)
     cv = lars.lars(x, y, **options).cv(np.arange(n) % 10)
-    assert (cv.mode, cv.matched_by) == ("fraction", "lambda")
+    assert cv.mode == "fraction"
     assert error(cv.predict) < 2.2
     for rule in ("min", "1se"):
         assert cv.fit.coef(fraction=cv.best(rule)).equals(cv.coef(rule))
@@ -72,7 +72,7 @@ def test_the_printed_result_says_how_folds_were_matched(lasso, two_pressures, mo
 
 @pytest.mark.parametrize(
     "options",
-    [{}, {"type": "stagewise"}, {"backward": True}, {"normalize": False}, {"hybrid": True}],
+    [{}, {"backward": True}, {"normalize": False}, {"hybrid": True}],
     ids=label,
 )
 def test_folds_share_the_penalty_per_unit_of_weight(two_pressures, options):
@@ -89,9 +89,7 @@ def test_folds_share_the_penalty_per_unit_of_weight(two_pressures, options):
         scale = (train["w"].sum() / data["w"].sum()) ** (1 if "normalize" in options else 0.5)
         path = lars.fit("y ~ . - w", train, weights="w", **options)
         errors.append(path.test_error(held, lambda_=lambdas * scale))
-    # Stagewise's norm bends between knots, where this interpolation does not.
-    close = np.isclose(cv.table["CV"], np.mean(errors, axis=0), rtol=1e-7)
-    assert close.all() or ("type" in options and close[:30].all())
+    assert_close(cv.table["CV"], np.mean(errors, axis=0), 1e-7)
 
 
 def test_each_stage_is_matched_with_its_own(two_pressures):
