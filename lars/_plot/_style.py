@@ -32,7 +32,7 @@ def add_key(ax: Axes, marks: Sequence[Artist], where: Any) -> Legend | None:
     """Explain the marks and bands of a plot, on a ground that hides the lines behind it."""
     if not marks:
         return None
-    return ax.legend(handles=marks, loc=where, fontsize="small", edgecolor="none", framealpha=0.9)
+    return ax.legend(handles=marks, loc=where, fontsize="small", edgecolor=FAINT, framealpha=0.9)
 
 
 def leave_room_for_key(ax: Axes, share: float) -> None:

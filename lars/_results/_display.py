@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 _TITLES = {"lasso": "Lasso", "lar": "LAR", "forward.stagewise": "Stagewise", "stepwise": "Stepwise"}
 _MOST_STEPS = 40
 _NOTEBOOK_WIDTH = 120
-_LONGEST_FORMULA = 50
+_LONGEST_FORMULA = 56
 
 
 def title(options: Options, formula: str | None = None) -> str:
