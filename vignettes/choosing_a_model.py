@@ -1,7 +1,8 @@
 # %% [markdown]
 # # Choosing a model
 #
-# A path holds a model for every amount of shrinkage. Cp and cross-validation each pick one.
+# A path holds a model for every amount of shrinkage. Cp and cross-validation each pick one. The
+# plot follows each coefficient along the path, and numbers the steps along the top.
 
 # %%
 import matplotlib.pyplot as plt
@@ -38,10 +39,25 @@ for type, ax in zip(["lar", "stepwise"], axes, strict=True):
 plt.show()
 
 # %% [markdown]
+# The spike at stepwise's step 1 is real, and more replications do not smooth it. Degrees of freedom
+# measure how far the fit follows the noise. `bmi` and `s5` are nearly tied for first place, so the
+# noise decides between two quite different fits, and that costs far more than one parameter. By
+# step 2 both are nearly always in, whichever came first, and Df falls back to the count. LAR has no
+# such spike: it moves only as far as the tie, so its fit never jumps.
+
+# %%
+full = lars.fit("y ~ quad(.)", df, type="lar")
+x, truth = full.model_matrix(), full.predict(step=full.n_steps)
+noise = np.random.default_rng(0).normal(0, full.sigma2**0.5, (200, len(df)))
+firsts = [list(lars.lars(x, truth + e, type="stepwise", max_steps=2).entry) for e in noise]
+print(pd.Series(map(" then ".join, firsts)).value_counts().to_dict())
+
+# %% [markdown]
 # ## Cross-validation
 #
 # `cv` repeats the whole procedure without each fold, so it needs neither Df nor sigma2. The rule
 # `"min"` takes the least error, and `"1se"` the simplest model within one standard error of it.
+# [Cross-validation](../docs/cross_validation.md) has the other kinds of folds.
 
 # %%
 cv = fit.cv(seed=1)
@@ -50,10 +66,13 @@ cv.plot()
 plt.show()
 
 # %%
-choices = {"Cp": fit.coef(step="cp"), "CV min": cv.coef(), "CV 1se": cv.coef(rule="1se")}
+choices = {"Cp": fit.coef("cp"), "CV min": cv.coef("min"), "CV 1se": cv.coef("1se")}
 print(pd.DataFrame(choices).round(2))
 
 # %% [markdown]
+# Least squares p-values for a model chosen in any of these ways are too small.
+# [After selection](after_selection.md) gives ones that allow for the choice.
+#
 # ## More columns than rows
 #
 # The full model now fits exactly, and says nothing about the noise. Here five of 1,000 columns
@@ -70,7 +89,7 @@ print(wide)
 # Cross-validation works as before.
 
 # %%
-coef = wide.cv(seed=1).coef(rule="1se")
+coef = wide.cv(seed=1).coef("1se")
 print(coef[coef.abs() > 0.1].round(2))
 
 # %% [markdown]

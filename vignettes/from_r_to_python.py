@@ -23,6 +23,10 @@
 # | `cv$cv`, `cv$cv.error`, `plotCVLars(cv)` | `cv.table["CV"]`, `cv.table["SE"]`, `cv.plot()` |
 # | `fit$lambda`, `$df`, `$Cp`, `$RSS`, `$R2` | `fit.lambdas`, `.df`, `.cp`, `.rss`, `.r2` |
 # | `fit$actions`, `$entry`, `$arc.length` | `fit.actions`, `.entry`, `.arc_length` |
+# | `enet(x, y, lambda = 0.3)` | `lars.lars(x, y, ridge=0.3)` |
+# | `coef(cv.glmnet(x, y), s = "lambda.1se")` | `fit.cv(mode="lambda").coef("1se")` |
+#
+# If you type one of R's or glmnet's spellings, such as `newx=` or `K=`, the error gives ours.
 #
 # ## R's `s` counts from 1
 #
@@ -32,7 +36,7 @@
 # %%
 import numpy as np
 import pandas as pd
-from sklearn.linear_model import Lasso
+from sklearn.linear_model import ElasticNet, Lasso
 
 import lars
 
@@ -45,13 +49,16 @@ print(fit.coef(s=8).equals(fit.coef(step=7)))
 # ## Lambda in glmnet and scikit-learn
 #
 # Our lambda, like R's, belongs to `1/2 |y - Zb|^2 + lambda |b|_1`, where the columns of Z are
-# centred and have length 1. glmnet and scikit-learn divide the squares by n, and standardize, if
-# at all, to variance 1.
+# centred and have length 1. glmnet and scikit-learn divide the squares by W, which is the sum of
+# the weights, or the number of rows if there are none. They standardize, if at all, to variance 1.
 #
 # | Ours | glmnet's `lambda` | scikit-learn's `alpha` |
 # | --- | --- | --- |
-# | By default | `lambda / sqrt(n)` | `lambda / sqrt(n)`, after `StandardScaler` |
-# | With `normalize=False` | `lambda / n`, with `standardize = FALSE` | `lambda / n` |
+# | By default | `lambda / sqrt(W)` | `lambda / sqrt(W)`, after `StandardScaler` |
+# | With `normalize=False` | `lambda / W`, with `standardize = FALSE` | `lambda / W` |
+#
+# glmnet rescales its `penalty.factor` to average 1, and we do not. So with `penalty_factor`,
+# multiply glmnet's `lambda` by the mean of the factors. An infinite factor counts there as 1.
 
 # %%
 spread = x.std(ddof=0)
@@ -59,6 +66,40 @@ theirs = Lasso(alpha=100 / np.sqrt(len(y)), tol=1e-12).fit(x / spread, y).coef_ 
 print(pd.DataFrame({"lars": fit.coef(lambda_=100)[1:], "scikit-learn": theirs}).round(6))
 
 # %% [markdown]
+# ## The elastic net in enet, glmnet and scikit-learn
+#
+# `ridge` adds `ridge / 2 |b|^2` to the objective above. Let `a = lambda / sqrt(W)`, and let `s` be
+# the standard deviation of y, weighted and with divisor W.
+#
+# | Package | Its arguments | Its coefficients |
+# | --- | --- | --- |
+# | `enet` | `lambda = ridge`. Its `penalty` is twice our lambda. | Ours times `1 + ridge` |
+# | glmnet | `lambda = a + s * ridge`, `alpha = a / (a + s * ridge)` | Ours |
+# | scikit-learn, standardized | `alpha = a + ridge`, `l1_ratio = a / (a + ridge)` | Ours |
+
+# %%
+ridge, a = 0.3, 100 / np.sqrt(len(y))
+net = lars.lars(x, y, ridge=ridge)
+model = ElasticNet(alpha=a + ridge, l1_ratio=a / (a + ridge), tol=1e-12)
+theirs = model.fit(x / spread, y).coef_ / spread
+print(pd.DataFrame({"lars": net.coef(lambda_=100)[1:], "scikit-learn": theirs}).round(6))
+
+total = a + y.std(ddof=0) * ridge
+print(f"The same in R: glmnet(x, y, lambda = {total:.6g}, alpha = {a / total:.6g})")
+
+# %% [markdown]
+# The tests hold `enet`'s and glmnet's own answers for these conversions. With `normalize=False`,
+# use `a = lambda / W`, and `ridge / W` in place of `ridge`. glmnet applies its penalty factors to
+# the squared penalty too, so under a ridge the two agree only for factors of 0 and 1.
+#
+# There is no `alpha` here, because a path at a fixed `alpha` is not piecewise linear. Along it the
+# squared penalty shrinks together with lambda. The active coefficients solve
+# `(G + ridge I) b = Z'y - lambda sign(b)`, for their Gram matrix G. That is linear in lambda only
+# while `ridge` stands still. So we fix `ridge`, and get every lambda exactly.
+#
+# `enet` counts the non-zero coefficients as Df, which overstates it. We use the trace of the
+# ridge's hat matrix, so the two Cp tables differ.
+#
 # ## Deliberate differences
 #
 # [Formulas](../docs/formulas.md#differences-from-r) have a list of their own.
@@ -67,6 +108,7 @@ print(pd.DataFrame({"lars": fit.coef(lambda_=100)[1:], "scikit-learn": theirs}).
 # | --- | --- | --- |
 # | The diabetes data | `x` is standardized. | Original units, so coefficients are too. |
 # | `coef` | Has no intercept. | `Intercept` comes first. |
+# | `coef(fit, 4)` | Means `s = 4`. | Is refused: write `s=4` or `step=3`. |
 # | `lambda` | Lacks the last knot's. | Has one value per row, ending in 0. |
 # | `actions` | Signed column numbers. | Named moves; adds, then drops, in column order. |
 # | `entry` | Has every column. | Has the columns that entered. |

@@ -32,9 +32,41 @@ y = x[:, :3] @ [2, -2, 1] + rng.standard_normal(200)
 print(lars.lars(x, y, max_steps=5).entry)
 
 # %% [markdown]
+# ## Correlated columns: the elastic net
+#
+# Of several similar columns, the Lasso tends to take one, and it never holds more columns than
+# rows. `ridge` adds a squared penalty, which lets them enter together. Here the response depends
+# on 30 noisy measurements of three quantities, among 2,000 columns.
+#
+# Choose `ridge` and the point on the path by cross-validation. Give every fit the same folds, so
+# that the errors differ only through `ridge`. With a ridge every column can enter, so set
+# `max_steps` on wide data.
+
+# %%
+hidden = rng.standard_normal((100, 3))
+x = rng.standard_normal((100, 2000))
+x[:, :30] += hidden.repeat(10, axis=1)
+y = hidden @ [2, -2, 2] + rng.standard_normal(100)
+
+folds = rng.permutation(100) % 5
+ridges = [0, 0.1, 0.3, 1, 3]
+cvs = {r: lars.lars(x, y, ridge=r, max_steps=150).cv(folds, mode="lambda") for r in ridges}
+errors = pd.Series({ridge: cv.table["CV"].min() for ridge, cv in cvs.items()})
+for ridge, cv in cvs.items():
+    found = np.count_nonzero(cv.coef()[1:31])
+    print(f"ridge {ridge:<3}  CV {errors[ridge]:.2f}  lambda {cv.best():.2f}  {found} of the 30")
+
+best = cvs[errors.idxmin()]
+print(best)
+
+# %% [markdown]
+# `best.coef()` and `best.predict(new)` use the chosen pair. Its CV error is a little hopeful, as
+# the least of many always is.
+#
 # ## Sparse matrices
 #
-# The columns are centred by algebra, so the zeros stay zeros and the path is the dense one.
+# The columns are centred by algebra, so the zeros stay zeros and the path is the dense one. A
+# frame of pandas's sparse dtype stays sparse too, and keeps its names.
 
 # %%
 x = sparse.random_array((2000, 50_000), density=0.005, format="csr", rng=rng)
@@ -49,7 +81,8 @@ print("Optimal:", fit.check() < 1e-12)
 #
 # Each partition is reduced to its means and cross-products, and the path runs on their merger.
 # That takes one pass, and one before it if the formula has levels or means to learn. The work goes
-# to Dask's threads, or to a cluster if a `distributed` client is active.
+# to Dask's threads, or to a cluster if a `distributed` client is active. Only the columns that the
+# formula, `weights` and `subset` name are read.
 
 # %%
 n = 200_000
@@ -72,9 +105,13 @@ print(fit)
 in_memory = lars.fit("y ~ (dose + age + weight)^2 + site", df)
 print(np.allclose(fit.coef(), in_memory.coef(), rtol=0, atol=1e-10))
 print(fit.cv(seed=1))
-print(fit.predict(frame, step="bic").head(3).round(2))
+print(fit.predict(frame, "bic").head(3).round(2))
 folder.cleanup()
 
 # %% [markdown]
+# Random folds are drawn on the workers, from the seed and the rows' values. They do not depend on
+# the rows' order, but they differ from the folds of the same data in memory, and so does
+# `sigma2="cv"`. To fix the folds, pass a column of the frame, as in `fit.cv(frame["site"])`.
+#
 # A transform that needs all the rows at once, such as `ns(age, df = 4)`, is refused by name.
 # [Formulas](../docs/formulas.md#dask-frames) says what to write in its place.

@@ -5,6 +5,7 @@ Spyder open as a notebook.
 """
 
 import io
+import os
 import re
 import sys
 from contextlib import redirect_stdout
@@ -19,7 +20,7 @@ HERE = Path(__file__).parent
 def render(script: Path, folder: Path) -> str:
     parts: list[str] = []
     figures: list[str] = []
-    namespace: dict[str, Any] = {"__name__": "__main__"}
+    namespace: dict[str, Any] = {"__name__": "__main__", "__file__": str(script)}
 
     def save_figure() -> None:
         figures.append(f"figures/{script.stem}_{len(figures) + 1}.png")
@@ -27,7 +28,7 @@ def render(script: Path, folder: Path) -> str:
         plt.close()
 
     plt.show = save_figure
-    for cell in re.split(r"^# %%", script.read_text(), flags=re.MULTILINE)[1:]:
+    for cell in re.split(r"^# %%", script.read_text(encoding="utf-8"), flags=re.MULTILINE)[1:]:
         kind, _, body = cell.partition("\n")
         if "[markdown]" in kind:
             parts.append(re.sub(r"^# ?", "", body.strip(), flags=re.MULTILINE))
@@ -45,10 +46,11 @@ def render(script: Path, folder: Path) -> str:
 
 def main(folder: Path) -> None:
     plt.switch_backend("agg")
+    os.environ["COLUMNS"] = "80"  # whatever the terminal's width
     (folder / "figures").mkdir(parents=True, exist_ok=True)
     for script in sorted(set(HERE.glob("*.py")) - {Path(__file__)}):
         print(script.name, flush=True)
-        (folder / f"{script.stem}.md").write_text(render(script, folder))
+        (folder / f"{script.stem}.md").write_text(render(script, folder), encoding="utf-8")
 
 
 if __name__ == "__main__":

@@ -65,12 +65,19 @@ means = {type: values.mean(axis=0) for type, values in explained.items()}
 
 figure, ax = plt.subplots(figsize=(7, 4.6), layout="constrained")
 spread = explained["lar"].std(axis=0)
-ax.fill_between(sizes["lar"], means["lar"] - spread, means["lar"] + spread, color="0.9")
-ax.plot(sizes["lar"], means["lar"], color="#0072B2", label="LAR, with one standard deviation")
+ax.fill_between(
+    sizes["lar"],
+    means["lar"] - spread,
+    means["lar"] + spread,
+    color="0.9",
+    label="LAR, one standard deviation either way",
+)
+ax.plot(sizes["lar"], means["lar"], color="#0072B2", label="LAR")
 ax.plot(sizes["lasso"], means["lasso"], "--", color="#D55E00", label="Lasso")
 ax.plot(sizes["stagewise"], means["stagewise"], "-.", color="#009E73", label="Stagewise")
 ax.plot(sizes["stepwise"], means["stepwise"], ":", color="black", label="Forward selection")
 ax.set(xlabel="Average number of terms", ylabel="Proportion explained", ylim=(0.75, 1))
+ax.set_title("Simulation on y ~ quad(.)", fontsize="medium")
 ax.legend(frameon=False, loc="lower center")
 ax.spines[["top", "right"]].set_visible(False)
 plt.show()
@@ -106,7 +113,7 @@ slope = -2 * np.interp(1000, lasso.norm, lasso.lambdas)
 ax = lasso.plot("norm", "rss")
 ax.plot([500, 1500], rss + slope * np.array([-500, 500]), "--", color="#D55E00")
 ax.plot(1000, rss, "^", color="#D55E00", label="Norm 1000, and the tangent there")
-ax.legend(frameon=False)
+ax.legend(fontsize="small", loc="center right")
 plt.show()
 
 # %% [markdown]
