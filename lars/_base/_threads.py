@@ -12,6 +12,7 @@ from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar, copy_context
 from functools import cache
 from itertools import islice
+from math import ceil
 from typing import Any, NamedTuple, TypeVar
 
 from lars._base._limits import memory_limit
@@ -21,6 +22,7 @@ Result = TypeVar("Result")
 
 LEAST_WORK = 3e5  # operations in a task, below which it is mostly Python and threads only queue
 CHUNK_WORK = 2e7  # operations handed to a worker at once, if tasks are smaller
+CHUNK_NUMBERS = 1 << 20  # the most that the tasks of one chunk may hold together
 MEMORY_SHARE = 1 / 4  # of the machine's memory, for all the workers together
 MOST_WORKERS = 8
 POLL = 0.1  # seconds; an endless wait cannot be interrupted on Windows
@@ -70,8 +72,7 @@ def in_order(
                 results.append(work(item))
             return results
 
-        rounds = -(-load.n_tasks * load.operations // (n_workers * CHUNK_WORK))
-        size = int(-(-load.n_tasks // (n_workers * rounds)))
+        size = _chunk_size(load, n_workers)
         futures = (pool.submit(copy_context().run, run, chunk) for chunk in _chunks(items, size))
         yield _collect(futures, 2 * n_workers)
 
@@ -97,6 +98,13 @@ def _blas() -> Any:
     from threadpoolctl import ThreadpoolController
 
     return ThreadpoolController().select(user_api="blas")
+
+
+def _chunk_size(load: Workload, n_workers: int) -> int:
+    """Return how many tasks to hand over at once, so that the workers get even shares."""
+    most = max(1, min(CHUNK_WORK / max(load.operations, 1), CHUNK_NUMBERS / max(load.numbers, 1)))
+    n_rounds = ceil(load.n_tasks / (n_workers * most))
+    return ceil(load.n_tasks / (n_workers * n_rounds))
 
 
 def _chunks(items: Iterable[Item], size: int) -> Iterator[list[Item]]:

@@ -107,7 +107,9 @@ def _map_trials(folds: Folds, whole: Solution, score: Callable[[Trial], Score]) 
     def run(split: Split) -> Score:
         return score(trial_of(folds.fold(split), whole.options))
 
-    scores, load = [], refit_workload(folds.problem, whole, len(folds.splits))
+    first = folds.splits[0]
+    rows_read = sum(len(folds.rows(cells)) for cells in first if cells is not None)
+    scores, load = [], refit_workload(folds.problem, whole, len(folds.splits), rows_read)
     with (
         Progress(whole.options.progress, "fold", len(folds.splits)) as progress,
         in_order(run, folds.splits, load) as results,

@@ -8,10 +8,13 @@ _SQUARES = 8  # two sets of sums, the Gram matrix, the tableau, and the path wit
 _VECTORS = 200  # of a value per row or per column, in a round of a working set
 
 
-def refit_workload(problem: Problem, solution: Solution, n_refits: int) -> Workload:
+def refit_workload(
+    problem: Problem, solution: Solution, n_refits: int, rows_read: float = 0
+) -> Workload:
+    """`rows_read` is the number of rows whose sums of products one refit must form."""
     n, p, n_knots = len(problem.table.y), problem.p, solution.path.n_steps + 1
     side = p if problem.with_gram else len(solution.path.columns)
     operations, numbers = n_knots * side**2, _SQUARES * side * max(side, n_knots)
-    if problem.with_gram:  # Together the refits make one more pass over the rows.
-        return Workload(n_refits, operations + n * p * p / n_refits, numbers + 8 * n)
+    if problem.with_gram:
+        return Workload(n_refits, operations + rows_read * p * p, numbers + 8 * n)
     return Workload(n_refits, operations + 10 * n * p, numbers + _VECTORS * (n + p))

@@ -22,9 +22,10 @@ def threads_used(load):
         return set(results)
 
 
-def test_results_come_in_order_and_items_are_drawn_just_ahead(three_threads):
+@pytest.mark.parametrize("load", [HEAVY, Workload(100, 1e6, 1e6)], ids=["slow", "bulky"])
+def test_results_come_in_order_and_items_are_drawn_just_ahead(three_threads, load):
     drawn = []
-    with in_order(lambda k: -k, (drawn.append(k) or k for k in range(100)), HEAVY) as results:
+    with in_order(lambda k: -k, (drawn.append(k) or k for k in range(100)), load) as results:
         for k, result in enumerate(results):
             assert result == -k
             assert len(drawn) <= k + 8
@@ -74,9 +75,11 @@ def test_a_task_runs_its_own_tasks_itself(three_threads):
         assert all(results)
 
 
-@pytest.mark.parametrize("use_gram", [True, False])
-def test_seeded_results_do_not_depend_on_the_threads(monkeypatch, use_gram):
-    fit, tables = lars.lars(*gaussian(60, 8), use_gram=use_gram), []
+@pytest.mark.parametrize(
+    "options", [{}, {"use_gram": False}, {"type": "lar", "group": [0, 0, 1, 1, 2, 2, 3, 4]}]
+)
+def test_seeded_results_do_not_depend_on_the_threads(monkeypatch, options):
+    fit, tables = lars.lars(*gaussian(60, 8), **options), []
     monkeypatch.setattr(_threads, "LEAST_WORK", 0)
     for n_threads in (1, 3):
         monkeypatch.setattr(_threads, "allowed_threads", lambda n=n_threads: n)
