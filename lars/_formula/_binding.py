@@ -2,6 +2,7 @@
 
 import copy
 import inspect
+import re
 from collections import Counter
 from collections.abc import Collection, Mapping
 from functools import reduce
@@ -135,10 +136,15 @@ class Binder:
         if found is _ABSENT or role != "python":
             raise ValueError(
                 f"{name!r} is neither a column of the data nor a number, string or vector in "
-                f"the calling scope.{suggest(name, self.columns)}"
+                f"the calling scope.{suggest(name, self.columns) or self._unsplit(name)}"
             )
         self.objects[name] = found if callable(found) else copy.deepcopy(found)
         return PythonObject(name)
+
+    def _unsplit(self, name: str) -> str:
+        """Say so if a name is part of a header that was read with the wrong separator."""
+        joined = next((c for c in self.columns if name in re.split(r"[;\t|,]", c)), None)
+        return f" It is part of the name {joined!r}: check sep= in read_csv." if joined else ""
 
     def _bind_r_call(self, node: Call, role: str) -> Bound:
         function = "polym" if self._is_poly_of_several(node) else node.function

@@ -14,14 +14,21 @@ _MARKS = "\t\n\r _-\u2013\u2014,;:!?.'\"()[]{}@*/\\&#%`^\u00b0+\u00b1<=>|~\u2264
 _RANKS = {ord(mark): rank for rank, mark in enumerate(_MARKS)}
 _LETTERS = str.maketrans({"ø": "o", "æ": "ae", "œ": "oe", "ł": "l", "đ": "d", "ð": "d"})
 
-_INVISIBLE = re.compile(r"[\s\u00ad\u200b-\u200f\u2060\ufeff]")
+_INVISIBLE = re.compile(r"[\s\x00-\x1f\u00ad\u200b-\u200f\u2060\ufeff]")
 _NUMBER = re.compile(
     r"\(?[-+\u2212<>]?[$€£]? ?-?[.,]?\d+(?:[.,' \u00a0\u202f]\d+)*\.?(?:[eE][-+]?\d+)? ?[%$€£]?\)?"
+    r"|\d+[.,]\d+-"
+)
+_MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
+_DATE = re.compile(
+    rf"(?:\d{{4}}([-/.])\d\d?\1\d\d?|\d\d?([-/.])\d\d?\2\d{{4}}|\d\d?/\d\d?/\d\d"
+    rf"|\d\d?[- ]{_MONTH}[- ]\d{{2,4}}|{_MONTH} \d\d?,? \d{{4}})(?:[ T]\d\d?:.*)?",
+    re.IGNORECASE,
 )
 _BLANKS = {"", ".", "..", "-", "--", "?", "na", "n/a", "n.a.", "nan", "null", "none", "missing"}
 _BLANKS |= {"inf", "-inf", "#n/a", "#div/0!", "#value!", "#null!"}
-# Text is taken for numbers when this share of its distinct values, blanks aside, look like them.
-_NUMERIC_SHARE = 0.8
+# Text is taken for numbers or dates when this share of its distinct values, blanks aside, look so.
+_MATCHING_SHARE = 0.8
 # Past this many levels, a column with two rows or fewer to a level is taken for an identifier.
 _FEW_LEVELS = 20
 
@@ -77,15 +84,28 @@ def _spelt_out(labels: list[str]) -> str:
 
 def refuse_numbers_as_text(name: str, labels: Collection[str]) -> None:
     """Refuse a text column whose values are really numbers."""
-    filled = [label for label in labels if label.strip().casefold() not in _BLANKS]
-    numeric = sum(_NUMBER.fullmatch(label.strip()) is not None for label in filled)
-    if numeric and numeric >= _NUMERIC_SHARE * len(filled):
+    if _look_like(_NUMBER, labels) and not _look_like(_DATE, labels):
         example = min(labels, key=lambda label: (_is_float(label), label))
         raise ValueError(
             f"Column {name} is text that looks like numbers, with values such as {example!r}. "
             "Convert it to numbers (see decimal=, thousands= and na_values= in pandas.read_csv), "
             f"or write factor({name}) if the values are categories."
         )
+
+
+def warn_of_dates_as_text(name: str, labels: Collection[str]) -> None:
+    if _look_like(_DATE, labels):
+        warn_briefly(
+            f"Column {name} is text that looks like dates, such as {max(labels)!r}, and each gets "
+            "a column of its own. For a trend, convert it with pandas.to_datetime. To keep it as "
+            f"it is, write factor({name})."
+        )
+
+
+def _look_like(pattern: re.Pattern[str], labels: Collection[str]) -> bool:
+    filled = [label for label in labels if label.strip().casefold() not in _BLANKS]
+    matches = sum(pattern.fullmatch(label.strip()) is not None for label in filled)
+    return matches > 0 and matches >= _MATCHING_SHARE * len(filled)
 
 
 def _is_float(label: str) -> bool:

@@ -1,6 +1,7 @@
 """Columns as they come from files: untidy levels, large codes, ties and rounding noise."""
 
 import functools
+import io
 import pickle
 from fractions import Fraction
 
@@ -163,3 +164,26 @@ def test_a_small_real_spread_is_kept():
 def test_poly_does_not_count_rounding_as_a_third_value():
     with pytest.raises(ValueError, match="differ by more than rounding"):
         build("y ~ poly(x, 2)", {"x": [0.3, 0.1 + 0.2, 1, 1], "y": range(4)}, scope={})
+
+
+@pytest.mark.parametrize(
+    "style", ["%Y-%m-%d", "%d/%m/%Y", "%d.%m.%Y", "%d %b %Y", "%m/%d/%y 9:30"]
+)
+def test_dates_that_were_read_as_text_get_a_warning(style):
+    data = {"day": pd.date_range("2021-01-30", periods=3).strftime(style), "y": range(3)}
+    with pytest.warns(LarsWarning, match=r"day is text that looks like dates.*factor\(day\)"):
+        _, rows = build("y ~ day", data, scope={})
+    assert_array_equal(build("y ~ factor(day)", data, scope={})[1].x, rows.x)
+
+
+def test_row_names_from_a_file_get_a_warning_in_dot():
+    data = pd.read_csv(io.StringIO('"","a","y"\n"1",5,2\n"2",7,3\n'))
+    with pytest.warns(LarsWarning, match="row names.*index_col=0"):
+        build("y ~ .", data, scope={})
+    assert build("y ~ . - `Unnamed: 0`", data, scope={})[0].columns == ("a",)
+    assert build("y ~ . + `Unnamed: 0`", data, scope={})[0].columns == ("Unnamed: 0", "a")
+
+
+def test_a_file_read_with_the_wrong_separator_is_recognized():
+    with pytest.raises(ValueError, match="part of the name 'a;y': check sep="):
+        build("y ~ a", pd.read_csv(io.StringIO("a;y\n1;2\n")), scope={})

@@ -170,6 +170,7 @@ def test_index_labels_are_not_taken_for_positions(plants):
         (["u"] * 4, "x has only one level, 'u'"),
         (["1,5", "2,25", "3", "3"], r"x is text that looks like numbers.*'1,5'.*factor\(x\)"),
         (["1,234", "987", "12", "12"], "looks like numbers.*'1,234'"),
+        (["0.5-", "1.5", "2.25-", "1.5"], "looks like numbers.*'0.5-'"),
         (["12%", "7%", "7%", "30%"], "looks like numbers.*'12%'"),
         (["1.5", ".", "2", "2"], r"looks like numbers.*'\.'"),
         ([1.5, "n/a", 2, 2], "looks like numbers.*'n/a'"),
