@@ -62,7 +62,8 @@ cdef class Stepper:
     `coef`, `signs` (of the step that led here; 0 for inactive), `correlations`, `lambda_` and
     `rss` describe the knot. An infinite `lambda_` means the start of a path, and an infinite
     weight keeps a column out. No more than `max_rank` columns are independent, and the path
-    stops before a correlation could be wrong by `max_error`.
+    stops before a correlation could be wrong by `max_error`. Tied columns are tried in `order`,
+    by default their own.
     """
 
     cdef readonly Tableau tableau
@@ -81,13 +82,14 @@ cdef class Stepper:
     cdef signed char* sides
     cdef signed char* waiting  # per column: it was tied at a knot, but collinear
     cdef int* tied
+    cdef int* order  # in which tied columns are tried
     cdef readonly int status
     cdef readonly bint untidy  # some knot is redundant, or lacks its Rss
 
     def __init__(self, Tableau tableau, int kind, bint positive, double goal, int max_rank,
                  double max_error, weights, const double[::1] coef, const signed char[::1] signs,
                  const double[::1] correlations, double lambda_, double rss,
-                 TermRule terms=None):
+                 TermRule terms=None, const Py_ssize_t[::1] order=None):
         cdef int j
         self.tableau, self.terms, self.n = tableau, terms, tableau.size
         self.kind, self.positive, self.goal = kind, positive, goal
@@ -100,8 +102,10 @@ cdef class Stepper:
         self.sides = <signed char*>take(&self.scratch, self.n, 1)
         self.waiting = <signed char*>take(&self.scratch, self.n, 1)
         self.tied = <int*>take(&self.scratch, self.n, sizeof(int))
+        self.order = <int*>take(&self.scratch, self.n, sizeof(int))
         with nogil:
             for j in range(self.n):
+                self.order[j] = j if order is None else order[j]
                 self.coef[j], self.signs[j] = coef[j], signs[j]
                 self.correlations[j] = correlations[j]
             self.status = self.resume()
@@ -166,7 +170,7 @@ cdef class Stepper:
         self.size = 1
         for j in range(self.n):
             self.size += fabs(self.coef[j])
-            if self.signs[j] and not self.enter(j, self.signs[j]):
+            if self.signs[j] and not (self.tableau.active[j] or self.enter(j, self.signs[j])):
                 return C_IMPRECISE
         self.tableau.solve()
         if self.lambda_ == INFINITY:
@@ -208,11 +212,12 @@ cdef class Stepper:
         They are the inactive ones on their bound (2.9); for the Lasso, the active ones at zero
         (3.6); and for Stagewise, all active ones (3.12).
         """
-        cdef int j, sign
+        cdef int i, j, sign
         cdef double bound, c, near = NOISE_CEILING * self.size
         cdef bint all_open = self.kind == C_STAGEWISE, zeros_open = self.kind == C_LASSO
         self.n_tied = 0
-        for j in range(self.n):
+        for i in range(self.n):
+            j = self.order[i]
             sign, c, bound = self.signs[j], self.correlations[j], self.lambda_ * self.weights[j]
             # One test, rarely true, is much faster than a branch on whether j is active.
             if not (((sign == 0) & (bound - fabs(c) <= near))

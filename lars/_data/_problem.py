@@ -66,6 +66,13 @@ class Columns:
         """Return a column of residuals for each row of coefficients."""
         return self.y[:, None] - self.matrix.combine(coef.T)
 
+    def own_gram(self) -> np.ndarray:
+        """Return the lower triangle of the Gram matrix, formed from the rows."""
+        gram = self.matrix.cross_products(np.empty((len(self.y), 0), order="F"))
+        if self.ridge is not None:
+            gram[np.diag_indices(len(gram))] += self.ridge
+        return gram
+
     def sums_of_squares(self, coef: np.ndarray, residuals: np.ndarray) -> np.ndarray:
         """Return the Rss for each row of coefficients, given their residuals."""
         sums = np.einsum("ij,ij->j", residuals, residuals)
@@ -252,10 +259,7 @@ class Selection(Columns):
     def gram(self) -> np.ndarray:  # type: ignore[override]
         if self._problem.with_gram:
             return self._problem.gram.T[np.ix_(self.columns, self.columns)].T
-        gram = self.matrix.cross_products(np.empty((len(self.y), 0), order="F"))
-        if self.ridge is not None:
-            gram[np.diag_indices(len(gram))] += self.ridge
-        return gram
+        return self.own_gram()
 
 
 def cross_sums(table: Table, shift: np.ndarray) -> np.ndarray:

@@ -31,6 +31,13 @@ cdef inline void symv(int n, double alpha, const double* a, int ld, const double
     blas.dsymv(b"L", &n, &alpha, <double*>a, &ld, <double*>x, &one, &keep, y, &one)
 
 
+cdef inline void symm(int n, int k, double alpha, const double* a, int lda, const double* b,
+                      double* c) noexcept nogil:
+    """C += alpha A B, for B and C of k columns"""
+    cdef double keep = 1
+    blas.dsymm(b"L", b"L", &n, &k, &alpha, <double*>a, &lda, <double*>b, &n, &keep, c, &n)
+
+
 cdef inline void trsv(char trans, int n, const double* r, int ld, double* x) noexcept nogil:
     """x = op(R)^-1 x, for an upper triangle R"""
     cdef int one = 1

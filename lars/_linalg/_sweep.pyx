@@ -13,7 +13,7 @@ its own column, so the update of the rest can wait for dsyrk.
 from libc.math cimport fabs, sqrt
 from libc.string cimport memcpy
 
-from lars._linalg._blas cimport gemv, symv, syrk
+from lars._linalg._blas cimport gemm, gemv, symm, symv, syrk
 from lars._linalg._tableau cimport COLLINEAR, DOUBTFUL, INDEPENDENT, Standing, Tableau
 
 import numpy as np
@@ -31,7 +31,10 @@ cdef enum:
 
 
 cdef class SweepTableau(Tableau):
-    """SweepTableau(gram, correlations): reads the lower triangle, and changes neither."""
+    """SweepTableau(gram, correlations): reads the lower triangle, and changes neither.
+
+    `gram` may be larger than `correlations` is long. That leaves room for `carry_over` to grow.
+    """
 
     cdef const double[::1, :] gram
     cdef const double[::1] correlations
@@ -40,24 +43,95 @@ cdef class SweepTableau(Tableau):
     cdef double* diagonal        # always current
     cdef double* column
     cdef double* moved           # total change of each coefficient since the start
-    cdef int block, unwatched
+    cdef int ld, block, unwatched
     cdef int n_held[2]
     cdef double inflation, peak  # the worst inflation and the largest size met so far
 
     def __init__(self, const double[::1, :] gram, const double[::1] correlations):
-        cdef int j, size = gram.shape[0]
-        self.allocate(size)
+        cdef int j, size = correlations.shape[0], capacity = gram.shape[0]
+        self.allocate(capacity)
         self.gram, self.correlations = gram, correlations
         self.block = 8 if size < 86 else min(48, 8 + size // 8)  # Small stays off the threads.
-        self.swept = np.empty((size, size), order="F")
+        self.ld = capacity | 8  # A row whose stride is a power of two would evict itself.
+        self.swept = np.empty((self.ld, capacity), order="F")
         self.held[0], self.held[1] = self.columns(self.block), self.columns(self.block)
         self.diagonal, self.column, self.moved = self.columns(1), self.columns(1), self.columns(1)
-        self.inflation = 1
+        self.size, self.inflation = size, 1
         with nogil:
             for j in range(size):
                 memcpy(&self.swept[j, j], &gram[j, j], (size - j) * sizeof(double))
                 self.diagonal[j] = gram[j, j]
                 self.target[j] = correlations[j]
+
+    # Living on from one working set to the next, on a forward path.
+
+    def go_to(self, const signed char[::1] signs):
+        """Pivot until the columns with a sign are the active ones. False if that is not safe."""
+        cdef int j
+        cdef bint safe = True
+        with nogil:
+            for j in range(self.size):
+                if self.active[j] and not signs[j]:
+                    self.leave(j)
+            for j in range(self.size):
+                if signs[j] and not self.active[j]:
+                    safe = safe and self.standing(j) == INDEPENDENT and self.enter(j, 0)
+        return safe
+
+    def carry_over(self, const Py_ssize_t[::1] places, const double[::1, :] products,
+                   const double[::1] correlations):
+        """Put new columns in inactive or further places, and start from fresh correlations.
+
+        `products` has the Gram matrix's columns for those places.
+        """
+        cdef int i, j, k, size = products.shape[0], count = places.shape[0]
+        cdef double[::1, :] swept = self.swept
+        cdef double[::1, :] given = np.empty((size, count + 1), order="F")
+        cdef double[::1, :] taken = np.empty((size, count + 1), order="F")
+        cdef double[::1, :] corner = np.zeros((count + 1, count + 1), order="F")
+        cdef double value
+        with nogil:
+            self.apply_held(False)
+            self.apply_held(True)
+            for j in range(size):
+                for i in range(max(j, self.size), size):
+                    swept[i, j] = 0
+                swept[j, j] = self.diagonal[j]
+            # A column g, or the correlations, sweeps to g_N - S g_A: zero and g, split by rows.
+            for k in range(count + 1):
+                for i in range(size):
+                    value = products[i, k] if k < count else correlations[i]
+                    given[i, k] = -value * self.active[i]
+                    taken[i, k] = value + given[i, k]
+            symm(size, count + 1, 1, &swept[0, 0], self.ld, &given[0, 0], &taken[0, 0])
+            # The rows of S for the new places were stale, and are the new columns themselves.
+            gemm(b"T", b"N", count, count + 1, size, &taken[0, 0], size, &given[0, 0], size,
+                 &corner[0, 0], count + 1)
+            for k in range(count + 1):
+                for i in range(count):
+                    value = products[places[i], k] if k < count else correlations[places[i]]
+                    taken[places[i], k] = value + corner[i, k]
+            for k in range(count):
+                j = places[k]
+                memcpy(&swept[j, j], &taken[j, k], (size - j) * sizeof(double))
+                self.diagonal[j] = taken[j, k]
+            self.size, self.reach, self.peak = size, 0, 0
+            for j in range(size):
+                for k in range(count):
+                    if places[k] > j:
+                        swept[places[k], j] = taken[j, k]
+                self.target[j], self.moved[j] = taken[j, count], 0
+                self.reach += self.active[j] * fabs(self.target[j])
+        self.correlations = correlations
+
+    def is_accurate(self, double size):
+        """Whether the tableau has kept its error within bounds, for coefficients of this size."""
+        cdef bint accurate
+        with nogil:
+            accurate = self.fits_equations(size + self.reach)
+        return accurate
+
+    # The step loop's questions.
 
     cdef Standing standing(self, int j) noexcept nogil:
         if self.diagonal[j] * GRAM_INFLATION > 1:
@@ -101,9 +175,12 @@ cdef class SweepTableau(Tableau):
         self.n_held[drop] += 1
         self.write_column(j, fabs(inverse))
         if self.n_held[drop] == self.block:
-            syrk(b"N", self.size, self.block, 1 if drop else -1,
-                 self.held[drop], self.size, &self.swept[0, 0], self.size)
-            self.n_held[drop] = 0
+            self.apply_held(drop)
+
+    cdef void apply_held(self, bint drop) noexcept nogil:
+        syrk(b"N", self.size, self.n_held[drop], 1 if drop else -1, self.held[drop], self.size,
+             &self.swept[0, 0], self.ld)
+        self.n_held[drop] = 0
 
     cdef void read_column(self, int j) noexcept nogil:
         """Put column j, with the held updates applied, in `column`."""
@@ -152,20 +229,21 @@ cdef class SweepTableau(Tableau):
         return 2 * size * (NOISE + SWEEP_NOISE * sqrt(self.inflation))
 
     cdef bint drifted(self, double size) noexcept nogil:
-        """Compare `target` with the equations that define it, now and then."""
-        cdef int j
-        cdef double* misfit = self.held[0] + self.n_held[0] * self.size  # a free slot
         self.peak = max(self.peak, size)
         if size * COLLAPSE < self.peak:
             return True
-        if self.unwatched < WATCH:
-            return False
+        return self.unwatched >= WATCH and not self.fits_equations(size)
+
+    cdef bint fits_equations(self, double size) noexcept nogil:
+        """Compare `target` with the equations that define it."""
+        cdef int j
+        cdef double* misfit = self.held[0] + self.n_held[0] * self.size  # a free slot
         self.unwatched = 0
         for j in range(self.size):
             self.column[j] = self.moved[j] + self.active[j] * self.target[j]
             misfit[j] = self.correlations[j] - (self.pull[j] if self.active[j] else self.target[j])
-        symv(self.size, -1, &self.gram[0, 0], self.size, self.column, misfit)
+        symv(self.size, -1, &self.gram[0, 0], self.gram.shape[0], self.column, misfit)
         for j in range(self.size):
             if fabs(misfit[j]) > self.blur(size):
-                return True
-        return False
+                return False
+        return True

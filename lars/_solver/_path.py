@@ -15,6 +15,9 @@ class Knot(NamedTuple):
     signs: np.ndarray
     lambda_: float = np.inf
 
+    def on(self, columns: np.ndarray) -> "Knot":
+        return Knot(self.coef[columns], self.signs[columns], self.lambda_)
+
 
 class Path(NamedTuple):
     """Row k describes knot k, and the step that led there."""

@@ -7,12 +7,13 @@ import numpy as np
 from lars._base._limits import require_square
 from lars._base._tolerances import EXACT, FIT_NOISE
 from lars._core import FREE, Stepper
-from lars._data._problem import Columns
+from lars._data._problem import Columns, Remainder
 from lars._data._table import batches
 from lars._linalg._qr import QRTableau
 from lars._linalg._sweep import SweepTableau
+from lars._linalg._tableau import Tableau
 from lars._solver._families import Families
-from lars._solver._path import Knot
+from lars._solver._path import Knot, Path
 
 
 class Rules(NamedTuple):
@@ -27,12 +28,24 @@ def start_stepper(
 ) -> Stepper:
     """Pose the problem on the knot's residual, so that earlier rounding errors are left behind."""
     require_square(len(weights))
-    correlations, rss = data.remainder(knot.coef)
+    remainder = data.remainder(knot.coef)
     if precise:
         order = np.argsort(knot.signs == 0, kind="stable")
-        tableau: QRTableau | SweepTableau = QRTableau(data.root_at(order, knot.coef), order)
+        tableau: Tableau = QRTableau(data.root_at(order, knot.coef), order)
     else:
-        tableau = SweepTableau(data.gram, correlations)
+        tableau = SweepTableau(data.gram, remainder.correlations)
+    return stepper_on(tableau, data, weights, rules, knot, remainder)
+
+
+def stepper_on(
+    tableau: Tableau,
+    data: Columns,
+    weights: np.ndarray,
+    rules: Rules,
+    knot: Knot,
+    remainder: Remainder,
+    order: np.ndarray | None = None,
+) -> Stepper:
     return Stepper(
         tableau,
         kind=rules.kind,
@@ -43,11 +56,22 @@ def start_stepper(
         weights=weights,
         coef=knot.coef,
         signs=knot.signs,
-        correlations=correlations,
+        correlations=remainder.correlations,
         lambda_=knot.lambda_,
-        rss=rss,
+        rss=remainder.rss,
+        order=order,
         terms=rules.families.rule(data.columns, weights, knot) if rules.families else None,
     )
+
+
+def take_steps(
+    stepper: Stepper, columns: np.ndarray, n_steps: int
+) -> tuple[Path, np.ndarray | None]:
+    """Return a piece of path, and marks on its redundant knots or None if it is tidy."""
+    coef, signs, lambdas, rss, arc, redundant = stepper.run(n_steps)
+    waited = tuple([int(columns[j]) for j in stepper.waited()])
+    piece = Path(columns, coef, signs, lambdas, rss, arc, "complete", waited)
+    return piece, redundant if stepper.untidy else None
 
 
 def _backward_goal(weights: np.ndarray, knot: Knot) -> float:

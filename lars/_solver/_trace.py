@@ -5,11 +5,12 @@ import sys
 import numpy as np
 
 from lars._base._progress import Progress
-from lars._core import FINISHED, FREE, IMPRECISE, RUNNING, Stepper
+from lars._core import FINISHED, FREE, IMPRECISE, RUNNING
 from lars._data._problem import Problem
 from lars._solver._column_screen import ColumnScreen
 from lars._solver._path import Ending, Knot, Path, join
-from lars._solver._start import Rules, repair_rss, start_stepper
+from lars._solver._rounds import Rounds
+from lars._solver._start import Rules, repair_rss, start_stepper, take_steps
 from lars._solver._term_screen import TermScreen
 from lars._solver._working_set import Screen, WorkingSet
 
@@ -33,12 +34,13 @@ def trace(
     working_set = None
     if not (problem.with_gram or rules.backward):
         working_set = WorkingSet(_screen(problem, weights, rules), knot)
+        rounds = Rounds(problem, weights, rules, record.steps_left)
     precise = False
     while True:
         if working_set is None or working_set.would_take_all(knot, record.steps_left):
             status = _run_on_all(problem, weights, rules, knot, precise, record)
         else:
-            status = _run_on_set(problem, weights, rules, knot, precise, record, working_set)
+            status = _run_on_set(working_set, rounds, knot, precise, record)
         if status == FINISHED and not (rules.backward and record.any_penalized()):
             return record.path(problem, "complete")
         if status == IMPRECISE and precise:
@@ -99,12 +101,6 @@ class _Record:
         return path if ending == "complete" else path._replace(ending=ending)
 
 
-def _take_steps(stepper: Stepper, columns: np.ndarray, n_steps: int) -> tuple[Path, np.ndarray]:
-    coef, signs, lambdas, rss, arc, redundant = stepper.run(n_steps)
-    waited = tuple([int(columns[j]) for j in stepper.waited()])
-    return Path(columns, coef, signs, lambdas, rss, arc, "complete", waited), redundant
-
-
 def _run_on_all(
     problem: Problem, weights: np.ndarray, rules: Rules, knot: Knot, precise: bool, record: _Record
 ) -> int:
@@ -113,30 +109,22 @@ def _run_on_all(
     stepper = start_stepper(problem.select(columns), weights, rules, knot, precise)
     stride = min(4 * p + 8, 1 + (_QR_WORK if precise else _SWEEP_WORK) // (p * p))
     while True:
-        piece, redundant = _take_steps(stepper, columns, min(stride, record.steps_left))
-        record.add(piece, redundant if stepper.untidy else None)
+        piece, redundant = take_steps(stepper, columns, min(stride, record.steps_left))
+        record.add(piece, redundant)
         if stepper.status != RUNNING or record.steps_left <= 0:
             return stepper.status
 
 
 def _run_on_set(
-    problem: Problem,
-    weights: np.ndarray,
-    rules: Rules,
-    knot: Knot,
-    precise: bool,
-    record: _Record,
-    working_set: WorkingSet,
+    working_set: WorkingSet, rounds: Rounds, knot: Knot, precise: bool, record: _Record
 ) -> int:
     columns, n_steps = working_set.choose(knot, record.steps_left)
-    data = problem.select(columns)
-    start = Knot(knot.coef[columns], knot.signs[columns], knot.lambda_)
-    stepper = start_stepper(data, weights[columns], rules, start, precise)
-    piece, redundant = _take_steps(stepper, columns, n_steps)
-    n_right, interrupted = working_set.verify(piece, data.residuals(piece.coef))
+    piece, redundant, residuals, status = rounds.run(columns, knot, n_steps, precise)
+    n_right, interrupted = working_set.verify(piece, residuals)
     if n_right:
         if interrupted:
-            piece, redundant = piece.rows(slice(n_right)), redundant[:n_right]
-            redundant[-1] = False
-        record.add(piece.compact(), redundant if stepper.untidy else None)
-    return RUNNING if interrupted else stepper.status
+            piece = piece.rows(slice(n_right))
+            redundant = None if redundant is None else np.append(redundant[: n_right - 1], False)
+        waited = (*piece.waited, *working_set.screen.waited(piece))
+        record.add(piece.compact()._replace(waited=waited), redundant)
+    return RUNNING if interrupted else status

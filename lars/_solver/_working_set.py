@@ -12,6 +12,7 @@ from lars._solver._path import Knot, Path
 
 ROUND = 64  # columns that may enter between two checks
 SPARE = 6  # inactive columns in the set, for each of those
+LINGER = 1.5  # One stays while it ranks within this many times their number: joining costs more.
 MOST = 0.75  # a set with this share of the columns may as well have them all
 
 
@@ -52,7 +53,7 @@ class WorkingSet:
     def __init__(self, screen: Screen, knot: Knot) -> None:
         self.screen, self._p = screen, len(knot.coef)
         self._n_spare = SPARE * ROUND
-        self._pinned = np.zeros(self._p, bool)
+        self._pinned, self._chosen = np.zeros(self._p, bool), np.zeros(self._p, bool)
         screen.look_from(knot)
 
     def would_take_all(self, knot: Knot, steps_left: int) -> bool:
@@ -63,12 +64,12 @@ class WorkingSet:
         due, nearness = self.screen.rank(knot)
         chosen = (knot.coef != 0) | (knot.signs != 0) | self._pinned | due
         nearness[chosen] = -np.inf
-        spare = min(self._spare(steps_left), self._p)
-        nearest = np.argpartition(nearness, -spare)[-spare:]
-        chosen[nearest[nearness[nearest] > -np.inf]] = True
+        spare = self._spare(steps_left)
+        chosen |= _greatest(nearness, spare) | (_greatest(nearness, LINGER * spare) & self._chosen)
         chosen[0] |= not chosen.any()  # The step loop needs a column, even if none can enter.
         n_steps = min(int(np.ceil(ROUND / self.screen.columns_per_step)), steps_left)
-        return np.flatnonzero(self.screen.complete(chosen)), n_steps
+        self._chosen = self.screen.complete(chosen)
+        return np.flatnonzero(self._chosen), n_steps
 
     def verify(self, piece: Path, residuals: np.ndarray) -> tuple[int, bool]:
         """Return how many of the piece's knots are right, and whether to go on from there anew."""
@@ -93,6 +94,14 @@ class WorkingSet:
         """Return how many inactive columns to take: fewer for a last, short round."""
         entries = min(max(steps_left * self.screen.columns_per_step, ROUND // 8), ROUND)
         return max(1, int(self._n_spare * entries // ROUND))
+
+
+def _greatest(values: np.ndarray, count: float) -> np.ndarray:
+    """Mark up to `count` of the greatest values, but none of minus infinity."""
+    first = max(len(values) - int(count), 0)
+    marks = np.zeros(len(values), bool)
+    marks[np.argpartition(values, first)[first:]] = True
+    return marks & (values > -np.inf)
 
 
 def slack_at(coef: np.ndarray, max_error: float) -> np.ndarray:

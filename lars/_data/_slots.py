@@ -1,0 +1,51 @@
+"""A changing selection of a problem's columns, which pays only for the columns that are new."""
+
+import numpy as np
+
+from lars._data._problem import Columns, Problem
+from lars._data._table import batches, view
+
+COPY_ROWS = 8  # per slot; with no more rows than that, dense columns are kept side by side
+
+
+class Slots(Columns):
+    """Slot i holds column `columns[i]`. `gram` has room for `capacity` of them."""
+
+    def __init__(self, problem: Problem, columns: np.ndarray, capacity: int) -> None:
+        self._problem, self.y = problem, problem.y
+        self.max_rank, self.max_error = problem.max_rank, problem.max_error
+        n, size = len(self.y), len(columns)
+        copies = isinstance(problem.table.x, np.ndarray) and n <= COPY_ROWS * capacity
+        self._copy = np.empty((n, capacity), order="F") if copies else None
+        self.columns, self.capacity = columns[:0], capacity
+        self._hold(np.arange(size), columns)
+        self.gram = np.empty((capacity, capacity), order="F")
+        self.gram[:size, :size] = self.own_gram()
+
+    def replace(self, places: np.ndarray, columns: np.ndarray) -> np.ndarray:
+        """Put columns in some slots, old ones or the next new ones. Return their Gram columns."""
+        self._hold(places, columns)
+        n, size = self.matrix.shape
+        products = np.empty((size, len(places)), order="F")
+        for batch in batches(len(places), n, least=64):
+            products[:, batch] = self.matrix.correlate(
+                self.matrix.select(places[batch]).block(0, n)
+            )
+        if self.ridge is not None:
+            products[places, np.arange(len(places))] += self.ridge[places]
+        self.gram[:size, places], self.gram[places, :size] = products, products.T
+        return products
+
+    def _hold(self, places: np.ndarray, columns: np.ndarray) -> None:
+        problem, size = self._problem, max(len(self.columns), places.max(initial=0) + 1)
+        self.columns = np.resize(self.columns, size)
+        self.columns[places] = columns
+        self.xty = problem.xty[self.columns]
+        self.ridge = None if problem.ridge is None else problem.ridge[self.columns]
+        if self._copy is None:
+            self.matrix = problem.matrix.select(self.columns)
+            return
+        n = len(self._copy)
+        for batch in batches(len(places), n):
+            self._copy[:, places[batch]] = problem.matrix.select(columns[batch]).block(0, n)
+        self.matrix = view(self._copy[:, :size], None, None)
