@@ -82,9 +82,8 @@ cdef inline void reflect(int m, int n, double* a, int ld, double* work) noexcept
         a[i] = 0
 
 
-cdef inline void rotate(int n, double* a, int ld) noexcept nogil:
-    """Zero the second entry of A's first column by a Givens rotation of its top two rows."""
-    cdef double cosine, sine, length
-    lapack.dlartg(a, a + 1, &cosine, &sine, &length)
-    blas.drot(&n, a, &ld, a + 1, &ld, &cosine, &sine)
-    a[1] = 0
+cdef inline void givens(double* pair, double* turn) noexcept nogil:
+    """Zero the second of two numbers by a rotation, whose cosine and sine go in `turn`."""
+    cdef double length
+    lapack.dlartg(pair, pair + 1, turn, turn + 1, &length)
+    pair[0], pair[1] = length, 0

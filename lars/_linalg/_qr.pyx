@@ -10,8 +10,9 @@ M_low' r_low + M_top' h. Both are solved afresh at each knot, so error does not 
 """
 
 from libc.math cimport fabs, sqrt
+from libc.string cimport memcpy, memset
 
-from lars._linalg._blas cimport dot, reflect, rotate, swap, trsv
+from lars._linalg._blas cimport dot, givens, reflect, swap, trsv
 from lars._linalg._tableau cimport COLLINEAR, INDEPENDENT, Standing, Tableau
 
 import numpy as np
@@ -20,6 +21,9 @@ from lars._base import _tolerances
 
 cdef double NOISE = _tolerances.NOISE
 cdef double COLLINEAR_DISTANCE = _tolerances.COLLINEAR
+
+cdef enum:
+    ABREAST = 8  # columns that are rotated together, which hides each one's chain of latencies
 
 
 cdef class QRTableau(Tableau):
@@ -32,14 +36,16 @@ cdef class QRTableau(Tableau):
     cdef double[::1, :] factor
     cdef Py_ssize_t[::1] order, place  # inverse permutations
     cdef double[::1] h, work
-    cdef double* inflation  # per column
+    cdef double* inflation  # per column, once it has been asked for
+    cdef double* turns      # the cosines and sines of a drop's rotations
+    cdef bint tracks_inflation
     cdef int rows
     cdef bint solved
     cdef double residual  # length of the residual at the target, plus that of h
 
     def __init__(self, double[::1, :] factor, order):
         self.allocate(factor.shape[1] - 1)
-        self.exact, self.inflation = True, self.columns(1)
+        self.exact, self.inflation, self.turns = True, self.columns(1), self.columns(2)
         self.factor, self.rows = factor, factor.shape[0]
         self.order, self.place = np.array(order, np.intp), np.argsort(order)
         self.h, self.work = np.empty(self.size + 1), np.empty(self.size + 1)
@@ -71,18 +77,43 @@ cdef class QRTableau(Tableau):
         return True
 
     cdef void leave(self, int j) noexcept nogil:
-        cdef Py_ssize_t i
-        for i in range(self.place[j], self.rank - 1):
-            self.exchange(i, i + 1)
-            rotate(self.size + 1 - i, self.column(i) + i, self.rows)
+        """Move column j behind the active ones, and rotate them back into a triangle."""
+        cdef int i, count, first = self.place[j], last = self.rank - 1
+        cdef double* spare = &self.work[0]
+        memcpy(spare, self.column(first), (first + 1) * sizeof(double))
+        i = first
+        while i < last:  # A few columns at a time, so that they stay in the cache.
+            count = min(<int>ABREAST, last - i)
+            self.close_gap(first, i, count)
+            i += count
+        memset(self.column(last), 0, (last + 1) * sizeof(double))
+        memcpy(self.column(last), spare, (first + 1) * sizeof(double))
+        self.order[last], self.place[j] = j, last
+        turn(self.turns, first, last, self.column(last), self.rows, self.size + 1 - last)
         self.active[j] = False
-        self.add_inflation(self.rank - 1, -1)
+        self.add_inflation(last, -1)
         self.rank -= 1
         self.solved = False
+
+    cdef void close_gap(self, int first, int start, int count) noexcept nogil:
+        """Shift some columns left, apply the rotations so far, and find their own."""
+        cdef int i
+        cdef double* column
+        for i in range(start, start + count):
+            memcpy(self.column(i), self.column(i + 1), (i + 2) * sizeof(double))
+            self.order[i] = self.order[i + 1]
+            self.place[self.order[i]] = i
+        turn(self.turns, first, start, self.column(start), self.rows, count)
+        for i in range(start, start + count):
+            column = self.column(i)
+            turn(self.turns, start, i, column, self.rows, 1)
+            givens(column + i, self.turns + 2 * i)
 
     cdef void add_inflation(self, int k, double sign) noexcept nogil:
         """The last active column, k, adds the squares of column k of R^-1."""
         cdef int i
+        if not self.tracks_inflation:
+            return
         for i in range(k + 1):
             self.work[i] = i == k
         trsv(b"N", k + 1, self.column(0), self.rows, &self.work[0])
@@ -90,17 +121,25 @@ cdef class QRTableau(Tableau):
             self.inflation[self.order[i]] += sign * self.work[i] * self.work[i]
 
     cdef double inflation_of(self, int j) noexcept nogil:
+        cdef int k
+        if not self.tracks_inflation:
+            self.tracks_inflation = True
+            for k in range(self.rank):
+                self.add_inflation(k, 1)
         return self.inflation[j]
 
     cdef void solve(self) noexcept nogil:
         cdef int i, k = self.rank
         cdef double* r = self.column(self.size)
         cdef double* h = &self.h[0]
+        cdef bint pulled
         if self.solved:
             return
         for i in range(k):
             h[i] = self.pull[self.order[i]]
-        trsv(b"T", k, self.column(0), self.rows, h)
+        pulled = dot(k, h, h) > 0  # A forward path has no pull.
+        if pulled:
+            trsv(b"T", k, self.column(0), self.rows, h)
         for i in range(k):
             self.work[i] = r[i] - h[i]
         trsv(b"N", k, self.column(0), self.rows, &self.work[0])
@@ -109,8 +148,9 @@ cdef class QRTableau(Tableau):
             self.target[self.order[i]] = self.work[i]
             self.reach += fabs(self.work[i])
         for i in range(k, self.size):
-            self.target[self.order[i]] = (
-                dot(self.rows - k, self.column(i) + k, r + k) + dot(k, self.column(i), h))
+            self.target[self.order[i]] = dot(self.rows - k, self.column(i) + k, r + k)
+            if pulled:
+                self.target[self.order[i]] += dot(k, self.column(i), h)
         self.residual = self.distance(self.size) + sqrt(dot(k, h, h))
         self.solved = True
 
@@ -127,3 +167,30 @@ cdef class QRTableau(Tableau):
         if self.active[j]:
             return NOISE * size / 2
         return NOISE * ((self.residual if at_target else 1) + size * self.distance(self.place[j]))
+
+
+cdef void turn(const double* turns, int start, int stop, double* a, Py_ssize_t ld,
+               int count) noexcept nogil:
+    """Rotate rows i and i + 1 of `count` columns, for each i from `start` up to `stop`."""
+    cdef int j, whole = count - count % ABREAST
+    for j in range(count // ABREAST):
+        turn_abreast(turns, start, stop, a + j * ABREAST * ld, ld, ABREAST)
+    for j in range(whole, count):
+        turn_abreast(turns, start, stop, a + j * ld, ld, 1)
+
+
+cdef inline void turn_abreast(const double* turns, int start, int stop, double* a, Py_ssize_t ld,
+                              int count) noexcept nogil:
+    cdef int i, j
+    cdef double cosine, sine, lower
+    cdef double[ABREAST] upper
+    for j in range(count):
+        upper[j] = a[start + j * ld]
+    for i in range(start, stop):
+        cosine, sine = turns[2 * i], turns[2 * i + 1]
+        for j in range(count):
+            lower = a[i + 1 + j * ld]
+            a[i + j * ld] = cosine * upper[j] + sine * lower
+            upper[j] = cosine * lower - sine * upper[j]
+    for j in range(count):
+        a[stop + j * ld] = upper[j]
