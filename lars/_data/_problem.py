@@ -1,6 +1,5 @@
 """The standardized problem: centred, weighted columns Z and response y, all of unit length."""
 
-from copy import copy
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -64,7 +63,8 @@ class Columns:
 
     def residuals(self, coef: np.ndarray) -> np.ndarray:
         """Return a column of residuals for each row of coefficients."""
-        return self.y[:, None] - self.matrix.combine(coef.T)
+        fitted = self.matrix.combine(coef.T)
+        return np.subtract(self.y[:, None], fitted, out=fitted)
 
     def own_gram(self) -> np.ndarray:
         """Return the lower triangle of the Gram matrix, formed from the rows."""
@@ -96,16 +96,19 @@ class Columns:
             return root
         entries = np.sqrt(self.ridge[order])
         own_rows = np.column_stack([np.diag(entries), -entries * coef[order]])
-        return np.asfortranarray(root_of([root, own_rows]))
+        return root_of([root, own_rows])
 
     def root(self, order: np.ndarray, residual: np.ndarray) -> np.ndarray:
         """Return the triangular factor of [Z[:, order] residual]."""
         n, p = self.matrix.shape
-        blocks = (
-            np.column_stack([self.matrix.block(rows.start, rows.stop)[:, order], residual[rows]])
-            for rows in batches(n, p, least=2 * p)
-        )
-        return np.asfortranarray(root_of(blocks))
+
+        def block(rows: slice) -> np.ndarray:
+            both = np.empty((rows.stop - rows.start, len(order) + 1), order="F")
+            both[:, :-1] = self.matrix.block(rows.start, rows.stop).T[order].T
+            both[:, -1] = residual[rows].ravel()
+            return both
+
+        return root_of(map(block, batches(n, p, least=2 * p)))
 
 
 class Problem(Columns):
@@ -217,15 +220,20 @@ class Problem(Columns):
 
     def with_response(self, y: np.ndarray, length: float, xty: np.ndarray) -> "Problem":
         """Return the problem for `length` times another unit response, on the same columns."""
-        other = copy(self)
+        other = self._copy()
         other.matrix, other.y, other.xty, other.sums = self.matrix, y, xty, None
         other.scales = self.scales._replace(length=np.append(self.scales.length[:-1], length))
         other.max_error = PROMISED * np.abs(xty).max(initial=0)
         return other
 
+    def _copy(self) -> "Problem":
+        other = object.__new__(type(self))  # Ten times as fast as copy.copy, on a small refit.
+        vars(other).update(vars(self))
+        return other
+
     def with_ridge(self, penalties: np.ndarray) -> "Problem":
         """Return the problem with a row of sqrt(penalty) below each column, at unit length."""
-        other, stretch = copy(self), np.sqrt(1 + penalties)
+        other, stretch = self._copy(), np.sqrt(1 + penalties)
         vars(other).pop("matrix", None)
         other.ridge, other.max_rank = penalties / (1 + penalties), self.p
         other.scales = self.scales._replace(length=self.scales.length * np.append(stretch, 1))
@@ -255,7 +263,7 @@ class Selection(Columns):
     def matrix(self) -> Matrix:  # type: ignore[override]
         return self._problem.matrix.select(self.columns)
 
-    @property
+    @cached_property
     def gram(self) -> np.ndarray:  # type: ignore[override]
         if self._problem.with_gram:
             return self._problem.gram.T[np.ix_(self.columns, self.columns)].T

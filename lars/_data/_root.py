@@ -3,14 +3,35 @@
 from collections.abc import Iterable
 
 import numpy as np
-from scipy.linalg import qr
+from scipy.linalg.lapack import dgemqrt, dgeqrt
+
+TOGETHER = 96  # the most columns that are reflected together
+CALL_WORK = 10**10  # operations in one call of LAPACK, which Ctrl-C cannot stop
 
 
 def root_of(blocks: Iterable[np.ndarray]) -> np.ndarray:
-    """Return the triangular factor R of the stacked blocks, of which there is at least one."""
+    """Return the triangular factor R of the stacked blocks, which may be overwritten.
+
+    There is at least one block. R is in column-major order.
+    """
     root = None
     for block in blocks:
-        stack = block if root is None else np.vstack([root, block])
-        root = qr(stack, mode="raw", check_finite=False)[1]
+        root = _triangle(block if root is None else np.vstack([root, block]))
     assert root is not None
+    return root
+
+
+def _triangle(rest: np.ndarray) -> np.ndarray:
+    rank, done = min(rest.shape), 0
+    root = np.zeros((rank, rest.shape[1]), order="F")
+    while done < rank:
+        rest = np.asfortranarray(rest)
+        width = min(rank - done, max(TOGETHER, CALL_WORK // rest.size))
+        together = min(width, TOGETHER, 8 + width // 8)
+        panel, turns, _ = dgeqrt(together, rest[:, :width], overwrite_a=True)
+        rows = slice(done, done := done + width)
+        root[rows, rows] = np.tril(panel[:width].T).T
+        if done < root.shape[1]:
+            rest = dgemqrt(panel, turns, rest[:, width:], trans="T", overwrite_c=True)[0]
+            root[rows, done:], rest = rest[:width], rest[width:]
     return root
