@@ -123,7 +123,7 @@ cdef class DenseMatrix:
         """Z' residuals. A large x goes to BLAS as it is, if few columns lose digits that way."""
         x, rows, root_weights, columns, shift, nudge, scale = self.parts
         residuals = np.asfortranarray(residuals)
-        whole = rows is None and columns is None and x.flags.forc
+        whole = 2 * self.n >= len(x) and columns is None and x.flags.forc
         if x.size < TILE or scale is None or not whole:
             return self.multiply(residuals, True, None)
         ones = np.ones(self.n) if root_weights is None else root_weights
@@ -132,7 +132,13 @@ cdef class DenseMatrix:
         if len(far) > self.p // 4:
             return self.multiply(residuals, True, None)
         weighted = residuals * ones[:, None]
-        products = DenseMatrix(x).correlate(weighted)
+        padded = weighted
+        if rows is not None:
+            padded = np.zeros((len(x), weighted.shape[1]), order="F")
+            padded[rows] = weighted
+        products = DenseMatrix(x).correlate(padded)
+        if rows is not None and not np.isfinite(products).all():  # from a row that is not in use
+            return self.multiply(residuals, True, None)
         products *= scale[:, None]
         for column, total in zip(products.T, weighted.sum(axis=0)):
             column -= total * means
