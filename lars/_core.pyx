@@ -132,6 +132,9 @@ cdef class Stepper:
         with nogil:
             self.record(&coef[0, 0], &signs[0, 0], &knots[0, 0])
             while k < n_steps and self.status == C_RUNNING and self.step():
+                if self.lambda_ == 0 and not memcmp(&coef[k, 0], self.coef, 8 * self.n):
+                    # Only rounding was left, so the step before this one was the last.
+                    memcpy(self.signs, &signs[k, 0], self.n)
                 k += 1
                 self.record(&coef[k, 0], &signs[k, 0], &knots[k, 0])
                 self.mark_redundant(&signs[k - 1, 0], &knots[k - 1, 0], &knots[k, 0])
