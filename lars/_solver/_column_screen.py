@@ -7,10 +7,12 @@ most d more than at the worse anchor. Only the columns that this cannot clear ar
 """
 
 import numpy as np
+from scipy.linalg.blas import dger
 
 from lars._base._tolerances import EPSILON
 from lars._data._problem import Problem
 from lars._data._table import batches
+from lars._solver._copies import find_copies
 from lars._solver._path import Knot, Path
 from lars._solver._working_set import Faults, Ranking, knots_right, slack_at, touches
 
@@ -20,11 +22,16 @@ LOOK_AHEAD = 8  # knots beyond a known fault at which further faults are of use
 
 class ColumnScreen:
     columns_per_step = 1.0
-    _sizes: np.ndarray  # of all correlations at the latest knot; signed on a positive path
+    _latest: np.ndarray  # the correlations at the latest knot
 
     def __init__(self, problem: Problem, weights: np.ndarray, positive: bool) -> None:
         self._problem, self._positive = problem, positive
         self._eligible = np.isfinite(weights) & (weights > 0)
+        self._ratios: np.ndarray | None = None  # correlations over lambda, when last ranked
+        # A ridge penalty tells copies apart.
+        among = np.flatnonzero(self._eligible & (problem.ridge is None))
+        self._copies = find_copies(problem, weights, among, signed=positive)
+        self._eligible[self._copies.columns] = False
         self._weights = np.where(self._eligible, weights, 1)
         # A column outside the model meets only the data's own rows of the residual.
         self._lengths = 1.0 if problem.ridge is None else np.sqrt(1 - problem.ridge + EPSILON)
@@ -32,33 +39,44 @@ class ColumnScreen:
         self._typical = np.median(reaches) if len(reaches) else 1.0
 
     def look_from(self, knot: Knot) -> None:
-        self._sizes = self._size_of(self._problem.correlations_at(knot.coef))
+        self._latest = self._problem.correlations_at(knot.coef)
 
     def rank(self, knot: Knot) -> Ranking:
-        nearness = np.where(self._eligible, self._sizes / self._weights, -np.inf)
+        """Theta changes its direction slowly, so look as far ahead as it has just come."""
+        nearness = np.where(self._eligible, self._size_of(self._latest) / self._weights, -np.inf)
         lambda_ = max(nearness.max(), 0) if knot.lambda_ == np.inf else knot.lambda_
         slack = slack_at(knot.coef[None], self._problem.max_error)
-        due = self._eligible & touches(self._sizes, lambda_ * self._weights, slack)
+        due = touches(nearness * self._weights, lambda_ * self._weights, slack)
+        if lambda_:
+            ratios = self._latest / lambda_
+            if self._ratios is not None:
+                ahead = self._size_of(2 * ratios - self._ratios) * lambda_ / self._weights
+                np.maximum(nearness, ahead, out=nearness, where=self._eligible)
+            self._ratios = ratios
         return Ranking(due, nearness)
 
     def complete(self, chosen: np.ndarray) -> np.ndarray:
         return chosen
 
     def waited(self, path: Path) -> list[int]:
-        return []
+        copies, originals = self._copies
+        if not len(copies):
+            return []
+        tied = np.append(path.columns[path.signs.any(axis=0)], path.waited)
+        return copies[np.isin(originals, tied)].tolist()
 
     def faults(self, piece: Path, residuals: np.ndarray) -> Faults:
         slack = slack_at(piece.coef, self._problem.max_error)
         suspects = self._suspects(piece, residuals, slack)
         n_knots = len(piece.lambdas)
-        n_right = np.full(len(suspects), n_knots)
+        n_right = np.full(len(suspects), float(n_knots))
         for batch in batches(len(suspects), 4 * max(residuals.shape)):
-            columns, knots = suspects[batch], slice(n_right.min() + LOOK_AHEAD)
+            columns, knots = suspects[batch], slice(int(n_right.min()) + LOOK_AHEAD)
             sizes = self._problem.matrix.select(columns).correlate(residuals[:, knots])
             sizes = self._size_of(sizes)
             bounds = np.outer(self._weights[columns], piece.lambdas[knots])
             touched = touches(sizes, bounds, slack[knots])
-            n_right[batch] = knots_right(touched, sizes > bounds + slack[knots], n_knots)
+            n_right[batch] = knots_right(touched, sizes - bounds - slack[knots], n_knots)
         return Faults(suspects, n_right)
 
     def _suspects(self, piece: Path, residuals: np.ndarray, slack: np.ndarray) -> np.ndarray:
@@ -70,23 +88,23 @@ class ColumnScreen:
         )
         # The first knot's correlations are known from the round before.
         anchors = [*anchors[1:], *range(n_open, len(lambdas))]
-        peak = self._sizes / lambdas[0] if n_open else np.zeros(self._problem.p)
+        peak = self._size_of(self._latest) / lambdas[0] if n_open else np.zeros(self._problem.p)
         for batch in batches(len(anchors), self._problem.p, least=16):
             knots = anchors[batch]
-            sizes = self._size_of(self._problem.matrix.correlate(residuals[:, knots]))
-            for k, size in zip(knots, sizes.T, strict=True):
+            correlations = self._problem.matrix.correlate(residuals[:, knots])
+            for k, size in zip(knots, map(self._size_of, correlations.T), strict=True):
                 if lambdas[k]:
                     np.maximum(peak, size / lambdas[k], out=peak)
                 else:
                     peak[size > slack[k]] = np.inf
-            self._sizes = sizes[:, -1].copy()
+            self._latest = correlations[:, -1].copy()
         margin = deviation * self._lengths + 2 * (slack[:n_open] / lambdas[:n_open]).max(initial=0)
         suspect = self._eligible & (peak + margin >= self._weights)
         suspect[piece.columns] = False
         return np.flatnonzero(suspect)
 
     def _size_of(self, correlations: np.ndarray) -> np.ndarray:
-        return correlations if self._positive else np.abs(correlations, out=correlations)
+        return correlations if self._positive else np.abs(correlations)
 
 
 def _anchors(theta: np.ndarray, allowed: float) -> tuple[list[int], float]:
@@ -99,9 +117,10 @@ def _anchors(theta: np.ndarray, allowed: float) -> tuple[list[int], float]:
         if stop - start < 2:
             continue
         chord = theta[:, stop] - theta[:, start]
-        offsets = theta[:, start + 1 : stop] - theta[:, [start]]
-        along = np.einsum("i,ij->j", chord, offsets) / (np.square(chord).sum() or 1)
-        offsets -= np.outer(chord, along.clip(0, 1))
+        offsets = theta[:, start + 1 : stop] - theta[:, start, None]
+        length, along = np.square(chord).sum(), np.einsum("i,ij->j", chord, offsets)
+        share = (along / (length or 1)).clip(0, 1)
+        offsets = dger(-1.0, chord, share, a=offsets, overwrite_a=True)
         distances = np.sqrt(np.einsum("ij,ij->j", offsets, offsets))
         if distances.max() <= allowed:
             worst = max(worst, distances.max())

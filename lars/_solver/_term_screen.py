@@ -53,14 +53,14 @@ class TermScreen:
         slack = slack_at(piece.coef, self._problem.max_error)
         admissions = families.admissions[:, None]
         scores, roots = families.scores(energies, admissions <= lambdas)
-        passed = scores * roots > lambdas * (1 + SAME) * roots + slack
+        excess = (scores - lambdas * (1 + SAME)) * roots - slack
         # While a knot's terms are admitted one by one, a family's score is highest when those
         # of them that score below lambda have gone, and the others have not.
         strong = energies > families.prices[:, None] * np.square(lambdas)
         waiting = (admissions < lambdas) | ((admissions == lambdas) & strong)
         scores, roots = families.scores(energies, waiting)
         touched = touches(scores * roots, lambdas * (1 - 2 * SAME) * roots, slack)
-        n_right = knots_right(touched, passed, len(lambdas))
+        n_right = knots_right(touched, excess, len(lambdas))
         n_right[families.prices == 0] = len(lambdas)
         n_right[families.term_of[piece.columns]] = len(lambdas)
         suspects = np.flatnonzero((n_right < len(lambdas))[families.term_of])

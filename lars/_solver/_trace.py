@@ -33,7 +33,7 @@ def trace(
         return Path(np.arange(0), *empty, np.zeros(1), np.ones(1), np.zeros(1))
     working_set = None
     if not (problem.with_gram or rules.backward):
-        working_set = WorkingSet(_screen(problem, weights, rules), knot)
+        working_set = WorkingSet(_screen(problem, weights, rules), knot, len(problem.table.y))
         rounds = Rounds(problem, weights, rules, record.steps_left)
     precise = False
     while True:
@@ -42,16 +42,23 @@ def trace(
         else:
             status = _run_on_set(working_set, rounds, knot, precise, record)
         if status == FINISHED and not (rules.backward and record.any_penalized()):
-            return record.path(problem, "complete")
+            ending: Ending = "complete"
+            break
         if status == IMPRECISE and precise:
-            return record.path(problem, "imprecise")
+            ending = "imprecise"
+            break
         if status != IMPRECISE and record.pieces and record.steps_left <= 0:
-            return record.path(problem, "truncated")
+            ending = "truncated"
+            break
         precise = precise or status == IMPRECISE
         if record.n_knots > 1:
             knot = record.pieces[-1].last_knot(problem.p)
         else:
             record.clear()
+    path = record.path(problem, ending)
+    if working_set is None:
+        return path
+    return path._replace(waited=tuple(sorted({*path.waited, *working_set.screen.waited(path)})))
 
 
 def _screen(problem: Problem, weights: np.ndarray, rules: Rules) -> Screen:
@@ -125,6 +132,5 @@ def _run_on_set(
         if interrupted:
             piece = piece.rows(slice(n_right))
             redundant = None if redundant is None else np.append(redundant[: n_right - 1], False)
-        waited = (*piece.waited, *working_set.screen.waited(piece))
-        record.add(piece.compact()._replace(waited=waited), redundant)
+        record.add(piece.compact(), redundant)
     return RUNNING if interrupted else status

@@ -10,8 +10,9 @@ import numpy as np
 from lars._base._tolerances import IGNORED, NOISE_CEILING, VERIFY
 from lars._solver._path import Knot, Path
 
-ROUND = 64  # columns that may enter between two checks
-SPARE = 6  # inactive columns in the set, for each of those
+ROUND = 64  # columns that may enter between two checks, at first
+LONGEST = 3  # A round may grow to this many times that, once the model is large.
+SPARE = 6  # inactive columns in the set, for each column of a first round
 LINGER = 1.5  # One stays while it ranks within this many times their number: joining costs more.
 MOST = 0.75  # a set with this share of the columns may as well have them all
 
@@ -27,7 +28,9 @@ class Faults(NamedTuple):
     """Columns outside the set that may have been needed."""
 
     columns: np.ndarray
-    n_right: np.ndarray  # for each, how many of the round's knots are right without it
+    # For each, how many of the round's knots are right without it. A fraction says how far into
+    # the next step it was needed.
+    n_right: np.ndarray
 
 
 class Screen(Protocol):
@@ -46,13 +49,17 @@ class Screen(Protocol):
         """Check the columns that a round left out."""
 
     def waited(self, path: Path) -> list[int]:
-        """Return the columns that were tied but collinear, and were kept out of the set."""
+        """Return the columns that were kept out of the set, but were tied and collinear."""
 
 
 class WorkingSet:
-    def __init__(self, screen: Screen, knot: Knot) -> None:
+    def __init__(self, screen: Screen, knot: Knot, n_rows: int) -> None:
         self.screen, self._p = screen, len(knot.coef)
-        self._n_spare = SPARE * ROUND
+        # A step costs the square of the set's size, and a check the size of x. Keep them in step.
+        balance = int(np.sqrt(n_rows * self._p))
+        self._least_spare = min(SPARE * ROUND, max(balance // 4, 2 * ROUND))
+        self._most_spare = max(self._least_spare, balance // 2)
+        self._n_spare, self._entries = self._least_spare, ROUND // 2 + 1
         self._pinned, self._chosen = np.zeros(self._p, bool), np.zeros(self._p, bool)
         screen.look_from(knot)
 
@@ -67,7 +74,7 @@ class WorkingSet:
         spare = self._spare(steps_left)
         chosen |= _greatest(nearness, spare) | (_greatest(nearness, LINGER * spare) & self._chosen)
         chosen[0] |= not chosen.any()  # The step loop needs a column, even if none can enter.
-        n_steps = min(int(np.ceil(ROUND / self.screen.columns_per_step)), steps_left)
+        n_steps = min(int(np.ceil(self._entries / self.screen.columns_per_step)), steps_left)
         self._chosen = self.screen.complete(chosen)
         return np.flatnonzero(self._chosen), n_steps
 
@@ -76,17 +83,19 @@ class WorkingSet:
         suspects, n_right = self.screen.faults(piece, residuals)
         n_knots = len(piece.lambdas)
         right = int(n_right.min(initial=n_knots))
-        if right > 1:
+        if right > 1:  # Without progress, the pinned columns only grow in number.
             self._pinned[:] = False
         if right == n_knots:
-            self._n_spare = max(self._n_spare * 3 // 4, SPARE * ROUND)
+            self._n_spare = max(self._n_spare * 3 // 4, self._least_spare)
+            longest = np.clip(np.count_nonzero(piece.signs[-1]) // 5, ROUND, LONGEST * ROUND)
+            self._entries = min(self._entries + max(self._entries // 4, ROUND // 4, 1), longest)
             return right, False
-        culprits = np.argsort(n_right, kind="stable")[: self._n_spare]
+        culprits = np.argsort(n_right, kind="stable")[: 1 + self._n_spare // 2]
         self._pinned[suspects[culprits[n_right[culprits] < n_knots]]] = True
-        if right <= 1:
-            self._pinned[piece.columns] = True  # Without progress the set only grows.
         if right < n_knots / 2:
-            self._n_spare += SPARE * ROUND
+            self._n_spare = min(self._n_spare + self._least_spare, self._most_spare)
+        share = max(right / n_knots * 7 / 8, 1 / 2)
+        self._entries = max(int(self._entries * share), ROUND // 4, 2)
         self.screen.look_from(piece.rows(slice(max(right, 1))).last_knot(self._p))
         return right, True
 
@@ -115,12 +124,17 @@ def touches(sizes: np.ndarray, bounds: np.ndarray, slack: np.ndarray) -> np.ndar
     return (sizes >= bounds - slack) & (bounds > 16 * slack)
 
 
-def knots_right(touched: np.ndarray, passed: np.ndarray, n_knots: int) -> np.ndarray:
-    """Count each row's knots before one past its bound, and up to one that touches it.
+def knots_right(touched: np.ndarray, excess: np.ndarray, n_knots: int) -> np.ndarray:
+    """Count each row's knots before one with an `excess` over its bound, and up to a touch.
 
     A knot is right if a column only touches its bound there, but the next step may not be.
     """
     first_touched, first_passed = (
-        np.where(marks.any(axis=1), marks.argmax(axis=1), n_knots) for marks in (touched, passed)
+        np.where(marks.any(axis=1), marks.argmax(axis=1), n_knots)
+        for marks in (touched, excess > 0)
     )
-    return np.minimum(first_passed, first_touched + 1)
+    n_right = np.minimum(first_passed, first_touched + 1).astype(float)
+    rows = np.flatnonzero((first_passed == n_right) & (n_right > 0) & (n_right < n_knots))
+    before, after = excess[rows, first_passed[rows] - 1], excess[rows, first_passed[rows]]
+    n_right[rows] += before / (before - after) / 2
+    return n_right

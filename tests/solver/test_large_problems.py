@@ -14,6 +14,10 @@ from support.oracle import judge
 import lars
 from lars._base import _limits
 from lars._base._progress import Progress
+from lars._data import _root
+from lars._data._slots import Slots
+from lars._linalg import _cholesky
+from lars._solver import _least_squares
 from lars._solver._working_set import WorkingSet
 
 
@@ -134,3 +138,82 @@ def test_a_change_to_any_one_entry_is_noticed():
         with pytest.raises(ValueError, match="has changed"):
             fit.check()
         x[place] *= -1
+
+
+@pytest.mark.parametrize("variant", VARIANTS, ids=label)
+def test_a_tableau_that_lives_across_rounds_gives_the_gram_path(variant, monkeypatch):
+    joined, replace = [], Slots.replace
+    monkeypatch.setattr(Slots, "replace", lambda *given: joined.append(1) or replace(*given))
+    x, y = gaussian(150, 900)
+    x -= (x / x.std(axis=0)).mean(axis=1, keepdims=True) * x.std(axis=0)  # for long positive paths
+    variant = variant | {"max_steps": 130}
+    expected = lars.lars(x, y, use_gram=True, **variant)
+    for same in (x, sparse.csr_array(x)):
+        fit = lars.lars(same, y, use_gram=False, **variant)
+        assert fit.actions == expected.actions
+        assert_close(fit.beta.T, expected.beta.T)
+    assert joined
+
+
+def test_a_carried_tableau_that_has_drifted_is_rebuilt(monkeypatch):
+    replace = Slots.replace
+    monkeypatch.setattr(Slots, "replace", lambda *given: replace(*given) * (1 + 1e-6))
+    x, y = gaussian(150, 900)
+    assert lars.lars(x, y).check() < 1e-11
+
+
+@pytest.mark.parametrize("variant", VARIANTS, ids=label)
+def test_copies_of_columns_take_no_room_and_the_first_enters(variant):
+    rng = np.random.default_rng(0)
+    documents, y = rng.integers(60, size=3000), rng.standard_normal(60)
+    x = np.eye(60)[:, documents] * rng.integers(1, 4, 3000)
+    fit, peak = peak_memory(lambda: lars.lars(x, y, **variant))
+    assert peak < 3 * x.nbytes
+    firsts = np.sort(np.unique(documents, return_index=True)[1])
+    assert_close(fit.beta.iloc[:, firsts], lars.lars(x[:, firsts], y, **variant).beta)
+    assert fit.check() < 1e-12
+    some = x[:, :700]
+    assert (
+        lars.lars(some, y, **variant).aliased
+        == lars.lars(some, y, use_gram=True, **variant).aliased
+    )
+
+
+def test_two_rows_make_every_column_a_copy():
+    x, y = gaussian(2, 40_000)
+    fit, peak = peak_memory(lambda: lars.lars(x, y, max_steps=1))
+    assert list(fit.entry) == ["x1"]
+    assert peak < 25 * x.nbytes
+
+
+def test_a_near_copy_or_a_cheaper_copy_is_not_left_out():
+    x, y = gaussian(30, 2000)
+    first = int(lars.lars(x, y, max_steps=1).actions[0][0].column[1:]) - 1
+    x[:, -1] = x[:, first]
+    assert list(lars.lars(x, y, max_steps=1, penalty_factor={"x2000": 0.999}).entry) == ["x2000"]
+    x[:, -1] += 1e-9 * np.sign(np.corrcoef(x[:, first], y)[0, 1]) * y
+    assert list(lars.lars(x, y, max_steps=1).entry) == ["x2000"]
+
+
+@pytest.mark.parametrize("gap", [1, 1e-5, 0])
+def test_sigma2_of_many_columns_is_that_of_least_squares(gap, monkeypatch):
+    for module, name in [
+        (_cholesky, "CALL_WORK"),
+        (_root, "CALL_WORK"),
+        (_least_squares, "STAGE_WORK"),
+    ]:
+        monkeypatch.setattr(module, name, 10**6)  # so that the work comes in several calls
+    x, y = gaussian(400, 250)
+    x[:, 200] = x[:, 0] + gap * x[:, 200]
+    ones = np.column_stack([np.ones(400), x])
+    coef, _, rank, _ = np.linalg.lstsq(ones, y)
+    expected = np.square(y - ones @ coef).sum() / (400 - rank)
+    assert_close(lars.lars(x, y, max_steps=5).sigma2, expected)
+
+
+def test_a_square_path_ends_on_a_qr_factor_with_drops():
+    x, y = gaussian(120, 119)
+    x = x[:, :1] + 1e-3 * x
+    fit = lars.lars(x, y)
+    assert fit.n_steps > 200
+    judge(fit, x, y)
