@@ -7,6 +7,7 @@ import numpy as np
 
 from lars._base._options import Options
 from lars._data._problem import Scales
+from lars._solver._along import norm_marks
 from lars._solver._path import Path
 
 
@@ -122,16 +123,19 @@ class Solution:
         return starts
 
     @cached_property
+    def _norm_marks(self) -> tuple[np.ndarray, np.ndarray]:
+        weights = self.weights[self.path.columns]
+        return norm_marks(self.path.coef, np.where(weights < np.inf, weights, 0) * self.y_length)
+
+    @property
     def bends(self) -> np.ndarray:
         """The knots, and the fractional steps at which a coefficient crosses zero."""
-        return np.union1d(np.arange(self.path.n_steps + 1), zero_crossings(self.path.coef))
+        return self._norm_marks[0]
 
-    @cached_property
+    @property
     def bend_norms(self) -> np.ndarray:
         """The penalized L1 norm at `bends`, between which it is linear."""
-        weights = self.weights[self.path.columns]
-        weights = np.where(weights < np.inf, weights, 0) * self.y_length
-        return np.einsum("kj,j->k", np.abs(interpolate(self.path.coef, self.bends)), weights)
+        return self._norm_marks[1]
 
     @property
     def norm(self) -> np.ndarray:

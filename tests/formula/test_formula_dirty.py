@@ -166,9 +166,7 @@ def test_poly_does_not_count_rounding_as_a_third_value():
         build("y ~ poly(x, 2)", {"x": [0.3, 0.1 + 0.2, 1, 1], "y": range(4)}, scope={})
 
 
-@pytest.mark.parametrize(
-    "style", ["%Y-%m-%d", "%d/%m/%Y", "%d.%m.%Y", "%d %b %Y", "%m/%d/%y 9:30"]
-)
+@pytest.mark.parametrize("style", ["%Y-%m-%d", "%d/%m/%Y", "%d.%m.%Y", "%d %b %Y", "%m/%d/%y 9:30"])
 def test_dates_that_were_read_as_text_get_a_warning(style):
     data = {"day": pd.date_range("2021-01-30", periods=3).strftime(style), "y": range(3)}
     with pytest.warns(LarsWarning, match=r"day is text that looks like dates.*factor\(day\)"):
