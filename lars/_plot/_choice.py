@@ -16,6 +16,7 @@ from lars._plot._style import (
     fall_along_x,
     leave_room_for_key,
     prepare,
+    x_label,
 )
 from lars._plot._ticks import log_along_x
 from lars._results._display import title
@@ -24,17 +25,13 @@ from lars._solver._solution import Solution
 if TYPE_CHECKING:
     from lars._results._cv import LarsCV
 
-X_LABELS = {
-    "step": "Step",
-    "fraction": "Fraction of the final L1 norm",
-    "norm": "L1 norm",
-    "lambda": "Lambda",
-}
 BUNCHED = 0.05  # If most points lie in this share of an axis, it is made logarithmic.
 
 
 def plot_cv(cv: "LarsCV", options: Options, ax: Axes | None) -> Axes:
-    ax = prepare(ax, title(options, cv.fit.formula), X_LABELS[cv.mode], "Cross-validated MSE")
+    ax = prepare(
+        ax, title(options, cv.fit.formula), x_label(cv.mode, options), "Cross-validated MSE"
+    )
     table = cv.table.sort_index()
     x, has_spread = table.index.to_numpy(), table["SE"].notna().any()
     if cv.mode == "step":

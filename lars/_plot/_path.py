@@ -22,6 +22,7 @@ from lars._plot._style import (
     fall_along_x,
     leave_room_for_key,
     prepare,
+    x_label,
 )
 from lars._plot._ticks import log_along_x, log_floor, number_steps
 from lars._plot._tracks import Pen, choose_pens, draw_tracks, name_at_ends, name_in_legend
@@ -33,13 +34,7 @@ from lars._solver._solution import Solution, interpolate, zero_crossings
 if TYPE_CHECKING:
     from lars._results._fit import LarsFit
 
-X_LABELS = {
-    "norm": "L1 norm of the standardized coefficients",
-    "step": "Step",
-    "df": "Df",
-    "arc.length": "Arc length",
-    "lambda": "Lambda",
-}
+X_VARIABLES = ("norm", "step", "df", "arc.length", "lambda")
 MOST_BREAKS = 70  # More would only shade the plot.
 POINTS_PER_DECADE = 16  # A straight piece is curved on a logarithmic axis.
 
@@ -119,14 +114,12 @@ def _evenly_in_logs(lambdas: np.ndarray) -> np.ndarray:
 def plot_path(
     fit: "LarsFit", parts: Parts, xvar: str, plottype: str, breaks: bool, ax: Axes | None
 ) -> Axes:
-    xvar = choice(xvar, "xvar", list(X_LABELS))
+    xvar = choice(xvar, "xvar", X_VARIABLES)
     plottype = choice(plottype, "plottype", list(_PLOTS))
     breaks, scene = flag(breaks, "breaks"), _Scene(fit, parts, xvar)
     if plottype == "Cp":
         parts.require_sigma2("A Cp plot")
-    ax = prepare(ax, model_title(parts), X_LABELS[xvar], "")
-    if not parts.options.normalize:
-        ax.set_xlabel(ax.get_xlabel().replace("standardized ", ""))
+    ax = prepare(ax, model_title(parts), x_label(xvar, parts.options), "")
     if xvar in ("step", "df"):
         count_along_x(ax)
     elif xvar == "lambda":

@@ -8,11 +8,27 @@ from matplotlib.axes import Axes
 from matplotlib.legend import Legend
 from matplotlib.ticker import MaxNLocator
 
+from lars._base._options import Options
+
 # Okabe and Ito's colours for colour-blind readers, without the yellow, which is faint on white.
 BLUE, VERMILION = "#0072B2", "#D55E00"
 COLOURS = (BLUE, VERMILION, "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 DASHES = ("-", "--", "-.")
 GREY, FAINT = "#A0A0A0", "#E2E2E2"
+
+_X_LABELS = {
+    "step": "Step",
+    "norm": "L1 norm of the standardized coefficients",
+    "fraction": "Fraction of the final L1 norm",
+    "lambda": "Lambda",
+    "df": "Df",
+    "arc.length": "Arc length",
+}
+
+
+def x_label(measure: str, options: Options) -> str:
+    label = _X_LABELS[measure]
+    return label if options.normalize else label.replace("standardized ", "")
 
 
 def prepare(ax: Axes | None, title: str, xlabel: str, ylabel: str) -> Axes:
