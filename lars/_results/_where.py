@@ -25,7 +25,7 @@ def step_of(criterion: Any, step: Any) -> Any:
         return step
     words = criterion if isinstance(criterion, list | tuple) else [criterion]
     if not all(isinstance(word, str) for word in words):
-        k = criterion if isinstance(criterion, int | float) else "k"
+        k = criterion if type(criterion) is int else "k"
         raise TypeError(
             f"Only 'cp' or 'bic' can be given by position. Write step={k} for the step in "
             f"summary(), which counts from 0, or s={k} for R's, which counts from 1."
