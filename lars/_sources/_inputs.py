@@ -11,7 +11,7 @@ import pandas as pd
 from lars._base._limits import require_memory, require_shape
 from lars._data._frames import (
     as_frame,
-    column_names,
+    column_positions,
     find_column,
     numeric_matrix,
     numeric_vector,
@@ -74,7 +74,7 @@ def frame_matrix(
         return numeric_matrix(frame, columns)
     from scipy import sparse
 
-    known = {name: position for position, name in enumerate(column_names(frame))}
+    known = column_positions(frame)
     names = tuple(known if columns is None else columns)
     arrays: list[Any] = [frame.iloc[:, find_column(name, known)].array for name in names]
     values = np.concatenate([array.sp_values for array in arrays], dtype=_FLOAT)

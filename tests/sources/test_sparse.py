@@ -70,3 +70,9 @@ def test_a_frame_of_sparse_dtype_keeps_its_names(fill):
     assert_same_path(fit, expected)
     assert_close(fit.predict(stored[["b", "x1", "x3"]]), expected.predict(dense))
     assert isinstance(fit.model_matrix().dtypes["b"], pd.SparseDtype) == (fill == 0)
+
+
+def test_a_repeated_name_in_a_frame_of_sparse_dtype_is_refused():
+    stored = pd.DataFrame(np.eye(3), columns=list("aba")).astype(pd.SparseDtype(float, 0))
+    with pytest.raises(ValueError, match="'a' is repeated"):
+        lars.lars(stored, [1, 2, 4])
