@@ -10,6 +10,7 @@ from distributed import Client, LocalCluster
 from support import WITH_HYBRID, assert_close, assert_same_path, label
 
 import lars
+from lars._results._parts import Parts
 
 CUTS = [0, 100, 100, 101, 130, 300, 442]  # with an empty partition, and one of a single row
 
@@ -64,7 +65,8 @@ def cv_tolerance(fit, data, options, folds):
     """Allow for a fold whose columns are much closer to collinear than the whole data's.
 
     Its path comes from a Gram matrix, whose p roundings per row grow by the square of the columns'
-    condition number. The squared errors then have twice the coefficients' relative error.
+    condition number. The squared errors then have twice the coefficients' relative error, and the
+    two fits that are compared may err in opposite directions.
     """
     x = fit.model_matrix()
     x = (x[data.loc[x.index, "w"] > 0] if "weights" in options else x).to_numpy()
@@ -73,7 +75,7 @@ def cv_tolerance(fit, data, options, folds):
         training = x[folds != fold] - x[folds != fold].mean(axis=0)
         values = np.linalg.svdvals(training / np.linalg.norm(training, axis=0))
         worst = max(worst, values[0] / values[values > 1e-8][-1])
-    return max(1e-11, 2 * x.shape[1] * np.finfo(float).eps * worst**2)
+    return max(1e-11, 2 * 2 * x.shape[1] * np.finfo(float).eps * worst**2)
 
 
 def test_row_results_are_lazy(data):
@@ -160,3 +162,10 @@ def test_an_active_client_does_the_work(data):
         assert_close(fit.cv(frame["w"]).table, expected.cv(data["w"]).table)
         assert_close(fit.cv(seed=0).table, fit.cv(seed=0).table)
         assert_close(fit.predict(frame, step=2).compute(), expected.predict(data, step=2))
+
+
+def test_missing_values_are_counted_over_all_partitions(data):
+    data = data.assign(bp=data["bp"].where(data.index % 100 != 5))
+    fit, expected = (lars.fit("y ~ bmi + bp", d) for d in (partitioned(data), data))
+    assert Parts.of(fit).data.missing_in == {"bmi": 17, "bp": 5}
+    assert str(fit) == str(expected)
