@@ -10,12 +10,11 @@ from lars._data._frames import as_frame, column_names
 from lars._data._sample import Sample
 from lars._formula._binding import Binder
 from lars._formula._design import Design
-from lars._formula._layout import Layout, lay_out
-from lars._formula._levels import warn_of_dates_as_text, warn_of_untidy
-from lars._formula._messages import brief_errors, warn_briefly
+from lars._formula._layout import lay_out
+from lars._formula._messages import brief_errors
 from lars._formula._model import RESPONSE, Model, read_model
 from lars._formula._model_frame import ChosenRows, ModelFrame
-from lars._formula._nodes import Column, RCall
+from lars._formula._nodes import Column
 from lars._formula._steady import steady_facts
 from lars._formula._survey import (
     Survey,
@@ -24,9 +23,9 @@ from lars._formula._survey import (
     refuse_no_rows,
     take_survey,
 )
+from lars._formula._untidy import warn_of_data
 
 Reduce = Callable[["Surveyor", Callable[[Any, Any], Any]], Any]
-_ROW_NAMES = "Unnamed: 0"
 
 
 @brief_errors
@@ -140,22 +139,5 @@ def _design(model: Model, survey: Survey, frame: ModelFrame) -> Design:
     frame.vector(RESPONSE)  # Refuses a response that is not one column of numbers.
     layout = lay_out(model, survey, frame)
     recipe = replace(model.recipe, kinds=survey.kinds, facts=frame.memory.facts)
-    _warn_of_data(model, survey, layout)
+    warn_of_data(model, survey, layout.levels)
     return Design(model.formula, model.intercept, recipe, layout)
-
-
-def _warn_of_data(model: Model, survey: Survey, layout: Layout) -> None:
-    """Point out what R would fit in silence, but the analyst is unlikely to have meant."""
-    for label, rows in survey.undefined.items():
-        warn_briefly(f"{label} is undefined in {rows}. Such rows are dropped.")
-    for variable, levels in layout.levels.items():
-        node, label = model.recipe.variables[variable], model.recipe.labels[variable]
-        if isinstance(node, Column) and survey.kinds.get(node.name) == "text":
-            warn_of_dates_as_text(label, levels)
-        if not (isinstance(node, RCall) and {"levels", "labels"} & node.keywords.keys()):
-            warn_of_untidy(label, levels)
-    if not model.only_in_dot.isdisjoint(layout.term_variables.get(_ROW_NAMES, ())):
-        warn_briefly(
-            f"'.' includes {_ROW_NAMES!r}, which is how pandas reads a file's row names. Pass "
-            "index_col=0 to pandas.read_csv, or name the column in the formula to keep it."
-        )

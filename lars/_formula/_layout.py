@@ -10,12 +10,13 @@ import numpy as np
 
 from lars._data._frames import apart_from_intercept
 from lars._formula._contrasts import code_factor, find_dummies
-from lars._formula._levels import collate, refuse_identifier, refuse_numbers_as_text
+from lars._formula._levels import collate
 from lars._formula._model import Model, Monomial
 from lars._formula._model_frame import ModelFrame
 from lars._formula._nodes import Column, inputs
 from lars._formula._survey import Survey
 from lars._formula._terms import check_size
+from lars._formula._untidy import refuse_identifier, refuse_numbers_as_text
 from lars._formula._values import Factor, Logical, MatrixValue, as_factor
 
 

@@ -1,36 +1,16 @@
-"""The order of a factor's levels, and the checks that a column should be a factor at all."""
+"""The order of a factor's levels, and the refusal of one that is new."""
 
-import re
 import unicodedata
-from collections import defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from typing import NoReturn
 
 from lars._data._frames import suggest
-from lars._formula._messages import listing, warn_briefly
+from lars._formula._messages import listing
 
 # Unicode collation, which R follows in English locales, puts these before digits and letters.
 _MARKS = "\t\n\r _-\u2013\u2014,;:!?.'\"()[]{}@*/\\&#%`^\u00b0+\u00b1<=>|~\u2264\u2265$\u00a3\u20ac"
 _RANKS = {ord(mark): rank for rank, mark in enumerate(_MARKS)}
 _LETTERS = str.maketrans({"ø": "o", "æ": "ae", "œ": "oe", "ł": "l", "đ": "d", "ð": "d"})
-
-_INVISIBLE = re.compile(r"[\s\x00-\x1f\u00ad\u200b-\u200f\u2060\ufeff]")
-_NUMBER = re.compile(
-    r"\(?[-+\u2212<>]?[$€£]? ?-?[.,]?\d+(?:[.,' \u00a0\u202f]\d+)*\.?(?:[eE][-+]?\d+)? ?[%$€£]?\)?"
-    r"|\d+[.,]\d+-"
-)
-_MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
-_DATE = re.compile(
-    rf"(?:\d{{4}}([-/.])\d\d?\1\d\d?|\d\d?([-/.])\d\d?\2\d{{4}}|\d\d?/\d\d?/\d\d"
-    rf"|\d\d?[- ]{_MONTH}[- ]\d{{2,4}}|{_MONTH} \d\d?,? \d{{4}})(?:[ T]\d\d?:.*)?",
-    re.IGNORECASE,
-)
-_BLANKS = {"", ".", "..", "-", "--", "?", "na", "n/a", "n.a.", "nan", "null", "none", "missing"}
-_BLANKS |= {"inf", "-inf", "#n/a", "#div/0!", "#value!", "#null!"}
-# Text is taken for numbers or dates when this share of its distinct values, blanks aside, look so.
-_MATCHING_SHARE = 0.8
-# Past this many levels, a column with two rows or fewer to a level is taken for an identifier.
-_FEW_LEVELS = 20
 
 
 def collate(labels: Iterable[str]) -> list[str]:
@@ -49,75 +29,3 @@ def refuse_unseen(what: str, level: str, known: Sequence[str]) -> NoReturn:
         f"{what} has the level {level!r}, which the fit has not seen (it knows {listing(known)}). "
         f"Recode or drop those rows.{suggest(level, known)}"
     )
-
-
-def warn_of_untidy(name: str, levels: Iterable[str]) -> None:
-    """Warn of levels that are blank, or that look like spellings of one level."""
-    spellings = defaultdict(list)
-    for level in levels:
-        spellings[_tidied(level)].append(level)
-    keep = "To keep them as they are, list them in factor(..., levels = )."
-    if blanks := spellings.pop("", None):
-        warn_briefly(
-            f"{name} has blank values ({listing(blanks)}), which are fitted as a level. If they "
-            f"are missing, replace them with NaN. {keep}"
-        )
-    if clashes := [alike for alike in spellings.values() if len(alike) > 1]:
-        shown = "; ".join(map(_spelt_out, clashes[:3])) + ("; ..." if clashes[3:] else "")
-        warn_briefly(
-            f"{name} has levels that differ only in case, spacing, a final stop or Unicode form: "
-            f"{shown}. Each is fitted as a level of its own. If they are the same, recode them, "
-            f"as with .str.strip().str.lower() or .replace(). {keep}"
-        )
-
-
-def _tidied(label: str) -> str:
-    folded = unicodedata.normalize("NFKC", label).casefold()
-    return _INVISIBLE.sub("", folded).rstrip(".")
-
-
-def _spelt_out(labels: list[str]) -> str:
-    """List labels, with escapes if some would look the same on the screen."""
-    distinct = {unicodedata.normalize("NFC", label) for label in labels}
-    return listing(labels, repr if len(distinct) == len(labels) else ascii)
-
-
-def refuse_numbers_as_text(name: str, labels: Collection[str]) -> None:
-    """Refuse a text column whose values are really numbers."""
-    if _look_like(_NUMBER, labels) and not _look_like(_DATE, labels):
-        example = min(labels, key=lambda label: (_is_float(label), label))
-        raise ValueError(
-            f"Column {name} is text that looks like numbers, with values such as {example!r}. "
-            "Convert it to numbers (see decimal=, thousands= and na_values= in pandas.read_csv), "
-            f"or write factor({name}) if the values are categories."
-        )
-
-
-def warn_of_dates_as_text(name: str, labels: Collection[str]) -> None:
-    if _look_like(_DATE, labels):
-        warn_briefly(
-            f"Column {name} is text that looks like dates, such as {max(labels)!r}, and each gets "
-            "a column of its own. For a trend, convert it with pandas.to_datetime. To keep it as "
-            f"it is, write factor({name})."
-        )
-
-
-def _look_like(pattern: re.Pattern[str], labels: Collection[str]) -> bool:
-    filled = [label for label in labels if label.strip().casefold() not in _BLANKS]
-    matches = sum(pattern.fullmatch(label.strip()) is not None for label in filled)
-    return matches > 0 and matches >= _MATCHING_SHARE * len(filled)
-
-
-def _is_float(label: str) -> bool:
-    return re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", label) is not None
-
-
-def refuse_identifier(name: str, labels: Collection[str], n_rows: int) -> None:
-    """Refuse a text column that has nearly a level for each row."""
-    n_levels = len(labels)
-    if 2 < n_levels == n_rows or (n_levels > _FEW_LEVELS and 2 * n_levels >= n_rows):
-        raise ValueError(
-            f"Column {name} looks like an identifier: it has {n_levels:,} different values, such "
-            f"as {min(labels)!r}, in {n_rows:,} rows. Leave it out with '. - {name}', or write "
-            f"'. - {name} + factor({name})' to give each value a column."
-        )
