@@ -25,9 +25,20 @@ from lars._results._actions import Action
 from lars._results._bootstrap import BootstrapDf
 from lars._results._cv import LarsCV
 from lars._results._fit import LarsFit
+from lars._results._inference_table import InferenceTable
 
 __version__ = "0.1.0"
-__all__ = ["Action", "BootstrapDf", "LarsCV", "LarsFit", "LarsWarning", "datasets", "fit", "lars"]
+__all__ = [
+    "Action",
+    "BootstrapDf",
+    "InferenceTable",
+    "LarsCV",
+    "LarsFit",
+    "LarsWarning",
+    "datasets",
+    "fit",
+    "lars",
+]
 
 
 def __getattr__(name: str) -> ModuleType:

@@ -8,6 +8,7 @@ except ImportError as error:
     ) from error
 
 from lars._plot._choice import plot_bootstrap, plot_cv
+from lars._plot._inference import plot_intervals
 from lars._plot._path import plot_path
 
-__all__ = ["plot_bootstrap", "plot_cv", "plot_path"]
+__all__ = ["plot_bootstrap", "plot_cv", "plot_intervals", "plot_path"]

@@ -12,6 +12,7 @@ from lars._base._warnings import warn
 from lars._data._problem import Problem
 from lars._results._cv_best import as_best
 from lars._results._cv_splits import Scheme, read_folds
+from lars._results._inference_table import InferenceTable
 from lars._results._parts import Parts
 from lars._results._text import screen_width, wrap
 from lars._results._where import as_numbers, require_on_path
@@ -161,6 +162,27 @@ class LarsCV:
         from lars._plot import plot_cv
 
         return plot_cv(self, self._parts.options, ax)
+
+    @explains_keywords
+    def inference(
+        self, rule: str = "min", *, level: float = 0.95, sigma2: float | str | None = None
+    ) -> InferenceTable:
+        """Return intervals and p-values for the columns that `rule` picks, allowing for that.
+
+        They hold given that cross-validation on these same folds chose exactly these columns. The
+        table, `level` and `sigma2` are as in `LarsFit.inference`.
+
+        Examples
+        --------
+        >>> cv = lars.fit("y ~ bmi + s5 + age", lars.datasets.diabetes()).cv(3, seed=1)
+        >>> (cv.inference("1se")["P"] < 0.001).to_dict()
+        {'bmi': True, 's5': True}
+        """
+        from lars._results._inference import after_cv  # It loads scipy.special.
+
+        rule = self._rule(rule)
+        folds, request = self._repeatable()
+        return after_cv(self._parts, folds, request, rule, float(self.step(rule)), level, sigma2)
 
     def _rule(self, rule: Any) -> str:
         refuse_glmnet_rule(rule)

@@ -14,6 +14,7 @@ from lars._results._actions import Action, actions_of, entry_steps
 from lars._results._bootstrap import BootstrapDf, bootstrap_df
 from lars._results._coefficients import coef_table
 from lars._results._cv import LarsCV, cross_validate, cv_noise
+from lars._results._inference_table import InferenceTable
 from lars._results._parts import Parts
 from lars._results._rowwise import Predictor, model_matrix
 from lars._results._summary import cp_table
@@ -430,3 +431,50 @@ class LarsFit:
         from lars._plot import plot_path
 
         return plot_path(self, self._parts, xvar, plottype, breaks, ax)
+
+    @explains_keywords
+    def inference(
+        self,
+        step: float | str | None = None,
+        *,
+        lambda_: float | None = None,
+        level: float = 0.95,
+        sigma2: float | str | None = None,
+    ) -> InferenceTable:
+        """Return intervals and p-values for the chosen model's columns, allowing for the choice.
+
+        `step` is "cp" (the default), "bic" or a number. A number, like `lambda_`, must have been
+        fixed before seeing the response: for the step of least Cp, write "cp". `Estimate` and `SE`
+        are those of least squares on the chosen columns. `Lower`, `Upper` and the two-sided `P`
+        hold given that exactly these were chosen, for independent normal errors of known variance.
+        `sigma2`, a number or "cv", replaces the fit's own variance, in Cp too.
+
+        Examples
+        --------
+        >>> fit = lars.fit("y ~ .", lars.datasets.diabetes())
+        >>> table = fit.inference("cp", level=0.9)
+        >>> table.loc["s5", ["Lower", "Estimate", "Upper"]].round().tolist()
+        [36.0, 49.0, 61.0]
+        """
+        from lars._results._inference import after_point  # It loads scipy.special.
+
+        return after_point(self._parts, step, lambda_, level, sigma2)
+
+    @explains_keywords
+    def step_tests(self, sigma2: float | str | None = None) -> InferenceTable:
+        """Test each column as it enters a LAR or Lasso path, up to the first drop or tie.
+
+        `P` is one-sided, for the column's coefficient in least squares on the columns so far,
+        given the moves so far and their signs. `Spacing` and `CovTest` are the p-values of the
+        spacing and covariance tests. For a false discovery rate near q, stop at the last step
+        whose `ForwardStop` is at most q. `sigma2` is as in `summary`.
+
+        Examples
+        --------
+        >>> tests = lars.fit("y ~ .", lars.datasets.diabetes(), type="lar").step_tests()
+        >>> int(tests.index[tests["ForwardStop"] <= 0.1].max())
+        5
+        """
+        from lars._results._inference import table_of_steps
+
+        return table_of_steps(self._parts, sigma2)

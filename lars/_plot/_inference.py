@@ -1,0 +1,58 @@
+"""Intervals that allow for selection, beside those that ignore it."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from scipy.special import ndtri
+
+from lars._plot._labels import LONGEST_NAME
+from lars._plot._style import BLUE, GREY, prepare
+from lars._results._text import elide
+
+MOST_OVERHANG = 0.75  # of the span of the usual intervals; what is longer ends in an arrow
+APART = 0.16  # of the distance between two rows
+MOST_NAMES = 60
+
+
+def plot_intervals(
+    table: pd.DataFrame, title: str, level: float, scale: np.ndarray, ax: Axes | None
+) -> Axes:
+    own_figure = ax is None
+    ax = prepare(ax, title, "Standardized coefficient", "")
+    ax.title.set(parse_math=False, usetex=False)
+    ax.axvline(0, color="black", lw=0.7)
+    if table.empty:
+        ax.text(0, 0, "No column was chosen", ha="center", backgroundcolor="white")
+        ax.set(xlim=(-1, 1), ylim=(-1, 1), yticks=[])
+        return ax
+    estimate, error, lower, upper = table[["Estimate", "SE", "Lower", "Upper"]].to_numpy().T * scale
+    usual = estimate + np.outer([-1, 1], ndtri((1 + level) / 2) * error)
+    rows, percent = np.arange(len(table)), f"{100 * level:.10g}%"
+    left, right = _limits(usual, lower, upper)
+    for ends, offset, colour, name in (
+        ((lower, upper), -APART, BLUE, "allowing for selection"),
+        (usual, APART, GREY, "ignoring selection"),
+    ):
+        ax.hlines(rows + offset, *ends, color=colour, lw=2, label=f"{percent}, {name}")
+        ax.plot(estimate, rows + offset, "o", color=colour, ms=4)
+    for limit, beyond, arrow in ((left, lower < left, "<"), (right, upper > right, ">")):
+        tips = np.full(beyond.sum(), limit)
+        ax.plot(tips, rows[beyond] - APART, arrow, color=BLUE, ms=6, clip_on=False)
+    named = slice(None, None, -(-len(table) // MOST_NAMES))
+    names = [elide(" ".join(name.split()), LONGEST_NAME) for name in table.index[named]]
+    ax.set_yticks(rows[named], names, parse_math=False, usetex=False)
+    ax.set(xlim=(left, right), ylim=(len(table) - 0.5, -0.5 - max(0.12 * len(table), 0.3)))
+    ax.legend(loc="upper center", ncols=2, facecolor="white", edgecolor="white", framealpha=1)
+    if own_figure and isinstance(ax.figure, Figure):
+        ax.figure.set_figheight(1.8 + 0.24 * max(len(names), 8))
+    return ax
+
+
+def _limits(usual: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> tuple[float, float]:
+    """Show zero and the usual intervals whole, and not let one long interval squash the rest."""
+    left, right = min(usual.min(), 0), max(usual.max(), 0)
+    span = right - left
+    left = max(min(left, lower.min()), left - MOST_OVERHANG * span)
+    right = min(max(right, upper.max()), right + MOST_OVERHANG * span)
+    return left - 0.03 * span, right + 0.03 * span
