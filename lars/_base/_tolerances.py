@@ -35,6 +35,10 @@ COLLINEAR = 1e-8
 # value the path goes on with a QR factor.
 GRAM_INFLATION = 2e6
 
+# A column that joins a living tableau is multiplied by an explicit inverse, which is less accurate
+# than pivoting. Past this variance inflation the product is refined.
+REFINED_INFLATION = 1e2
+
 # A term's basis comes from the Gram matrix while the inverse of its least eigenvalue is below this,
 # which leaves scores right to far less than SAME. Otherwise it comes from the rows.
 BASIS_INFLATION = 1e4

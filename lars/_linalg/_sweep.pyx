@@ -23,6 +23,7 @@ from lars._base import _tolerances
 cdef double NOISE = _tolerances.NOISE
 cdef double SWEEP_NOISE = _tolerances.SWEEP_NOISE
 cdef double GRAM_INFLATION = _tolerances.GRAM_INFLATION
+cdef double REFINED_INFLATION = _tolerances.REFINED_INFLATION
 cdef double GRAM_ZERO = _tolerances.GRAM_ZERO
 
 cdef enum:
@@ -86,10 +87,12 @@ cdef class SweepTableau(Tableau):
         """
         cdef int i, j, k, size = products.shape[0], count = places.shape[0]
         cdef double[::1, :] swept = self.swept
+        cdef double[::1, :] rest = np.empty((size, count + 1), order="F")
         cdef double[::1, :] given = np.empty((size, count + 1), order="F")
-        cdef double[::1, :] taken = np.empty((size, count + 1), order="F")
+        cdef double[::1, :] taken = np.zeros((size, count + 1), order="F")
         cdef double[::1, :] corner = np.zeros((count + 1, count + 1), order="F")
-        cdef double value
+        rest[:, :count] = products
+        rest[:, count] = correlations
         with nogil:
             self.apply_held(False)
             self.apply_held(True)
@@ -97,20 +100,20 @@ cdef class SweepTableau(Tableau):
                 for i in range(max(j, self.size), size):
                     swept[i, j] = 0
                 swept[j, j] = self.diagonal[j]
-            # A column g, or the correlations, sweeps to g_N - S g_A: zero and g, split by rows.
-            for k in range(count + 1):
-                for i in range(size):
-                    value = products[i, k] if k < count else correlations[i]
-                    given[i, k] = -value * self.active[i]
-                    taken[i, k] = value + given[i, k]
-            symm(size, count + 1, 1, &swept[0, 0], self.ld, &given[0, 0], &taken[0, 0])
+            self.add_swept(rest, given, taken)
+            if self.inflation > REFINED_INFLATION:  # One round of iterative refinement.
+                for k in range(count + 1):
+                    for i in range(size):
+                        taken[i, k] *= self.active[i]
+                symm(size, count + 1, -1, &self.gram[0, 0], self.gram.shape[0], &taken[0, 0],
+                     &rest[0, 0])
+                self.add_swept(rest, given, taken)
             # The rows of S for the new places were stale, and are the new columns themselves.
             gemm(b"T", b"N", count, count + 1, size, &taken[0, 0], size, &given[0, 0], size,
                  &corner[0, 0], count + 1)
             for k in range(count + 1):
                 for i in range(count):
-                    value = products[places[i], k] if k < count else correlations[places[i]]
-                    taken[places[i], k] = value + corner[i, k]
+                    taken[places[i], k] = rest[places[i], k] + corner[i, k]
             for k in range(count):
                 j = places[k]
                 memcpy(&swept[j, j], &taken[j, k], (size - j) * sizeof(double))
@@ -123,6 +126,17 @@ cdef class SweepTableau(Tableau):
                 self.target[j], self.moved[j] = taken[j, count], 0
                 self.reach += self.active[j] * fabs(self.target[j])
         self.correlations = correlations
+
+    cdef void add_swept(self, double[::1, :] columns, double[::1, :] given,
+                        double[::1, :] total) noexcept nogil:
+        """A column g sweeps to g_N - S g_A, each part padded by zeros. `given` is set to -g_A."""
+        cdef int i, k
+        for k in range(columns.shape[1]):
+            for i in range(columns.shape[0]):
+                given[i, k] = -columns[i, k] * self.active[i]
+                total[i, k] += columns[i, k] + given[i, k]
+        symm(columns.shape[0], columns.shape[1], 1, &self.swept[0, 0], self.ld, &given[0, 0],
+             &total[0, 0])
 
     def is_accurate(self, double size):
         """Whether the tableau has kept its error within bounds, for coefficients of this size."""

@@ -87,7 +87,8 @@ class WorkingSet:
             self._pinned[:] = False
         if right == n_knots:
             self._n_spare = max(self._n_spare * 3 // 4, self._least_spare)
-            longest = np.clip(np.count_nonzero(piece.signs[-1]) // 5, ROUND, LONGEST * ROUND)
+            n_active = int(np.count_nonzero(piece.signs[-1]))
+            longest = min(max(n_active // 5, ROUND), LONGEST * ROUND)
             self._entries = min(self._entries + max(self._entries // 4, ROUND // 4, 1), longest)
             return right, False
         culprits = np.argsort(n_right, kind="stable")[: 1 + self._n_spare // 2]
