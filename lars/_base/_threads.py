@@ -102,7 +102,7 @@ def _blas() -> Any:
 
 def _chunk_size(load: Workload, n_workers: int) -> int:
     """Return how many tasks to hand over at once, so that the workers get even shares."""
-    most = max(1, min(CHUNK_WORK / max(load.operations, 1), CHUNK_NUMBERS / max(load.numbers, 1)))
+    most = max(min(CHUNK_WORK // max(load.operations, 1), CHUNK_NUMBERS // max(load.numbers, 1)), 1)
     n_rounds = ceil(load.n_tasks / (n_workers * most))
     return ceil(load.n_tasks / (n_workers * n_rounds))
 
