@@ -43,8 +43,9 @@ REFINED_INFLATION = 1e2
 # which leaves scores right to far less than SAME. Otherwise it comes from the rows.
 BASIS_INFLATION = 1e4
 
-# The Gram matrix cannot tell a squared distance below this from zero.
-GRAM_ZERO = 64 * EPSILON
+# The Gram matrix cannot tell a squared distance below this from zero. Beyond a few pivots, the
+# limit grows as the root of their number.
+GRAM_ZERO, FEW_PIVOTS = 64 * EPSILON, 16
 
 # The accuracy of a path, as a share of the first correlation. It leaves the Gram matrix before
 # that could cost more, and stops before merely rounding its coefficients would.

@@ -25,6 +25,7 @@ cdef double SWEEP_NOISE = _tolerances.SWEEP_NOISE
 cdef double GRAM_INFLATION = _tolerances.GRAM_INFLATION
 cdef double REFINED_INFLATION = _tolerances.REFINED_INFLATION
 cdef double GRAM_ZERO = _tolerances.GRAM_ZERO
+cdef double FEW_PIVOTS = _tolerances.FEW_PIVOTS
 
 cdef enum:
     WATCH = 256     # drops between two looks at the accumulated error
@@ -150,7 +151,9 @@ cdef class SweepTableau(Tableau):
     cdef Standing standing(self, int j) noexcept nogil:
         if self.diagonal[j] * GRAM_INFLATION > 1:
             return INDEPENDENT
-        return COLLINEAR if fabs(self.diagonal[j]) <= GRAM_ZERO else DOUBTFUL
+        if fabs(self.diagonal[j]) <= GRAM_ZERO * sqrt(max(self.rank / FEW_PIVOTS, 1.0)):
+            return COLLINEAR
+        return DOUBTFUL
 
     cdef bint enter(self, int j, double pull) noexcept nogil:
         self.pull[j] = pull
