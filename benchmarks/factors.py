@@ -20,6 +20,8 @@ FORMULAS = {
     "Ten numbers and their pairs": PAIRS,
     "With factors of 300 and 20 levels": f"{PAIRS} + site + kind",
     "And the second times a number": f"{PAIRS} + site + kind + kind:a",
+    "Or the first times a number": f"{PAIRS} + site + kind + site:a",
+    "With 300 levels nested in 20": f"{PAIRS} + site + region",
 }
 
 
@@ -32,6 +34,7 @@ def frame() -> pd.DataFrame:
         codes = rng.integers(n_levels, size=ROWS)
         data[name] = pd.Categorical.from_codes(codes, [f"L{k}" for k in range(n_levels)])
         data["y"] += rng.normal(0, 0.3, n_levels)[codes]
+    data["region"] = pd.Categorical(data["site"].cat.codes % 20)
     return data
 
 
@@ -60,7 +63,7 @@ TASKS: dict[str, Callable[[str], Work]] = {
 
 
 def row(task: Callable[[str], Work]) -> list[str]:
-    costs = np.array([(best_time(w, 0.5)[0], peak_bytes(w)) for w in map(task, FORMULAS.values())])
+    costs = np.array([(best_time(w, 2)[0], peak_bytes(w)) for w in map(task, FORMULAS.values())])
     cells = [f"{duration(seconds)}, {megabytes(peak)}" for seconds, peak in costs]
     multiples = ["", *(f" ({time:.1f}x, {peak:.1f}x)" for time, peak in costs[1:] / costs[0])]
     return [cell + multiple for cell, multiple in zip(cells, multiples, strict=True)]

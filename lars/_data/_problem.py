@@ -7,6 +7,7 @@ import numpy as np
 
 from lars._base._tolerances import CENTRING_CANCELLED, PROMISED
 from lars._data._centring import centre, response_and_ones, unit_gram
+from lars._data._coded import CodedMatrix
 from lars._data._root import root_of
 from lars._data._rounding import rounding_noise
 from lars._data._table import Matrix, Table, batches
@@ -101,6 +102,9 @@ class Columns:
     def root(self, order: np.ndarray, residual: np.ndarray) -> np.ndarray:
         """Return the triangular factor of [Z[:, order] residual]."""
         n, p = self.matrix.shape
+        if isinstance(self.matrix, CodedMatrix):
+            blocks = self.matrix.condensed(residual.reshape(n, 1))
+            return root_of(block[:, np.append(order, p)] for block in blocks)
 
         def block(rows: slice) -> np.ndarray:
             both = np.empty((rows.stop - rows.start, len(order) + 1), order="F")

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
+from lars._data._coded import CodedArray
 from lars._data._tiles import DenseMatrix, rough_means
 
 BLOCK = 1 << 20  # entries in a temporary array
@@ -19,6 +20,9 @@ class Matrix(Protocol):
 
     def select(self, columns: np.ndarray) -> "Matrix":
         """Return the view of some columns."""
+
+    def take(self, chosen: np.ndarray) -> "Matrix":
+        """Return the view of some rows."""
 
     def block(self, start: int, stop: int) -> np.ndarray:
         """Return a dense copy of some rows."""
@@ -42,7 +46,7 @@ class Matrix(Protocol):
 class Table(NamedTuple):
     """Rows of x and y with positive weights. Every array but x has an entry per row in use."""
 
-    x: Any  # a float64 array, or a sparse CSC array
+    x: Any  # a float64 array, a sparse CSC array or a CodedArray
     y: np.ndarray
     rows: np.ndarray | None = None  # the rows of x in use; None for all
     root_weights: np.ndarray | None = None
@@ -72,6 +76,11 @@ class Table(NamedTuple):
 
         For x it is zero where that saves work: if x is sparse, or tall and nearly centred.
         """
+        if isinstance(self.x, CodedArray):
+            centre = np.zeros(self.x.shape[1] + 1)
+            is_dense = np.append(~self.x.is_coded, True)
+            centre[is_dense] = self._replace(x=self.x.dense).rough_centre()
+            return centre
         if not isinstance(self.x, np.ndarray):
             return np.append(np.zeros(self.x.shape[1]), self.y[0])
         centre = rough_means(self.x, self.y, self.rows)
@@ -91,9 +100,27 @@ def view(
     """Return x less `shift`, or with `shift, nudge, scale` as in `DenseMatrix`."""
     if isinstance(x, np.ndarray):
         return DenseMatrix(x, rows, root_weights, None, *centring)
+    if isinstance(x, CodedArray):
+        return x.view(rows, root_weights, *centring)
     from lars._data._sparse import SparseMatrix  # Dense fits need not load scipy.sparse.
 
-    return SparseMatrix.of(x, rows, root_weights, *centring)
+    return SparseMatrix.of(x, None, rows, root_weights, *centring)
+
+
+def as_dense(x: Any, columns: np.ndarray) -> np.ndarray:
+    """Return a copy of some columns of x."""
+    return view(x, None, None, np.zeros(x.shape[1])).select(columns).block(0, x.shape[0])
+
+
+def rows_with_nan(x: Any) -> np.ndarray:
+    if isinstance(x, np.ndarray):
+        return np.isnan(x.max(axis=1, initial=0))
+    if isinstance(x, CodedArray):
+        return rows_with_nan(x.dense) | rows_with_nan(x.cells.T)
+    marks = np.zeros(x.shape[0], bool)
+    if (is_nan := np.isnan(x.data)).any():
+        marks[x.tocoo().row[is_nan]] = True
+    return marks
 
 
 def weighted_table(x: Any, y: np.ndarray, weights: np.ndarray | None) -> Table:

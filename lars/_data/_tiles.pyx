@@ -66,6 +66,12 @@ cdef class DenseMatrix:
                            *[None if part is None else part[columns] for part in centring])
         return DenseMatrix(view.block(0, self.n)) if self.n * len(columns) < GATHER else view
 
+    def take(self, chosen):
+        """The view of some rows."""
+        x, rows, root_weights, *others = self.parts
+        return DenseMatrix(x, chosen if rows is None else rows[chosen],
+                           None if root_weights is None else root_weights[chosen], *others)
+
     def block(self, int start, int stop):
         """A copy of some rows."""
         out = np.empty((stop - start, self.p), order="C" if self.by_rows else "F")
@@ -156,7 +162,7 @@ cdef class DenseMatrix:
 
     def magnitudes(self):
         """Each column's largest absolute value."""
-        height = max(1, TILE // self.p)
+        height = max(1, TILE // max(self.p, 1))
         largest = np.zeros(self.p)
         for start in range(0, self.n, height):
             block = self.block(start, min(start + height, self.n))

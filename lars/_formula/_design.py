@@ -134,8 +134,7 @@ class Design:
         incomplete = frame.incomplete(filter(frame.varies, needed))
         kept = np.arange(len(frame.data))
         frame.refuse_infinite(kept[~incomplete])
-        x = fill_matrix(self.layout, frame, slice(None), ~incomplete)
-        x[incomplete] = np.nan
+        x = fill_matrix(self.layout, frame, slice(None), ~incomplete, blank=incomplete)
         return Sample(x, None, self._offset(frame, kept), None, frame.data.index, kept)
 
     def _no_rows(self, frame: ModelFrame) -> Sample:

@@ -7,6 +7,8 @@ from math import isfinite
 import numpy as np
 
 from lars._base._limits import require_memory
+from lars._data._coded import CodedArray
+from lars._formula._cells import coded_array, coded_blocks
 from lars._formula._layout import Layout, Power
 from lars._formula._levels import refuse_unseen
 from lars._formula._model_frame import ModelFrame
@@ -14,11 +16,16 @@ from lars._formula._values import Factor, MatrixValue, as_factor, missing, numbe
 
 
 def fill_matrix(
-    layout: Layout, frame: ModelFrame, rows: np.ndarray | slice, binding: np.ndarray
-) -> np.ndarray:
+    layout: Layout,
+    frame: ModelFrame,
+    rows: np.ndarray | slice,
+    binding: np.ndarray,
+    blank: np.ndarray | None = None,
+) -> np.ndarray | CodedArray:
     """Return the matrix of some rows. `binding` marks those in which a bad value is an error.
 
-    Main effects go straight from the frame to the matrix. Only the atoms of products are kept.
+    Rows marked `blank` hold NaN. Main effects go straight from the frame to the matrix. Only the
+    atoms of products are kept.
     """
     codes = {variable: _codes(layout, frame, variable, rows, binding) for variable in layout.levels}
 
@@ -31,17 +38,35 @@ def fill_matrix(
         return by_level[codes[atom.variable]]
 
     remembered = cache(compute)
-    require_memory(len(binding) * len(layout.columns), "The model matrix", "Use a Dask frame.")
-    matrix = np.empty((len(binding), len(layout.columns)), order="F")
+
+    def fill(target: np.ndarray, atoms: tuple[int, ...]) -> None:
+        if len(atoms) < 2:
+            target[:] = compute(atoms[0]) if atoms else 1
+        else:
+            _multiply(target, atoms, remembered)
+
+    n, blocks = len(binding), coded_blocks(layout, len(binding))
+    is_coded = np.zeros(len(layout.columns), bool)
+    for block in blocks:
+        is_coded[block.columns] = True
+    dense_columns = np.flatnonzero(~is_coded).tolist()
+    n_numbers = n * (len(dense_columns) + 3 * len(blocks))
+    require_memory(n_numbers, "The model matrix", "Use a Dask frame.")
+    dense, multipliers = np.empty((n, len(dense_columns)), order="F"), np.empty((n, len(blocks)))
     with np.errstate(all="ignore"):
-        for target, atoms in zip(matrix.T, layout.products, strict=True):
-            if len(atoms) == 1:
-                target[:] = compute(atoms[0])
-            else:
-                _multiply(target, atoms, remembered)
-        if not isfinite(matrix.sum()):
-            _refuse_overflow(layout, matrix, binding)
-    return matrix
+        for target, j in zip(dense.T, dense_columns, strict=True):
+            fill(target, layout.products[j])
+        if not isfinite(dense.sum()):
+            for j, column in zip(dense_columns, dense.T, strict=True):
+                _refuse_overflow(layout.columns[j], column[binding])
+        for target, block in zip(multipliers.T, blocks, strict=True):
+            fill(target, block.powers)
+            if block.powers:
+                largest = np.abs(target[binding]).max(initial=0) * abs(block.coding).max()
+                _refuse_overflow(layout.terms[block.columns[0]], largest)
+        if blank is not None:
+            dense[blank], multipliers[blank] = np.nan, np.nan
+        return coded_array(dense, blocks, codes, multipliers, is_coded) if blocks else dense
 
 
 def _multiply(target: np.ndarray, atoms: tuple[int, ...], get: Callable[[int], np.ndarray]) -> None:
@@ -82,7 +107,6 @@ def _changed(frame: ModelFrame, variable: int) -> ValueError:
     )
 
 
-def _refuse_overflow(layout: Layout, matrix: np.ndarray, binding: np.ndarray) -> None:
-    for name, column in zip(layout.columns, matrix.T, strict=True):
-        if not np.isfinite(column[binding]).all():
-            raise ValueError(f"{name} is too large for double precision. Rescale its variables.")
+def _refuse_overflow(name: str, values: np.ndarray) -> None:
+    if not np.isfinite(values).all():
+        raise ValueError(f"{name} is too large for double precision. Rescale its variables.")

@@ -10,6 +10,7 @@ import pandas as pd
 
 from lars._base._options import Options
 from lars._base._warnings import warn
+from lars._data._coded import CodedArray
 from lars._data._problem import Problem
 from lars._solver._folds import Folds, Split
 from lars._sources._assignment import MISALIGNED, Assignment, CodedFolds, assignment_from_state
@@ -66,7 +67,7 @@ def _ask_splitter(splitter: Any, data: Dataset) -> Iterator[Any]:
     """A splitter sees the columns and the response only if they are at hand for every row."""
     x, y = np.empty((data.counts.given, 0)), None
     if isinstance(data, InMemory) and data.counts.kept == data.counts.given:
-        x, y = data.sample.x, data.sample.y
+        x, y = x if isinstance(data.sample.x, CodedArray) else data.sample.x, data.sample.y
     try:
         yield from splitter.split(x, y)
     except (TypeError, ValueError) as error:

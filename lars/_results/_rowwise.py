@@ -1,5 +1,6 @@
 """Predictions, residuals and model matrices, as pandas objects on the rows' own index."""
 
+from math import prod
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +9,8 @@ import pandas as pd
 from lars._base._limits import require_memory
 from lars._data._problem import Scales
 from lars._data._sample import Sample
-from lars._data._table import view
+from lars._data._table import as_dense, rows_with_nan, view
+from lars._sources._inputs import is_sparse
 
 
 class Predictor(NamedTuple):
@@ -38,10 +40,7 @@ class Predictor(NamedTuple):
         x = sample.x
         require_memory(2 * x.shape[0] * self.coef.shape[1], "This result", "Ask for fewer points.")
         values = view(x, None, None, *self.scales.of_x).select(self.columns).combine(self.coef)
-        if isinstance(x, np.ndarray):
-            values[np.isnan(x.max(axis=1, initial=0))] = np.nan
-        else:
-            values[x.indices[np.isnan(x.data)]] = np.nan
+        values[rows_with_nan(x)] = np.nan
         return values
 
     def _label(self, values: np.ndarray, sample: Sample) -> pd.Series | pd.DataFrame:
@@ -51,8 +50,10 @@ class Predictor(NamedTuple):
 
 
 def model_matrix(columns: tuple[str, ...], sample: Sample) -> pd.DataFrame:
-    if isinstance(sample.x, np.ndarray):
-        return pd.DataFrame(sample.x, index=sample.own_labels, columns=list(columns), copy=True)
+    if not is_sparse(sample.x):
+        require_memory(2 * prod(sample.x.shape), "The model matrix", "Fit a subset of the rows.")
+        values = as_dense(sample.x, np.arange(len(columns)))
+        return pd.DataFrame(values, index=sample.own_labels, columns=list(columns), copy=False)
     from_column = pd.arrays.SparseArray.from_spmatrix
     index = pd.RangeIndex(sample.x.shape[0]) if sample.labels is None else sample.own_labels
     return pd.DataFrame(

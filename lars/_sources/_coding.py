@@ -10,7 +10,7 @@ import pandas as pd
 from lars._data._frames import apart_from_intercept, as_frame, column_names
 from lars._data._problem import UnusableColumnError
 from lars._data._sample import Sample
-from lars._data._table import Table
+from lars._data._table import Table, as_dense
 from lars._sources._inputs import (
     as_array,
     as_matrix,
@@ -111,8 +111,8 @@ class Coding:
         if error.column == self.p:
             what, values = "y", table.y
         else:
-            what, values = f"Column {self.columns[error.column]!r}", table.x[:, [error.column]]
-            values = (values.toarray() if is_sparse(values) else values).ravel()
+            what = f"Column {self.columns[error.column]!r}"
+            values = as_dense(table.x, np.array([error.column])).ravel()
             values = values if table.rows is None else values[table.rows]
         if not np.isfinite(values).all():
             i = np.isfinite(values).argmin()

@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from lars._base._options import Options
+from lars._data._coded import CodedArray
 from lars._data._moments import Moments
 from lars._data._problem import Scales
 from lars._data._sample import RowCounts, Sample
@@ -19,6 +20,7 @@ from lars._sources._inputs import is_sparse
 
 # The keys and the classes' field names are part of the format. A new field needs only a default.
 RECORDS: dict[str, type] = {
+    "coded": CodedArray,
     "counts": RowCounts,
     "moments": Moments,
     "options": Options,
