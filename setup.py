@@ -25,7 +25,8 @@ def compile_flags(name: str) -> list[str]:
     if sys.platform == "win32":
         return []
     # The shared module is the largest, and has no loop over numbers.
-    return ["-O1" if name == SHARED else "-O3", "-g0"]
+    # Nothing reads floating-point traps, and minding them keeps comparisons from being vectorized.
+    return ["-O1" if name == SHARED else "-O3", "-g0", "-fno-trapping-math"]
 
 
 def extension(name: str, sources: list[str]) -> Extension:

@@ -15,9 +15,12 @@ with a `TermRule` to answer those questions.
 """
 
 cimport cython
+from cpython.exc cimport PyErr_CheckSignals
+from libc.float cimport DBL_MAX
 from libc.math cimport INFINITY, NAN, copysign, fabs, sqrt
 from libc.string cimport memcmp, memcpy
 
+from lars._linalg._blas cimport Vector, asum, dot
 from lars._linalg._scratch cimport Scratch, release, take
 from lars._linalg._tableau cimport COLLINEAR, DOUBTFUL, INDEPENDENT, Standing, Tableau
 from lars._terms cimport TermRule
@@ -78,6 +81,9 @@ cdef class Stepper:
     cdef double* coef
     cdef double* correlations
     cdef double* heading
+    cdef double* gaps
+    cdef double* overs
+    cdef double* change
     cdef signed char* signs
     cdef signed char* sides
     cdef signed char* waiting  # per column: it was tied at a knot, but collinear
@@ -98,6 +104,9 @@ cdef class Stepper:
         self.coef = <double*>take(&self.scratch, self.n, sizeof(double))
         self.correlations = <double*>take(&self.scratch, self.n, sizeof(double))
         self.heading = <double*>take(&self.scratch, self.n, sizeof(double))
+        self.gaps = <double*>take(&self.scratch, self.n, sizeof(double))
+        self.overs = <double*>take(&self.scratch, self.n, sizeof(double))
+        self.change = <double*>take(&self.scratch, self.n, sizeof(double))
         self.signs = <signed char*>take(&self.scratch, self.n, 1)
         self.sides = <signed char*>take(&self.scratch, self.n, 1)
         self.waiting = <signed char*>take(&self.scratch, self.n, 1)
@@ -118,11 +127,12 @@ cdef class Stepper:
         cdef int j
         return [j for j in range(self.n) if self.waiting[j]]
 
-    def run(self, int n_steps):
+    def run(self, int n_steps, int stride, report):
         """Take up to `n_steps` steps, fewer if `status` changes.
 
         Returns coefficients, signs, lambda, Rss, arc length and whether the knot is redundant, for
-        the present knot and every new one. An Rss that has cancelled is NaN.
+        the present knot and every new one. An Rss that has cancelled is NaN. After every `stride`
+        steps, Ctrl-C is heeded and `report(stride)` is called.
         """
         arrays = (np.empty((n_steps + 1, self.n)), np.empty((n_steps + 1, self.n), np.int8),
                   np.empty((n_steps + 1, 4)))
@@ -138,6 +148,10 @@ cdef class Stepper:
                 k += 1
                 self.record(&coef[k, 0], &signs[k, 0], &knots[k, 0])
                 self.mark_redundant(&signs[k - 1, 0], &knots[k - 1, 0], &knots[k, 0])
+                if k % stride == 0:
+                    with gil:
+                        PyErr_CheckSignals()
+                        report(stride)
         rows, table = slice(k + 1), arrays[2]
         return (arrays[0][rows], arrays[1][rows],
                 table[rows, 0], table[rows, 1], table[rows, 2], table[rows, 3])
@@ -217,15 +231,16 @@ cdef class Stepper:
         """
         cdef int i, j, sign
         cdef double bound, c, near = NOISE_CEILING * self.size
-        cdef bint all_open = self.kind == C_STAGEWISE, zeros_open = self.kind == C_LASSO
+        cdef const double* slack = self.gaps
+        cdef const int* order = self.order
+        measure_slack(self.n, self.kind, self.lambda_, <double*>&self.weights[0], self.coef,
+                      self.correlations, self.tableau.active, self.gaps)
         self.n_tied = 0
         for i in range(self.n):
-            j = self.order[i]
-            sign, c, bound = self.signs[j], self.correlations[j], self.lambda_ * self.weights[j]
-            # One test, rarely true, is much faster than a branch on whether j is active.
-            if not (((sign == 0) & (bound - fabs(c) <= near))
-                    | (self.penalized(j) & (all_open | (zeros_open & (self.coef[j] == 0))))):
+            j = order[i]
+            if not slack[j] <= near or self.signs[j] == C_FREE:
                 continue
+            sign, c, bound = self.signs[j], self.correlations[j], self.lambda_ * self.weights[j]
             self.sides[j] = 0
             if sign > 0 or self.negligible(bound - c, j):
                 self.sides[j] |= UP
@@ -315,24 +330,22 @@ cdef class Stepper:
         A quantity that is `gap` short of its limit now, and would be `over` past it at the
         target, gets there after the share gap / (gap + over) of the way.
         """
-        cdef int j, sign
-        cdef double t, gap, over, first_gap = 1, first_over = 0
+        cdef int j
+        cdef double gap, over, first_gap = 1, first_over = 0
+        cdef const double* gaps = self.gaps
+        cdef const double* overs = self.overs
         if self.kind == C_STEPWISE:
             self.gone, self.left = 1, 0
             self.next_lambda = self.greatest_correlation()
             return self.next_lambda > 0
+        measure_gaps(self.n, self.positive, self.lambda_, self.goal, <double*>&self.weights[0],
+                     self.coef, self.correlations, self.tableau.target, self.signs,
+                     self.kind == C_LASSO, self.gaps, self.overs)
         for j in range(self.n):
-            sign, t = self.signs[j], self.tableau.target[j]
-            if not sign:
-                over = self.overshoot(j)
-                gap = self.lambda_ * self.weights[j] - copysign(1, t) * self.correlations[j]
-            elif self.kind == C_LASSO and sign != C_FREE:
-                gap = sign * self.coef[j]
-                over = -sign * t - gap
-            else:
+            gap, over = gaps[j], overs[j]
+            if not (gap * first_over < first_gap * over and over > 0 and gap < INFINITY):
                 continue
-            if (gap * first_over < first_gap * over and over > 0 and gap < INFINITY
-                    and (not self.negligible_at_target(over, j) if sign else self.will_cross(j))):
+            if not self.negligible_at_target(over, j) if self.signs[j] else self.will_cross(j):
                 first_gap, first_over = max(gap, 0.0), over
         return self.aim(first_gap, first_over)
 
@@ -343,28 +356,30 @@ cdef class Stepper:
 
     cdef void move(self) noexcept nogil:
         """Update the fit (2.12) and the correlations (2.15)."""
-        cdef int j
-        cdef double active, change, before, after, fall = 0, length = 0, size = 1
-        cdef double gone = self.gone, left = self.left
+        cdef int j, n = self.n
+        cdef double before, after, near, gone = self.gone, left = self.left
+        cdef double* coef = self.coef
+        cdef double* change = self.change
+        cdef double* c = self.correlations
+        cdef const double* active = self.tableau.active
         cdef const double* target = self.tableau.target
         cdef const double* pull = self.tableau.pull
-        for j in range(self.n):
-            active, before = self.signs[j] != 0, self.correlations[j]
-            change = active * gone * target[j]
-            after = left * before + gone * (active * pull[j] + (1 - active) * target[j])
-            self.coef[j] += change
-            self.correlations[j] = after
-            fall += change * (before + after)
-            length += change * (before - after)
-            size += fabs(self.coef[j])
+        cdef const signed char* signs = self.signs
+        for j in range(n):
+            change[j] = active[j] * gone * target[j]
+            coef[j] += change[j]
+        before = dot(n, change, c)
+        for j in range(n):
+            c[j] = left * c[j] + gone * (active[j] * pull[j] + (1 - active[j]) * target[j])
+        after = dot(n, change, c)
         self.tableau.advance(gone, left)
-        self.lambda_, self.size, self.arc = self.next_lambda, size, sqrt(max(length, 0.0))
-        self.rss -= fall
-        if self.kind == C_LASSO:
-            for j in range(self.n):
-                if (self.penalized(j) & (self.signs[j] * self.coef[j] <= NOISE_CEILING * size)
-                        and self.negligible(self.signs[j] * self.coef[j], j)):
-                    self.coef[j] = 0
+        self.lambda_, self.size = self.next_lambda, 1 + asum(n, coef)
+        self.rss, self.arc = self.rss - (before + after), sqrt(max(before - after, 0.0))
+        near = NOISE_CEILING * self.size
+        for j in range(n if self.kind == C_LASSO else 0):
+            if (signs[j] & 1) & (signs[j] * coef[j] <= near):
+                if self.negligible(signs[j] * coef[j], j):
+                    coef[j] = 0
 
     # The same questions for a path by terms.
 
@@ -549,3 +564,35 @@ cdef class Stepper:
         self.n_idle += 1
         if self.n_idle > PATIENCE:
             self.status = C_IMPRECISE
+
+
+# What every step measures of every column. These loops have no branches, and so are vectorized.
+
+cdef void measure_slack(int n, int kind, double lambda_, Vector weights, Vector coef,
+                        Vector correlations, Vector active, Vector slack) noexcept nogil:
+    """How far each column is from being tied: zero or infinite for an active one."""
+    cdef int j
+    cdef double inside, own
+    cdef double at_zero = 0 if kind == C_LASSO or kind == C_STAGEWISE else INFINITY
+    cdef double elsewhere = 0 if kind == C_STAGEWISE else INFINITY
+    for j in range(n):
+        inside = lambda_ * weights[j] - fabs(correlations[j])
+        own = at_zero if coef[j] == 0 else elsewhere
+        slack[j] = own if active[j] != 0 else inside
+
+
+cdef void measure_gaps(int n, bint positive, double lambda_, double goal, Vector weights,
+                       Vector coef, Vector correlations, Vector target, const signed char* signs,
+                       bint can_leave, Vector gaps, Vector overs) noexcept nogil:
+    """The gap and the overshoot of an inactive correlation, or of a coefficient that may leave."""
+    cdef int j
+    cdef double t, sign, to_bound, past_bound, to_zero, past_zero
+    cdef double two_sided = not positive, leaves = can_leave
+    for j in range(n):
+        t, sign = target[j], signs[j]
+        to_bound = lambda_ * weights[j] - copysign(1, t) * correlations[j]
+        past_bound = (fabs(t) if two_sided != 0 else t) - goal * min(weights[j], DBL_MAX)
+        to_zero = sign * coef[j]
+        past_zero = (-sign * t - to_zero) * (leaves if sign < C_FREE else 0)
+        gaps[j] = to_bound if sign == 0 else to_zero
+        overs[j] = past_bound if sign == 0 else past_zero

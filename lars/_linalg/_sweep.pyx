@@ -13,7 +13,7 @@ its own column, so the update of the rest can wait for dsyrk.
 from libc.math cimport fabs, sqrt
 from libc.string cimport memcpy
 
-from lars._linalg._blas cimport gemm, gemv, symm, symv, syrk
+from lars._linalg._blas cimport Vector, asum, gemm, gemv, symm, symv, syrk
 from lars._linalg._tableau cimport COLLINEAR, DOUBTFUL, INDEPENDENT, Standing, Tableau
 
 import numpy as np
@@ -170,27 +170,22 @@ cdef class SweepTableau(Tableau):
 
     cdef void pivot(self, int j) noexcept nogil:
         """A -= a a' / d for a = A[:, j] and d = A[j, j]; then A[:, j] = a / |d|."""
-        cdef int i, drop = self.active[j]
-        cdef double d = self.diagonal[j], t = self.target[j]
-        cdef double inverse = 1 / d, root = 1 / sqrt(fabs(d)), reach = 0, lowest = 0
-        cdef double* a = self.column
+        cdef int i, n = self.size, drop = self.active[j] != 0
+        cdef double d = self.diagonal[j], t = self.target[j], inverse = 1 / d
+        cdef double limit = -self.inflation
         cdef double* diagonal = self.diagonal
-        cdef double* target = self.target
-        cdef signed char* active = self.active
-        cdef double* update = self.held[drop] + self.n_held[drop] * self.size
-
         self.read_column(j)
-        for i in range(self.size):
-            target[i] -= a[i] * (t * inverse)
-            diagonal[i] -= a[i] * a[i] * inverse
-            update[i] = a[i] * root
-        target[j], diagonal[j], active[j] = t * fabs(inverse), -inverse, not drop
-        for i in range(self.size):
-            reach += active[i] * fabs(target[i])
-            lowest = diagonal[i] if diagonal[i] < lowest else lowest
-        self.reach, self.inflation = reach, max(self.inflation, -lowest)
+        eliminate(n, self.column, d, t, diagonal, self.target,
+                  self.held[drop] + self.n_held[drop] * n)
+        self.target[j], diagonal[j], self.active[j] = t * fabs(inverse), -inverse, not drop
         self.n_held[drop] += 1
         self.write_column(j, fabs(inverse))
+        for i in range(n):
+            self.column[i] = self.active[i] * self.target[i]
+        self.reach = asum(n, self.column)
+        for i in range(n):
+            if diagonal[i] < limit:  # seldom, so this is quicker than a chain of minima
+                self.inflation = max(self.inflation, -diagonal[i])
         if self.n_held[drop] == self.block:
             self.apply_held(drop)
 
@@ -227,9 +222,10 @@ cdef class SweepTableau(Tableau):
     cdef void advance(self, double gone, double left) noexcept nogil:
         cdef int j
         cdef double* target = self.target
-        cdef signed char* active = self.active
+        cdef double* active = self.active
+        cdef double* moved = self.moved
         for j in range(self.size):
-            self.moved[j] += active[j] * gone * target[j]
+            moved[j] += active[j] * gone * target[j]
             target[j] *= active[j] * left + (1 - active[j])
         self.reach *= left
 
@@ -264,3 +260,14 @@ cdef class SweepTableau(Tableau):
             if fabs(misfit[j]) > self.blur(size):
                 return False
         return True
+
+
+cdef inline void eliminate(int n, Vector a, double d, double t, Vector diagonal, Vector target,
+                           Vector update) noexcept nogil:
+    """Take a pivot's column a out of the diagonal and the target, and hold a / sqrt|d| for later."""
+    cdef int i
+    cdef double inverse = 1 / d, root = 1 / sqrt(fabs(d))
+    for i in range(n):
+        target[i] -= a[i] * (t * inverse)
+        diagonal[i] -= a[i] * a[i] * inverse
+        update[i] = a[i] * root

@@ -14,7 +14,7 @@ cdef class Tableau:
     cdef double reach
     cdef double* target
     cdef double* pull
-    cdef signed char* active
+    cdef double* active  # 1 or 0, to multiply by
     cdef Scratch scratch
 
     cdef int allocate(self, int size) except -1

@@ -16,8 +16,7 @@ from lars._linalg._scratch cimport release, take
 cdef class Tableau:
     cdef int allocate(self, int size) except -1:
         self.size = size
-        self.target, self.pull = self.columns(1), self.columns(1)
-        self.active = <signed char*>take(&self.scratch, size, 1)
+        self.target, self.pull, self.active = self.columns(1), self.columns(1), self.columns(1)
         return 0
 
     cdef double* columns(self, int count) except NULL:

@@ -1,5 +1,6 @@
 """Set the compiled step loop going from a knot, and repair an Rss that it could not keep."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -65,10 +66,17 @@ def stepper_on(
 
 
 def take_steps(
-    stepper: Stepper, columns: np.ndarray, n_steps: int
+    stepper: Stepper,
+    columns: np.ndarray,
+    n_steps: int,
+    stride: int = 1 << 30,
+    report: Callable[[int], None] | None = None,
 ) -> tuple[Path, np.ndarray | None]:
-    """Return a piece of path, and marks on its redundant knots or None if it is tidy."""
-    coef, signs, lambdas, rss, arc, redundant = stepper.run(n_steps)
+    """Return a piece of path, and marks on its redundant knots or None if it is tidy.
+
+    `report` is told of every `stride` steps on the way.
+    """
+    coef, signs, lambdas, rss, arc, redundant = stepper.run(n_steps, stride, report)
     waited = tuple([int(columns[j]) for j in stepper.waited()])
     piece = Path(columns, coef, signs, lambdas, rss, arc, "complete", waited)
     return piece, redundant if stepper.untidy else None

@@ -1,4 +1,4 @@
-"""Follow one path from a knot to its end, in pieces short enough to interrupt."""
+"""Follow one path from a knot to its end, changing tableaus and working sets as needed."""
 
 import sys
 
@@ -14,7 +14,7 @@ from lars._solver._start import Rules, repair_rss, start_stepper, take_steps
 from lars._solver._term_screen import TermScreen
 from lars._solver._working_set import Screen, WorkingSet
 
-# Steps times columns squared in one call of the step loop: about a tenth of a second.
+# Steps times columns squared between two pauses of the step loop: about a tenth of a second.
 _SWEEP_WORK, _QR_WORK = 1 << 30, 1 << 26
 
 
@@ -71,7 +71,7 @@ class _Record:
     """The pieces so far, and which of their knots are redundant."""
 
     def __init__(self, max_steps: int, progress: Progress | None) -> None:
-        self.steps_left, self._progress = max_steps, progress
+        self.steps_left, self._progress, self._foreseen = max_steps, progress, 0
         self.clear()
 
     def clear(self) -> None:
@@ -90,8 +90,14 @@ class _Record:
         self.pieces.append(piece)
         self.n_knots += piece.n_steps
         self.steps_left -= gained
+        self.foresee(gained - self._foreseen)
+        self._foreseen = 0
+
+    def foresee(self, n_steps: int) -> None:
+        """Show steps of a piece that has yet to be added."""
+        self._foreseen += n_steps
         if self._progress is not None:
-            self._progress.advance(gained)
+            self._progress.advance(n_steps)
 
     def any_penalized(self) -> bool:
         last = self.pieces[-1]
@@ -114,9 +120,11 @@ def _run_on_all(
     p = problem.p
     columns = np.arange(p)
     stepper = start_stepper(problem.select(columns), weights, rules, knot, precise)
-    stride = min(4 * p + 8, 1 + (_QR_WORK if precise else _SWEEP_WORK) // (p * p))
+    stride = 1 + (_QR_WORK if precise else _SWEEP_WORK) // (p * p)
+    room = min(4 * p + 8, p + p // 4 + 128)  # Most paths fit in one piece, and need no joining.
     while True:
-        piece, redundant = take_steps(stepper, columns, min(stride, record.steps_left))
+        n_steps = min(room, record.steps_left)
+        piece, redundant = take_steps(stepper, columns, n_steps, stride, record.foresee)
         record.add(piece, redundant)
         if stepper.status != RUNNING or record.steps_left <= 0:
             return stepper.status
