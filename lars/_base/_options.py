@@ -40,7 +40,9 @@ class Options(NamedTuple):
 
 def check_options(**given: Any) -> Options:
     """Return the options that a caller gave by name, each checked alone and then together."""
-    options = Options(**{name: _CHECKS[name](value, name) for name, value in given.items()})
+    defaults = Options._field_defaults
+    changed = [name for name, value in given.items() if value is not defaults[name]]
+    options = Options(**{name: _CHECKS[name](given[name], name) for name in changed})
     if options.positive and options.type in ("lar", "stepwise"):
         raise ValueError(
             f"positive=True has no meaning with type={options.type!r}, which never drops a column "
@@ -151,7 +153,7 @@ def _flag_or_count(value: Any, name: str) -> bool | int:
 
 
 def _ridge(value: Any, name: str) -> float:
-    is_number = isinstance(value, Real) and not isinstance(value, bool)
+    is_number = isinstance(value, (float, Real)) and not isinstance(value, bool)
     if is_number and 0 <= float(value) < np.inf:
         return float(value)
     error = ValueError if is_number else TypeError

@@ -7,6 +7,7 @@ import numpy as np
 from lars._base import _tolerances
 
 cdef double CANCELLED = _tolerances.CENTRING_CANCELLED
+cdef double COLLINEAR = _tolerances.COLLINEAR
 cdef double CONSTANT = _tolerances.CONSTANT
 cdef double SMALLEST = _tolerances.SMALLEST_SQUARE
 cdef double LARGEST = _tolerances.LARGEST_SQUARE
@@ -29,14 +30,15 @@ def centre(const double[:] squares, const double[:, :] products, const double[::
 
     `products` has each column's sums with y and with 1, and a last row for the column of ones.
     Returns the means less `shift`; the centred lengths, zero for a constant column; the unit
-    columns' correlations with y, and the greatest in size; and two lists, of the columns that
-    need a better shift and of those whose squares are out of range or zero.
+    columns' correlations with y, and the greatest in size; and three lists, of the columns that
+    need a better shift, of those whose squares are out of range or zero, and of the faint ones,
+    which could be constant but for rounding.
     """
     cdef Py_ssize_t j, p = shift.shape[0] - 1
     cdef double weight = products[p + 1, 1], centred, rounding, greatest = 0
     arrays = np.zeros(p + 1), np.zeros(p + 1), np.zeros(p)
     cdef double[::1] nudge = arrays[0], length = arrays[1], xty = arrays[2]
-    cancelled, extreme = [], []
+    cancelled, extreme, faint = [], [], []
     for j in range(p + 1):
         if not SMALLEST < squares[j] < LARGEST:
             extreme.append(j)
@@ -50,11 +52,13 @@ def centre(const double[:] squares, const double[:, :] products, const double[::
             cancelled.append(j)
         elif sqrt(centred) > rounding:
             length[j] = sqrt(centred)
+            if length[j] < COLLINEAR * fabs(shift[j]) * sqrt(weight):
+                faint.append(j)
     for j in range(p):
         if length[j] and length[p]:
             xty[j] = (products[j, 0] - nudge[j] * products[p, 1]) / length[j] / length[p]
             greatest = max(greatest, fabs(xty[j]))
-    return *arrays, greatest, cancelled, extreme
+    return *arrays, greatest, cancelled, extreme, faint
 
 
 def unit_gram(const double[::1, :] sums, const double[::1] nudge, const double[::1] length):

@@ -140,7 +140,7 @@ class Problem(Columns):
                 squares, products = sums.diagonal(), sums[p:].T
             else:
                 squares, products = self._column_sums(shift)
-            nudge, length, self.xty, greatest, cancelled, extreme = centre(
+            nudge, length, self.xty, greatest, cancelled, extreme, faint = centre(
                 squares, products, shift, intercept
             )
             if extreme:
@@ -149,7 +149,7 @@ class Problem(Columns):
                 break
             shift, sums = shift.copy(), None
             shift[cancelled] += nudge[cancelled]
-        if len(noise := rounding_noise(table, shift, length)):
+        if faint and len(noise := rounding_noise(table, faint)):
             length[noise] = 0
             self.xty *= (length[:-1] > 0) & (length[-1] > 0)
             greatest = np.abs(self.xty).max(initial=0)

@@ -20,12 +20,11 @@ LEAST_DOUBT = 64 * EPSILON
 EXACT_UNIT, EXACT_SIZE = 2.0**-10, 2.0**63
 
 
-def rounding_noise(table: Table, shift: np.ndarray, length: np.ndarray) -> np.ndarray:
-    """Return the columns of [x y] that have a centred length, but vary by rounding alone."""
-    faint = is_faint(table, shift, length) & (length > 0)
-    if table.origin is not None or not faint.any():  # Subtracting an origin changes the last bits.
+def rounding_noise(table: Table, faint: list[int]) -> np.ndarray:
+    """Return those of some faint columns of [x y] that vary by rounding alone."""
+    if table.origin is not None:  # Subtracting an origin changes the last bits.
         return np.empty(0, np.intp)
-    low, high = constant_range(table, faint)
+    low, high = constant_range(table, np.isin(np.arange(table.x.shape[1] + 1), faint))
     return np.flatnonzero(low <= high)
 
 
