@@ -11,7 +11,7 @@ whole or changed, and may have any strides.
 cimport cython
 from cpython.exc cimport PyErr_CheckSignals
 
-from lars._linalg._blas cimport gemm, gemv, small_syrk, syrk
+from lars._linalg._blas cimport gemm, gemv, syrk
 
 import numpy as np
 
@@ -22,9 +22,9 @@ cdef double CANCELLED = _tolerances.CENTRING_CANCELLED
 cdef enum:
     TILE = 65536        # entries that stay in the second-level cache
     GRAM_ROWS = 512     # rows per dsyrk, enough to hide the pass over the Gram matrix
-    SMALL_ROWS = 128    # rows per tile of a small Gram matrix, which then stay in the first cache
-    SMALL_WIDTH = 100   # the widest small Gram matrix
+    SMALL_WIDTH = 100   # A narrow Gram matrix of few rows is quicker on one thread,
     SMALL_WORK = 1 << 24
+    UNTHREADED = 1 << 18  # and OpenBLAS uses one for no more products than this.
     SAMPLE_ROWS = 32    # rows behind the first guess at the means
     GATHER = 1 << 21    # a selection with fewer entries is copied out
 
@@ -86,7 +86,10 @@ cdef class DenseMatrix:
         """The lower triangle of [Z extra]' [Z extra]."""
         cdef int e, i, start, count, width = self.p + extra.shape[1]
         cdef bint small = width <= SMALL_WIDTH and self.n <= SMALL_WORK // max(width * width, 1)
-        cdef int height = min(self.n, SMALL_ROWS if small else max(<int>GRAM_ROWS, TILE // width))
+        cdef int height = max(<int>GRAM_ROWS, TILE // max(width, 1))
+        if small:
+            height = min(<int>GRAM_ROWS, UNTHREADED // max(width * (width + 1), 1))
+        height = min(height, self.n)
         cdef char trans = b"N" if self.by_rows else b"T"
         cdef int ld = width if self.by_rows else height
         cdef Py_ssize_t down = ld if self.by_rows else 1, across = 1 if self.by_rows else ld
@@ -103,16 +106,14 @@ cdef class DenseMatrix:
                 for e in range(extra.shape[1]):
                     for i in range(count):
                         tile[i * down + (self.p + e) * across] = extra[start + i, e]
-                if small:
-                    small_syrk(trans, width, count, &tile[0], ld, &gram[0, 0], width)
-                else:
-                    syrk(trans, width, count, 1, &tile[0], ld, &gram[0, 0], width)
+                syrk(trans, width, count, 1, &tile[0], ld, &gram[0, 0], width)
             PyErr_CheckSignals()
         return out
 
     cdef add_plain_products(self, const double[::1, :] extra, out):
+        """BLAS reads x in place. Filling tiles is serial work: see docs/performance.md."""
         cdef int start, count, p = self.p, m = extra.shape[1], ld = p if self.by_rows else self.n
-        cdef int height = max(<int>GRAM_ROWS, 4 * TILE // p)
+        cdef int height = max(4 * <int>GRAM_ROWS, 4 * TILE // p)
         cdef char trans = b"N" if self.by_rows else b"T"
         cdef double[::1, :] gram = out, products = np.zeros((p, m), order="F")
         for start in range(0, self.n, height):

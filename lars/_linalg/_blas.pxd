@@ -69,15 +69,21 @@ cdef inline void gemm(char trans_a, char trans_b, int m, int n, int k, const dou
                &one, c, &ldc)
 
 
-cdef inline void small_syrk(char trans, int n, int k, const double* a, int lda, double* c,
-                            int ldc) noexcept nogil:
-    """C += op(A) op(A)', and a little above the diagonal, in panels too small for threads."""
-    cdef int j
-    cdef const double* panel
-    for j in range(0, n, 16):
-        panel = a + (j if trans == b"N" else j * lda)
-        gemm(trans, b"T" if trans == b"N" else b"N", n - j, min(16, n - j), k, panel, lda,
-             panel, lda, c + j + j * ldc, ldc)
+cdef inline void tiled_syrk(int n, int k, double alpha, const double* a, int lda, double* c,
+                            int ldc, int side) noexcept nogil:
+    """C += alpha A A', in square tiles."""
+    cdef int i, j = 0, height, width
+    cdef double keep = 1
+    while j < n:
+        width = min(side, n - j)
+        syrk(b"N", width, k, alpha, a + j, lda, c + j + j * ldc, ldc)
+        i = j + width
+        while i < n:
+            height = min(side, n - i)
+            blas.dgemm(b"N", b"T", &height, &width, &k, &alpha, <double*>a + i, &lda,
+                       <double*>a + j, &lda, &keep, c + i + j * ldc, &ldc)
+            i += height
+        j += width
 
 
 cdef inline void reflect(int m, int n, double* a, int ld, double* work) noexcept nogil:

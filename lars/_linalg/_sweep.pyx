@@ -13,7 +13,7 @@ its own column, so the update of the rest can wait for dsyrk.
 from libc.math cimport fabs, sqrt
 from libc.string cimport memcpy
 
-from lars._linalg._blas cimport Vector, asum, gemm, gemv, symm, symv, syrk
+from lars._linalg._blas cimport Vector, asum, gemm, gemv, symm, symv, tiled_syrk
 from lars._linalg._tableau cimport COLLINEAR, DOUBTFUL, INDEPENDENT, Standing, Tableau
 
 import numpy as np
@@ -30,6 +30,8 @@ cdef double FEW_PIVOTS = _tolerances.FEW_PIVOTS
 cdef enum:
     WATCH = 256     # drops between two looks at the accumulated error
     COLLAPSE = 256  # a size that shrinks this much keeps the rounding errors of its peak
+    ONE_CORE = 600  # A smaller tableau loses more by passing between two caches than it gains.
+    TILE = 88       # so it is updated in tiles that are too small for BLAS to use threads
 
 
 cdef class SweepTableau(Tableau):
@@ -53,7 +55,7 @@ cdef class SweepTableau(Tableau):
         cdef int j, size = correlations.shape[0], capacity = gram.shape[0]
         self.allocate(capacity)
         self.gram, self.correlations = gram, correlations
-        self.block = 8 if size < 86 else min(48, 8 + size // 8)  # Small stays off the threads.
+        self.block = min(32 if size <= ONE_CORE else 48, 16 + size // 8)
         self.ld = capacity | 8  # A row whose stride is a power of two would evict itself.
         self.swept = np.empty((self.ld, capacity), order="F")
         self.held[0], self.held[1] = self.columns(self.block), self.columns(self.block)
@@ -179,7 +181,10 @@ cdef class SweepTableau(Tableau):
                   self.held[drop] + self.n_held[drop] * n)
         self.target[j], diagonal[j], self.active[j] = t * fabs(inverse), -inverse, not drop
         self.n_held[drop] += 1
-        self.write_column(j, fabs(inverse))
+        if drop:
+            self.write_column(j, -inverse)
+        else:  # With d - 1 in place j, the update itself turns a into a / d. As d <= 1, that is safe.
+            self.held[0][j + (self.n_held[0] - 1) * n] = (d - 1) / sqrt(d)
         for i in range(n):
             self.column[i] = self.active[i] * self.target[i]
         self.reach = asum(n, self.column)
@@ -190,8 +195,8 @@ cdef class SweepTableau(Tableau):
             self.apply_held(drop)
 
     cdef void apply_held(self, bint drop) noexcept nogil:
-        syrk(b"N", self.size, self.n_held[drop], 1 if drop else -1, self.held[drop], self.size,
-             &self.swept[0, 0], self.ld)
+        tiled_syrk(self.size, self.n_held[drop], 1 if drop else -1, self.held[drop], self.size,
+                   &self.swept[0, 0], self.ld, TILE if self.size <= ONE_CORE else self.size)
         self.n_held[drop] = 0
 
     cdef void read_column(self, int j) noexcept nogil:
