@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 from scipy.linalg.lapack import dgemqrt, dgeqrt
 
-TOGETHER = 96  # the most columns that are reflected together
+TOGETHER = 128  # the most columns that are reflected together
 CALL_WORK = 10**10  # operations in one call of LAPACK, which Ctrl-C cannot stop
 
 

@@ -1,5 +1,7 @@
 """A changing selection of a problem's columns, which pays only for the columns that are new."""
 
+from functools import cached_property
+
 import numpy as np
 
 from lars._data._problem import Columns, Problem
@@ -19,8 +21,12 @@ class Slots(Columns):
         self._copy = np.empty((n, capacity), order="F") if copies else None
         self.columns, self.capacity = columns[:0], capacity
         self._hold(np.arange(size), columns)
-        self.gram = np.empty((capacity, capacity), order="F")
-        self.gram[:size, :size] = self.own_gram()
+
+    @cached_property
+    def gram(self) -> np.ndarray:  # type: ignore[override]
+        gram, size = np.empty((self.capacity, self.capacity), order="F"), len(self.columns)
+        gram[:size, :size] = self.own_gram()
+        return gram
 
     def replace(self, places: np.ndarray, columns: np.ndarray) -> np.ndarray:
         """Put columns in some slots, old ones or the next new ones. Return their Gram columns."""

@@ -34,7 +34,7 @@ def wants_gram(n: int, p: int, options: Options) -> bool:
     if options.use_gram is not None:
         return False
     few_steps = 8 * steps + 200 < p and n * p * p > 1e8
-    return p <= min(max(2 * n, 300), widest_square()) and not few_steps
+    return p <= min(max(2.25 * n, 300), widest_square()) and not few_steps
 
 
 def solve(problem: Problem, options: Options, progress: Progress | None = None) -> Solution:

@@ -14,7 +14,7 @@ from lars._data._problem import Problem, Remainder
 from lars._data._slots import Slots
 from lars._linalg._sweep import SweepTableau
 from lars._solver._path import Knot, Path
-from lars._solver._start import Rules, start_stepper, stepper_on, take_steps
+from lars._solver._start import Rules, rss_of, start_stepper, stepper_on, take_steps
 
 TURNOVER = 1 / 3  # With a greater share of its columns to change, a new tableau costs less.
 
@@ -40,12 +40,13 @@ class Rounds:
 
     def run(self, columns: np.ndarray, knot: Knot, n_steps: int, precise: bool) -> Round:
         if precise:
-            data = self._problem.select(columns)
+            self._release()
+            data = Slots(self._problem, columns, len(columns))
             stepper = start_stepper(
                 data, self._weights[columns], self._rules, knot.on(columns), True
             )
             piece, redundant = take_steps(stepper, columns, n_steps)
-            return Round(piece, redundant, data.residuals(piece.coef), stepper.status)
+            return Round(piece, redundant, _residuals(data, piece), stepper.status)
         if self._carry_over(columns, knot):
             done = self._sweep(columns, knot, n_steps)
             if self._tableau.is_accurate(1 + np.abs(done.piece.coef[-1]).sum()):
@@ -59,11 +60,16 @@ class Rounds:
         room = min(
             len(columns) + to_come + self._most_active // 4, self._problem.p, widest_square()
         )
-        for stale in ("_slots", "_tableau"):  # Free their memory first.
-            vars(self).pop(stale, None)
+        self._release()
         self._slots = Slots(self._problem, columns, room)
         self._remainder = self._slots.remainder(knot.coef[columns])
         self._tableau = SweepTableau(self._slots.gram, self._remainder.correlations)
+
+    def _release(self) -> None:
+        """Free the memory of the last tableau, before another takes as much."""
+        self._reusable = False
+        for stale in ("_slots", "_tableau"):
+            vars(self).pop(stale, None)
 
     def _carry_over(self, columns: np.ndarray, knot: Knot) -> bool:
         """Bring the last round's tableau to these columns and this knot, if that is worthwhile."""
@@ -93,7 +99,7 @@ class Rounds:
         )
         piece, redundant = take_steps(stepper, slots.columns, n_steps)
         self._reusable = stepper.status != DRIFTED
-        residuals, places = slots.residuals(piece.coef), order[wanted[order]]
+        residuals, places = _residuals(slots, piece), order[wanted[order]]
         piece = piece._replace(
             columns=columns, coef=piece.coef[:, places], signs=piece.signs[:, places]
         )
@@ -103,3 +109,11 @@ class Rounds:
         marks = np.zeros(self._problem.p, bool)
         marks[columns] = True
         return marks
+
+
+def _residuals(data: Slots, piece: Path) -> np.ndarray:
+    """Return the residuals at each knot, and repair any Rss that needs them."""
+    residuals = data.residuals(piece.coef)
+    if (lost := np.isnan(piece.rss)).any():
+        piece.rss[lost] = rss_of(data, piece.coef[lost], residuals[:, lost])
+    return residuals

@@ -109,7 +109,7 @@ class _Record:
             kept = np.setdiff1d(np.arange(self.n_knots), list(self._redundant))
             arc = np.add.reduceat(path.arc[: kept[-1] + 1], np.append(0, kept[:-1] + 1))
             path = path.rows(kept)._replace(arc=arc)
-        if self._untidy:
+        if self._untidy and np.isnan(path.rss).any():
             repair_rss(problem.select(path.columns), path.coef, path.rss)
         return path if ending == "complete" else path._replace(ending=ending)
 
