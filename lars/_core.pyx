@@ -17,7 +17,7 @@ with a `TermRule` to answer those questions.
 cimport cython
 from cpython.exc cimport PyErr_CheckSignals
 from libc.float cimport DBL_MAX
-from libc.math cimport INFINITY, NAN, copysign, fabs, sqrt
+from libc.math cimport INFINITY, NAN, copysign, fabs, isnan, sqrt
 from libc.string cimport memcmp, memcpy
 
 from lars._linalg._blas cimport Vector, asum, dot
@@ -544,12 +544,15 @@ cdef class Stepper:
     # The record.
 
     cdef void record(self, double* coef, signed char* signs, double* knot) noexcept nogil:
-        cdef bint cancelled = self.rss <= RSS_CANCELLED * self.size * self.size
+        cdef double rss = self.rss
+        if rss <= RSS_CANCELLED * self.size * self.size:
+            rss = self.tableau.rss()  # A residual loses half the digits that its square does.
+            rss = rss if sqrt(rss) > RSS_CANCELLED * self.size else NAN
         memcpy(coef, self.coef, self.n * sizeof(double))
         memcpy(signs, self.signs, self.n)
-        knot[0], knot[1] = self.lambda_, NAN if cancelled else self.rss
+        knot[0], knot[1] = self.lambda_, rss
         knot[2], knot[3] = self.arc, False
-        self.untidy |= cancelled
+        self.untidy |= isnan(rss)
 
     cdef void mark_redundant(self, signed char* old_signs, double* old, double* new) noexcept nogil:
         """Flag a knot at which the path did not turn, or that ends a step of no length."""

@@ -161,6 +161,9 @@ cdef class QRTableau(Tableau):
             self.target[self.order[i]] *= left
         self.reach *= left
 
+    cdef double rss(self) noexcept nogil:
+        return dot(self.rows, self.column(self.size), self.column(self.size))
+
     cdef double noise(self, int j, double size, bint at_target) noexcept nogil:
         # An error in the column meets the residual; one in the residual meets only the part of
         # the column that lies outside the active span.

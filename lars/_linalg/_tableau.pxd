@@ -24,6 +24,7 @@ cdef class Tableau:
     cdef void leave(self, int j) noexcept nogil
     cdef void solve(self) noexcept nogil
     cdef void advance(self, double gone, double left) noexcept nogil
+    cdef double rss(self) noexcept nogil
     cdef double inflation_of(self, int j) noexcept nogil
     cdef double noise(self, int j, double size, bint at_target) noexcept nogil
     cdef double blur(self, double size) noexcept nogil

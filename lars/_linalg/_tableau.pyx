@@ -51,6 +51,10 @@ cdef class Tableau:
     cdef void advance(self, double gone, double left) noexcept nogil:
         """Make the share `gone` of the move. `left` is 1 - gone, free of cancellation."""
 
+    cdef double rss(self) noexcept nogil:
+        """The sum of squares of the present residual, if this tableau holds it, or else zero."""
+        return 0
+
     cdef double inflation_of(self, int j) noexcept nogil:
         """An active column's entry on the diagonal of (Z_A' Z_A)^-1."""
         return 0
