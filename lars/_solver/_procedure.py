@@ -34,7 +34,9 @@ def wants_gram(n: int, p: int, options: Options) -> bool:
     if options.use_gram is not None:
         return False
     few_steps = 8 * steps + 200 < p and n * p * p > 1e8
-    return p <= min(max(2.25 * n, 300), widest_square()) and not few_steps
+    # A round of a working set has a fixed cost, which a small problem cannot repay.
+    widest = max(2.25 * n, min(300 + 10 * n, 1100))
+    return p <= min(widest, widest_square()) and not few_steps
 
 
 def solve(problem: Problem, options: Options, progress: Progress | None = None) -> Solution:
