@@ -226,7 +226,8 @@ class Problem(Columns):
         """Return the problem for `length` times another unit response, on the same columns."""
         other = self._copy()
         other.matrix, other.y, other.xty, other.sums = self.matrix, y, xty, None
-        other.scales = self.scales._replace(length=np.append(self.scales.length[:-1], length))
+        shift, nudge, lengths = self.scales
+        other.scales = Scales(shift, nudge, np.concatenate([lengths[:-1], [length]]))
         other.max_error = PROMISED * np.abs(xty).max(initial=0)
         return other
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lars._data._moments import merge, moments_of, stand_in
-from lars._data._problem import Problem
+from lars._data._problem import Problem, cross_sums
 from lars._data._table import Table, view
 from lars._solver._folds import Fold
 
@@ -49,14 +49,17 @@ class FoldLine:
     """
 
     def __init__(self, fold: Fold, direction: Direction) -> None:
-        self._fold, self._training = fold._replace(sums=None), Line(fold.training, direction)
+        self._fold, self._training = fold, Line(fold.training, direction)
         shift, nudge, _ = fold.training.scales.of_x
         centred = view(fold.held.x, fold.held.rows, None, shift, nudge, np.ones(len(shift)))
         self._held_rate = centred.select(direction.columns).combine(direction.slopes[:, None])[:, 0]
 
     def at(self, place: float) -> Fold:
         held = self._fold.held._replace(y=self._fold.held.y + place * self._held_rate)
-        return self._fold._replace(training=self._training.at(place), held=held)
+        training = self._training.at(place)
+        shift = training.scales.shift
+        sums = cross_sums(held, shift) if training.with_gram else None
+        return Fold(training, held, sums, shift, self._fold.share, self._fold.divisor)
 
 
 def condensed(problem: Problem) -> Problem:
