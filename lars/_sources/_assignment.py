@@ -58,7 +58,8 @@ def assignment_from_state(state: dict[str, Any]) -> Assignment:
 
 def deal(n_rows: int, n_folds: int, rng: np.random.Generator) -> np.ndarray:
     """Return random fold numbers, of which the first few may occur once more than the rest."""
-    codes = np.resize(np.arange(n_folds, dtype=np.min_scalar_type(-n_folds)), n_rows)
+    one_round = np.arange(n_folds, dtype=np.min_scalar_type(-n_folds))
+    codes = np.tile(one_round, -(-n_rows // n_folds))[:n_rows]
     rng.shuffle(codes)
     return codes
 
