@@ -94,7 +94,7 @@ class CodedMatrix:
             if width:
                 among_others += DenseMatrix(tile).cross_products(more)
             if means.any():
-                totals += np.append(ones[rows] @ tile, ones[rows] @ more)
+                totals += np.einsum("i,ij->j", ones[rows], np.hstack([tile, more]))
         between = self.coded.coding.T @ by_cell - np.outer(means, totals)
         sums = np.empty((len(is_coded),) * 2, order="F")
         sums[np.ix_(others, others)] = among_others
