@@ -1,41 +1,60 @@
 """Run the property tests' generators at length: python tests/fuzz.py [problems] [first seed].
 
-Each problem is fitted in two of its variants, in turn.
+Each problem is fitted in two of its variants, in turn, and as one elastic net. After every tenth
+comes a problem by terms, with and without heredity.
 """
 
 import sys
 import warnings
 from collections import Counter
+from functools import partial
 
-from support.designs import FAMILIES, problem, variants
+from support.designs import FAMILIES, problem, ridge_variants, variants
 from support.oracle import judge
+from support.term_oracle import TERM_FAMILIES, judge_hard_design
 
 import lars
 from lars._solver import _working_set
+
+
+def judge_path(x, y, options, caught):
+    fit = lars.lars(x, y, **options)
+    judge(fit, x, y, complete=not caught, **options)
+    assert fit.check() < 1e-8, f"check() gives {fit.check()}"
+
+
+def trials(n_problems, first_seed):
+    """Yield each trial's kind, its description, and a function of the warnings that judges it."""
+    for i in range(n_problems):
+        family, seed = FAMILIES[i % len(FAMILIES)], first_seed + i // len(FAMILIES)
+        x, y, common = problem(family, seed)
+        kinds, nets = list(variants(x, common)), list(ridge_variants(common, seed))
+        pair = [kinds[(seed + half * len(kinds) // 2) % len(kinds)] for half in (0, 1)]
+        for options in (*pair, nets[seed % len(nets)]):
+            own = {name: value for name, value in options.items() if name not in common}
+            kind = "elastic net" if "ridge" in own else "columns"
+            yield kind, f"{family.__name__} {seed} {own}", partial(judge_path, x, y, options)
+        if i % 10 == 0:
+            seed, number = divmod(i // 10, len(TERM_FAMILIES))
+            case = TERM_FAMILIES[number], first_seed + seed
+            yield "terms", f"{case[0].__name__} {case[1]}", lambda _, c=case: judge_hard_design(*c)
 
 
 def main(n_problems=100_000, first_seed=0):
     # Tiny working sets make these small problems take that route in earnest.
     _working_set.ROUND, _working_set.SPARE, _working_set.MOST = 3, 1, 2
     tally = Counter()
-    for i in range(n_problems):
-        family, seed = FAMILIES[i % len(FAMILIES)], first_seed + i // len(FAMILIES)
-        x, y, common = problem(family, seed)
-        kinds = list(variants(x, common))
-        for options in (kinds[(seed + half * len(kinds) // 2) % len(kinds)] for half in (0, 1)):
-            with warnings.catch_warnings(record=True) as caught:
-                warnings.simplefilter("error")
-                warnings.simplefilter("always", lars.LarsWarning)
-                try:
-                    fit = lars.lars(x, y, **options)
-                    judge(fit, x, y, complete=not caught, **options)
-                    assert fit.check() < 1e-8, f"check() gives {fit.check()}"
-                    tally[f"right until a warning ({family.__name__})" if caught else "right"] += 1
-                except Exception as error:
-                    tally["wrong"] += 1
-                    kind = {k: v for k, v in options.items() if k not in common}
-                    print(family.__name__, seed, kind, repr(error)[:100], flush=True)
-    print(dict(tally))
+    for kind, description, run in trials(n_problems, first_seed):
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("error")
+            warnings.simplefilter("always", lars.LarsWarning)
+            try:
+                run(caught)
+                tally[f"{kind}, right until a warning" if caught else f"{kind}, right"] += 1
+            except Exception as error:
+                tally["wrong"] += 1
+                print(description, repr(error)[:100], flush=True)
+    print(dict(sorted(tally.items())))
     return tally["wrong"] > 0
 
 
