@@ -1,8 +1,8 @@
-"""Do the intervals cover, and are null p-values uniform? python benchmarks/calibration.py [name ...]
+"""Coverage and null p-values after selection: python benchmarks/calibration.py [a rule's name ...]
 
 Each replication draws a new response on a fixed design with correlated columns, chooses a model,
-and asks for `inference`. The truth is least squares on the chosen columns, without the noise. A
-replication counts once, through one chosen column drawn at random, so the trials are independent.
+and asks for `inference`. The truth is least squares on the chosen columns, without the noise. In
+brackets are standard errors, which allow for the columns of one replication being dependent.
 """
 
 from collections.abc import Callable
@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr, ndtri
+from scipy.special import ndtri
 from scipy.stats import kstest
 from threadpoolctl import threadpool_limits
 from timing import print_table
@@ -27,26 +27,17 @@ class Rule(NamedTuple):
     formula: str
     infer: Callable[[lars.LarsFit], pd.DataFrame]
     replications: int  # with weak signals, and as many with none
-    options: dict[str, object] = {}
+    heredity: bool = False
 
 
 RULES = {
-    "Least Cp": Rule(MAIN_EFFECTS, lambda fit: fit.inference("cp"), 2000),
-    "Fixed lambda": Rule(MAIN_EFFECTS, lambda fit: fit.inference(lambda_=1.5), 2000),
+    "Least Cp": Rule(MAIN_EFFECTS, lambda fit: fit.inference("cp"), 1000),
+    "Fixed lambda": Rule(MAIN_EFFECTS, lambda fit: fit.inference(lambda_=1.5), 1000),
     "Five-fold cross-validation": Rule(
-        MAIN_EFFECTS, lambda fit: fit.cv(5, seed=0).inference(), 500
+        MAIN_EFFECTS, lambda fit: fit.cv(5, seed=0).inference(), 200
     ),
-    "Heredity, least Cp": Rule(
-        PAIRS, lambda fit: fit.inference("cp"), 2000, {"type": "lar", "heredity": True}
-    ),
+    "Heredity, least Cp": Rule(PAIRS, lambda fit: fit.inference("cp"), 500, heredity=True),
 }
-
-
-class Trial(NamedTuple):
-    covers: bool
-    p: float
-    least_squares_covers: bool
-    least_squares_p: float
 
 
 def design() -> pd.DataFrame:
@@ -56,45 +47,43 @@ def design() -> pd.DataFrame:
     return pd.DataFrame(x / np.sqrt(2), columns=list("abcdefgh"))
 
 
-def trial(name: str, signal: float, seed: int) -> Trial | None:
-    """Return None if no column is chosen."""
+def replicate(name: str, signal: float, seed: int) -> pd.DataFrame:
+    """Return a row for each chosen column."""
     rule, data, rng = RULES[name], design(), np.random.default_rng([seed, int(signal > 0)])
     mean = signal * (data["a"] + data["b"] - data["c"]).to_numpy()
     data["y"] = mean + rng.standard_normal(ROWS)
-    fit = lars.fit(rule.formula, data, sigma2=1, progress=False, **rule.options)
+    kind = "lar" if rule.heredity else "lasso"
+    fit = lars.fit(rule.formula, data, type=kind, heredity=rule.heredity, sigma2=1, progress=False)
     table = rule.infer(fit)
-    if table.empty:
-        return None
-    chosen, k = fit.model_matrix()[table.index], rng.integers(len(table))
-    truth, row = np.linalg.lstsq(chosen - chosen.mean(), mean)[0][k], table.iloc[k]
-    return Trial(
-        row["Lower"] < truth < row["Upper"],
-        row["P"],
-        abs(row["Estimate"] - truth) < ndtri((1 + LEVEL) / 2) * row["SE"],
-        2 * ndtr(-abs(row["Estimate"]) / row["SE"]),
-    )
+    chosen = fit.model_matrix()[table.index]
+    truth = np.linalg.lstsq(chosen - chosen.mean(), mean)[0]
+    return pd.DataFrame(table).assign(truth=truth, seed=seed).reset_index(drop=True)
 
 
 def simulate(name: str, signal: float) -> pd.DataFrame:
     with ProcessPoolExecutor(initializer=threadpool_limits, initargs=(1,)) as pool:
         seeds = range(RULES[name].replications)
-        trials = pool.map(partial(trial, name, signal), seeds, chunksize=10)
-        return pd.DataFrame([found for found in trials if found is not None])
+        return pd.concat(pool.map(partial(replicate, name, signal), seeds), ignore_index=True)
 
 
-def share(hits: pd.Series) -> str:
-    rate = hits.mean()
-    return f"{100 * rate:.1f}% ({100 * np.sqrt(rate * (1 - rate) / len(hits)):.1f})"
+def share(hits: pd.Series, seeds: pd.Series) -> str:
+    error = np.linalg.norm((hits - hits.mean()).groupby(seeds).sum()) / len(hits)
+    return f"{100 * hits.mean():.1f}% ({100 * error:.1f})"
+
+
+def least_squares_covers(found: pd.DataFrame) -> pd.Series:
+    return (found["Estimate"] - found["truth"]).abs() < ndtri((1 + LEVEL) / 2) * found["SE"]
 
 
 def row(name: str) -> list[str]:
     weak, null = simulate(name, 0.2), simulate(name, 0)
+    independent = null.groupby("seed").sample(random_state=0)
     return [
-        share(weak["covers"]),
-        share(weak["least_squares_covers"]),
-        share(null["p"] < 0.05),
-        share(null["least_squares_p"] < 0.05),
-        f"{kstest(null['p'], 'uniform').pvalue:.2f}",
+        share(weak["truth"].between(weak["Lower"], weak["Upper"]), weak["seed"]),
+        share(least_squares_covers(weak), weak["seed"]),
+        share(null["P"] < 1 - LEVEL, null["seed"]),
+        share(~least_squares_covers(null), null["seed"]),
+        f"{kstest(independent['P'], 'uniform').pvalue:.2f}",
     ]
 
 
