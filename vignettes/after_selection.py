@@ -1,0 +1,136 @@
+# %% [markdown]
+# # After selection
+#
+# Cp has chosen seven of the diabetes data's ten columns. Where are their standard errors? A refit
+# by least squares treats the seven as if they had been named in advance. But they were picked for
+# looking strong, so its p-values tend to be too small. `inference` allows for the choice.
+
+# %%
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+
+import lars
+
+df = lars.datasets.diabetes()
+fit = lars.fit("y ~ .", df)
+table = fit.inference("cp")
+print(table)
+
+# %% [markdown]
+# `Estimate` and `SE` are those of least squares on the chosen columns, so the estimates are not the
+# shrunken ones of `fit.coef("cp")`. `Lower`, `Upper` and `P` allow for selection, and the interval
+# need not be centred on the estimate. The plot sets it beside the interval that ignores selection.
+
+# %%
+table.plot()
+plt.show()
+
+# %% [markdown]
+# A strong column such as `bmi` would have been chosen anyway, and its interval hardly changes. `s1`
+# is 2.1 standard errors from zero, which a refit would call significant. Here its P is 0.22.
+#
+# ## What the intervals are for
+#
+# They are for the chosen model's coefficients: those that least squares on these seven columns
+# would give if there were no noise. Each is adjusted for the other six, and for no column that was
+# left out. The full model's coefficients are other quantities, as `s1` and `s3` show.
+
+# %%
+full = fit.coef(step=fit.n_steps)
+print(pd.DataFrame({"Chosen model": table["Estimate"], "Full model": full[table.index]}).round(2))
+
+# %% [markdown]
+# Of all the responses for which Cp would choose exactly these columns, 95% give an interval that
+# covers its coefficient. That holds for each row alone, with no correction for testing seven. A
+# column that was left out has no row, which is no evidence that it has no effect.
+#
+# ## What they assume
+#
+# - The errors are independent and normal, with one variance (divided by any weights).
+# - That variance is known. By default it is the full model's estimate, which is good enough with
+#   many residual degrees of freedom. The table warns you below 30. With more columns than rows,
+#   pass `sigma2=` a number, or `"cv"` for a rough estimate.
+# - The rule that you name made the whole choice. Nothing allows for trying several formulas, rules
+#   or values of `ridge`, and reporting the best.
+#
+# The chosen model need not be the true one.
+#
+# ## Name the rule that you used
+#
+# | The model was chosen by | Write |
+# | --- | --- |
+# | The least Cp or BIC | `fit.inference("cp")`, `fit.inference("bic")` |
+# | Cross-validation | `cv.inference("min")`, `cv.inference("1se")` |
+# | A step or a lambda fixed before you saw y | `fit.inference(step=4)`, `fit.inference(lambda_=100)` |
+#
+# A step that you read off the Cp table was not fixed in advance. `step=7` gives the same columns as
+# `"cp"` here, but only `"cp"` allows for the way that they were found.
+#
+# Every kind of path is served, with its weights, forced terms, heredity or ridge. After
+# cross-validation, the choice is repeated on the same folds.
+
+# %%
+cv = fit.cv(seed=1)
+print(cv.inference("1se"))
+
+# %% [markdown]
+# ## Pure noise
+#
+# Here y has nothing to do with any of 20 columns. We take the first that enters, 100 times over.
+# A valid 95% interval should leave out zero about 5% of the time.
+
+# %%
+rng = np.random.default_rng(0)
+x = rng.standard_normal((100, 20))
+fits = [lars.lars(x, y, max_steps=1, sigma2=1) for y in rng.standard_normal((100, 100))]
+rows = pd.concat([each.inference(step=1) for each in fits])
+print(f"Ignoring selection:     {(rows['Estimate'].abs() > 1.96 * rows['SE']).mean():.0%}")
+print(f"Allowing for selection: {((rows['Lower'] > 0) | (rows['Upper'] < 0)).mean():.0%}")
+
+# %% [markdown]
+# [Inference](../docs/inference.md) has the method, and a longer simulation with correlated columns
+# and weak signals.
+#
+# ## When an interval is very long
+#
+# If a slightly different estimate would have changed the choice, the data say little about that
+# coefficient beyond the choice itself. LAR's least Cp has the same seven columns as the Lasso's,
+# but LAR would have chosen others had the estimate for `s5` been 50, not 49. Its interval is valid,
+# and nearly useless. Such an interval can even leave out its own estimate, as that of `s1` does.
+
+# %%
+lar = lars.fit("y ~ .", df, type="lar")
+print(lar.inference("cp"))
+
+# %% [markdown]
+# Settle on the type of path beforehand. To pick the one with the shorter intervals is one more
+# choice that nothing allows for.
+#
+# ## Testing the steps
+#
+# `step_tests` asks another question: does each column, as it enters, add anything to those before
+# it? For a false discovery rate near 10%, stop at the last step whose `ForwardStop` is at most 0.1.
+# That is step 5.
+
+# %%
+print(lar.step_tests())
+
+# %% [markdown]
+# ## How this differs from R's `larInf`
+#
+# `larInf`, in the selectiveInference package, rests on the same idea, but conditions on more. The
+# more that is held fixed, the less of the data is left to test with.
+#
+# | | `larInf` | `inference` |
+# | --- | --- | --- |
+# | Conditions on | The columns, their order, their signs and more | The set of columns |
+# | Paths | LAR | Every kind |
+# | Rules | A fixed step, or a rise in AIC | Cp, BIC, cross-validation or a fixed point |
+# | P-values | One-sided | Two-sided |
+# | Interval ends | Can be infinite | Finite |
+# | Level and noise | `alpha = 0.1`, `sigma` | `level=0.95`, `sigma2` |
+#
+# `step_tests` is the match for `larInf`'s table by step. `Spacing` and `CovTest` equal its
+# `modspac` and `covtest`. `P` conditions on less than its `pv`: for `sex` at step 5, `pv` is 0.32
+# and `P` is 0.012.
