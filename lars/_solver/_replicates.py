@@ -30,7 +30,7 @@ class Replicate(NamedTuple):
     correlations: np.ndarray  # of its noise with the columns
 
 
-class Refit(NamedTuple):
+class ReplicateFit(NamedTuple):
     columns: np.ndarray
     coef: np.ndarray  # by model size
     correlations: np.ndarray  # of the noise
@@ -95,10 +95,10 @@ def group_df(
     return estimates, n_imprecise
 
 
-def _refit(options: Options, sizes: np.ndarray, replicate: Replicate) -> Refit:
+def _refit(options: Options, sizes: np.ndarray, replicate: Replicate) -> ReplicateFit:
     fit = solve(replicate.problem, options, Progress(False, "step"))
     coef = fit.fitted.coef[_rows_for(fit, sizes)] * replicate.length
-    return Refit(fit.path.columns, coef, replicate.correlations, fit.imprecise)
+    return ReplicateFit(fit.path.columns, coef, replicate.correlations, fit.imprecise)
 
 
 def _draw_replicates(

@@ -14,7 +14,7 @@ from lars._base._progress import Progress
 from lars._base._tolerances import COLLINEAR, EXACT
 from lars._data._problem import Problem
 from lars._solver._selection._line import Direction
-from lars._solver._selection._rules import Refit, Rule
+from lars._solver._selection._rules import Replay, Rule
 from lars._solver._selection._scan import Outcome, scan
 
 
@@ -78,7 +78,7 @@ def verdict(
     return Verdict(lower, upper, truncation.two_sided_p(zero))
 
 
-def _counted(refit: Refit, progress: Progress) -> Refit:
+def _counted(refit: Replay, progress: Progress) -> Replay:
     """Let the bar appear, and its clock run, in the middle of a slow column."""
 
     def counted(place: float) -> Outcome:

@@ -17,11 +17,11 @@ from lars._solver._selection._line import Direction, FoldLine, Line
 from lars._solver._selection._scan import Outcome
 from lars._solver._solution import Solution
 
-Refit = Callable[[float], Outcome]
+Replay = Callable[[float], Outcome]
 
 
 class Rule(Protocol):
-    def along(self, problem: Problem, direction: Direction) -> Refit:
+    def along(self, problem: Problem, direction: Direction) -> Replay:
         """Return the outcome by place on the line. The data's choice is `direction.columns`."""
 
 
@@ -33,7 +33,7 @@ class ByCriterion:
     name: str
     sigma2: float
 
-    def along(self, problem: Problem, direction: Direction) -> Refit:
+    def along(self, problem: Problem, direction: Direction) -> Replay:
         line, target = Line(problem, direction), _Target(direction.columns, problem.p)
 
         def refit(place: float) -> Outcome:
@@ -53,7 +53,7 @@ class AtPoint:
     value: float
     latest_step: float  # where the latest path reached it, which is a guess for the next
 
-    def along(self, problem: Problem, direction: Direction) -> Refit:
+    def along(self, problem: Problem, direction: Direction) -> Replay:
         line, target = Line(problem, direction), _Target(direction.columns, problem.p)
 
         def refit(place: float) -> Outcome:
@@ -86,7 +86,7 @@ class ByCrossValidation:
     request: Request
     name: str  # "min" or "1se"
 
-    def along(self, problem: Problem, direction: Direction) -> Refit:
+    def along(self, problem: Problem, direction: Direction) -> Replay:
         line, target = Line(problem, direction), _Target(direction.columns, problem.p)
         fold_lines = [FoldLine(fold, direction) for fold in self.folds]
 
