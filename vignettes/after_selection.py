@@ -62,7 +62,7 @@ print(pd.DataFrame({"Chosen model": table["Estimate"], "Full model": full[table.
 # | --- | --- |
 # | The least Cp or BIC | `fit.inference("cp")`, `fit.inference("bic")` |
 # | Cross-validation | `cv.inference("min")`, `cv.inference("1se")` |
-# | A step or a lambda fixed before you saw y | `fit.inference(step=4)`, `fit.inference(lambda_=100)` |
+# | A point fixed before you saw y | `fit.inference(step=4)`, `fit.inference(lambda_=100)` |
 #
 # A step that you read off the Cp table was not fixed in advance. `step=7` gives the same columns as
 # `"cp"` here, but only `"cp"` allows for the way that they were found.
