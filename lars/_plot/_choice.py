@@ -73,7 +73,6 @@ def plot_bootstrap(
     xlabel = "Predictors in the model" if by_size else "Step"
     ax = prepare(ax, title(solution.options, formula), xlabel, "Degrees of freedom")
     x = table.index.to_numpy()
-    free = solution.options.intercept + np.count_nonzero(solution.weights == 0)
     ax.fill_between(
         x,
         table["Lower"],
@@ -86,14 +85,15 @@ def plot_bootstrap(
     ax.plot(
         x, table["Df"], "o-", color=BLUE, ms=3.5 * (len(x) < 40), lw=1.2, label="Bootstrap estimate"
     )
-    ax.plot(
-        x,
-        x + free if by_size else solution.df,
-        "--",
-        color=VERMILION,
-        lw=1.2,
-        label="Count used by Cp",
-    )
+    used = _df_by_size(solution) if by_size else dict(enumerate(solution.df))
+    ax.plot(list(used), list(used.values()), "--", color=VERMILION, lw=1.2, label="Df used by Cp")
     count_along_x(ax)
     add_key(ax, ax.get_legend_handles_labels()[0], "best")
     return ax
+
+
+def _df_by_size(solution: Solution) -> dict[int, float]:
+    """Return the Df of the last model with each number of penalized predictors."""
+    path, outward = solution.path, solution.outward
+    sizes = np.count_nonzero(path.signs[:, solution.weights[path.columns] > 0], axis=1)
+    return dict(sorted(dict(zip(sizes[outward], solution.df[outward], strict=True)).items()))

@@ -63,7 +63,7 @@ class BootstrapDf:
         return pd.DataFrame(columns, index=pd.Index(self._sizes, name="Step"))
 
     def plot(self, *, ax: "Axes | None" = None) -> "Axes":
-        """Plot the estimates and their intervals against the simple count of parameters.
+        """Plot the estimates and their intervals beside the Df that Cp uses.
 
         Examples
         --------

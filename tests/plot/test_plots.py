@@ -157,6 +157,14 @@ def test_the_bootstrap_plot_shows_the_table(lasso, ax):
     assert_close(track(result.plot(ax=ax), "Bootstrap estimate")[1], result.table["Df"])
 
 
+@pytest.mark.parametrize("options", [{}, {"backward": True}, {"ridge": 1}], ids=label)
+def test_the_bootstrap_plot_shows_the_df_that_cp_uses(options, ax):
+    fit = lars.lars(*gaussian(40, 4), penalty_factor=[0, 1, 1, 1], **options)
+    sizes, df = track(fit.bootstrap_df(20, seed=1).plot(ax=ax), "Df used by Cp")
+    assert_close(sizes, range(4))
+    assert_close(df, np.sort(fit.df))
+
+
 def test_missing_matplotlib_names_the_extra(lasso, monkeypatch):
     monkeypatch.delitem(sys.modules, "lars._plot", raising=False)
     monkeypatch.setitem(sys.modules, "matplotlib", None)
