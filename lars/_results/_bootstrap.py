@@ -77,7 +77,10 @@ class BootstrapDf:
 
     def __repr__(self) -> str:
         heading = f"Bootstrap degrees of freedom of {Parts.of(self.fit).call}"
-        return "\n".join([*wrap(heading, screen_width(), "  "), str(self.table.round(2))])
+        lines = [*wrap(heading, screen_width(), "  "), str(self.table.round(2))]
+        if self.fit.type == "lasso":
+            lines += wrap("Row k is the last model with k penalized predictors.", screen_width())
+        return "\n".join(lines)
 
 
 def bootstrap_df(

@@ -64,3 +64,9 @@ def test_a_wide_fit_needs_sigma2():
 def test_bad_arguments_are_named(lasso, bad):
     with pytest.raises(ValueError, match=next(iter(bad))):
         lasso.bootstrap_df(**bad)
+
+
+@pytest.mark.parametrize("type", ["lar", "lasso"])
+def test_the_printout_says_when_rows_are_not_steps(type):
+    printed = str(lars.lars(*gaussian(20, 2), type=type).bootstrap_df(20, seed=0))
+    assert ("last model with k penalized predictors" in printed) == (type == "lasso")
