@@ -31,6 +31,7 @@ _HINTS = (
     _Hint("K k nfolds n_folds foldid cv", "folds"),
     _Hint("random_state", "seed"),
     _Hint("sample_weight w", "weights"),
+    _Hint("conf.level conf_level", "level"),
     _Hint("standardize", "normalize"),
     _Hint("fit_intercept", "intercept"),
     _Hint("max_iter", "max_steps"),
@@ -51,6 +52,9 @@ _HINTS = (
         "max_steps",
         "A fit holds every lambda. Fit the path, and then call fit.coef(lambda_=...).",
     ),
+    _Hint("alpha", "level", "Write level=, which is 1 - alpha: level=0.9 for alpha=0.1."),
+    _Hint("sigma sd", "sigma2", "Write sigma2=, which is the variance: the square of sigma."),
+    _Hint("k", "step", "Write step=, which counts from 0, as in summary()."),
     _Hint("lambda lambdas lam alpha", "lambda_", "Write lambda_=, which is on R's lars's scale."),
     _Hint(
         "intercept fit_intercept",
@@ -105,8 +109,8 @@ def refuse_word_for_point(word: Any, keyword: str) -> None:
     if rule := _RULES.get(word.lower()):
         error = ValueError if keyword == "step" else TypeError
         raise error(
-            f"{word!r} is a choice by cross-validation. Call fit.cv().coef({rule!r}), or "
-            f"fit.cv().predict(newdata, {rule!r})."
+            f"{word!r} is a choice by cross-validation. Call fit.cv().coef({rule!r}), "
+            f"fit.cv().predict(newdata, {rule!r}) or fit.cv().inference({rule!r})."
         )
     if keyword != "step" and word.lower() in ("cp", "bic"):
         raise TypeError(f"{keyword} cannot be {word!r}. Write step={word.lower()!r}.")

@@ -10,6 +10,7 @@ from scipy.special import expit
 
 from lars._base._options import Options, choice, noise_variance
 from lars._base._progress import Progress
+from lars._base._spelling import refuse_word_for_point
 from lars._base._tolerances import SAME
 from lars._results._actions import actions_of, spell
 from lars._results._cv import cv_noise
@@ -54,6 +55,7 @@ def after_point(parts: Parts, step: Any, lambda_: Any, level: Any, sigma2: Any) 
     if lambda_ is not None:
         selection = _fixed(parts, "lambda_", lambda_)
     elif step is None or isinstance(step, str):
+        refuse_word_for_point(step, "step")
         name = choice("cp" if step is None else step, "step, if a word,", tuple(_CRITERIA))
         best = int(parts.solution.criterion(variance.sigma2, name).argmin())
         rule = partial(ByCriterion, parts.options, name, variance.sigma2)
