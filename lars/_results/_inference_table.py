@@ -7,12 +7,15 @@ import numpy as np
 import pandas as pd
 
 from lars._results._tables import PrintedTable, TableStyle
-from lars._results._text import p_values
+from lars._results._text import p_values, significant
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_FORMATS = dict.fromkeys(["P", "Spacing", "CovTest", "ForwardStop"], p_values)
+_FORMATS = {
+    **dict.fromkeys(["Estimate", "SE", "Lower", "Upper"], significant(3)),
+    **dict.fromkeys(["P", "Spacing", "CovTest", "ForwardStop"], p_values),
+}
 
 
 class IntervalPlot(NamedTuple):

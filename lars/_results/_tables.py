@@ -1,7 +1,7 @@
 """A DataFrame that prints as a statistician's table, as text and in a notebook."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from html import escape
 from typing import Any, NamedTuple
@@ -188,6 +188,17 @@ def _fit_to(width: int, columns: list[_Cells], optional: list[_Cells]) -> list[_
     return columns
 
 
+def _lines(labels: list[str], columns: list[_Cells], width: int) -> Iterator[str]:
+    """A row's label that was cut gets a line of its own, since two cut labels may look alike."""
+    for label, (first, *rest) in zip(
+        labels, zip(*map(_Cells.padded, columns), strict=True), strict=True
+    ):
+        if len(label) > len(first):
+            yield elide(label, width)
+            first = " " * len(first)
+        yield _GAP.join([first, *rest]).rstrip()
+
+
 def _as_text(table: pd.DataFrame, style: TableStyle, width: int) -> str:
     rows = _shown_rows(len(table), style.mark)
     index, *columns = _cells(table, style, rows)
@@ -195,8 +206,9 @@ def _as_text(table: pd.DataFrame, style: TableStyle, width: int) -> str:
     if style.mark:
         cells, line = named[style.mark.column], _marked_line(rows, style.mark)
         cells.texts = [text + (" *" if i == line else "  ") for i, text in enumerate(cells.texts)]
+    labels = index.texts
     shown = _fit_to(width, [index, *columns], [named[name] for name in style.optional])
-    lines = [_GAP.join(line).rstrip() for line in zip(*map(_Cells.padded, shown), strict=True)]
+    lines = list(_lines(labels, shown, width))
     notes = _notes(table, style, rows)
     if left_out := [name for name in style.optional if named[name] not in shown]:
         notes.append(f"Not shown, for want of room: {', '.join(left_out)}.")

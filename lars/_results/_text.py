@@ -12,6 +12,7 @@ Format = Callable[[np.ndarray], list[str]]
 
 _USUAL_WIDTH = 80
 _LONGEST_NUMBER = 12
+_LEAST_P = 1e-300  # Not far below, a probability underflows to zero.
 
 
 def screen_width() -> int:
@@ -54,7 +55,13 @@ def significant(digits: int) -> Format:
 
 def p_values(values: np.ndarray) -> list[str]:
     """Show probabilities to four places, and those below 0.001 with an exponent."""
-    return [f"{p:.1e}" if 0 < p < 1e-3 else decimals(4)(np.array([p]))[0] for p in values]
+
+    def one(p: float) -> str:
+        if p < _LEAST_P:
+            return f"<{_LEAST_P:g}"
+        return f"{p:.1e}" if p < 1e-3 else decimals(4)(np.array([p]))[0]
+
+    return [one(p) for p in values]
 
 
 def plural(count: int, noun: str) -> str:

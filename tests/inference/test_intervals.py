@@ -148,6 +148,23 @@ def test_the_table_says_what_it_rests_on(by_cp):
     assert "from cross-validation" in words(lars.lars(x, y, sigma2="cv").inference(1))
 
 
+def test_long_names_are_printed_whole(monkeypatch):
+    monkeypatch.setenv("COLUMNS", "80")
+    x, y = gaussian(30, 2)
+    names = [f"{'variety' * 4}[T.{level}]:{'nitrogen' * 3}" for level in ("late", "tall")]
+    table = lars.lars(pd.DataFrame(x, columns=names), y).inference(2)
+    lines = repr(table).splitlines()
+    assert max(map(len, lines)) <= 80
+    for name in names:
+        shown = [float(text) for text in lines[lines.index(name) + 1].split()]
+        np.testing.assert_allclose(shown[:4], table.loc[name].iloc[:4], rtol=5e-3)
+
+
+def test_a_p_value_that_underflows_is_not_printed_as_zero():
+    x, y = gaussian(30, 1)
+    assert "<1e-300" in repr(lars.lars(x, y + 1000 * x[:, 0]).inference())
+
+
 def test_a_pickled_table_comes_back_whole(by_cp, lasso):
     for table in (by_cp, lasso.step_tests(), lasso.inference(0)):
         stored = pickle.dumps(table)
