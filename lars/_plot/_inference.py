@@ -6,13 +6,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from scipy.special import ndtri
 
-from lars._plot._labels import LONGEST_NAME
 from lars._plot._style import BLUE, GREY, prepare
 from lars._results._text import elide
 
 MOST_OVERHANG = 0.75  # of the span of the usual intervals; what is longer ends in an arrow
 APART = 0.16  # of the distance between two rows
 MOST_NAMES = 60
+LONGEST_NAME = 48
 
 
 def plot_intervals(
@@ -20,7 +20,6 @@ def plot_intervals(
 ) -> Axes:
     own_figure = ax is None
     ax = prepare(ax, title, "Standardized coefficient", "")
-    ax.title.set(parse_math=False, usetex=False)
     ax.axvline(0, color="black", lw=0.7)
     if table.empty:
         ax.text(0, 0, "No column was chosen", ha="center", backgroundcolor="white")
@@ -36,16 +35,28 @@ def plot_intervals(
     ):
         ax.hlines(rows + offset, *ends, color=colour, lw=2, label=f"{percent}, {name}")
         ax.plot(estimate, rows + offset, "o", color=colour, ms=4)
+    marks, arrows = ax.get_legend_handles_labels()[0], []
     for limit, beyond, arrow in ((left, lower < left, "<"), (right, upper > right, ">")):
-        tips = np.full(beyond.sum(), limit)
-        ax.plot(tips, rows[beyond] - APART, arrow, color=BLUE, ms=6, clip_on=False)
+        if beyond.any():
+            tips = np.full(beyond.sum(), limit), rows[beyond] - APART
+            arrows = ax.plot(
+                *tips, arrow, color=BLUE, ms=6, clip_on=False, label="Runs off the plot"
+            )
     named = slice(None, None, -(-len(table) // MOST_NAMES))
     names = [elide(" ".join(name.split()), LONGEST_NAME) for name in table.index[named]]
     ax.set_yticks(rows[named], names, parse_math=False, usetex=False)
-    ax.set(xlim=(left, right), ylim=(len(table) - 0.5, -0.5 - max(0.12 * len(table), 0.3)))
-    ax.legend(loc="upper center", ncols=2, facecolor="white", edgecolor="white", framealpha=1)
+    ax.set(xlim=(left, right), ylim=(len(table) - 0.5, -0.5))
+    ax.legend(
+        handles=[*marks, *arrows],
+        loc="lower center",
+        bbox_to_anchor=(0.5, 1),
+        ncols=2,
+        fontsize="small",
+        frameon=False,
+    )
+    ax.set_title(title, fontsize="medium", pad=40 if arrows else 26, parse_math=False, usetex=False)
     if own_figure and isinstance(ax.figure, Figure):
-        ax.figure.set_figheight(1.8 + 0.24 * max(len(names), 8))
+        ax.figure.set_size_inches(6.5 + 0.08 * max(map(len, names)), 2 + 0.24 * max(len(names), 8))
     return ax
 
 

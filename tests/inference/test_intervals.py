@@ -188,6 +188,18 @@ def test_the_plot_has_both_intervals_on_the_standardized_scale(by_cp, diabetes):
     plt.close(ax.figure)
 
 
+def test_the_plot_explains_an_interval_that_runs_off_it(by_cp):
+    long = by_cp._contents._replace(
+        columns=by_cp._contents.columns | {"Upper": by_cp["Upper"].to_numpy() + 1e3}
+    )
+    for table, runs_off in ((by_cp, False), (lars.InferenceTable.made(long), True)):
+        ax = table.plot()
+        assert (
+            "Runs off the plot" in [text.get_text() for text in ax.get_legend().texts]
+        ) == runs_off
+        plt.close(ax.figure)
+
+
 def test_names_stay_text():
     x, y = gaussian(30, 2)
     table = lars.lars(pd.DataFrame(x, columns=[r"$\bad{$", "<b>"]), y).inference(2)
