@@ -19,7 +19,7 @@ from lars._results._parts import Parts
 from lars._results._rowwise import Predictor, model_matrix
 from lars._results._summary import cp_table
 from lars._results._test_error import mean_squared_error
-from lars._results._where import Points, read_points, step_of
+from lars._results._where import Points, read_points, reads_as_point, step_of
 from lars._solver._check import worst_breach
 from lars._solver._noise import aliased_columns
 from lars._solver._solution import Solution
@@ -325,7 +325,7 @@ class LarsFit:
         >>> round(fit.test_error(data[300:], "cp")), round(fit.test_error(data[300:])[0])
         (2790, 5762)
         """
-        if isinstance(y, str | int) and criterion is None:  # as in predict(newdata, "cp")
+        if criterion is None and reads_as_point(y):  # as in predict(newdata, "cp")
             y, criterion = None, y
         points = self._points(step_of(criterion, step), fraction, norm, lambda_, s, mode)
         return mean_squared_error(self._parts.data, self._predictor(points), newdata, y)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from numbers import Integral
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,6 +18,13 @@ from lars._solver._solution import Solution
 class Points(NamedTuple):
     steps: np.ndarray
     labels: pd.Index | None  # None if a single point was named
+
+
+def reads_as_point(value: Any) -> bool:
+    """Say whether an argument given by position is meant for a point, and so is not data."""
+    if isinstance(value, list | tuple):
+        return bool(value) and all(isinstance(v, str) and v.lower() in ("cp", "bic") for v in value)
+    return isinstance(value, str | Integral)
 
 
 def step_of(criterion: Any, step: Any) -> Any:

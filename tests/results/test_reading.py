@@ -18,6 +18,8 @@ def words(fit):
 def test_a_criterion_may_be_positional(lasso, diabetes):
     assert lasso.coef("cp").equals(lasso.coef(step=7))
     assert lasso.coef(["cp", "bic"]).equals(lasso.coef(step=["cp", "bic"]))
+    both = ["cp", "bic"]
+    assert lasso.test_error(diabetes, both).equals(lasso.test_error(diabetes, step=both))
     assert lasso.residuals("bic").equals(lasso.residuals(step="bic"))
     assert lasso.predict(diabetes[:3], "Cp").equals(lasso.predict(diabetes[:3], step=7))
     for also in ({"step": 3}, {"fraction": 0.5}):
