@@ -65,7 +65,7 @@ def fit(
     data
         A pandas, polars or Dask frame, or a dict of columns.
     weights
-        Case weights as in R's `lm`: a vector or a column's name.
+        Case weights as in R's `lm`: a vector, a column's name or an expression such as "1/x".
     penalty_factor
         A vector, or a mapping from column or term to factor.
     group
@@ -73,7 +73,8 @@ def fit(
     subset
         The rows to use: a mask, or an expression such as "age > 50".
     na_action
-        "omit" drops rows with missing values, and "fail" refuses them.
+        "omit" drops rows with missing values, and "fail" refuses them. "exclude" drops them too,
+        and gives them NaN in the fitted values and residuals. R's names, as "na.omit", work.
     center
         Whether to centre numeric variables before they enter a product or a power. None means
         False, unless the formula uses `quad()` or `main_effects_first` is on.
