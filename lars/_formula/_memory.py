@@ -6,6 +6,7 @@ is interrupted by `NotYet`. Afterwards the fact is only ever recalled. Facts are
 """
 
 from collections.abc import Callable, Mapping
+from math import isfinite
 from typing import Any, Literal
 
 import numpy as np
@@ -50,7 +51,7 @@ def moments(x: np.ndarray, learn: Learn) -> ColumnSums:
     found = ColumnSums(*learn("moments", lambda: sums_of(x)))
     if not found.n:
         raise ValueError("Every value is missing. Leave this term out.")
-    if not np.isfinite([found.total, found.least, found.greatest]).all():
+    if not all(map(isfinite, (found.total, found.least, found.greatest))):
         raise ValueError("Some values are infinite. Remove those rows, or set them to missing.")
     return found
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
-from functools import reduce
+from functools import partial, reduce
 from math import isfinite
 from typing import Any
 
@@ -67,6 +67,19 @@ def unary(function: Callable[..., Any]) -> Callable[..., Any]:
     return lambda x: _apply(function, x)
 
 
+def rounding(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Make a function that leaves whole numbers as they are, however large."""
+    return lambda x: x if is_large(x) and _is_whole(x) else _apply(function, x)
+
+
+def _is_whole(x: Any) -> bool:
+    return not np.any(vector(x) % 1 > 0)
+
+
+def absolute(x: Any) -> Any:
+    return from_exact(np.abs(exactly(x))) if is_large(x) else _apply(np.abs, x)
+
+
 def binary(function: Callable[..., Any]) -> Callable[..., Any]:
     return lambda x, y: _arithmetic(function, x, y)
 
@@ -108,7 +121,9 @@ def round_(x: Any, digits: Any = 0.0) -> Any:
         rounded = np.where((values - down < up - values) | (tied & (below % 2 == 0)), down, up)
         return np.where(np.abs(below) >= 1e15, values, rounded)
 
-    return _apply(nearest if places else np.rint, x)
+    if places < 0:
+        return _apply(nearest, x)
+    return rounding(nearest if places else np.rint)(x)
 
 
 def parallel(strict: np.ufunc, lenient: np.ufunc) -> Callable[..., Any]:
@@ -116,9 +131,19 @@ def parallel(strict: np.ufunc, lenient: np.ufunc) -> Callable[..., Any]:
 
     def extreme(*values: Any, na_rm: Any = False) -> Any:
         pick = lenient if scalar(na_rm, "na.rm") else strict
+        if _needs_digits(*values):
+            return reduce(partial(_exact_extreme, pick), values)
         return _apply(lambda *arrays: reduce(pick, arrays), *values)
 
     return extreme
+
+
+def _exact_extreme(pick: np.ufunc, x: Any, y: Any) -> np.ndarray:
+    """Python's comparisons see every digit, and `pick` on doubles deals with missing values."""
+    left, right, rounded = exactly(x), exactly(y), pick(vector(x), vector(y))
+    if_missing = np.where(missing(x), right, left)
+    exact = np.where(missing(x) | missing(y), if_missing, pick(left, right, dtype=object))
+    return from_exact(np.where(np.isnan(rounded), np.nan, exact))
 
 
 def _logical(truth: Any, unknown: Any) -> Logical:
@@ -222,7 +247,9 @@ def ifelse(test: Any, yes: Any, no: Any) -> Any:
     if is_text(yes) or is_text(no):
         left, right, levels = _shared_codes(yes, no)
         return Factor(np.where(unknown, -1, np.where(chosen, left, right)), levels, text=True)
-    result = np.where(unknown, np.nan, np.where(chosen, vector(yes), vector(no)))
+    result = np.where(unknown, np.nan, np.where(chosen, *_operands(yes, no)))
+    if result.dtype == object:
+        return from_exact(result)
     return Logical(result) if _all_logical(yes, no) else result
 
 
@@ -253,7 +280,7 @@ def _parse_number(text: str) -> float:
 
 
 def as_integer(x: Any) -> np.ndarray:
-    return np.trunc(as_numeric(x))
+    return rounding(np.trunc)(x if is_large(x) else as_numeric(x))
 
 
 def as_logical(x: Any) -> Logical:
@@ -303,8 +330,10 @@ def seq(from_: Any, to: Any, by: Any = None, length_out: Any = None) -> np.ndarr
             raise ValueError("length.out must be at most 10^7.")
         return np.linspace(start, stop, length)
     step = np.copysign(1.0, stop - start) if by is None else scalar(by, "by")
-    if step == 0 or not 0 <= (stop - start) / step < 1e7:
-        raise ValueError("by must lead from the first value to the last, in under 10^7 steps.")
+    if step == 0 or (stop - start) / step < 0:
+        raise ValueError("by must lead from the first value to the last.")
+    if not (stop - start) / step < 1e7:
+        raise ValueError("A sequence may have at most 10^7 values. Make it shorter.")
     # The slack keeps a last value that rounding has pushed just past the end.
     values = start + step * np.arange(int((stop - start) / step + 1e-10) + 1)
     return np.clip(values, min(start, stop), max(start, stop))

@@ -8,7 +8,7 @@ import pandas as pd
 
 from lars._formula._memory import Learn, moments
 from lars._formula._sums import ColumnSums
-from lars._formula._values import missing, scalar, vector
+from lars._formula._values import from_exact, in_full, missing, scalar, vector
 
 
 def _check_complete(n_missing: int, na_rm: Any) -> None:
@@ -20,9 +20,9 @@ def from_moments(statistic: Callable[[ColumnSums], Any]) -> Callable[..., np.nda
     """Make a summary that partitions can share."""
 
     def summary(x: Any, *, na_rm: Any = False, learn: Learn) -> np.ndarray:
-        found = moments(vector(x), learn)
+        found = moments(in_full(x), learn)
         _check_complete(found.n_missing, na_rm)
-        return np.asarray(statistic(found), dtype=np.float64)
+        return from_exact(statistic(found))
 
     return summary
 
@@ -37,11 +37,11 @@ def length(x: Any, *, learn: Learn) -> np.ndarray:
 
 def quantiles(x: np.ndarray, probabilities: np.ndarray) -> np.ndarray:
     """Interpolate between order statistics (R's type 7), exactly where the two are equal."""
-    ranked = np.sort(x[~np.isnan(x)])
+    ranked = np.sort(x[x == x])
     if not ranked.size:
         raise ValueError("Every value is missing. Leave this term out.")
     rank = 1 + (ranked.size - 1) * probabilities
-    low, high = ranked[np.floor(rank).astype(int) - 1], ranked[np.ceil(rank).astype(int) - 1]
+    low, high = (ranked[nearest(rank).astype(int) - 1, ...] for nearest in (np.floor, np.ceil))
     return np.where(low == high, low, (1 - rank % 1) * low + rank % 1 * high)
 
 
@@ -52,9 +52,9 @@ def quantile(
         _check_complete(int(missing(x).sum()), na_rm)
         if not np.all((vector(probs) >= 0) & (vector(probs) <= 1)):
             raise ValueError("probs must lie between 0 and 1.")
-        return quantiles(np.ravel(vector(x)), vector(probs))
+        return quantiles(np.ravel(in_full(x)), vector(probs))
 
-    return learn("quantiles", compute)
+    return from_exact(learn("quantiles", compute))
 
 
 def median(x: Any, na_rm: Any = False, *, learn: Learn) -> np.ndarray:
@@ -67,7 +67,7 @@ def iqr(x: Any, na_rm: Any = False, *, learn: Learn) -> np.ndarray:
 
 
 def unique(x: Any, *, learn: Learn) -> np.ndarray:
-    return learn("distinct values", lambda: pd.unique(np.ravel(vector(x))))
+    return from_exact(learn("distinct values", lambda: pd.unique(np.ravel(in_full(x)))))
 
 
 def scale(x: Any, center: Any = True, scale: Any = True, *, learn: Learn) -> np.ndarray:

@@ -25,8 +25,9 @@ class ColumnSums(NamedTuple):
 
 
 def sums_of(x: np.ndarray) -> tuple[Any, ...]:
-    """Return the fields of `ColumnSums`, as plain data."""
-    present = x[~np.isnan(x)]
+    """Return the fields of `ColumnSums`, as plain data. Python integers are exact as extremes."""
+    given = x[x == x]
+    present = given.astype(np.float64, copy=False)
     finite, total, squares = present[np.isfinite(present)], 0, 0
     for start in range(0, len(finite), _BATCH):
         fraction, exponent = np.frexp(finite[start : start + _BATCH])
@@ -35,8 +36,8 @@ def sums_of(x: np.ndarray) -> tuple[Any, ...]:
         total += sum(_add(limb, shift + _LIMB * place) for place, limb in enumerate(limbs))
         for i, j in combinations_with_replacement(range(3), 2):
             squares += _add(limbs[i] * limbs[j], 2 * shift + _LIMB * (i + j) + (i != j))
-    extremes = float(present.min(initial=np.inf)), float(present.max(initial=-np.inf))
-    return _rounded(x.size - present.size, present.size, total, squares, extremes)
+    extremes = np.array([given.min(initial=np.inf), given.max(initial=-np.inf)], given.dtype)
+    return _rounded(x.size - present.size, present.size, total, squares, extremes.tolist())
 
 
 def merge_sums(first: tuple[Any, ...], second: tuple[Any, ...]) -> tuple[Any, ...]:

@@ -129,6 +129,11 @@ def exactly(value: Any) -> np.ndarray:
     return np.asarray(whole(vector(value)), dtype=object)
 
 
+def in_full(value: Any) -> np.ndarray:
+    """Return a vector with all its digits: as doubles if they hold it, or else as `exactly`."""
+    return exactly(value) if is_large(value) else vector(value)
+
+
 def from_exact(objects: Any) -> np.ndarray:
     """Return Python numbers as doubles, and keep them too if that rounds any integer."""
     exact = np.asarray(objects, dtype=object)
@@ -163,7 +168,7 @@ def as_factor(value: Any) -> Factor:
         return value
     if isinstance(value, str):
         return Factor(np.array(0), (value,), text=True)
-    array = exactly(value) if is_large(value) else vector(value)
+    array = in_full(value)
     codes, distinct = pd.factorize(array.ravel(), sort=True)
     distinct = distinct.astype(bool) if is_logical(value) else distinct
     return labelled(codes.reshape(array.shape), distinct.tolist())

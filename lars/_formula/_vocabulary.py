@@ -17,12 +17,11 @@ from lars._formula import _r_summaries as summaries
 from lars._formula._nodes import Argument, Written
 
 _SAME_IN_NUMPY = (
-    *("abs", "sqrt", "exp", "expm1", "log1p", "log2", "log10", "sign", "floor", "trunc"),
+    *("sqrt", "exp", "expm1", "log1p", "log2", "log10", "sign"),
     *("sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh"),
     *("asinh", "acosh", "atanh"),
 )
 _UNARY = {name: getattr(np, name) for name in _SAME_IN_NUMPY} | {
-    "ceiling": np.ceil,
     "gamma": special.gamma,
     "lgamma": special.gammaln,
     "plogis": special.expit,
@@ -75,6 +74,10 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "xor": rowwise.xor,
     "log": rowwise.log,
     "atan2": rowwise.atan2,
+    "abs": rowwise.absolute,
+    "floor": rowwise.rounding(np.floor),
+    "ceiling": rowwise.rounding(np.ceil),
+    "trunc": rowwise.rounding(np.trunc),
     "round": rowwise.round_,
     "pmin": rowwise.parallel(np.minimum, np.fmin),
     "pmax": rowwise.parallel(np.maximum, np.fmax),

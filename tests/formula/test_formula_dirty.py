@@ -89,7 +89,15 @@ def coded(request):
     return HOLDERS[request.param]({"id": CODES, "y": [1, 2, 3, 4, 5]})
 
 
-@pytest.mark.parametrize("term", ["factor(id)", "as.character(id)", "factor(id %% 4)", "C(id - k)"])
+@pytest.mark.parametrize(
+    "term",
+    [
+        *("factor(id)", "as.character(id)", "factor(id %% 4)", "C(id - k)"),
+        *("factor(ifelse(y > 1, id, 0))", "factor(abs(-id))", "factor(as.integer(id))"),
+        *("factor(round(floor(id)))", "factor(pmax(id, 0))", "factor(pmin(id, NA, na.rm = TRUE))"),
+        *("factor(id, levels = unique(id))", "factor(id - max(id, na.rm = TRUE))"),
+    ],
+)
 def test_large_codes_stay_apart_as_levels(term, coded):
     design, rows = build(f"y ~ id + {term}", coded, scope={"k": 2**60 - 1})
     assert rows.x[:, 1:].tolist() == [[0, 0], [1, 0], [0, 1], [1, 0]]
@@ -109,6 +117,21 @@ def test_large_codes_compare_exactly(subset, coded):
     assert rows.y.tolist() == [2, 5]
     for twin in Design.from_state(design.to_state()), pickle.loads(pickle.dumps(design)):
         assert twin.rows(coded).y.tolist() == [2, 5]
+
+
+@pytest.mark.parametrize(
+    ("summary", "row"),
+    [("min(t)", 1), ("max(t)", 0), ("median(t)", 2), ("quantile(t, 1)", 0), ("min(range(t))", 1)],
+)
+def test_a_summary_that_picks_a_large_integer_keeps_its_digits(summary, row):
+    data = pd.DataFrame({"t": 1_700_000_000_000_000_001 + np.array([2, 0, 1]), "y": range(3)})
+    design, rows = build(f"y ~ I(t == {summary})", data, scope={})
+    assert np.flatnonzero(rows.x).tolist() == [row]
+    state = design.to_state()
+    assert b"lars" not in pickle.dumps(state)
+    assert_array_equal(Design.from_state(state).rows(data).x, rows.x)
+    if summary in ("min(t)", "max(t)"):
+        assert_array_equal(in_parts(f"y ~ I(t == {summary})", data, 1)[1], rows.x)
 
 
 def test_large_codes_keep_their_order_across_partitions():
