@@ -14,7 +14,8 @@ from lars._data._coded import CodedArray
 from lars._data._problem import Problem
 from lars._solver._folds import Folds, Split
 from lars._sources._assignment import MISALIGNED, Assignment, CodedFolds, assignment_from_state
-from lars._sources._dataset import Dataset, InMemory
+from lars._sources._dataset import Dataset, InMemory, in_fixed_order
+from lars._sources._inputs import is_dask
 
 
 class Scheme(NamedTuple):
@@ -86,9 +87,13 @@ def _as_pairs(folds: Any, n: int) -> Iterable[Any] | None:
     if not len(folds):
         return folds
     first = folds[0]
-    if _is_vector(first) and any(map(_is_vector, islice(first, 2))):
+    if _is_vector(first) and any(map(_is_half, islice(first, 2))):
         return folds
-    return [folds] if len(folds) == 2 != n and _is_vector(first) else None
+    return [folds] if len(folds) == 2 != n and _is_half(first) else None
+
+
+def _is_half(value: Any) -> bool:
+    return _is_vector(value) or is_dask(value)
 
 
 def _is_vector(value: Any) -> bool:
@@ -143,7 +148,10 @@ def _is_labelled_mask(part: Any) -> bool:
 
 def _positions(part: Any, name: str, n: int) -> np.ndarray:
     """Return the rows that one half of a pair names."""
-    values, what = np.asarray(part), f"A split's {name} set"
+    values, what = (
+        np.asarray(in_fixed_order(part) if is_dask(part) else part),
+        f"A split's {name} set",
+    )
     if values.ndim != 1 or (len(values) and values.dtype.kind not in "biu"):
         raise TypeError(
             f"{what} must be whole-number positions or a mask of True and False, with none "

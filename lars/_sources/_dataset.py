@@ -15,9 +15,18 @@ from lars._solver._procedure import wants_gram
 from lars._sources._assignment import MISALIGNED, Assignment, CodedFolds, code_labels, deal
 from lars._sources._coding import Coding
 from lars._sources._dask_graph import keeps_order
-from lars._sources._inputs import (
-    is_dask,
-)
+from lars._sources._inputs import is_dask
+
+
+def in_fixed_order(folds: Any) -> Any:
+    """Compute Dask labels or a Dask mask, which will be matched to the rows by position."""
+    if not keeps_order(folds):
+        raise ValueError(
+            "folds cannot be matched to the rows: it comes from a Dask frame whose order varies "
+            "after a merge or a shuffle. Pass a column of the frame that was fitted, or fit on "
+            "frame.persist()."
+        )
+    return folds.compute()
 
 
 class Dataset:
@@ -46,14 +55,8 @@ class Dataset:
         return CodedFolds(deal(self.counts.counted, n_folds, rng), "counted")
 
     def labelled_folds(self, labels: Any) -> Assignment:
-        if is_dask(labels) and not keeps_order(labels):
-            raise ValueError(
-                "folds cannot be matched to the rows: it comes from another Dask frame, whose "
-                "order varies after a merge or a shuffle. Pass a column of the frame that was "
-                "fitted."
-            )
         if is_dask(labels):  # Its index may start again in each partition, and so says nothing.
-            return code_labels(labels.compute(), self.counts)._replace(row_labels=None)
+            return code_labels(in_fixed_order(labels), self.counts)._replace(row_labels=None)
         return code_labels(labels, self.counts)
 
     def split(self, folds: Assignment) -> tuple[Table | None, np.ndarray]:

@@ -99,7 +99,7 @@ def test_labels_by_position_are_refused_where_the_order_varies(data, source):
 
 
 def test_labels_from_another_shuffle_are_refused(data):
-    with pytest.raises(ValueError, match="another Dask frame"):
+    with pytest.raises(ValueError, match="a Dask frame whose order varies"):
         lars.fit(FORMULA, dd.from_pandas(data, npartitions=3)).cv(merged(data)["site"])
 
 
@@ -115,6 +115,15 @@ def test_labels_by_position_work_where_the_order_is_fixed(data, tmp_path):
     ]
     for given, labels in cases:
         assert_close(last_error(lars.fit(FORMULA, given), labels), plain_loop(data))
+
+
+def test_lazy_masks_make_a_split_where_the_order_is_fixed(data):
+    def error(frame):
+        return last_error(lars.fit(FORMULA, frame), [(frame["id"] < 99, frame["id"] >= 99)])
+
+    assert_close(error(dd.from_pandas(data, npartitions=3)), error(data))
+    with pytest.raises(ValueError, match="cannot be matched"):
+        error(merged(data))
 
 
 def test_a_sort_with_ties_fixes_no_order(data):
