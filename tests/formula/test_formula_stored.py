@@ -19,13 +19,19 @@ CASES = json.loads((DATA / "answers.json").read_text("utf-8"))["cases"]
 
 
 def test_every_stored_function_and_parameter_keeps_its_name():
-    for line in (DATA / "parameters_1.txt").read_text("utf-8").splitlines():
-        name, *stored = line.split()
-        accepted = {
+    """A new function or parameter needs a line in the current version's file."""
+    pinned = {}
+    for file in DATA.glob("parameters_*.txt"):
+        for name, *keys in map(str.split, file.read_text("utf-8").splitlines()):
+            pinned.setdefault(name, set()).update("*" if "*" in key else key for key in keys)
+    assert pinned == {
+        name: {
             "*" if parameter.kind is parameter.VAR_POSITIONAL else key
-            for key, parameter in inspect.signature(FUNCTIONS[name]).parameters.items()
+            for key, parameter in inspect.signature(function).parameters.items()
+            if key not in ("learn", "outside")
         }
-        assert {"*" if key.startswith("*") else key for key in stored} <= accepted, name
+        for name, function in FUNCTIONS.items()
+    }
 
 
 @pytest.mark.parametrize("saved_again", [False, True])
