@@ -10,7 +10,7 @@ import pytest
 from sklearn.base import clone
 from sklearn.exceptions import InconsistentVersionWarning
 from support import DATA, assert_close
-from support.stored import matrix, own_numbers, row_numbers, rows
+from support.stored import fold_numbers, later_numbers, matrix, own_numbers, row_numbers, rows
 
 import lars
 
@@ -31,6 +31,12 @@ def saved_again(result):
     return pickle.loads(pickle.dumps(result))
 
 
+def skip_if_dask_differs(name):
+    is_same = all(version(k) == then for k, then in EXAMPLES[name]["versions"].items())
+    if not is_same and ("dask" in name or "lazy" in name):
+        pytest.skip("Dask's pickle of a frame needs the Dask and the pandas that wrote it.")
+
+
 def assert_same_numbers(actual, expected):
     assert actual.keys() == expected.keys()
     for name, value in expected.items():
@@ -46,21 +52,30 @@ def test_a_stored_result_gives_its_numbers(name):
     assert repr(result)
     for same in (result, saved_again(result)):
         assert_same_numbers(own_numbers(same), EXAMPLES[name]["own"])
+        if "later" in EXAMPLES[name]:
+            assert_same_numbers(later_numbers(same), EXAMPLES[name]["later"])
 
 
 @pytest.mark.parametrize("name", [name for name in EXAMPLES if EXAMPLES[name]["rows"]])
 def test_a_stored_fit_has_its_rows(name):
     example, fit = EXAMPLES[name], saved_again(opened(name))
     assert fit.check() < 1e-12
-    if "dask" in name and any(version(k) != then for k, then in example["versions"].items()):
-        pytest.skip("Dask's pickle of a frame needs the Dask and the pandas that wrote it.")
+    skip_if_dask_differs(name)
     assert_same_numbers(row_numbers(fit), example["rows"])
     if "dask" in name:
         assert b"lars._" not in pickle.dumps(fit)
         assert_same_numbers(row_numbers(saved_again(fit)), example["rows"])
 
 
-@pytest.mark.parametrize("name", [n for n in EXAMPLES if n.endswith(("by lambda", "bootstrap"))])
+@pytest.mark.parametrize("name", [name for name in EXAMPLES if EXAMPLES[name].get("folds")])
+def test_a_stored_cv_has_its_folds(name):
+    skip_if_dask_differs(name)
+    assert_same_numbers(fold_numbers(saved_again(opened(name))), EXAMPLES[name]["folds"])
+
+
+@pytest.mark.parametrize(
+    "name", [name for name in EXAMPLES if name.endswith(("by lambda", "bootstrap", "inference"))]
+)
 def test_a_stored_result_plots(name):
     plt.switch_backend("agg")
     assert opened(name).plot().lines

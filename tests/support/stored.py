@@ -1,4 +1,6 @@
-"""What is recorded beside each stored example, through the interface of the first release.
+"""What is recorded beside each stored example.
+
+All but `later_numbers` keep to the interface of the first release.
 
 Stored formulas refer to `halved` by this module's name, so neither may move.
 """
@@ -32,12 +34,11 @@ def own_numbers(result):
         case "LarsFit":
             return _numbers_of_fit(result)
         case "LarsCV":
-            chosen = {
-                rule: _listed([result.best(rule), *result.coef(rule)]) for rule in ("min", "1se")
-            }
+            rules = ("min", "1se") if result.table["SE"].notna().all() else ("min",)
+            chosen = {rule: _listed([result.best(rule), *result.coef(rule)]) for rule in rules}
             return chosen | {
                 "mode": result.mode,
-                "table": _listed(result.table.reset_index()),
+                "table": _listed(result.table.reset_index().dropna(axis=1)),
                 "predict": _listed(result.predict(_new_data(result.fit))),
             }
         case "BootstrapDf":
@@ -50,7 +51,33 @@ def own_numbers(result):
             }
         case "Action":
             return {"column": result.column, "kind": result.kind}
+        case "InferenceTable":
+            words = repr((list(result.index), list(result), list(result.get("Action", []))))
+            return {"words": words, "table": _listed(result.select_dtypes("number"))}
     return {"message": str(result)}
+
+
+def later_numbers(result):
+    """Return what a result gives from the state that format 2 added."""
+    match type(result).__name__:
+        case "LarsFit":
+            terms = [[action.term for action in step] for step in result.actions]
+            words = repr((result.formula, list(result.centers.index), terms))
+            return {"words": words, "centers": _listed(result.centers)}
+        case "LarsCV":
+            return {"matched_by": result.matched_by, "step": _listed(result.step())}
+        case "Action":
+            return {"term": result.term}
+    return {}
+
+
+def fold_numbers(cv):
+    """Return each split's errors, found again from the folds that a `LarsCV` keeps."""
+    from lars._results._parts import Parts
+    from lars._solver._folds import cross_validated
+
+    folds, request = cv._repeatable()
+    return {"errors": _listed(cross_validated(folds, Parts.of(cv.fit).solution, request).errors)}
 
 
 def _numbers_of_fit(fit):

@@ -10,6 +10,7 @@ import pickle
 import sys
 from importlib.metadata import version
 from pathlib import Path
+from unittest.mock import patch
 
 import dask.dataframe as dd
 import numpy as np
@@ -18,7 +19,16 @@ from dateutil import tz
 from scipy import sparse
 
 sys.path.append(str(Path(__file__).parents[2]))
-from support.stored import N_ROWS, halved, matrix, own_numbers, row_numbers, rows  # noqa: F401
+from support.stored import (
+    N_ROWS,
+    fold_numbers,
+    halved,  # noqa: F401
+    later_numbers,
+    matrix,
+    own_numbers,
+    row_numbers,
+    rows,
+)
 
 import lars
 from lars.sklearn import LarsRegressor
@@ -73,11 +83,6 @@ def fits_in_memory():
     yield "quad", lars.fit("y ~ quad(bmi, s5, sex)", DATA, na_action="fail")
     yield "main effects first", lars.fit("y ~ (bmi + s5 + bp)^2", DATA, main_effects_first=3)
     yield "own function", lars.fit("y ~ halved(bmi) + np.log(s5) + bp", DATA)
-    if FORMAT >= 2:
-        yield "ridge", lars.lars(X, Y, ridge=0.5)
-        yield "group", lars.lars(X, Y, type="lar", group=[0, 0, 1, 2])
-        yield "heredity", lars.fit("y ~ g * bmi + s5", DATA, type="lar", heredity=True)
-        yield "exclude", lars.fit("y ~ g + bmi + bp", DATA, na_action="exclude")
 
 
 def fits_on_dask():
@@ -109,20 +114,65 @@ def other_results():
     yield "regressor with cv", LarsRegressor(criterion="cv", cv=4, rule="1se").fit(X, Y)
     yield "action", fit.actions[0][0]
     yield "warning", lars.LarsWarning("Look again.")
+
+
+def added_in_format_2():
+    yield "ridge", lars.lars(X, Y, ridge=0.5)
+    yield "group", lars.lars(X, Y, type="lar", group=[0, 0, 1, 2])
+    yield "terms", lars.fit("y ~ g + ns(age, 2) + bmi", DATA, type="lar", group=True)
+    heredity = lars.fit("y ~ g * bmi + s5", DATA, type="lar", heredity=True)
+    yield "heredity", heredity
+    yield "action with a term", next(a for step in heredity.actions for a in step if a.term == "g")
+    yield "exclude", lars.fit("y ~ g + bmi + bp", DATA, na_action="exclude", weights="1/age")
+    formula = "y ~ polym(bmi, s5, degree = 2) + C(g, contr.sum(3)) + addNA(bp > 90) + paste(sex)"
+    yield "more functions", lars.fit(formula, DATA)
+    yield (
+        "large integers",
+        lars.fit(f"y ~ bmi + I(w + {2**60 + 1} > max(w + {2**60 + 1}) - 2)", DATA),
+    )
+    yield "factors as levels", with_factors_as_levels("y ~ g * bmi + C(factor(w), helmert) + s5")
+    frame = dd.from_pandas(DATA, npartitions=2)
+    yield "dask with ridge", lars.fit("y ~ g + bmi + bp", frame, ridge=0.5)
+    yield "dask with heredity", lars.fit("y ~ g * bmi", frame, type="lar", heredity=True)
+    fit = lars.fit("y ~ bmi + s5 + g + age", DATA)
+    yield "cv with splits", fit.cv([(range(20), range(20, 30)), (range(30), range(30, 40))])
+    yield "cv with a validation set", fit.cv([(range(25), range(25, 40))])
+    unsound = lars.fit("y ~ bmi + s5 + I(bmi + age / 1000)", DATA).cv(4, seed=0)
+    assert unsound.matched_by == "lambda"
+    yield "cv with unsound fractions", unsound
+    yield "inference", fit.inference("cp")
+    yield "step tests", fit.step_tests()
+    yield "regressor with ridge", LarsRegressor(ridge=0.5).fit(X, Y)
+
+
+def with_factors_as_levels(formula):
+    """Fit as on a large frame, whose wide factors are never written out as columns."""
+    with patch.multiple("lars._formula._cells", LEAST_WIDTH=1, LEAST_ENTRIES=1):
+        fit = lars.fit(formula, DATA)
+    assert fit.__getstate__()["data"]["sample"]["fields"]["x"]["kind"] == "coded"
+    return fit
+
+
+def example(result):
+    recorded = {
+        "pickle": pickle.dumps(result, protocol=4),
+        "own": own_numbers(result),
+        "rows": row_numbers(result) if isinstance(result, lars.LarsFit) else None,
+    }
     if FORMAT >= 2:
-        yield "cv with splits", fit.cv([(range(20), range(20, 30)), (range(30), range(30, 40))])
+        recorded["later"] = later_numbers(result)
+        recorded["folds"] = fold_numbers(result) if isinstance(result, lars.LarsCV) else None
+    return recorded
 
 
 def main():
-    examples = {
-        name: {
-            "pickle": pickle.dumps(result, protocol=4),
-            "own": own_numbers(result),
-            "rows": row_numbers(result) if isinstance(result, lars.LarsFit) else None,
-        }
-        for results in (fits_in_memory(), fits_on_dask(), other_results())
-        for name, result in results
-    }
+    results = dict([*fits_in_memory(), *fits_on_dask(), *other_results()])
+    if FORMAT >= 2:
+        results |= dict(added_in_format_2())
+    public = {name for name in lars.__all__ if isinstance(getattr(lars, name), type)}
+    if absent := public - {type(result).__name__ for result in results.values()}:
+        sys.exit(f"No example is a {' or a '.join(sorted(absent))}. Add one to this script.")
+    examples = {name: example(result) for name, result in results.items()}
     versions = {name: version(name) for name in ("dask", "pandas")}
     # Mode "x" never replaces a file.
     with gzip.open(Path(__file__).with_name(f"examples_{FORMAT}.pickle.gz"), "xb") as file:
