@@ -9,5 +9,6 @@ partitions. `_state` stores a design, and only `_formulaic` imports formulaic.
 
 from lars._formula._build import build, build_partitioned
 from lars._formula._design import Design
+from lars._formula._untidy import warn_of_fold_labels
 
-__all__ = ["Design", "build", "build_partitioned"]
+__all__ = ["Design", "build", "build_partitioned", "warn_of_fold_labels"]

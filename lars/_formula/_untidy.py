@@ -50,22 +50,41 @@ def warn_of_data(model: Model, survey: Survey, levels: Mapping[int, Sequence[str
 
 def _warn_of_spellings(name: str, levels: Iterable[str]) -> None:
     """Warn of levels that are blank, or that look like spellings of one level."""
-    spellings = defaultdict(list)
-    for level in levels:
-        spellings[_tidied(level)].append(level)
+    spellings = _by_spelling(levels)
     keep = "To keep them as they are, list them in factor(..., levels = )."
     if blanks := spellings.pop("", None):
         warn_briefly(
             f"{name} has blank values ({listing(blanks)}), which are fitted as a level. If they "
             f"are missing, replace them with NaN. {keep}"
         )
-    if clashes := [alike for alike in spellings.values() if len(alike) > 1]:
-        shown = "; ".join(map(_spelt_out, clashes[:3])) + ("; ..." if clashes[3:] else "")
+    if shown := _clashes(spellings):
         warn_briefly(
             f"{name} has levels that differ only in case, spacing, a final stop or Unicode form: "
             f"{shown}. Each is fitted as a level of its own. If they are the same, recode them, "
             f"as with .str.strip().str.lower() or .replace(). {keep}"
         )
+
+
+def warn_of_fold_labels(labels: Iterable[str]) -> None:
+    """Warn of labels that would put one group of rows in two folds."""
+    if shown := _clashes(_by_spelling(labels)):
+        warn_briefly(
+            "folds has labels that differ only in case, spacing, a final stop or Unicode form: "
+            f"{shown}. Each is a fold of its own. If they are the same, recode them, as with "
+            ".str.strip().str.lower(). To keep them apart, number the folds."
+        )
+
+
+def _by_spelling(labels: Iterable[str]) -> dict[str, list[str]]:
+    spellings = defaultdict(list)
+    for label in labels:
+        spellings[_tidied(label)].append(label)
+    return spellings
+
+
+def _clashes(spellings: Mapping[str, list[str]]) -> str:
+    clashes = [alike for alike in spellings.values() if len(alike) > 1]
+    return "; ".join(map(_spelt_out, clashes[:3])) + ("; ..." if clashes[3:] else "")
 
 
 def _tidied(label: str) -> str:

@@ -93,7 +93,7 @@ def _as_pairs(folds: Any, n: int) -> Iterable[Any] | None:
 
 
 def _is_half(value: Any) -> bool:
-    return _is_vector(value) or is_dask(value)
+    return _is_vector(value) or hasattr(value, "__dask_graph__")
 
 
 def _is_vector(value: Any) -> bool:
@@ -105,11 +105,14 @@ def _is_vector(value: Any) -> bool:
 def _scheme_of_pairs(pairs: Iterable[Any], n: int) -> Scheme:
     """Put rows in one cell if every pair treats them alike."""
     cells, by_row, indexes, n_leaky = np.zeros(n, np.intp), [], [], 0
+    from_dask = False
     for pair in pairs:
         if not _is_vector(pair) or len(pair) != 2:
             raise TypeError(
                 "Each split in folds must be a pair, (train, test). Give labels as a list."
             )
+        from_dask |= any(map(is_dask, pair))
+        pair = [in_fixed_order(part) if is_dask(part) else part for part in pair]
         train, test = _positions(pair[0], "train", n), _positions(pair[1], "test", n)
         indexes += [part.index for part in pair if _is_labelled_mask(part)]
         trained, tested = np.bincount(train, minlength=n), np.bincount(test, minlength=n)
@@ -139,7 +142,8 @@ def _scheme_of_pairs(pairs: Iterable[Any], n: int) -> Scheme:
     splits = [
         Split(cells_of(test), None if train is None else cells_of(train)) for test, train in by_row
     ]
-    return Scheme(CodedFolds(cells, "given", indexes[0] if indexes else None), True, splits)
+    coded = CodedFolds(cells, "given", indexes[0] if indexes else None, from_dask)
+    return Scheme(coded, True, splits)
 
 
 def _is_labelled_mask(part: Any) -> bool:
@@ -149,7 +153,7 @@ def _is_labelled_mask(part: Any) -> bool:
 def _positions(part: Any, name: str, n: int) -> np.ndarray:
     """Return the rows that one half of a pair names."""
     values, what = (
-        np.asarray(in_fixed_order(part) if is_dask(part) else part),
+        np.asarray(part),
         f"A split's {name} set",
     )
     if values.ndim != 1 or (len(values) and values.dtype.kind not in "biu"):

@@ -1,5 +1,6 @@
 """Ways to put rows in folds. Each gives the same folds every time, and is stored as plain data."""
 
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ class CodedFolds(NamedTuple):
     codes: np.ndarray
     per: str
     row_labels: pd.Index | None = None  # the index that came with them, still to be checked
+    from_dask: bool = False  # That index may only number the rows of a file or a partition.
 
     def to_state(self) -> dict[str, Any]:
         return {"kind": "coded", "codes": self.codes, "per": self.per}
@@ -43,8 +45,8 @@ class LazyFolds(NamedTuple):
 Assignment = CodedFolds | DrawnFolds | LazyFolds
 
 MISALIGNED = (
-    "folds and the data have different indexes. Align them, or pass folds.to_numpy() to match "
-    "rows by position."
+    "folds and the data have different indexes. Align them, or pass numpy.asarray(folds) to "
+    "match rows by position."
 )
 
 
@@ -64,9 +66,18 @@ def deal(n_rows: int, n_folds: int, rng: np.random.Generator) -> np.ndarray:
     return codes
 
 
+def check_spelling(labels: Iterable[Any]) -> None:
+    """Warn if some of the distinct labels look like spellings of one."""
+    if texts := [label for label in labels if isinstance(label, str)]:
+        from lars._formula import warn_of_fold_labels  # Matrix fits need not load formulaic.
+
+        warn_of_fold_labels(texts)
+
+
 def code_labels(labels: Any, counts: RowCounts) -> CodedFolds:
     """Number some labels, with -1 for a missing one. Their length tells whose they are."""
     codes, distinct = pd.factorize(as_series(labels, "folds"))
+    check_spelling(distinct)
     codes = codes.astype(np.min_scalar_type(-len(distinct) - 1))
     for per in ("given", "kept", "counted"):
         if len(codes) == getattr(counts, per):

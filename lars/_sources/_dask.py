@@ -15,7 +15,14 @@ from lars._data._moments import Moments, agree, merge, stand_in
 from lars._data._sample import RowCounts, Sample
 from lars._data._table import Table
 from lars._formula import build_partitioned
-from lars._sources._assignment import MISALIGNED, Assignment, CodedFolds, DrawnFolds, LazyFolds
+from lars._sources._assignment import (
+    MISALIGNED,
+    Assignment,
+    CodedFolds,
+    DrawnFolds,
+    LazyFolds,
+    check_spelling,
+)
 from lars._sources._coding import Coding
 from lars._sources._dask_graph import (
     StoredCollection,
@@ -99,6 +106,7 @@ class Partitioned(Dataset):
         if isinstance(folds, LazyFolds):
             labelled = self.frame.assign(**{LABEL: folds.labels.open()})
             tally = reduce_partitions(labelled, partial(tally_labelled, self.coding), merge_tallies)
+            check_spelling(tally.moments)
             tally = tally._replace(moments=_numbered(tally.moments))
         else:
             tally = self._drawn(folds) if isinstance(folds, DrawnFolds) else self._coded(folds)

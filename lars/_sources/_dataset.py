@@ -4,7 +4,6 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from lars._base._options import Options, count, generator
 from lars._data._checksum import checksum
@@ -55,8 +54,8 @@ class Dataset:
         return CodedFolds(deal(self.counts.counted, n_folds, rng), "counted")
 
     def labelled_folds(self, labels: Any) -> Assignment:
-        if is_dask(labels):  # Its index may start again in each partition, and so says nothing.
-            return code_labels(in_fixed_order(labels), self.counts)._replace(row_labels=None)
+        if is_dask(labels):
+            return code_labels(in_fixed_order(labels), self.counts)._replace(from_dask=True)
         return code_labels(labels, self.counts)
 
     def split(self, folds: Assignment) -> tuple[Table | None, np.ndarray]:
@@ -109,13 +108,19 @@ class InMemory(Dataset):
 
     def split(self, folds: Assignment) -> tuple[None, np.ndarray]:
         assert isinstance(folds, CodedFolds)
-        if folds.row_labels is not None and not self._is_aligned(folds.row_labels, folds.per):
+        if not self._is_aligned(folds):
             raise ValueError(MISALIGNED)
         return None, self.sample.choose(folds.codes, folds.per)
 
-    def _is_aligned(self, index: pd.Index, per: str) -> bool:
-        labels, choose = self.sample.labels, self.sample.choose
-        return labels is None or choose(index, per).equals(choose(labels, "kept"))
+    def _is_aligned(self, folds: CodedFolds) -> bool:
+        index, labels, choose = folds.row_labels, self.sample.labels, self.sample.choose
+        if index is None or labels is None:
+            return True
+        if choose(index, folds.per).equals(choose(labels, "kept")):
+            return True
+        # A Dask index counts only if it names each of these rows once.
+        is_alike = index.is_unique and index.nlevels == labels.nlevels
+        return folds.from_dask and not (is_alike and labels.isin(index).all())
 
     def map_training_rows(self, compute: Callable[[Sample], Any]) -> Any:
         self.require_unchanged()

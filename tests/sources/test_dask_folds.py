@@ -126,6 +126,35 @@ def test_lazy_masks_make_a_split_where_the_order_is_fixed(data):
         error(merged(data))
 
 
+def test_lazy_arrays_make_a_split(data):
+    ids = dd.from_pandas(data, npartitions=3)["id"].to_dask_array()
+    fit, early = lars.fit(FORMULA, data), data["id"] < 99
+    assert_close(last_error(fit, [(ids < 99, ids >= 99)]), last_error(fit, [(early, ~early)]))
+
+
+@pytest.mark.parametrize("lazy", [False, True])
+def test_lazy_labels_of_the_same_rows_in_another_order_are_refused(data, lazy):
+    frame = dd.from_pandas(data, npartitions=3)
+    fit, site = lars.fit(FORMULA, frame if lazy else data), frame.sort_values("a")["site"]
+    for folds in (site, [(site == "n", site != "n")]):
+        with pytest.raises(ValueError, match="different indexes"):
+            fit.cv(folds)
+
+
+def test_lazy_labels_with_an_index_of_their_own_go_by_position(data):
+    site = dd.from_pandas(data["site"], npartitions=3)
+    for given, labels in (data, site.reset_index(drop=True)), (data.rename(index=str), site):
+        assert_close(last_error(lars.fit(FORMULA, given), labels), plain_loop(data))
+
+
+@pytest.mark.parametrize("lazy", [False, True])
+def test_two_spellings_of_a_label_get_a_warning(data, lazy):
+    data = data.assign(site=data["site"].where(data["id"] > 9, "N "))
+    frame = dd.from_pandas(data, npartitions=3) if lazy else data
+    with pytest.warns(lars.LarsWarning, match="labels that differ only in case.*'N '"):
+        last_error(lars.fit(FORMULA, frame), frame["site"])
+
+
 def test_a_sort_with_ties_fixes_no_order(data):
     frame = dd.from_pandas(data.assign(k=data["id"] % 9), npartitions=3).sort_values("k")
     with pytest.raises(ValueError, match="cannot be matched"):
