@@ -16,6 +16,7 @@ from lars._solver._working_set import Screen, WorkingSet
 
 # Steps times columns squared between two pauses of the step loop: about a tenth of a second.
 _SWEEP_WORK, _QR_WORK = 1 << 30, 1 << 26
+_SMALL_PIECE = 1 << 21  # coefficients
 
 
 def trace(
@@ -121,7 +122,8 @@ def _run_on_all(
     columns = np.arange(p)
     stepper = start_stepper(problem.select(columns), weights, rules, knot, precise)
     stride = 1 + (_QR_WORK if precise else _SWEEP_WORK) // (p * p)
-    room = min(4 * p + 8, p + p // 4 + 128)  # Most paths fit in one piece, and need no joining.
+    # Most paths fit in one piece, and need no joining. Rows that are never written cost no time.
+    room = min(4 * p + 8, max(p + p // 4 + 128, _SMALL_PIECE // p))
     while True:
         n_steps = min(room, record.steps_left)
         piece, redundant = take_steps(stepper, columns, n_steps, stride, record.foresee)
