@@ -16,6 +16,7 @@ from lars._results._actions import actions_of, spell
 from lars._results._cv import cv_noise
 from lars._results._display import model_title, title
 from lars._results._inference_table import Contents, InferenceTable, IntervalPlot
+from lars._results._notes import on_centring
 from lars._results._parts import Parts
 from lars._results._text import elide, plural
 from lars._results._where import read_points
@@ -143,7 +144,7 @@ def _intervals(
         labels_name=None,
         columns=dict(zip(_INTERVAL_COLUMNS, np.reshape(rows, (-1, 5)).T, strict=True)),
         heading=f"Inference after selection: {title(parts.options)}",
-        notes=(condition, *selection.notes, variance.note),
+        notes=(condition, *selection.notes, variance.note, *on_centring(parts)),
         plot=IntervalPlot(model_title(parts), level, lengths[columns] / lengths[-1]),
     )
     return InferenceTable.made(contents)

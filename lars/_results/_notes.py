@@ -22,7 +22,7 @@ def notes_on(fit: "LarsFit", parts: Parts) -> list[str]:
         notes += _on_collinearity(fit, parts)
     except ValueError as error:  # Printing must work even after the caller's array has changed.
         notes.append(str(error))
-    return [*notes, *_on_centring(fit), *_on_early_products(parts)]
+    return [*notes, *on_centring(parts), *_on_early_products(parts)]
 
 
 def df_text(df: float) -> str:
@@ -64,8 +64,10 @@ def _on_collinearity(fit: "LarsFit", parts: Parts) -> Iterator[str]:
         )
 
 
-def _on_centring(fit: "LarsFit") -> Iterator[str]:
-    if centred := [f"{name} at {mean:.6g}" for name, mean in fit.centers.items()]:
+def on_centring(parts: Parts) -> Iterator[str]:
+    design = parts.data.coding.design
+    centers = {} if design is None else design.centers
+    if centred := [f"{name} at {mean:.6g}" for name, mean in centers.items()]:
         yield (
             f"Centred inside products and powers (see centers): {listing(centred, MOST_NAMES)}. "
             "Main effects are not centred."

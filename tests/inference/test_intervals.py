@@ -148,6 +148,12 @@ def test_the_table_says_what_it_rests_on(by_cp):
     assert "from cross-validation" in words(lars.lars(x, y, sigma2="cv").inference(1))
 
 
+def test_the_table_says_what_was_centred(by_cp, diabetes):
+    table = lars.fit("y ~ bmi:bp", diabetes, center=True).inference(1)
+    assert "bmi at 26.3758, bp at 94.647" in words(table)
+    assert "Centred" not in words(by_cp)
+
+
 def test_long_names_are_printed_whole(monkeypatch):
     monkeypatch.setenv("COLUMNS", "80")
     x, y = gaussian(30, 2)
