@@ -42,10 +42,13 @@ def cp_table(fit: "LarsFit", parts: Parts, sigma2: float | None) -> pd.DataFrame
     if solution.junction is not None:
         table["Stage"] = np.where(table.index <= solution.junction[0], 1, 2)
     undefined = sigma2 is None and parts.noise.why_not
+    least = "Least Cp"
+    if solution.path.ending == "truncated":
+        least += " so far: the path was cut short by max_steps"
     style = TableStyle(
         _FORMATS,
         optional=("Lambda", "R2", "Norm"),
-        mark=None if undefined else Mark(int(cp.argmin()), "Cp", "Least Cp"),
+        mark=None if undefined else Mark(int(cp.argmin()), "Cp", least),
         notes=(parts.why_no_cp,) if undefined else (),
     )
     return PrintedTable.of(table, style)

@@ -85,6 +85,11 @@ def test_a_few_tied_moves_are_worth_more_than_the_last_columns():
     assert "Not shown, for want of room: R2, Norm." in text
 
 
+def test_the_mark_says_when_the_path_was_cut_short(lasso, diabetes):
+    assert "cut short by max_steps" in str(lars.fit("y ~ .", diabetes, max_steps=3).summary())
+    assert str(lasso.summary()).endswith("* Least Cp")
+
+
 def test_a_table_without_cp_says_why():
     table = lars.lars(*gaussian(10, 12)).summary()
     assert not marked(table)
