@@ -20,7 +20,7 @@ plt.show()
 # ## Cp
 #
 # Cp is `Rss / sigma2 - n + 2 Df`, with sigma2 from the full least squares model. BIC charges
-# `log(n)` for a parameter in place of 2, and so picks smaller models.
+# `log(n)` for a parameter in place of 2, and so tends to pick smaller models. Here they agree.
 
 # %%
 print(fit.best_step("cp"), fit.best_step("bic"))

@@ -40,7 +40,7 @@ print(lars.lars(x, y, max_steps=5).entry)
 #
 # Choose `ridge` and the point on the path by cross-validation. Give every fit the same folds, so
 # that the errors differ only through `ridge`. With a ridge every column can enter, so set
-# `max_steps` on wide data.
+# `max_steps` on wide data. Raise it if the best lambda is the path's last.
 
 # %%
 hidden = rng.standard_normal((100, 3))
@@ -50,7 +50,7 @@ y = hidden @ [2, -2, 2] + rng.standard_normal(100)
 
 folds = rng.permutation(100) % 5
 ridges = [0, 0.1, 0.3, 1, 3]
-cvs = {r: lars.lars(x, y, ridge=r, max_steps=150).cv(folds, mode="lambda") for r in ridges}
+cvs = {r: lars.lars(x, y, ridge=r, max_steps=200).cv(folds, mode="lambda") for r in ridges}
 errors = pd.Series({ridge: cv.table["CV"].min() for ridge, cv in cvs.items()})
 for ridge, cv in cvs.items():
     found = np.count_nonzero(cv.coef()[1:31])

@@ -28,6 +28,13 @@ print(fit.coef("cp", nonzero=True).round(3))
 print(fit.predict(df.head(3), "cp").round(1))
 
 # %% [markdown]
+# `inference` gives intervals and p-values for the chosen columns. They allow for the choice, as
+# [After selection](after_selection.md) explains.
+
+# %%
+print(fit.inference("cp"))
+
+# %% [markdown]
 # To judge a model on rows that it has not seen, use `test_error`. It is the mean squared error.
 
 # %%
