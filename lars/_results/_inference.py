@@ -39,7 +39,7 @@ class _Variance(NamedTuple):
     note: str  # where it comes from
 
 
-class _Selection(NamedTuple):
+class _Choice(NamedTuple):
     """The data's choice, and how to make it again."""
 
     step: float
@@ -60,7 +60,7 @@ def after_point(parts: Parts, step: Any, lambda_: Any, level: Any, sigma2: Any) 
         name = choice("cp" if step is None else step, "step, if a word,", tuple(_CRITERIA))
         best = int(parts.solution.criterion(variance.sigma2, name).argmin())
         rule = partial(ByCriterion, parts.options, name, variance.sigma2)
-        selection = _Selection(best, rule, f"the least {_CRITERIA[name]} (step {best})")
+        selection = _Choice(best, rule, f"the least {_CRITERIA[name]} (step {best})")
     else:
         selection = _fixed(parts, "step", step)
     return _intervals(parts, selection, level, variance)
@@ -79,7 +79,7 @@ def after_cv(
     chooser = f"cross-validation (rule {rule!r}) on these {len(folds.splits):,} folds"
     if len(folds.splits) == 1:
         chooser = "the least error on this validation set"
-    return _intervals(parts, _Selection(step, make_rule, chooser), level, variance)
+    return _intervals(parts, _Choice(step, make_rule, chooser), level, variance)
 
 
 def _level(level: Any) -> float:
@@ -112,7 +112,7 @@ def _variance(parts: Parts, sigma2: Any, method: str) -> _Variance:
     return _Variance(value, f"sigma2 is {value:.6g}, {source}.")
 
 
-def _fixed(parts: Parts, keyword: str, value: Any) -> _Selection:
+def _fixed(parts: Parts, keyword: str, value: Any) -> _Choice:
     points = read_points(parts.solution, parts.best_step, **{keyword: value})
     if points.labels is not None:
         raise TypeError(f"inference() is for one model. Give {keyword} one value, not a sequence.")
@@ -123,11 +123,11 @@ def _fixed(parts: Parts, keyword: str, value: Any) -> _Selection:
     elif value and np.isclose(parts.solution.lambdas, value, rtol=SAME, atol=0).any():
         note += " This one is a knot of the path, which depends on the response."
     rule = partial(AtPoint, parts.options, mode, float(value), step)
-    return _Selection(step, rule, f"{mode} {float(value):.6g}", (note,))
+    return _Choice(step, rule, f"{mode} {float(value):.6g}", (note,))
 
 
 def _intervals(
-    parts: Parts, selection: _Selection, level: float, variance: _Variance
+    parts: Parts, selection: _Choice, level: float, variance: _Variance
 ) -> InferenceTable:
     solution = parts.solution
     columns = solution.path.columns[solution.unit_coef(np.array([selection.step]))[0] != 0]
@@ -151,7 +151,7 @@ def _intervals(
 
 
 def _rows(
-    parts: Parts, columns: np.ndarray, selection: _Selection, level: float, sigma2: float
+    parts: Parts, columns: np.ndarray, selection: _Choice, level: float, sigma2: float
 ) -> list[tuple[float, ...]]:
     problem = condensed(parts.problem())
     try:
