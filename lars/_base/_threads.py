@@ -20,7 +20,7 @@ from lars._base._limits import memory_limit
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-LEAST_WORK = 3e5  # operations in a task, below which it is mostly Python and threads only queue
+LEAST_WORK = 2e6  # operations in a task, below which it is mostly Python and threads only queue
 CHUNK_WORK = 2e7  # operations handed to a worker at once, if tasks are smaller
 CHUNK_NUMBERS = 1 << 20  # the most that the tasks of one chunk may hold together
 MEMORY_SHARE = 1 / 4  # of the machine's memory, for all the workers together
