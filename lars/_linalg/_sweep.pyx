@@ -183,7 +183,7 @@ cdef class SweepTableau(Tableau):
         self.n_held[drop] += 1
         if drop:
             self.write_column(j, -inverse)
-        else:  # With d - 1 in place j, the update itself turns a into a / d. As d <= 1, that is safe.
+        else:  # With d - 1 in place j, the update turns a into a / d. As d <= 1, that is safe.
             self.held[0][j + (self.n_held[0] - 1) * n] = (d - 1) / sqrt(d)
         for i in range(n):
             self.column[i] = self.active[i] * self.target[i]
@@ -269,7 +269,7 @@ cdef class SweepTableau(Tableau):
 
 cdef inline void eliminate(int n, Vector a, double d, double t, Vector diagonal, Vector target,
                            Vector update) noexcept nogil:
-    """Take a pivot's column a out of the diagonal and the target, and hold a / sqrt|d| for later."""
+    """Take a pivot's column a out of the diagonal and target, and hold a / sqrt|d| for later."""
     cdef int i
     cdef double inverse = 1 / d, root = 1 / sqrt(fabs(d))
     for i in range(n):
