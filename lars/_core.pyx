@@ -20,7 +20,8 @@ from libc.float cimport DBL_MAX
 from libc.math cimport INFINITY, NAN, copysign, fabs, isnan, sqrt
 from libc.string cimport memcmp, memcpy
 
-from lars._linalg._blas cimport Vector, asum, dot
+from lars._linalg._blas cimport asum, dot
+from lars._linalg._loops cimport Loop, Vector
 from lars._linalg._scratch cimport Scratch, release, take
 from lars._linalg._tableau cimport COLLINEAR, DOUBTFUL, INDEPENDENT, Standing, Tableau
 from lars._terms cimport TermRule
@@ -229,14 +230,14 @@ cdef class Stepper:
         They are the inactive ones on their bound (2.9); for the Lasso, the active ones at zero
         (3.6); and for Stagewise, all active ones (3.12).
         """
-        cdef int i, j, sign
+        cdef int i, j, sign, n = self.n
         cdef double bound, c, near = NOISE_CEILING * self.size
         cdef const double* slack = self.gaps
         cdef const int* order = self.order
-        measure_slack(self.n, self.kind, self.lambda_, <double*>&self.weights[0], self.coef,
+        measure_slack(n, self.kind, self.lambda_, <double*>&self.weights[0], self.coef,
                       self.correlations, self.tableau.active, self.gaps)
         self.n_tied = 0
-        for i in range(self.n):
+        for i in range(n):
             j = order[i]
             if not slack[j] <= near or self.signs[j] == C_FREE:
                 continue
@@ -356,30 +357,27 @@ cdef class Stepper:
 
     cdef void move(self) noexcept nogil:
         """Update the fit (2.12) and the correlations (2.15)."""
-        cdef int j, n = self.n
-        cdef double before, after, near, gone = self.gone, left = self.left
-        cdef double* coef = self.coef
-        cdef double* change = self.change
-        cdef double* c = self.correlations
-        cdef const double* active = self.tableau.active
-        cdef const double* target = self.tableau.target
-        cdef const double* pull = self.tableau.pull
-        cdef const signed char* signs = self.signs
-        for j in range(n):
-            change[j] = active[j] * gone * target[j]
-            coef[j] += change[j]
-        before = dot(n, change, c)
-        for j in range(n):
-            c[j] = left * c[j] + gone * (active[j] * pull[j] + (1 - active[j]) * target[j])
-        after = dot(n, change, c)
-        self.tableau.advance(gone, left)
-        self.lambda_, self.size = self.next_lambda, 1 + asum(n, coef)
+        cdef int n = self.n
+        cdef double before, after
+        move_coef(n, self.gone, self.tableau.active, self.tableau.target, self.change, self.coef)
+        before = dot(n, self.change, self.correlations)
+        move_correlations(n, self.gone, self.left, self.tableau.active, self.tableau.target,
+                          self.tableau.pull, self.correlations)
+        after = dot(n, self.change, self.correlations)
+        self.tableau.advance(self.gone, self.left)
+        self.lambda_, self.size = self.next_lambda, 1 + asum(n, self.coef)
         self.rss, self.arc = self.rss - (before + after), sqrt(max(before - after, 0.0))
-        near = NOISE_CEILING * self.size
-        for j in range(n if self.kind == C_LASSO else 0):
-            if (signs[j] & 1) & (signs[j] * coef[j] <= near):
-                if self.negligible(signs[j] * coef[j], j):
-                    coef[j] = 0
+        if self.kind == C_LASSO:
+            self.settle_zeros()
+
+    cdef void settle_zeros(self) noexcept nogil:
+        """Make a coefficient exactly zero if the step has taken it there."""
+        cdef int j
+        cdef Py_ssize_t count
+        count_near_zero(self.n, NOISE_CEILING * self.size, self.signs, self.coef, &count)
+        for j in range(self.n if count else 0):
+            if self.penalized(j) and self.negligible(self.signs[j] * self.coef[j], j):
+                self.coef[j] = 0
 
     # The same questions for a path by terms.
 
@@ -569,9 +567,36 @@ cdef class Stepper:
             self.status = C_IMPRECISE
 
 
-# What every step measures of every column. These loops have no branches, and so are vectorized.
+# What every step does to every column. These loops have no branches, and so are vectorized.
 
-cdef void measure_slack(int n, int kind, double lambda_, Vector weights, Vector coef,
+cdef Loop move_coef(int n, double gone, Vector active, Vector target, Vector change,
+                    Vector coef) noexcept nogil:
+    cdef int j
+    for j in range(n):
+        change[j] = active[j] * gone * target[j]
+        coef[j] += change[j]
+
+
+cdef Loop move_correlations(int n, double gone, double left, Vector active, Vector target,
+                            Vector pull, Vector c) noexcept nogil:
+    cdef int j
+    for j in range(n):
+        c[j] = left * c[j] + gone * (active[j] * pull[j] + (1 - active[j]) * target[j])
+
+
+cdef Loop count_near_zero(int n, double near, const signed char* signs, Vector coef,
+                          Py_ssize_t* count) noexcept nogil:
+    """Count the active coefficients that are `near` zero, or past it."""
+    cdef int j
+    cdef Py_ssize_t total = 0
+    cdef double sign
+    for j in range(n):
+        sign = signs[j]
+        total += (sign != 0) & (sign * coef[j] <= near)
+    count[0] = total
+
+
+cdef Loop measure_slack(int n, int kind, double lambda_, Vector weights, Vector coef,
                         Vector correlations, Vector active, Vector slack) noexcept nogil:
     """How far each column is from being tied: zero or infinite for an active one."""
     cdef int j
@@ -584,7 +609,7 @@ cdef void measure_slack(int n, int kind, double lambda_, Vector weights, Vector 
         slack[j] = own if active[j] != 0 else inside
 
 
-cdef void measure_gaps(int n, bint positive, double lambda_, double goal, Vector weights,
+cdef Loop measure_gaps(int n, bint positive, double lambda_, double goal, Vector weights,
                        Vector coef, Vector correlations, Vector target, const signed char* signs,
                        bint can_leave, Vector gaps, Vector overs) noexcept nogil:
     """The gap and the overshoot of an inactive correlation, or of a coefficient that may leave."""

@@ -4,10 +4,6 @@
 from scipy.linalg cimport cython_blas as blas
 from scipy.linalg cimport cython_lapack as lapack
 
-cdef extern from *:
-    # An argument that shares no memory with the others, so that a loop over it can be vectorized.
-    ctypedef double* Vector "double* __restrict"
-
 
 cdef inline double dot(int n, const double* x, const double* y) noexcept nogil:
     cdef int one = 1

@@ -13,7 +13,8 @@ its own column, so the update of the rest can wait for dsyrk.
 from libc.math cimport fabs, sqrt
 from libc.string cimport memcpy
 
-from lars._linalg._blas cimport Vector, asum, gemm, gemv, symm, symv, tiled_syrk
+from lars._linalg._blas cimport asum, gemm, gemv, symm, symv, tiled_syrk
+from lars._linalg._loops cimport Loop, Vector
 from lars._linalg._tableau cimport COLLINEAR, DOUBTFUL, INDEPENDENT, Standing, Tableau
 
 import numpy as np
@@ -174,7 +175,7 @@ cdef class SweepTableau(Tableau):
         """A -= a a' / d for a = A[:, j] and d = A[j, j]; then A[:, j] = a / |d|."""
         cdef int i, n = self.size, drop = self.active[j] != 0
         cdef double d = self.diagonal[j], t = self.target[j], inverse = 1 / d
-        cdef double limit = -self.inflation
+        cdef Py_ssize_t n_worse
         cdef double* diagonal = self.diagonal
         self.read_column(j)
         eliminate(n, self.column, d, t, diagonal, self.target,
@@ -185,12 +186,11 @@ cdef class SweepTableau(Tableau):
             self.write_column(j, -inverse)
         else:  # With d - 1 in place j, the update turns a into a / d. As d <= 1, that is safe.
             self.held[0][j + (self.n_held[0] - 1) * n] = (d - 1) / sqrt(d)
-        for i in range(n):
-            self.column[i] = self.active[i] * self.target[i]
+        survey(n, self.inflation, self.active, self.target, diagonal, self.column, &n_worse)
         self.reach = asum(n, self.column)
-        for i in range(n):
-            if diagonal[i] < limit:  # seldom, so this is quicker than a chain of minima
-                self.inflation = max(self.inflation, -diagonal[i])
+        for i in range(n if n_worse else 0):
+            if -diagonal[i] > self.inflation:
+                self.inflation = -diagonal[i]
         if self.n_held[drop] == self.block:
             self.apply_held(drop)
 
@@ -225,13 +225,7 @@ cdef class SweepTableau(Tableau):
                 self.held[drop][j + i * self.size] = 0
 
     cdef void advance(self, double gone, double left) noexcept nogil:
-        cdef int j
-        cdef double* target = self.target
-        cdef double* active = self.active
-        cdef double* moved = self.moved
-        for j in range(self.size):
-            moved[j] += active[j] * gone * target[j]
-            target[j] *= active[j] * left + (1 - active[j])
+        move_along(self.size, gone, left, self.active, self.target, self.moved)
         self.reach *= left
 
     cdef double inflation_of(self, int j) noexcept nogil:
@@ -267,8 +261,8 @@ cdef class SweepTableau(Tableau):
         return True
 
 
-cdef inline void eliminate(int n, Vector a, double d, double t, Vector diagonal, Vector target,
-                           Vector update) noexcept nogil:
+cdef Loop eliminate(int n, Vector a, double d, double t, Vector diagonal, Vector target,
+                    Vector update) noexcept nogil:
     """Take a pivot's column a out of the diagonal and target, and hold a / sqrt|d| for later."""
     cdef int i
     cdef double inverse = 1 / d, root = 1 / sqrt(fabs(d))
@@ -276,3 +270,22 @@ cdef inline void eliminate(int n, Vector a, double d, double t, Vector diagonal,
         target[i] -= a[i] * (t * inverse)
         diagonal[i] -= a[i] * a[i] * inverse
         update[i] = a[i] * root
+
+
+cdef Loop survey(int n, double inflation, Vector active, Vector target, Vector diagonal,
+                 Vector move, Py_ssize_t* n_worse) noexcept nogil:
+    """Find the move that is left, and count the columns that exceed an inflation."""
+    cdef int i
+    cdef Py_ssize_t count = 0
+    for i in range(n):
+        move[i] = active[i] * target[i]
+        count += diagonal[i] < -inflation
+    n_worse[0] = count
+
+
+cdef Loop move_along(int n, double gone, double left, Vector active, Vector target,
+                     Vector moved) noexcept nogil:
+    cdef int j
+    for j in range(n):
+        moved[j] += active[j] * gone * target[j]
+        target[j] *= active[j] * left + (1 - active[j])
