@@ -26,7 +26,8 @@ def compile_flags(name: str) -> list[str]:
         return []
     # The shared module is the largest, and has no loop over numbers.
     # Nothing reads floating-point traps, and minding them keeps comparisons from being vectorized.
-    return ["-O1" if name == SHARED else "-O3", "-g0", "-fno-trapping-math"]
+    # -fopenmp-simd only lets marked sums be reordered. It needs no OpenMP library.
+    return ["-O1" if name == SHARED else "-O3", "-g0", "-fno-trapping-math", "-fopenmp-simd"]
 
 
 def extension(name: str, sources: list[str]) -> Extension:

@@ -16,12 +16,9 @@ with a `TermRule` to answer those questions.
 
 cimport cython
 from cpython.exc cimport PyErr_CheckSignals
-from libc.float cimport DBL_MAX
-from libc.math cimport INFINITY, NAN, copysign, fabs, isnan, sqrt
+from libc.math cimport INFINITY, NAN, fabs, isnan, sqrt
 from libc.string cimport memcmp, memcpy
 
-from lars._linalg._blas cimport asum, dot
-from lars._linalg._loops cimport Loop, Vector
 from lars._linalg._scratch cimport Scratch, release, take
 from lars._linalg._tableau cimport COLLINEAR, DOUBTFUL, INDEPENDENT, Standing, Tableau
 from lars._terms cimport TermRule
@@ -29,6 +26,18 @@ from lars._terms cimport TermRule
 import numpy as np
 
 from lars._base import _tolerances
+
+
+cdef extern from "_core_loops.h" nogil:
+    ctypedef const double* In "const double*"
+    ctypedef struct Hits:
+        int count, place
+    ctypedef struct Move:
+        double before, after, norm, nearest
+    Hits measure_slack(int, double, double, double, double, In, In, In, In, double*)
+    double measure_gaps(int, bint, double, double, In, In, In, In, In, In, double*, double*)
+    Hits find_events(int, double, In, In)
+    Move move_fit(int, double, double, In, In, In, In, double*, double*)
 
 cdef double NOISE = _tolerances.NOISE
 cdef double IGNORED = _tolerances.IGNORED
@@ -84,7 +93,7 @@ cdef class Stepper:
     cdef double* heading
     cdef double* gaps
     cdef double* overs
-    cdef double* change
+    cdef double* leaves  # the sign of a coefficient that leaves at zero, or else 0
     cdef signed char* signs
     cdef signed char* sides
     cdef signed char* waiting  # per column: it was tied at a knot, but collinear
@@ -107,7 +116,7 @@ cdef class Stepper:
         self.heading = <double*>take(&self.scratch, self.n, sizeof(double))
         self.gaps = <double*>take(&self.scratch, self.n, sizeof(double))
         self.overs = <double*>take(&self.scratch, self.n, sizeof(double))
-        self.change = <double*>take(&self.scratch, self.n, sizeof(double))
+        self.leaves = <double*>take(&self.scratch, self.n, sizeof(double))
         self.signs = <signed char*>take(&self.scratch, self.n, 1)
         self.sides = <signed char*>take(&self.scratch, self.n, 1)
         self.waiting = <signed char*>take(&self.scratch, self.n, 1)
@@ -116,8 +125,8 @@ cdef class Stepper:
         with nogil:
             for j in range(self.n):
                 self.order[j] = j if order is None else order[j]
-                self.coef[j], self.signs[j] = coef[j], signs[j]
-                self.correlations[j] = correlations[j]
+                self.coef[j], self.correlations[j] = coef[j], correlations[j]
+                self.set_sign(j, signs[j])
             self.status = self.resume()
 
     def __dealloc__(self):
@@ -230,26 +239,35 @@ cdef class Stepper:
         They are the inactive ones on their bound (2.9); for the Lasso, the active ones at zero
         (3.6); and for Stagewise, all active ones (3.12).
         """
-        cdef int i, j, sign, n = self.n
-        cdef double bound, c, near = NOISE_CEILING * self.size
-        cdef const double* slack = self.gaps
-        cdef const int* order = self.order
-        measure_slack(n, self.kind, self.lambda_, <double*>&self.weights[0], self.coef,
-                      self.correlations, self.tableau.active, self.gaps)
+        cdef int i
+        cdef double near = NOISE_CEILING * self.size
+        cdef double at_zero = 0 if self.kind == C_LASSO or self.kind == C_STAGEWISE else INFINITY
+        cdef double elsewhere = 0 if self.kind == C_STAGEWISE else INFINITY
+        cdef double* slack = self.gaps
+        cdef Hits close = measure_slack(
+            self.n, self.lambda_, near, at_zero, elsewhere, &self.weights[0], self.coef,
+            self.correlations, self.tableau.active, slack)
         self.n_tied = 0
-        for i in range(n):
-            j = order[i]
-            if not slack[j] <= near or self.signs[j] == C_FREE:
-                continue
-            sign, c, bound = self.signs[j], self.correlations[j], self.lambda_ * self.weights[j]
-            self.sides[j] = 0
-            if sign > 0 or self.negligible(bound - c, j):
-                self.sides[j] |= UP
-            if sign < 0 or not self.positive and self.negligible(bound + c, j):
-                self.sides[j] |= DOWN
-            if self.sides[j]:
-                self.tied[self.n_tied] = j
-                self.n_tied += 1
+        if close.count == 1:
+            self.list_if_tied(close.place)
+            return
+        for i in range(self.n):
+            if slack[self.order[i]] <= near:
+                self.list_if_tied(self.order[i])
+
+    cdef void list_if_tied(self, int j) noexcept nogil:
+        cdef int sign = self.signs[j]
+        cdef double c = self.correlations[j], bound = self.lambda_ * self.weights[j]
+        if sign == C_FREE:
+            return
+        self.sides[j] = 0
+        if sign > 0 or self.negligible(bound - c, j):
+            self.sides[j] |= UP
+        if sign < 0 or not self.positive and self.negligible(bound + c, j):
+            self.sides[j] |= DOWN
+        if self.sides[j]:
+            self.tied[self.n_tied] = j
+            self.n_tied += 1
 
     cdef bint choose_direction(self) noexcept nogil:
         """Settle the active set, and with it the equiangular direction (2.6)."""
@@ -332,23 +350,33 @@ cdef class Stepper:
         target, gets there after the share gap / (gap + over) of the way.
         """
         cdef int j
-        cdef double gap, over, first_gap = 1, first_over = 0
+        cdef double gap, over, least, first_gap = 1, first_over = 0
+        cdef Hits soonest
         cdef const double* gaps = self.gaps
         cdef const double* overs = self.overs
         if self.kind == C_STEPWISE:
             self.gone, self.left = 1, 0
             self.next_lambda = self.greatest_correlation()
             return self.next_lambda > 0
-        measure_gaps(self.n, self.positive, self.lambda_, self.goal, <double*>&self.weights[0],
-                     self.coef, self.correlations, self.tableau.target, self.signs,
-                     self.kind == C_LASSO, self.gaps, self.overs)
+        least = measure_gaps(
+            self.n, self.positive, self.lambda_, self.goal, &self.weights[0], self.coef,
+            self.correlations, self.tableau.target, self.tableau.active, self.leaves, self.gaps,
+            self.overs)
+        soonest = find_events(self.n, max(least, 0.0) * (1 + SAME), gaps, overs)
+        if soonest.count == 1 and least < INFINITY and self.is_event(soonest.place):
+            return self.aim(max(gaps[soonest.place], 0.0), overs[soonest.place])
         for j in range(self.n):
             gap, over = gaps[j], overs[j]
-            if not (gap * first_over < first_gap * over and over > 0 and gap < INFINITY):
-                continue
-            if not self.negligible_at_target(over, j) if self.signs[j] else self.will_cross(j):
+            if (gap * first_over < first_gap * over and over > 0 and gap < INFINITY
+                    and self.is_event(j)):
                 first_gap, first_over = max(gap, 0.0), over
         return self.aim(first_gap, first_over)
+
+    cdef bint is_event(self, int j) noexcept nogil:
+        """Whether a column's overshoot is more than rounding, and can change the active set."""
+        if self.signs[j]:
+            return not self.negligible_at_target(self.overs[j], j)
+        return self.will_cross(j)
 
     cdef bint aim(self, double gap, double over) noexcept nogil:
         self.gone, self.left = gap / (gap + over), over / (gap + over)
@@ -357,27 +385,18 @@ cdef class Stepper:
 
     cdef void move(self) noexcept nogil:
         """Update the fit (2.12) and the correlations (2.15)."""
-        cdef int n = self.n
-        cdef double before, after
-        move_coef(n, self.gone, self.tableau.active, self.tableau.target, self.change, self.coef)
-        before = dot(n, self.change, self.correlations)
-        move_correlations(n, self.gone, self.left, self.tableau.active, self.tableau.target,
-                          self.tableau.pull, self.correlations)
-        after = dot(n, self.change, self.correlations)
-        self.tableau.advance(self.gone, self.left)
-        self.lambda_, self.size = self.next_lambda, 1 + asum(n, self.coef)
-        self.rss, self.arc = self.rss - (before + after), sqrt(max(before - after, 0.0))
-        if self.kind == C_LASSO:
-            self.settle_zeros()
-
-    cdef void settle_zeros(self) noexcept nogil:
-        """Make a coefficient exactly zero if the step has taken it there."""
         cdef int j
-        cdef Py_ssize_t count
-        count_near_zero(self.n, NOISE_CEILING * self.size, self.signs, self.coef, &count)
-        for j in range(self.n if count else 0):
-            if self.penalized(j) and self.negligible(self.signs[j] * self.coef[j], j):
-                self.coef[j] = 0
+        cdef Move made = move_fit(
+            self.n, self.gone, self.left, self.tableau.active, self.leaves, self.tableau.target,
+            self.tableau.pull, self.coef, self.correlations)
+        self.tableau.advance(self.gone, self.left)
+        self.lambda_, self.size = self.next_lambda, 1 + made.norm
+        self.rss -= made.before + made.after
+        self.arc = sqrt(max(made.before - made.after, 0.0))
+        if made.nearest <= NOISE_CEILING * self.size:
+            for j in range(self.n):
+                if self.leaves[j] and self.negligible(self.leaves[j] * self.coef[j], j):
+                    self.coef[j] = 0
 
     # The same questions for a path by terms.
 
@@ -433,7 +452,7 @@ cdef class Stepper:
         cdef double pull = self.goal * sign * self.weights[j] if self.goal else 0
         if not self.tableau.exact and self.tableau.standing(j) != INDEPENDENT:
             return False
-        self.signs[j] = sign
+        self.set_sign(j, sign)
         return self.tableau.enter(j, pull)
 
     cdef bint admit(self, int j, int sign) noexcept nogil:
@@ -441,8 +460,12 @@ cdef class Stepper:
         return self.standing(j) == COLLINEAR or self.enter(j, sign)
 
     cdef void leave(self, int j) noexcept nogil:
-        self.signs[j] = 0
+        self.set_sign(j, 0)
         self.tableau.leave(j)
+
+    cdef inline void set_sign(self, int j, int sign) noexcept nogil:
+        self.signs[j] = sign
+        self.leaves[j] = sign if self.kind == C_LASSO and self.penalized(j) else 0
 
     cdef bint fit_model(self, const signed char* model) noexcept nogil:
         cdef int j
@@ -565,62 +588,3 @@ cdef class Stepper:
         self.n_idle += 1
         if self.n_idle > PATIENCE:
             self.status = C_IMPRECISE
-
-
-# What every step does to every column. These loops have no branches, and so are vectorized.
-
-cdef Loop move_coef(int n, double gone, Vector active, Vector target, Vector change,
-                    Vector coef) noexcept nogil:
-    cdef int j
-    for j in range(n):
-        change[j] = active[j] * gone * target[j]
-        coef[j] += change[j]
-
-
-cdef Loop move_correlations(int n, double gone, double left, Vector active, Vector target,
-                            Vector pull, Vector c) noexcept nogil:
-    cdef int j
-    for j in range(n):
-        c[j] = left * c[j] + gone * (active[j] * pull[j] + (1 - active[j]) * target[j])
-
-
-cdef Loop count_near_zero(int n, double near, const signed char* signs, Vector coef,
-                          Py_ssize_t* count) noexcept nogil:
-    """Count the active coefficients that are `near` zero, or past it."""
-    cdef int j
-    cdef Py_ssize_t total = 0
-    cdef double sign
-    for j in range(n):
-        sign = signs[j]
-        total += (sign != 0) & (sign * coef[j] <= near)
-    count[0] = total
-
-
-cdef Loop measure_slack(int n, int kind, double lambda_, Vector weights, Vector coef,
-                        Vector correlations, Vector active, Vector slack) noexcept nogil:
-    """How far each column is from being tied: zero or infinite for an active one."""
-    cdef int j
-    cdef double inside, own
-    cdef double at_zero = 0 if kind == C_LASSO or kind == C_STAGEWISE else INFINITY
-    cdef double elsewhere = 0 if kind == C_STAGEWISE else INFINITY
-    for j in range(n):
-        inside = lambda_ * weights[j] - fabs(correlations[j])
-        own = at_zero if coef[j] == 0 else elsewhere
-        slack[j] = own if active[j] != 0 else inside
-
-
-cdef Loop measure_gaps(int n, bint positive, double lambda_, double goal, Vector weights,
-                       Vector coef, Vector correlations, Vector target, const signed char* signs,
-                       bint can_leave, Vector gaps, Vector overs) noexcept nogil:
-    """The gap and the overshoot of an inactive correlation, or of a coefficient that may leave."""
-    cdef int j
-    cdef double t, sign, to_bound, past_bound, to_zero, past_zero
-    cdef double two_sided = not positive, leaves = can_leave
-    for j in range(n):
-        t, sign = target[j], signs[j]
-        to_bound = lambda_ * weights[j] - copysign(1, t) * correlations[j]
-        past_bound = (fabs(t) if two_sided != 0 else t) - goal * min(weights[j], DBL_MAX)
-        to_zero = sign * coef[j]
-        past_zero = (-sign * t - to_zero) * (leaves if sign < C_FREE else 0)
-        gaps[j] = to_bound if sign == 0 else to_zero
-        overs[j] = past_bound if sign == 0 else past_zero

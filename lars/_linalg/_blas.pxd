@@ -10,12 +10,6 @@ cdef inline double dot(int n, const double* x, const double* y) noexcept nogil:
     return blas.ddot(&n, <double*>x, &one, <double*>y, &one)
 
 
-cdef inline double asum(int n, const double* x) noexcept nogil:
-    """The sum of the absolute values"""
-    cdef int one = 1
-    return blas.dasum(&n, <double*>x, &one)
-
-
 cdef inline void swap(int n, double* x, double* y) noexcept nogil:
     cdef int one = 1
     blas.dswap(&n, x, &one, y, &one)

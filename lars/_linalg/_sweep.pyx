@@ -10,16 +10,23 @@ distance of an inactive one from the active span. One pivot adds or drops a colu
 its own column, so the update of the rest can wait for dsyrk.
 """
 
-from libc.math cimport fabs, sqrt
+from libc.math cimport INFINITY, fabs, sqrt
 from libc.string cimport memcpy
 
-from lars._linalg._blas cimport asum, gemm, gemv, symm, symv, tiled_syrk
-from lars._linalg._loops cimport Loop, Vector
+from lars._linalg._blas cimport gemm, symm, symv, tiled_syrk
 from lars._linalg._tableau cimport COLLINEAR, DOUBTFUL, INDEPENDENT, Standing, Tableau
 
 import numpy as np
 
 from lars._base import _tolerances
+
+
+cdef extern from "_sweep_loops.h" nogil:
+    ctypedef struct Pivoted:
+        double reach, lowest
+    Pivoted eliminate(int, const double*, double, double, const double*, double*, double*, double*)
+    void add_held(int, int, int, double, const double*, double*)
+    void move_target(int, double, double, const double*, double*, double*)
 
 cdef double NOISE = _tolerances.NOISE
 cdef double SWEEP_NOISE = _tolerances.SWEEP_NOISE
@@ -173,24 +180,21 @@ cdef class SweepTableau(Tableau):
 
     cdef void pivot(self, int j) noexcept nogil:
         """A -= a a' / d for a = A[:, j] and d = A[j, j]; then A[:, j] = a / |d|."""
-        cdef int i, n = self.size, drop = self.active[j] != 0
+        cdef int n = self.size, drop = self.active[j] != 0
         cdef double d = self.diagonal[j], t = self.target[j], inverse = 1 / d
-        cdef Py_ssize_t n_worse
-        cdef double* diagonal = self.diagonal
+        cdef Pivoted others
         self.read_column(j)
-        eliminate(n, self.column, d, t, diagonal, self.target,
-                  self.held[drop] + self.n_held[drop] * n)
-        self.target[j], diagonal[j], self.active[j] = t * fabs(inverse), -inverse, not drop
+        self.active[j], self.diagonal[j] = False, INFINITY  # which keeps it out of `others`
+        others = eliminate(n, self.column, d, t, self.active, self.diagonal, self.target,
+                           self.held[drop] + self.n_held[drop] * n)
+        self.target[j], self.diagonal[j], self.active[j] = t * fabs(inverse), -inverse, not drop
+        self.reach = others.reach + self.active[j] * fabs(self.target[j])
+        self.inflation = max(self.inflation, -others.lowest, inverse)
         self.n_held[drop] += 1
         if drop:
             self.write_column(j, -inverse)
         else:  # With d - 1 in place j, the update turns a into a / d. As d <= 1, that is safe.
             self.held[0][j + (self.n_held[0] - 1) * n] = (d - 1) / sqrt(d)
-        survey(n, self.inflation, self.active, self.target, diagonal, self.column, &n_worse)
-        self.reach = asum(n, self.column)
-        for i in range(n if n_worse else 0):
-            if -diagonal[i] > self.inflation:
-                self.inflation = -diagonal[i]
         if self.n_held[drop] == self.block:
             self.apply_held(drop)
 
@@ -202,15 +206,12 @@ cdef class SweepTableau(Tableau):
     cdef void read_column(self, int j) noexcept nogil:
         """Put column j, with the held updates applied, in `column`."""
         cdef int i, drop
-        cdef double* panel
         for i in range(j):
             self.column[i] = self.swept[j, i]
         memcpy(self.column + j, &self.swept[j, j], (self.size - j) * sizeof(double))
         for drop in range(2):
-            if self.n_held[drop]:
-                panel = self.held[drop]
-                gemv(b"N", self.size, self.n_held[drop], 1 if drop else -1, panel, self.size,
-                     panel + j, self.size, self.column)
+            add_held(self.size, self.n_held[drop], j, 1 if drop else -1, self.held[drop],
+                     self.column)
 
     cdef void write_column(self, int j, double factor) noexcept nogil:
         """Store a multiple of `column` as column j, and exempt it from the held updates."""
@@ -225,7 +226,7 @@ cdef class SweepTableau(Tableau):
                 self.held[drop][j + i * self.size] = 0
 
     cdef void advance(self, double gone, double left) noexcept nogil:
-        move_along(self.size, gone, left, self.active, self.target, self.moved)
+        move_target(self.size, gone, left, self.active, self.target, self.moved)
         self.reach *= left
 
     cdef double inflation_of(self, int j) noexcept nogil:
@@ -259,33 +260,3 @@ cdef class SweepTableau(Tableau):
             if fabs(misfit[j]) > self.blur(size):
                 return False
         return True
-
-
-cdef Loop eliminate(int n, Vector a, double d, double t, Vector diagonal, Vector target,
-                    Vector update) noexcept nogil:
-    """Take a pivot's column a out of the diagonal and target, and hold a / sqrt|d| for later."""
-    cdef int i
-    cdef double inverse = 1 / d, root = 1 / sqrt(fabs(d))
-    for i in range(n):
-        target[i] -= a[i] * (t * inverse)
-        diagonal[i] -= a[i] * a[i] * inverse
-        update[i] = a[i] * root
-
-
-cdef Loop survey(int n, double inflation, Vector active, Vector target, Vector diagonal,
-                 Vector move, Py_ssize_t* n_worse) noexcept nogil:
-    """Find the move that is left, and count the columns that exceed an inflation."""
-    cdef int i
-    cdef Py_ssize_t count = 0
-    for i in range(n):
-        move[i] = active[i] * target[i]
-        count += diagonal[i] < -inflation
-    n_worse[0] = count
-
-
-cdef Loop move_along(int n, double gone, double left, Vector active, Vector target,
-                     Vector moved) noexcept nogil:
-    cdef int j
-    for j in range(n):
-        moved[j] += active[j] * gone * target[j]
-        target[j] *= active[j] * left + (1 - active[j])

@@ -1,0 +1,86 @@
+/* What each step of _core.pyx does to every column. No loop has a branch.
+ *
+ * `active` holds 1 or 0. `leaves` holds the sign of a coefficient that leaves at zero, or else 0.
+ */
+#include "_loops.h"
+
+/* The columns that meet some test. `place` names the column if there is just one. */
+typedef struct {
+    int64_t count, place;
+} Hits;
+
+/* Find how far each column is from being tied, which for an active one is `at_zero` or
+ * `elsewhere`. Return those that are `within` a distance of it. */
+LOOP Hits measure_slack(int n, double lambda, double within, double at_zero, double elsewhere,
+                        Input weights, Input coef, Input correlations, Input active, Output slack) {
+    int64_t count = 0, place = 0;
+#pragma omp simd reduction(+ : count, place)
+    for (int64_t j = 0; j < n; j++) {
+        double inside = lambda * weights[j] - fabs(correlations[j]);
+        double own = coef[j] == 0 ? at_zero : elsewhere;
+        slack[j] = active[j] != 0 ? own : inside;
+        count += slack[j] <= within;
+        place += slack[j] <= within ? j : 0;
+    }
+    return (Hits){count, place};
+}
+
+/* Find the gap and the overshoot of each inactive correlation, and of each coefficient that may
+ * leave. Return the least ratio of a gap to a positive overshoot. */
+LOOP double measure_gaps(int n, int positive, double lambda, double goal, Input weights, Input coef,
+                         Input correlations, Input target, Input active, Input leaves, Output gaps, Output overs) {
+    double least = INFINITY, other_side = positive ? 1 : -1;
+#pragma omp simd reduction(min : least)
+    for (int j = 0; j < n; j++) {
+        double t = target[j], weight = weights[j] < DBL_MAX ? weights[j] : DBL_MAX;
+        double to_bound = lambda * weights[j] - copysign(1, t) * correlations[j];
+        double past_bound = (t > other_side * t ? t : other_side * t) - goal * weight;
+        double to_zero = leaves[j] * coef[j], past_zero = -leaves[j] * t - to_zero;
+        double gap = active[j] != 0 ? to_zero : to_bound;
+        double over = active[j] != 0 ? past_zero : past_bound;
+        double ratio = gap / over;
+        gaps[j] = gap;
+        overs[j] = over;
+        ratio = over > 0 ? ratio : INFINITY;
+        least = ratio < least ? ratio : least;
+    }
+    return least;
+}
+
+/* Return the columns whose gap is at most `ratio` times a positive overshoot. */
+LOOP Hits find_events(int n, double ratio, Input gaps, Input overs) {
+    int64_t count = 0, place = 0;
+#pragma omp simd reduction(+ : count, place)
+    for (int64_t j = 0; j < n; j++) {
+        int64_t hit = (overs[j] > 0) & (gaps[j] <= ratio * overs[j]);
+        count += hit;
+        place += hit ? j : 0;
+    }
+    return (Hits){count, place};
+}
+
+typedef struct {
+    double before, after; /* the change of the coefficients, times the old and new correlations */
+    double norm;          /* the L1 norm of the new coefficients */
+    double nearest;       /* how far the nearest of those that may leave is from zero */
+} Move;
+
+/* Make the share `gone` of the move to the target. */
+LOOP Move move_fit(int n, double gone, double left, Input active, Input leaves, Input target, Input pull,
+                   Output coef, Output correlations) {
+    double before = 0, after = 0, norm = 0, nearest = INFINITY;
+#pragma omp simd reduction(+ : before, after, norm) reduction(min : nearest)
+    for (int j = 0; j < n; j++) {
+        double change = active[j] * gone * target[j];
+        double aim = active[j] * pull[j] + (1 - active[j]) * target[j];
+        before += change * correlations[j];
+        correlations[j] = left * correlations[j] + gone * aim;
+        after += change * correlations[j];
+        coef[j] += change;
+        norm += fabs(coef[j]);
+        double to_zero = leaves[j] * coef[j];
+        to_zero = leaves[j] != 0 ? to_zero : INFINITY;
+        nearest = to_zero < nearest ? to_zero : nearest;
+    }
+    return (Move){before, after, norm, nearest};
+}

@@ -1,0 +1,49 @@
+/* What each pivot and step of _sweep.pyx does to every column. `active` holds 1 or 0. */
+#include "_loops.h"
+
+typedef struct {
+    double reach;  /* the L1 norm of the active columns' target */
+    double lowest; /* entry of the diagonal */
+} Pivoted;
+
+/* Take a pivot's column a out of the diagonal and target, and hold a / sqrt|d| for later. */
+LOOP Pivoted eliminate(int n, Input a, double d, double t, Input active, Output diagonal, Output target,
+                       Output update) {
+    double inverse = 1 / d, root = 1 / sqrt(fabs(d)), reach = 0, lowest = 0;
+#pragma omp simd reduction(+ : reach) reduction(min : lowest)
+    for (int i = 0; i < n; i++) {
+        target[i] -= a[i] * (t * inverse);
+        diagonal[i] -= a[i] * a[i] * inverse;
+        update[i] = a[i] * root;
+        reach += active[i] * fabs(target[i]);
+        lowest = diagonal[i] < lowest ? diagonal[i] : lowest;
+    }
+    return (Pivoted){reach, lowest};
+}
+
+/* Add column j of `sign` H H', for the n by k matrix H. On a small H, dgemv takes twice as long. */
+LOOP void add_held(int n, int k, int j, double sign, Input held, Output column) {
+    int l = 0;
+    for (; l + 4 <= k; l += 4) {
+        const double *a = held + (int64_t)l * n, *b = a + n, *c = b + n, *d = c + n;
+        double wa = sign * a[j], wb = sign * b[j], wc = sign * c[j], wd = sign * d[j];
+#pragma omp simd
+        for (int i = 0; i < n; i++)
+            column[i] += (wa * a[i] + wb * b[i]) + (wc * c[i] + wd * d[i]);
+    }
+    for (; l < k; l++) {
+        const double *a = held + (int64_t)l * n;
+        double wa = sign * a[j];
+#pragma omp simd
+        for (int i = 0; i < n; i++)
+            column[i] += wa * a[i];
+    }
+}
+
+/* Pass the share `gone` of the active columns' target on to `moved`. */
+LOOP void move_target(int n, double gone, double left, Input active, Output target, Output moved) {
+    for (int j = 0; j < n; j++) {
+        moved[j] += active[j] * gone * target[j];
+        target[j] *= active[j] * left + (1 - active[j]);
+    }
+}
