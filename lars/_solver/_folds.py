@@ -17,6 +17,9 @@ from lars._solver._procedure import solve
 from lars._solver._solution import Solution
 from lars._solver._workload import refit_workload
 
+# A wide fold is formed and scored from its rows, unless its sums of products stay in the cache.
+FEW_COLUMNS = 450
+
 
 class Split(NamedTuple):
     """Two lists of cells, in which a cell may be repeated."""
@@ -30,7 +33,7 @@ class Fold(NamedTuple):
 
     training: Problem
     held: Table
-    sums: np.ndarray | None  # of the held rows' [x y 1], about `shift`; None without a Gram matrix
+    sums: np.ndarray | None  # of the held rows' [x y 1], about `shift`; None to use the rows
     shift: np.ndarray
     share: float  # of the whole data's weight, in the training rows
     divisor: float  # turns the held rows' sum of squared errors into their mean
@@ -89,7 +92,8 @@ class Folds:
     def fold(self, split: Split) -> Fold:
         problem, held_out = self.problem, self.rows(split.test)
         held, shift = problem.table.subset(held_out), problem.scales.shift
-        sums = cross_sums(held, shift) if problem.with_gram else None
+        by_sums = problem.with_gram and problem.p < max(len(problem.table.y), FEW_COLUMNS)
+        sums = cross_sums(held, shift) if by_sums else None
         if split.train is None:
             training = problem.without(held_out, sums)
         else:

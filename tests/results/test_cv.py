@@ -61,6 +61,20 @@ def test_subtracting_sums_agrees_with_reading_the_rows(name):
     assert_close(*tables)
 
 
+@pytest.mark.parametrize("weighted", [False, True])
+def test_wide_folds_with_a_gram_matrix_equal_refits(weighted):
+    x, y = gaussian(24, 460)
+    labels, index = np.arange(24) % 3, [0.1, 0.5, 1]
+    weights = 1 + weighted * labels[::-1] * np.linspace(0, 1, 24)
+    errors = []
+    for held in labels == np.arange(3)[:, None]:
+        refit = lars.lars(x[~held], y[~held], weights=weights[~held], use_gram=False)
+        squares = np.square(refit.predict(x[held], fraction=index).to_numpy() - y[held, None])
+        errors.append(np.average(squares, axis=0, weights=weights[held]))
+    fit = lars.lars(x, y, weights=weights, use_gram=True)
+    assert_close(fit.cv(labels, index=index).table["CV"], np.mean(errors, axis=0))
+
+
 def test_tiny_errors_keep_their_digits():
     x, noise = gaussian(60, 3)
     y = x @ [1, 2, 3] + 1e-7 * noise
