@@ -7,7 +7,7 @@ from functools import reduce
 from types import MethodType
 from typing import Any
 
-FAN_IN = 8  # results merged by one task
+FAN_IN = 4  # results merged by one task
 
 # Dask's expressions that deliver each partition's pieces in the order in which they arrive.
 _UNORDERED = {"DiskShuffle", "P2PShuffle", "HashJoinP2P"}
