@@ -78,3 +78,6 @@ SAME = 1e-10
 # A partition's Cholesky factor stands in for its QR factor while its condition number is below
 # the inverse of this, so that squaring it costs no more than four digits.
 CHOLESKY_RCOND = 1e-2
+
+# A squared distance below this, in such a factor, may be zero. The rows then decide.
+CHOLESKY_ZERO = 1e-11

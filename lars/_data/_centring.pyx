@@ -62,7 +62,7 @@ def centre(const double[:] squares, const double[:, :] products, const double[::
 
 
 def unit_gram(const double[::1, :] sums, const double[::1] nudge, const double[::1] length):
-    """The lower triangle of the unit columns' Gram matrix, from the sums of [x y 1]."""
+    """The unit columns' Gram matrix, with zeros above the diagonal, from the sums of [x y 1]."""
     cdef Py_ssize_t i, j, p = length.shape[0] - 1
     cdef double total
     out = np.zeros((p, p), order="F")

@@ -8,9 +8,9 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg.lapack import dpocon, dpotrf
 
 from lars._base._tolerances import CHOLESKY_RCOND, CONSTANT
+from lars._data._cholesky_root import cholesky_root
 from lars._data._problem import Problem
 from lars._data._root import root_of
 from lars._data._rounding import constant_range, is_faint
@@ -35,23 +35,17 @@ def moments_of(
     known: tuple[np.ndarray, np.ndarray] | None = None,
     least_rcond: float = CHOLESKY_RCOND,
 ) -> Moments:
-    """`known` is as in `Problem`. The rows are read for a QR factor only below `least_rcond`."""
+    """`known` is as in `Problem`. A QR factor is taken only below `least_rcond`."""
     # With an origin, rounding noise is kept. Whether that is all depends on the other rows too.
     unjudged = table._replace(origin=np.zeros(table.x.shape[1] + 1))
     problem = Problem(unjudged, intercept=True, with_gram=True, known=known)
     shift, nudge, length = problem.scales
-    p, varies = problem.p, np.flatnonzero(length)
-    gram = np.eye(p + 1)
-    gram[:p, :p], gram[p, :p] = problem.gram, problem.xty
-    factor, failed = dpotrf(gram.T[np.ix_(varies, varies)]) if len(varies) else (None, True)
-    # The entries are at most 1, so the norm of the inverse tells how much their errors grow.
-    if failed or dpocon(factor, 1.0)[0] < least_rcond**2:
-        root = problem.root(np.arange(p), problem.y)
-    else:
-        root = np.zeros((len(varies), p + 1))
-        root[:, varies] = factor
+    root = cholesky_root(problem, least_rcond)
+    if root is None:
+        root = problem.root(np.arange(problem.p), problem.y)
+    root *= length
     low, high = constant_range(table, is_faint(table, shift, length) & (table.origin is None))
-    return Moments(table.nobs, float(table.weight), shift, nudge, root * length, low, high)
+    return Moments(table.nobs, float(table.weight), shift, nudge, root, low, high)
 
 
 def merge(a: Moments, b: Moments) -> Moments:
