@@ -127,6 +127,7 @@ def fit(
         coding = Coding(len(design.columns), design.columns, design)
         dataset = InMemory(coding, sample)
     extras = {"subset": subset, "center": center, "weights": weights, "group": group}
+    extras["na_action"] = None if na_action == "omit" else na_action
     call = _call(f"lars.fit({formula!r}, data", options, penalty_factor, extras)
     options = _with_terms(options, dataset.coding)
     options = with_groups(options, group, dataset.coding) if by_terms else options

@@ -157,3 +157,11 @@ def test_na_exclude_pads_results_with_nan(diabetes):
     padded, plain = (lars.fit("y ~ .", data, na_action=how) for how in ("na.exclude", "omit"))
     for use in (lambda fit: fit.predict(), lambda fit: fit.residuals("cp")):
         assert use(padded).equals(use(plain).reindex(data.index))
+
+
+@pytest.mark.parametrize(
+    ("na_action", "shown"), [("omit", ""), ("exclude", ", na_action='exclude'")]
+)
+def test_the_call_shows_an_na_action_that_is_not_the_default(diabetes, na_action, shown):
+    fit = lars.fit("y ~ bmi", diabetes, na_action=na_action)
+    assert f"lars.fit('y ~ bmi', data{shown})" in repr(fit)
