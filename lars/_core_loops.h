@@ -12,7 +12,8 @@ typedef struct {
 /* Find how far each column is from being tied, which for an active one is `at_zero` or
  * `elsewhere`. Return those that are `within` a distance of it. */
 LOOP Hits measure_slack(int n, double lambda, double within, double at_zero, double elsewhere,
-                        Input weights, Input coef, Input correlations, Input active, Output slack) {
+                        Input weights, Input coef, Input correlations, Input active,
+                        Output slack) {
     int64_t count = 0, place = 0;
 #pragma omp simd reduction(+ : count, place)
     for (int64_t j = 0; j < n; j++) {
@@ -26,10 +27,12 @@ LOOP Hits measure_slack(int n, double lambda, double within, double at_zero, dou
 }
 
 /* Find the gap and the overshoot of each inactive correlation, and of each coefficient that may
- * leave. Return the least ratio of a gap to a positive overshoot. */
-LOOP double measure_gaps(int n, int positive, double lambda, double goal, Input weights, Input coef,
-                         Input correlations, Input target, Input active, Input leaves, Output gaps, Output overs) {
-    double least = INFINITY, other_side = positive ? 1 : -1;
+ * leave. Return the least ratio of a gap to a positive overshoot, or some negative one. */
+LOOP double measure_gaps(int n, int positive, double lambda, double goal, Input weights,
+                         Input coef, Input correlations, Input target, Input active, Input leaves,
+                         Output gaps, Output overs) {
+    double other_side = positive ? 1 : -1;
+    int64_t least = to_bits(INFINITY);
 #pragma omp simd reduction(min : least)
     for (int j = 0; j < n; j++) {
         double t = target[j], weight = weights[j] < DBL_MAX ? weights[j] : DBL_MAX;
@@ -41,10 +44,10 @@ LOOP double measure_gaps(int n, int positive, double lambda, double goal, Input 
         double ratio = gap / over;
         gaps[j] = gap;
         overs[j] = over;
-        ratio = over > 0 ? ratio : INFINITY;
-        least = ratio < least ? ratio : least;
+        int64_t bits = to_bits(((over > 0) & (ratio < INFINITY)) ? ratio : INFINITY);
+        least = bits < least ? bits : least;
     }
-    return least;
+    return from_bits(least);
 }
 
 /* Return the columns whose gap is at most `ratio` times a positive overshoot. */
@@ -62,13 +65,14 @@ LOOP Hits find_events(int n, double ratio, Input gaps, Input overs) {
 typedef struct {
     double before, after; /* the change of the coefficients, times the old and new correlations */
     double norm;          /* the L1 norm of the new coefficients */
-    double nearest;       /* how far the nearest of those that may leave is from zero */
+    double nearest;       /* to zero, of those that may leave; negative if one is past it */
 } Move;
 
 /* Make the share `gone` of the move to the target. */
-LOOP Move move_fit(int n, double gone, double left, Input active, Input leaves, Input target, Input pull,
-                   Output coef, Output correlations) {
-    double before = 0, after = 0, norm = 0, nearest = INFINITY;
+LOOP Move move_fit(int n, double gone, double left, Input active, Input leaves, Input target,
+                   Input pull, Output coef, Output correlations) {
+    double before = 0, after = 0, norm = 0;
+    int64_t nearest = to_bits(INFINITY);
 #pragma omp simd reduction(+ : before, after, norm) reduction(min : nearest)
     for (int j = 0; j < n; j++) {
         double change = active[j] * gone * target[j];
@@ -79,8 +83,8 @@ LOOP Move move_fit(int n, double gone, double left, Input active, Input leaves, 
         coef[j] += change;
         norm += fabs(coef[j]);
         double to_zero = leaves[j] * coef[j];
-        to_zero = leaves[j] != 0 ? to_zero : INFINITY;
-        nearest = to_zero < nearest ? to_zero : nearest;
+        int64_t bits = to_bits(leaves[j] != 0 ? to_zero : INFINITY);
+        nearest = bits < nearest ? bits : nearest;
     }
-    return (Move){before, after, norm, nearest};
+    return (Move){before, after, norm, from_bits(nearest)};
 }

@@ -8,6 +8,7 @@
 #include <float.h>
 #include <math.h>
 #include <stdint.h>
+#include <string.h>
 
 /* Compiled for AVX2 too, where the loader can pick the version that the processor runs. */
 #if defined(__x86_64__) && defined(__GLIBC__) && defined(__GNUC__) && !defined(__clang__)
@@ -19,5 +20,19 @@
 /* Arguments that share no memory with the others. */
 typedef const double *__restrict Input;
 typedef double *__restrict Output;
+
+/* A double's bits order non-negative numbers as they are ordered, above all negative ones.
+ * clang vectorizes the least or greatest of such integers, but not that of doubles. */
+static inline int64_t to_bits(double value) {
+    int64_t bits;
+    memcpy(&bits, &value, sizeof bits);
+    return bits;
+}
+
+static inline double from_bits(int64_t bits) {
+    double value;
+    memcpy(&value, &bits, sizeof value);
+    return value;
+}
 
 #endif

@@ -23,7 +23,7 @@ from lars._base import _tolerances
 
 cdef extern from "_sweep_loops.h" nogil:
     ctypedef struct Pivoted:
-        double reach, lowest
+        double reach, inflation
     Pivoted eliminate(int, const double*, double, double, const double*, double*, double*, double*)
     void add_held(int, int, int, double, const double*, double*)
     void move_target(int, double, double, const double*, double*, double*)
@@ -189,7 +189,7 @@ cdef class SweepTableau(Tableau):
                            self.held[drop] + self.n_held[drop] * n)
         self.target[j], self.diagonal[j], self.active[j] = t * fabs(inverse), -inverse, not drop
         self.reach = others.reach + self.active[j] * fabs(self.target[j])
-        self.inflation = max(self.inflation, -others.lowest, inverse)
+        self.inflation = max(self.inflation, others.inflation, inverse)
         self.n_held[drop] += 1
         if drop:
             self.write_column(j, -inverse)
