@@ -19,7 +19,7 @@ KINDS = {"independent": independent, "all pairs 0.9": all_pairs, "low rank plus 
 SIDES = [100, 300, 1000, 3000, 10_000, 30_000, 100_000]
 MOST_ENTRIES = 3e7
 MOST_PRODUCTS = 3e10  # in the Gram matrix
-BUDGET = 0.15  # seconds of repeats for each timing
+BUDGET = 0.3  # seconds of repeats for each timing
 
 
 class Cell(NamedTuple):
