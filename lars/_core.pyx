@@ -248,7 +248,7 @@ cdef class Stepper:
             self.n, self.lambda_, near, at_zero, elsewhere, &self.weights[0], self.coef,
             self.correlations, self.tableau.active, slack)
         self.n_tied = 0
-        if close.count == 1:
+        if close.count == 1:  # The usual case, in which the order cannot matter.
             self.list_if_tied(close.place)
             return
         for i in range(self.n):
@@ -365,6 +365,7 @@ cdef class Stepper:
         soonest = find_events(self.n, max(least, 0.0) * (1 + SAME), gaps, overs)
         if soonest.count == 1 and least < INFINITY and self.is_event(soonest.place):
             return self.aim(max(gaps[soonest.place], 0.0), overs[soonest.place])
+        # Several columns are nearly tied, or the soonest is no event.
         for j in range(self.n):
             gap, over = gaps[j], overs[j]
             if (gap * first_over < first_gap * over and over > 0 and gap < INFINITY

@@ -35,7 +35,7 @@ def moments_of(
     known: tuple[np.ndarray, np.ndarray] | None = None,
     least_rcond: float = CHOLESKY_RCOND,
 ) -> Moments:
-    """`known` is as in `Problem`. A QR factor is taken only below `least_rcond`."""
+    """`known` is as in `Problem`. The root is a QR factor where `cholesky_root` gives none."""
     # With an origin, rounding noise is kept. Whether that is all depends on the other rows too.
     unjudged = table._replace(origin=np.zeros(table.x.shape[1] + 1))
     problem = Problem(unjudged, intercept=True, with_gram=True, known=known)

@@ -23,7 +23,7 @@ LOOP Pivoted eliminate(int n, Input a, double d, double t, Input active, Output 
     return (Pivoted){reach, from_bits(greatest)};
 }
 
-/* Add column j of `sign` H H', for the n by k matrix H. On a small H, dgemv takes twice as long. */
+/* Add column j of `sign` H H', for the n by k matrix H. On a small H, calling dgemv costs more. */
 LOOP void add_held(int n, int k, int j, double sign, Input held, Output column) {
     int l = 0;
     for (; l + 4 <= k; l += 4) {
