@@ -64,14 +64,15 @@ cdef inline void tiled_syrk(int n, int k, double alpha, const double* a, int lda
     """C += alpha A A', in square tiles."""
     cdef int i, j = 0, height, width
     cdef double keep = 1
+    cdef double* panel
     while j < n:
-        width = min(side, n - j)
-        syrk(b"N", width, k, alpha, a + j, lda, c + j + j * ldc, ldc)
+        width, panel = min(side, n - j), c + <Py_ssize_t>j * ldc
+        syrk(b"N", width, k, alpha, a + j, lda, panel + j, ldc)
         i = j + width
         while i < n:
             height = min(side, n - i)
             blas.dgemm(b"N", b"T", &height, &width, &k, &alpha, <double*>a + i, &lda,
-                       <double*>a + j, &lda, &keep, c + i + j * ldc, &ldc)
+                       <double*>a + j, &lda, &keep, panel + i, &ldc)
             i += height
         j += width
 

@@ -38,8 +38,9 @@ cdef double FEW_PIVOTS = _tolerances.FEW_PIVOTS
 cdef enum:
     WATCH = 256     # drops between two looks at the accumulated error
     COLLAPSE = 256  # a size that shrinks this much keeps the rounding errors of its peak
-    ONE_CORE = 600  # A smaller tableau loses more by passing between two caches than it gains.
-    TILE = 88       # so it is updated in tiles that are too small for BLAS to use threads
+    ONE_CORE = 400  # A smaller tableau can lose more by passing between two caches than it gains,
+    TILE = 88       # so it is updated in tiles that are too small for BLAS to use threads.
+    WIDEST = 1400   # of a threaded tile, whose held columns must fit in the second-level cache
 
 
 cdef class SweepTableau(Tableau):
@@ -63,7 +64,7 @@ cdef class SweepTableau(Tableau):
         cdef int j, size = correlations.shape[0], capacity = gram.shape[0]
         self.allocate(capacity)
         self.gram, self.correlations = gram, correlations
-        self.block = min(32 if size <= ONE_CORE else 48, 16 + size // 8)
+        self.block = min(32 if size <= ONE_CORE else 48 if size <= WIDEST else 64, 16 + size // 8)
         self.ld = capacity | 8  # A row whose stride is a power of two would evict itself.
         self.swept = np.empty((self.ld, capacity), order="F")
         self.held[0], self.held[1] = self.columns(self.block), self.columns(self.block)
@@ -199,8 +200,11 @@ cdef class SweepTableau(Tableau):
             self.apply_held(drop)
 
     cdef void apply_held(self, bint drop) noexcept nogil:
+        cdef int side = TILE
+        if self.size > ONE_CORE:
+            side = 1 + self.size // (1 + self.size // WIDEST)
         tiled_syrk(self.size, self.n_held[drop], 1 if drop else -1, self.held[drop], self.size,
-                   &self.swept[0, 0], self.ld, TILE if self.size <= ONE_CORE else self.size)
+                   &self.swept[0, 0], self.ld, side)
         self.n_held[drop] = 0
 
     cdef void read_column(self, int j) noexcept nogil:
