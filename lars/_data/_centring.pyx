@@ -61,6 +61,20 @@ def centre(const double[:] squares, const double[:, :] products, const double[::
     return *arrays, greatest, cancelled, extreme, faint
 
 
+def sums_left(const double[::1, :] whole, const double[::1, :] part):
+    """The difference of two lower triangles of sums, or None if a sum of squares cancels."""
+    cdef Py_ssize_t i, j, width = whole.shape[0]
+    for j in range(width):
+        if not whole[j, j] - part[j, j] >= CANCELLED * whole[j, j]:
+            return None
+    out = np.zeros((width, width), order="F")
+    cdef double[::1, :] left = out
+    for j in range(width):
+        for i in range(j, width):
+            left[i, j] = whole[i, j] - part[i, j]
+    return out
+
+
 def unit_gram(const double[::1, :] sums, const double[::1] nudge, const double[::1] length):
     """The unit columns' Gram matrix, with zeros above the diagonal, from the sums of [x y 1]."""
     cdef Py_ssize_t i, j, p = length.shape[0] - 1

@@ -11,7 +11,7 @@ import numpy as np
 
 from lars._base._tolerances import CHOLESKY_RCOND, CONSTANT
 from lars._data._cholesky_root import cholesky_root
-from lars._data._problem import Problem
+from lars._data._problem import Problem, Sums
 from lars._data._root import root_of
 from lars._data._rounding import constant_range, is_faint
 from lars._data._table import Table
@@ -31,9 +31,7 @@ class Moments(NamedTuple):
 
 
 def moments_of(
-    table: Table,
-    known: tuple[np.ndarray, np.ndarray] | None = None,
-    least_rcond: float = CHOLESKY_RCOND,
+    table: Table, known: Sums | None = None, least_rcond: float = CHOLESKY_RCOND
 ) -> Moments:
     """`known` is as in `Problem`. The root is a QR factor where `cholesky_root` gives none."""
     # With an origin, rounding noise is kept. Whether that is all depends on the other rows too.

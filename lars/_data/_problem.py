@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lars._base._tolerances import CENTRING_CANCELLED, PROMISED
+from lars._base._tolerances import PROMISED
 from lars._data._centring import centre, response_and_ones, unit_gram
 from lars._data._coded import CodedMatrix
 from lars._data._root import root_of
@@ -28,6 +28,13 @@ class Scales(NamedTuple):
     def of_x(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The shift, nudge and scale that standardize x."""
         return self.shift[:-1], self.nudge[:-1], self.inverse_length[:-1]
+
+
+class Sums(NamedTuple):
+    """The weighted sums of products of [x y] - shift and a column of ones."""
+
+    shift: np.ndarray
+    products: np.ndarray  # the lower triangle
 
 
 class UnusableColumnError(ValueError):
@@ -118,25 +125,25 @@ class Columns:
 class Problem(Columns):
     """All the columns of a table. `with_gram` says whether to form their whole Gram matrix.
 
-    `known` gives a shift and the sums of [x y 1] about it, if they are at hand.
+    `known` gives the table's sums of products, if they are at hand.
     """
 
     def __init__(
-        self,
-        table: Table,
-        intercept: bool,
-        with_gram: bool,
-        known: tuple[np.ndarray, np.ndarray] | None = None,
+        self, table: Table, intercept: bool, with_gram: bool, known: Sums | None = None
     ) -> None:
         self.table, self.intercept, self.with_gram = table, intercept, with_gram
-        self.p = p = table.x.shape[1]
-        self.nobs = table.nobs
+        self.p, self.nobs, self.origin = table.x.shape[1], table.nobs, table.origin
+        self._sums = self._standardize(known)
+
+    def _standardize(self, known: Sums | None) -> Sums | None:
+        """Find the scales and the unit columns' products. Return their sums, if all were formed."""
+        p, intercept = self.p, self.intercept
         self.of_x: dict[str, Any] = {}  # results that hold for every response
         self.max_rank = self.nobs - intercept
-        shift, sums = known or (table.rough_centre() if intercept else np.zeros(p + 1), None)
+        shift, sums = known or (self.table.rough_centre() if intercept else np.zeros(p + 1), None)
         while True:
-            if with_gram:
-                sums = cross_sums(table, shift) if sums is None else sums
+            if self.with_gram:
+                sums = cross_sums(self.table, shift).products if sums is None else sums
                 squares, products = sums.diagonal(), sums[p:].T
             else:
                 squares, products = self._column_sums(shift)
@@ -149,14 +156,20 @@ class Problem(Columns):
                 break
             shift, sums = shift.copy(), None
             shift[cancelled] += nudge[cancelled]
-        if faint and len(noise := rounding_noise(table, faint)):
+        if faint and len(noise := rounding_noise(self.table, faint)):
             length[noise] = 0
             self.xty *= (length[:-1] > 0) & (length[-1] > 0)
             greatest = np.abs(self.xty).max(initial=0)
-        self.sums, self.scales = sums, Scales(shift, nudge, length)
+        self.scales, self.weight = Scales(shift, nudge, length), products[-1, -1]
         self.max_error = PROMISED * greatest
-        if sums is not None:
-            self.gram = unit_gram(sums, nudge, length)
+        if sums is None:
+            return None
+        self.gram = unit_gram(sums, nudge, length)
+        return Sums(shift, sums)
+
+    def known_sums(self) -> Sums | None:
+        """Return the sums of products, if that takes no pass over the rows."""
+        return self._sums
 
     def _column_sums(self, shift: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         extra = response_and_ones(self.table.y, shift[-1], self.table.root_weights)
@@ -194,10 +207,10 @@ class Problem(Columns):
     @property
     def original_scales(self) -> Scales:
         """The scales of the data as it was before the table's origin was subtracted."""
-        if self.table.origin is None:
+        if self.origin is None:
             return self.scales
         shift, nudge, length = self.scales
-        return Scales(self.table.origin, shift + nudge, length)
+        return Scales(self.origin, shift + nudge, length)
 
     def select(self, columns: np.ndarray) -> Columns:
         """Return some columns, given in increasing order."""
@@ -210,22 +223,10 @@ class Problem(Columns):
             return self.xty.copy()
         return self.matrix.correlate(self.select(support).residuals(coef[None, support]))[:, 0]
 
-    def without(self, held_out: np.ndarray, held_sums: np.ndarray | None) -> "Problem":
-        """Return the problem on the other rows, by subtracting sums where that keeps the digits."""
-        kept = np.ones(len(self.table.y), bool)
-        kept[held_out] = False
-        known = None
-        if held_sums is not None and self.sums is not None:
-            rest = self.sums - held_sums
-            if np.all(rest.diagonal() >= CENTRING_CANCELLED * self.sums.diagonal()):
-                known = self.scales.shift, rest
-        table = self.table.subset(np.flatnonzero(kept))
-        return Problem(table, self.intercept, self.with_gram, known)
-
     def with_response(self, y: np.ndarray, length: float, xty: np.ndarray) -> "Problem":
         """Return the problem for `length` times another unit response, on the same columns."""
         other = self._copy()
-        other.matrix, other.y, other.xty, other.sums = self.matrix, y, xty, None
+        other.matrix, other.y, other.xty, other._sums = self.matrix, y, xty, None
         shift, nudge, lengths = self.scales
         other.scales = Scales(shift, nudge, np.concatenate([lengths[:-1], [length]]))
         other.max_error = PROMISED * np.abs(xty).max(initial=0)
@@ -242,7 +243,7 @@ class Problem(Columns):
         vars(other).pop("matrix", None)
         other.ridge, other.max_rank = penalties / (1 + penalties), self.p
         other.scales = self.scales._replace(length=self.scales.length * np.append(stretch, 1))
-        other.xty, other.sums = self.xty / stretch, None
+        other.xty, other._sums = self.xty / stretch, None
         other.max_error = PROMISED * np.abs(other.xty).max(initial=0)
         if self.with_gram:
             other.gram = self.gram / stretch
@@ -275,7 +276,6 @@ class Selection(Columns):
         return self.own_gram()
 
 
-def cross_sums(table: Table, shift: np.ndarray) -> np.ndarray:
-    """Return the weighted sums of products of [x y] - shift and a column of ones."""
+def cross_sums(table: Table, shift: np.ndarray) -> Sums:
     extra = response_and_ones(table.y, shift[-1], table.root_weights)
-    return table.matrix(shift[:-1]).cross_products(extra)
+    return Sums(shift, table.matrix(shift[:-1]).cross_products(extra))

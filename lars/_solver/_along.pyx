@@ -1,171 +1,214 @@
 """Reading a path between its knots. Cross-validation does this for every fold."""
 
-from libc.math cimport ceil, fabs, sqrt
+cimport cython
+from libc.math cimport INFINITY, fabs, sqrt
 
-from lars._linalg._blas cimport dot, gemm
+from lars._linalg._blas cimport gemm
+from lars._linalg._scratch cimport Scratch, release, take
 
 import numpy as np
 
 from lars._base import _tolerances
 
+
+cdef extern from "_along_loops.h" nogil:
+    ctypedef const double* In "const double*"
+    ctypedef struct Quadratic:
+        double own, with_next, size
+    double weighted_norm(int, In, In)
+    Py_ssize_t count_crossings(Py_ssize_t, In, In)
+    double scale_row(int, In, In, In, double*)
+    Quadratic quadratic_terms(int, In, In, In, In, In)
+
 cdef double SAME = _tolerances.SAME
 cdef double CANCELLED = _tolerances.RSS_CANCELLED
 
 cdef enum:
-    PANEL = 16  # rows of a triangle in one product, at least
+    PANEL = 24  # rows of a triangle in one product, at least
 
 
-cdef inline void read_row(const double[:, ::1] rows, double step, double* out) noexcept nogil:
-    """The row at a fractional place."""
-    cdef Py_ssize_t j, k = <Py_ssize_t>step
-    cdef double share = step - k
-    cdef const double* below = &rows[k, 0]
-    cdef const double* above = &rows[k + 1, 0] if share else below
-    for j in range(rows.shape[1]):
-        out[j] = below[j] + share * (above[j] - below[j])
+@cython.final
+cdef class Room:
+    """Work space that lasts as long as this object."""
+
+    cdef Scratch scratch
+
+    cdef double* numbers(self, Py_ssize_t count) except NULL:
+        return <double*>take(&self.scratch, count, sizeof(double))
+
+    cdef Py_ssize_t* places(self, Py_ssize_t count) except NULL:
+        return <Py_ssize_t*>take(&self.scratch, count, sizeof(Py_ssize_t))
+
+    def __dealloc__(self):
+        release(&self.scratch)
 
 
-cdef inline double weighted_norm(int n, const double* weights, const double* values,
-                                 double* sizes) noexcept nogil:
-    """The sum of weights * |values|. `sizes` is work space, which may be the values."""
-    cdef int j
-    for j in range(n):
-        sizes[j] = fabs(values[j])
-    return dot(n, weights, sizes)
+def norm_marks(rows, const Py_ssize_t[::1] columns, const double[::1] weights, double unit):
+    """The knots and the steps at which a coefficient crosses zero, and the L1 norm at each.
 
-
-def norm_marks(rows, const double[::1] weights):
-    """The knots and the steps at which a coefficient crosses zero, and the L1 norm at each."""
+    The rows are on `columns`, whose finite weights count `unit` times.
+    """
     cdef const double[:, ::1] coef = np.ascontiguousarray(rows)
-    cdef Py_ssize_t j, k
+    cdef Py_ssize_t i, j, k, n_knots = coef.shape[0]
     cdef int p = coef.shape[1]
-    bends, crossings = np.arange(coef.shape[0], dtype=float), []
+    bends = np.arange(<double>n_knots)
     if not p:
-        return bends, np.zeros(len(bends))
-    for k in range(coef.shape[0] - 1):
-        for j in range(p):
-            if coef[k, j] * coef[k + 1, j] < 0:
-                crossings.append(k + coef[k, j] / (coef[k, j] - coef[k + 1, j]))
-    if crossings:
-        bends = np.union1d(bends, crossings)
+        return bends, np.zeros(n_knots)
+    if count_crossings((n_knots - 1) * p, &coef[0, 0], &coef[0, 0] + p):
+        bends = np.union1d(bends, crossings(coef))
     out = np.empty(len(bends))
-    cdef double[::1] steps = bends, norms = out, row = np.empty(p)
-    for k in range(steps.shape[0]):
-        read_row(coef, steps[k], &row[0])
-        norms[k] = weighted_norm(p, &weights[0], &row[0], &row[0])
+    cdef double[::1] steps = bends, norms = out
+    cdef Room room = Room()
+    cdef double* counted = room.numbers(p)
+    cdef double* between = room.numbers(p)
+    for j in range(p):
+        counted[j] = weights[columns[j]] * unit if weights[columns[j]] < INFINITY else 0
+    for i in range(steps.shape[0]):
+        k = <Py_ssize_t>steps[i]
+        if k == steps[i]:
+            norms[i] = weighted_norm(p, counted, &coef[k, 0])
+            continue
+        for j in range(p):
+            between[j] = coef[k, j] + (steps[i] - k) * (coef[k + 1, j] - coef[k, j])
+        norms[i] = weighted_norm(p, counted, between)
     return bends, out
 
 
-def first_reached(const double[::1] steps, const double[::1] starts, values,
-                  const double[::1] wanted):
-    """The step at which a broken line first rises to each wanted value, or its nearer end.
+cdef list crossings(const double[:, ::1] coef):
+    cdef Py_ssize_t j, k
+    return [k + coef[k, j] / (coef[k, j] - coef[k + 1, j])
+            for k in range(coef.shape[0] - 1) for j in range(coef.shape[1])
+            if coef[k, j] * coef[k + 1, j] < 0]
 
-    Piece i runs from starts[i] at steps[i] to values[i + 1] at steps[i + 1]. A value that is one
-    of `values` names the last step that has it.
+
+def first_reached(const double[:] steps, const double[:] values, const double[:] wanted,
+                  int rising, const double[:] starts=None):
+    """The step at which a broken line first gets to each wanted value, or its nearer end.
+
+    Piece i runs from starts[i] at steps[i] to values[i + 1] at steps[i + 1]. None stands for
+    the steps 0, 1, 2 and so on, or for starting at values[i]. `rising` is 1 if the line mostly
+    rises, and -1 if it mostly falls. A value that is one of `values` names the last step that
+    has it.
     """
-    cdef Py_ssize_t i, m, last = starts.shape[0] - 1
-    cdef double gone, length, share
-    by_value = values.argsort(kind="stable")
-    cdef const double[::1] ends = values, highest = np.maximum.accumulate(values[1:])
-    cdef const double[::1] ordered = values[by_value]
-    cdef const Py_ssize_t[::1] order = by_value
+    cdef Py_ssize_t i, m, n = values.shape[0]
+    cdef double value, start, share
+    cdef bint is_sorted = True
+    cdef Room room = Room()
+    cdef double* ordered = room.numbers(n)
+    cdef double* highest = room.numbers(n)  # of the pieces' ends so far
+    cdef double* at = room.numbers(n)
+    cdef const Py_ssize_t[::1] order = None
+    for i in range(n):
+        at[i], ordered[i] = i if steps is None else steps[i], rising * values[i]
+        highest[i] = max(ordered[i], highest[i - 1]) if i > 1 else ordered[i]
+        is_sorted &= i == 0 or ordered[i - 1] <= ordered[i]
+    if not is_sorted:
+        order = np.argsort(rising * np.asarray(values), kind="stable")
+        for i in range(n):
+            ordered[i] = rising * values[order[i]]
     out = np.empty(wanted.shape[0])
     cdef double[::1] found = out
     for m in range(wanted.shape[0]):
-        i = n_below(ordered, wanted[m], True) - 1
-        if i >= 0 and ordered[i] == wanted[m]:
-            found[m] = steps[order[i]]
+        value = rising * wanted[m]
+        i = last_up_to(ordered, n, value)
+        if ordered[i] == value or n == 1:
+            found[m] = at[i if is_sorted else order[i]]
             continue
-        i = min(n_below(highest, wanted[m], False), last)
-        gone, length = wanted[m] - starts[i], ends[i + 1] - starts[i]
-        # Rounding must not carry a knot into the next step, where the hybrid has another model.
-        if fabs(gone - length) <= SAME * length:
-            share = 1
-        elif gone <= max(SAME * length, 0):
-            share = 0
-        else:
-            share = min(gone / length, 1) if length > 0 else 1
-        found[m] = (1 - share) * steps[i] + share * steps[i + 1]
+        i = min(i if is_sorted else last_up_to(highest, n, value), n - 2)
+        start = rising * (values[i] if starts is None else starts[i])
+        share = share_of(value - start, rising * values[i + 1] - start)
+        found[m] = (1 - share) * at[i] + share * at[i + 1]
     return out
 
 
-cdef inline Py_ssize_t n_below(const double[::1] ordered, double value, bint or_equal) noexcept:
-    cdef Py_ssize_t middle, low = 0, high = ordered.shape[0]
-    while low < high:
-        middle = (low + high) // 2
-        if ordered[middle] < value or (or_equal and ordered[middle] == value):
-            low = middle + 1
-        else:
-            high = middle
+cdef inline Py_ssize_t last_up_to(const double* ordered, Py_ssize_t n, double value) noexcept:
+    """The last place, after the first, whose entry is at most `value`, or else zero."""
+    cdef Py_ssize_t half, low = 0
+    while n > 1:
+        half = n // 2
+        low += half * (ordered[low + half] <= value)  # A branch would be mispredicted.
+        n -= half
     return low
 
 
-def squared_errors(const double[:, :] sums, const double[::1] means,
-                   const Py_ssize_t[::1] columns, rows, const double[::1] scale,
-                   const double[::1] steps):
-    """Sums of squared errors at fractional places in `rows`, and a mask of those that cancelled.
+cdef inline double share_of(double gone, double length) noexcept:
+    """Rounding must not carry a knot into the next step, where the hybrid has another model."""
+    if fabs(gone - length) <= SAME * length:
+        return 1
+    if gone <= max(SAME * length, 0):
+        return 0
+    return min(gone / length, 1) if length > 0 else 1
 
-    Row k's slopes are rows[k] * scale, on `columns`, and its plane passes through `means` of
-    [x y]. Its errors are [x y 1] f for some f, so their sum of squares is f' S f, where `sums` is
-    the lower triangle of S. Between two rows that is a parabola, so only rows need a product.
+
+def squared_errors(sums, scales, const Py_ssize_t[::1] columns, rows, const double[::1] steps):
+    """Sums of squared errors at fractional places in `rows`, and a list of those that cancelled.
+
+    The rows are coefficients on `columns`, for data with these `Scales`. On other data, a row's
+    errors are [x y 1] f for some f, so their sum of squares is f' S f for that data's `Sums`.
+    Between two rows that is a parabola, so only rows need a product.
     """
+    cdef const double[::1, :] products = sums.products
+    cdef const double[::1] about = sums.shift
+    cdef const double[::1] shift = scales.shift, nudge = scales.nudge, length = scales.length
     cdef const double[:, ::1] coef = np.ascontiguousarray(rows)
-    cdef Py_ssize_t i, j, k, p = means.shape[0] - 1
-    cdef int count = 0, m = columns.shape[0], width = m + 2
-    cdef double share, rest, error, size
-    cdef Py_ssize_t[::1] numbers = np.zeros(width + coef.shape[0], np.intp)
-    cdef Py_ssize_t* used = &numbers[0]
-    cdef Py_ssize_t* place = used + width  # of each row among those needed, counting from 1
-    for j in range(width):
-        used[j] = columns[j] if j < m else p + j - m
+    cdef Py_ssize_t i, j, k, after, p = shift.shape[0] - 1
+    cdef int count = 0, m = columns.shape[0]
+    cdef Py_ssize_t width = m + 2
+    cdef double share, rest, size
+    cdef Room room = Room()
+    cdef Py_ssize_t* used = room.places(width)
+    cdef Py_ssize_t* place = room.places(coef.shape[0])  # among the rows needed, counting from 1
     for i in range(steps.shape[0]):
-        place[<Py_ssize_t>steps[i]] = place[<Py_ssize_t>ceil(steps[i])] = 1
+        k = <Py_ssize_t>steps[i]
+        place[k] = place[k + (k < steps[i])] = 1
     for k in range(coef.shape[0]):
         if place[k]:
             count += 1
             place[k] = count
-    out = np.empty((2, steps.shape[0]))
-    cdef double[:, ::1] results = out  # the errors, and the least that keep their digits
-    cdef double[::1] work = np.zeros(<Py_ssize_t>width * (3 + width + 2 * count) + 3 * count)
-    cdef double* lengths = &work[0]
-    cdef double* centre = lengths + width
-    cdef double* spare = centre + width
-    cdef double* triangle = spare + width  # L, with f' L f = f' S f
-    cdef double* forms = triangle + <Py_ssize_t>width * width
-    cdef double* products = forms + <Py_ssize_t>width * count
-    cdef double* own = products + <Py_ssize_t>width * count
-    cdef double* with_next = own + count
-    cdef double* sizes = with_next + count
+    cdef double* lengths = room.numbers(width)
+    cdef double* means = room.numbers(width)
+    cdef double* scale = room.numbers(width)
+    cdef double* triangle = room.numbers(width * width)  # L, with f' L f = f' S f
+    cdef double* forms = room.numbers(width * count)
+    cdef double* images = room.numbers(width * count)
+    cdef Quadratic* terms = <Quadratic*>take(&room.scratch, count, sizeof(Quadratic))
     cdef double* form
-    cdef double* product
+    cdef const double* column
     with nogil:
         for j in range(width):
-            lengths[j] = sqrt(sums[used[j], used[j]])
-            centre[j] = means[used[j]] if j <= m else 0
-            for i in range(j, width):
-                triangle[i + j * width] = (1 + (i > j)) * sums[used[i], used[j]]
+            used[j] = columns[j] if j < m else p + j - m
+        for j in range(m + 1):
+            k = used[j]
+            means[j] = shift[k] - about[k] + nudge[k]
+            scale[j] = -length[p] / length[k] if length[k] else 0
+        for j in range(width):
+            column = &products[0, used[j]]
+            for i in range(j + 1, width):
+                triangle[i + j * width] = 2 * column[used[i]]
+            triangle[j + j * width], lengths[j] = column[used[j]], sqrt(column[used[j]])
         for k in range(coef.shape[0]):
             if place[k]:
                 form = forms + (place[k] - 1) * width
-                for j in range(m):
-                    form[j] = -scale[j] * coef[k, j]
-                form[m] = 1
-                form[m + 1] = -dot(m + 1, form, centre)
-        add_triangle_times(width, count, triangle, forms, products)
+                form[m], form[m + 1] = 1, -means[m]
+                if m:
+                    form[m + 1] -= scale_row(m, scale, &coef[k, 0], means, form)
+        add_triangle_times(width, count, triangle, forms, images)
         for k in range(count):
-            form, product = forms + k * width, products + k * width
-            own[k] = dot(width, form, product)
-            sizes[k] = weighted_norm(width, lengths, form, spare)
-            if k + 1 < count:
-                with_next[k] = dot(width, form, product + width) + dot(width, form + width, product)
-        for i in range(steps.shape[0]):
-            k, share = place[<Py_ssize_t>steps[i]] - 1, steps[i] - <Py_ssize_t>steps[i]
-            error, size, rest = own[k], sizes[k], 1 - share
-            if share:
-                error = rest * (rest * error + share * with_next[k]) + share * share * own[k + 1]
-                size = rest * size + share * sizes[k + 1]
-            results[0, i], results[1, i] = error, CANCELLED * size * size
-    return out[0], ~(out[0] > out[1])
+            after = min(k + 1, count - 1)
+            terms[k] = quadratic_terms(width, lengths, forms + k * width, forms + after * width,
+                                       images + k * width, images + after * width)
+    out, lost = np.empty(steps.shape[0]), []
+    cdef double[::1] errors = out
+    for i in range(steps.shape[0]):
+        k, share = place[<Py_ssize_t>steps[i]] - 1, steps[i] - <Py_ssize_t>steps[i]
+        errors[i], size, rest = terms[k].own, terms[k].size, 1 - share
+        if share:
+            errors[i] = (rest * (rest * terms[k].own + share * terms[k].with_next)
+                         + share * share * terms[k + 1].own)
+            size = rest * size + share * terms[k + 1].size
+        if not errors[i] > CANCELLED * size * size:
+            lost.append(i)
+    return out, lost
 
 
 cdef void add_triangle_times(int n, int count, const double* lower, const double* b,

@@ -9,16 +9,13 @@ import numpy as np
 from lars._base._options import Options
 from lars._base._progress import Progress
 from lars._base._threads import in_order
-from lars._data._problem import Problem, Scales, cross_sums
-from lars._data._table import Table, batches, view
-from lars._solver._along import squared_errors
+from lars._data._problem import Problem
+from lars._data._rest import Rest
 from lars._solver._choice import Curve, Request, Score, Trial, error_curve
+from lars._solver._held_out import HeldOut
 from lars._solver._procedure import solve
 from lars._solver._solution import Solution
 from lars._solver._workload import refit_workload
-
-# A wide fold is formed and scored from its rows, unless its sums of products stay in the cache.
-FEW_COLUMNS = 450
 
 
 class Split(NamedTuple):
@@ -32,11 +29,8 @@ class Fold(NamedTuple):
     """One split, ready to solve."""
 
     training: Problem
-    held: Table
-    sums: np.ndarray | None  # of the held rows' [x y 1], about `shift`; None to use the rows
-    shift: np.ndarray
+    held: HeldOut
     share: float  # of the whole data's weight, in the training rows
-    divisor: float  # turns the held rows' sum of squared errors into their mean
 
 
 class Folds:
@@ -85,22 +79,18 @@ class Folds:
         """The size of the smallest training set."""
         return min(map(self.n_trained, self.splits))
 
-    @cached_property
-    def _weight(self) -> float:
-        return self.problem.table.weight
-
     def fold(self, split: Split) -> Fold:
         problem, held_out = self.problem, self.rows(split.test)
-        held, shift = problem.table.subset(held_out), problem.scales.shift
-        by_sums = problem.with_gram and problem.p < max(len(problem.table.y), FEW_COLUMNS)
-        sums = cross_sums(held, shift) if by_sums else None
+        table = problem.table.subset(held_out)
+        n_held = table.nobs
+        divisor = table.weight if self.labelled else n_held * problem.weight / problem.nobs
+        held = HeldOut.beside(problem, table, divisor)
         if split.train is None:
-            training = problem.without(held_out, sums)
+            training: Problem = Rest(problem, held_out, n_held, held.sums)
         else:
             table = problem.table.subset(self.rows(split.train))
             training = Problem(table, problem.intercept, problem.with_gram)
-        divisor = held.weight if self.labelled else held.nobs * self._weight / problem.nobs
-        return Fold(training, held, sums, shift, training.table.weight / self._weight, divisor)
+        return Fold(training, held, training.weight / problem.weight)
 
 
 def cross_validated(folds: Folds, whole: Solution, request: Request) -> Curve:
@@ -129,41 +119,5 @@ def trial_of(fold: Fold, options: Options) -> Trial:
         solution = solve(fold.training, options, Progress(False, "step"))
     except ValueError as error:
         raise ValueError(f"In a fold with {fold.training.nobs:,} training rows: {error}") from error
-    return Trial(solution, fold.share, partial(_mean_errors, fold, solution))
-
-
-def _mean_errors(fold: Fold, solution: Solution, steps: np.ndarray) -> np.ndarray:
-    scales = fold.training.scales
-    if fold.sums is None:
-        return _from_rows(fold.held, scales, solution, steps) / fold.divisor
-    means = scales.shift - fold.shift + scales.nudge
-    errors, lost = errors_from_sums(fold.sums, means, solution, steps)
-    if lost.any():
-        errors[lost] = _from_rows(fold.held, scales, solution, steps[lost])
-    return errors / fold.divisor
-
-
-def errors_from_sums(
-    sums: np.ndarray, means: np.ndarray, solution: Solution, steps: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """Return sums of squared errors as quadratic forms in [x y 1], and which lost their digits.
-
-    `means` are the training rows' means of [x y], less the shift that `sums` are about.
-    """
-    fitted = solution.fitted
-    rows = steps if solution.refits is None else solution.model_rows(steps)
-    scale = solution.y_length * solution.scales.inverse_length[fitted.columns]
-    return squared_errors(sums, means, fitted.columns, fitted.coef, scale, rows.astype(float))
-
-
-def _from_rows(held: Table, scales: Scales, solution: Solution, steps: np.ndarray) -> np.ndarray:
-    x = view(held.x, held.rows, held.root_weights, *scales.of_x).select(solution.path.columns)
-    y = held.y - scales.shift[-1] - scales.nudge[-1]
-    y = y if held.root_weights is None else y * held.root_weights
-    coef = solution.unit_coef(steps).T * solution.y_length
-    return np.concatenate(
-        [
-            np.square(y[:, None] - x.combine(coef[:, points])).sum(axis=0)
-            for points in batches(len(steps), len(y))
-        ]
-    )
+    mean_errors = partial(fold.held.mean_errors, fold.training.scales, solution)
+    return Trial(solution, fold.share, mean_errors)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lars._solver._along import first_reached
 from lars._solver._points import last_norm, locate, marks
 from lars._solver._solution import Solution
 
@@ -26,7 +27,7 @@ class Stage(NamedTuple):
     lambdas: np.ndarray
 
     def steps_at(self, lambdas: np.ndarray) -> np.ndarray:
-        return np.interp(-lambdas, -self.lambdas, self.steps)
+        return first_reached(self.steps, self.lambdas, lambdas, -1)
 
 
 class Penalties(NamedTuple):
@@ -73,8 +74,9 @@ def matching_steps(solution: Solution, share: float, wanted: Penalties) -> np.nd
     The split has a `share` of the data's weight, and so of its sums of squares.
     """
     lambdas = wanted.lambdas * (share / _growth(solution, share))
-    steps = [stage.steps_at(lambdas) for stage in _stages(solution)]
-    return steps[0] if len(steps) == 1 else np.choose(wanted.stage, steps)
+    if solution.junction is None:
+        return locate(solution, "lambda", lambdas)
+    return np.choose(wanted.stage, [stage.steps_at(lambdas) for stage in _stages(solution)])
 
 
 def lambda_grid(whole: Solution, n_points: int) -> np.ndarray:

@@ -20,7 +20,7 @@ def marks(solution: Solution, mode: str) -> tuple[np.ndarray, np.ndarray]:
 
 def last_norm(solution: Solution) -> float:
     """Return the norm at the least shrunken end, of which a fraction is a share."""
-    return solution.bend_norms[solution.outward][-1]
+    return solution.bend_norms[-1 if solution.growth > 0 else 0]
 
 
 def complexity_sign(solution: Solution, mode: str) -> int:
@@ -47,10 +47,13 @@ def locate(solution: Solution, mode: str, wanted: np.ndarray) -> np.ndarray:
     A knot's own value names that knot, even on a path that has passed the value before.
     """
     n_steps = solution.path.n_steps
-    if mode == "step" or not n_steps:
+    if not n_steps:
+        return np.zeros_like(wanted)
+    if mode == "step":
         nearest = wanted.round()
         return np.where(np.abs(wanted - nearest) <= SAME, nearest, wanted).clip(0, n_steps)
-    steps, values = marks(solution, mode)
-    starts = solution.start_lambdas * solution.y_length if mode == "lambda" else values[:-1]
-    rising = solution.growth * complexity_sign(solution, mode)
-    return first_reached(steps, rising * starts, rising * values, float(rising) * wanted)
+    wanted = np.asarray(wanted, float)
+    if mode != "lambda":
+        return first_reached(*marks(solution, mode), wanted, solution.growth)
+    starts = None if solution.junction is None else solution.start_lambdas * solution.y_length
+    return first_reached(None, solution.lambdas, wanted, -solution.growth, starts)

@@ -124,8 +124,7 @@ class Solution:
 
     @cached_property
     def _norm_marks(self) -> tuple[np.ndarray, np.ndarray]:
-        weights = self.weights[self.path.columns]
-        return norm_marks(self.path.coef, np.where(weights < np.inf, weights, 0) * self.y_length)
+        return norm_marks(self.path.coef, self.path.columns, self.weights, self.y_length)
 
     @property
     def bends(self) -> np.ndarray:

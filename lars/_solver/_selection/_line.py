@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from lars._data._moments import merge, moments_of, stand_in
-from lars._data._problem import Problem, cross_sums
+from lars._data._problem import Problem, Sums
 from lars._data._table import Table, view
 from lars._solver._folds import Fold
+from lars._solver._held_out import HeldOut
 
 # Rows per column, beyond which it pays to replace them by the two per column that stand in.
 TALL = 4
@@ -51,15 +52,14 @@ class FoldLine:
     def __init__(self, fold: Fold, direction: Direction) -> None:
         self._fold, self._training = fold, Line(fold.training, direction)
         shift, nudge, _ = fold.training.scales.of_x
-        centred = view(fold.held.x, fold.held.rows, None, shift, nudge, np.ones(len(shift)))
+        held = fold.held.table
+        centred = view(held.x, held.rows, None, shift, nudge, np.ones(len(shift)))
         self._held_rate = centred.select(direction.columns).combine(direction.slopes[:, None])[:, 0]
 
     def at(self, place: float) -> Fold:
-        held = self._fold.held._replace(y=self._fold.held.y + place * self._held_rate)
-        training = self._training.at(place)
-        shift = training.scales.shift
-        sums = cross_sums(held, shift) if training.with_gram else None
-        return Fold(training, held, sums, shift, self._fold.share, self._fold.divisor)
+        held, training = self._fold.held, self._training.at(place)
+        table = held.table._replace(y=held.table.y + place * self._held_rate)
+        return Fold(training, HeldOut.beside(training, table, held.divisor), self._fold.share)
 
 
 def condensed(problem: Problem) -> Problem:
@@ -72,36 +72,33 @@ def condensed(problem: Problem) -> Problem:
 
 def condensed_fold(fold: Fold) -> Fold:
     """Return the same fold on a few rows, if it is tall and has its Gram matrix."""
-    if fold.sums is None or not _is_tall(fold.training):
+    if not _is_tall(fold.training):
         return fold
     intercept = fold.training.intercept
     training, held = _stand_ins(
-        intercept, _Summed.of(fold.training), _Summed(fold.held, fold.shift, fold.sums)
+        intercept, _Summed.of(fold.training), _Summed(fold.held.table, fold.held.sums)
     )
-    return fold._replace(
-        training=Problem(training, intercept, with_gram=True), held=held, sums=None
-    )
+    problem = Problem(training, intercept, with_gram=True)
+    return Fold(problem, HeldOut(held, fold.held.divisor), fold.share)
 
 
 def _is_tall(problem: Problem) -> bool:
-    return problem.sums is not None and len(problem.table.y) > TALL * (problem.p + 1)
+    return problem.with_gram and len(problem.table.y) > TALL * (problem.p + 1)
 
 
 class _Summed(NamedTuple):
-    """Rows, and the sums of their [x y 1] about a shift."""
+    """Rows, and their sums of products if those are at hand."""
 
     table: Table
-    shift: np.ndarray
-    sums: np.ndarray
+    sums: Sums | None
 
     @classmethod
     def of(cls, problem: Problem) -> "_Summed":
-        assert problem.sums is not None
-        return cls(problem.table, problem.scales.shift, problem.sums)
+        return cls(problem.table, problem.known_sums())
 
 
 def _stand_ins(intercept: bool, *parts: _Summed) -> list[Table]:
     """Return a few rows for each part, all measured from one origin."""
-    moments = [moments_of(part.table, (part.shift, part.sums), LEAST_RCOND) for part in parts]
+    moments = [moments_of(part.table, part.sums, LEAST_RCOND) for part in parts]
     table, which = stand_in(moments, reduce(merge, moments), intercept)
     return [table.subset(np.flatnonzero(which == k)) for k in range(len(parts))]
