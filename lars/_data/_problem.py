@@ -22,7 +22,7 @@ class Scales(NamedTuple):
 
     @property
     def inverse_length(self) -> np.ndarray:
-        return np.divide(1, self.length, out=np.zeros_like(self.length), where=self.length > 0)
+        return np.divide(1, self.length, out=np.zeros(len(self.length)), where=self.length > 0)
 
     @property
     def of_x(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -50,6 +50,7 @@ class Remainder(NamedTuple):
 
     correlations: np.ndarray
     rss: float
+    residual: np.ndarray | None = None  # None for the response itself
 
 
 class Columns:
@@ -95,11 +96,11 @@ class Columns:
         correlations = self.matrix.correlate(residual)[:, 0]
         if self.ridge is not None:
             correlations -= self.ridge * coef
-        return Remainder(correlations, self.sums_of_squares(coef[None], residual)[0])
+        return Remainder(correlations, self.sums_of_squares(coef[None], residual)[0], residual)
 
-    def root_at(self, order: np.ndarray, coef: np.ndarray) -> np.ndarray:
+    def root_at(self, order: np.ndarray, coef: np.ndarray, remainder: Remainder) -> np.ndarray:
         """Return the triangular factor of the columns in `order` and the residual of `coef`."""
-        root = self.root(order, self.residuals(coef[None]))
+        root = self.root(order, self.y if remainder.residual is None else remainder.residual)
         if self.ridge is None:
             return root
         entries = np.sqrt(self.ridge[order])

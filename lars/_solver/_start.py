@@ -32,7 +32,7 @@ def start_stepper(
     remainder = data.remainder(knot.coef)
     if precise:
         order = np.argsort(knot.signs == 0, kind="stable")
-        tableau: Tableau = QRTableau(data.root_at(order, knot.coef), order)
+        tableau: Tableau = QRTableau(data.root_at(order, knot.coef, remainder), order)
     else:
         tableau = SweepTableau(data.gram, remainder.correlations)
     return stepper_on(tableau, data, weights, rules, knot, remainder)

@@ -1,0 +1,3 @@
+import numpy as np
+
+def small_triangle(a: np.ndarray) -> np.ndarray: ...
