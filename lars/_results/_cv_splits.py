@@ -27,15 +27,16 @@ class Scheme(NamedTuple):
 
     def folds(self, data: Dataset, problem: Problem, options: Options) -> Folds:
         table, cells = data.split(self.cells)
-        if cells.min() < 0:
+        lowest = cells.min()
+        if lowest < 0:
             raise ValueError("folds has a missing label. Give every row that is used a fold.")
-        if self.splits is None and cells.min() == cells.max():
+        if self.splits is None and lowest == cells.max():
             raise ValueError(
                 "folds puts every row in one fold. Give at least two different labels."
             )
         problem = problem if table is None else data.problem(options, table)
         folds = Folds(problem, cells, self.labelled, self.splits)
-        if not folds.splits or not folds.fewest_rows:
+        if not folds.fewest_rows:
             raise ValueError(
                 f"The fit uses none of the {'training' if folds.splits else 'test'} rows of a "
                 "split in folds: they are outside the subset, have missing values or have zero "

@@ -1,7 +1,7 @@
 """Repeat a procedure on each split's training rows, and score it on the test rows."""
 
 from collections.abc import Callable, Sequence
-from functools import cached_property, partial
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -48,36 +48,34 @@ class Folds:
         splits: Sequence[Split] | None = None,
     ) -> None:
         self.problem, self.labelled = problem, labelled
+        sizes = np.bincount(cells)
         if splits is None:
-            splits = [Split(cell) for cell in np.flatnonzero(np.bincount(cells))[:, None]]
-        named = (part.max() for split in splits for part in split if part is not None)
-        n_cells = int(max(named)) + 1  # A cell may have lost all its rows.
-        self._order = np.argsort(cells, kind="stable")
-        self._sizes = np.bincount(cells, minlength=n_cells)
-        self._stops = self._sizes.cumsum()
-        self._counts = np.bincount(cells, problem.table.counts, n_cells)
-        self.splits = [split for split in splits if self.n_tested(split)]
+            splits = [Split(cell) for cell in sizes.nonzero()[0][:, None]]
+        else:  # A cell may have lost all its rows.
+            last = max(int(part.max()) for split in splits for part in split if part is not None)
+            sizes = np.pad(sizes, (0, max(last + 1 - len(sizes), 0)))
+        self._order, self._sizes, self._stops = cells.argsort(kind="stable"), sizes, sizes.cumsum()
+        counts = problem.table.counts
+        self._counts = sizes if counts is None else np.bincount(cells, counts, len(sizes))
+        self.splits = [split for split in splits if self._nobs(split.test)]
+        self.fewest_rows = min(map(self._n_trained, self.splits), default=0)  # in a training set
 
     def rows(self, cells: np.ndarray) -> np.ndarray:
         """Return the table's rows that lie in some cells."""
-        sizes, stops = self._sizes[cells], self._stops[cells]
         if len(cells) == 1:
-            return self._order[stops[0] - sizes[0] : stops[0]]
+            stop = self._stops.item(cells.item())
+            return self._order[stop - self._sizes.item(cells.item()) : stop]
+        sizes, stops = self._sizes[cells], self._stops[cells]
         places = np.arange(sizes.sum()) + np.repeat(stops - sizes.cumsum(), sizes)
         return np.sort(self._order[places])
 
-    def n_tested(self, split: Split) -> int:
-        return round(self._counts[split.test].sum())
+    def _nobs(self, cells: np.ndarray) -> int:
+        return round(sum(self._counts[cells].tolist()))
 
-    def n_trained(self, split: Split) -> int:
+    def _n_trained(self, split: Split) -> int:
         if split.train is None:
-            return self.problem.nobs - self.n_tested(split)
-        return round(self._counts[split.train].sum())
-
-    @cached_property
-    def fewest_rows(self) -> int:
-        """The size of the smallest training set."""
-        return min(map(self.n_trained, self.splits))
+            return self.problem.nobs - self._nobs(split.test)
+        return self._nobs(split.train)
 
     def fold(self, split: Split) -> Fold:
         problem, held_out = self.problem, self.rows(split.test)

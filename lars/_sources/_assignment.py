@@ -60,8 +60,9 @@ def assignment_from_state(state: dict[str, Any]) -> Assignment:
 
 def deal(n_rows: int, n_folds: int, rng: np.random.Generator) -> np.ndarray:
     """Return random fold numbers, of which the first few may occur once more than the rest."""
-    one_round = np.arange(n_folds, dtype=np.min_scalar_type(-n_folds))
-    codes = np.tile(one_round, -(-n_rows // n_folds))[:n_rows]
+    rounds = np.empty((-(-n_rows // n_folds), n_folds), np.min_scalar_type(-n_folds))
+    rounds[:] = np.arange(n_folds)
+    codes = rounds.ravel()[:n_rows]
     rng.shuffle(codes)
     return codes
 
