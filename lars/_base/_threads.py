@@ -6,22 +6,21 @@ The step loop is serial and releases the GIL. The workers share the threads allo
 import os
 import threading
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar, copy_context
 from functools import cache
-from itertools import islice
+from itertools import chain, islice
 from math import ceil
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 from lars._base._limits import memory_limit
 
-Item = TypeVar("Item")
-Result = TypeVar("Result")
+Stage = Callable[[Any], Any]
 
 LEAST_WORK = 2e6  # operations in a task, below which it is mostly Python and threads only queue
-CHUNK_WORK = 2e7  # operations handed to a worker at once, if tasks are smaller
+CHUNK_WORK = 2e7  # operations that a worker takes on at once, if tasks are smaller
 CHUNK_NUMBERS = 1 << 20  # the most that the tasks of one chunk may hold together
 MEMORY_SHARE = 1 / 4  # of the machine's memory, for all the workers together
 MOST_WORKERS = 8
@@ -41,12 +40,12 @@ class Workload(NamedTuple):
 
 @contextmanager
 def in_order(
-    work: Callable[[Item], Result], items: Iterable[Item], load: Workload
-) -> Iterator[Iterator[Result]]:
-    """Give the results of `work` on each item. Leaving the block stops whatever is still running.
+    stages: Sequence[Stage], items: Iterable[Any], load: Workload
+) -> Iterator[Iterator[Any]]:
+    """Give what some stages, one after another, make of each item.
 
     Items are drawn on the caller's thread, a few ahead of the results. A call from inside a task
-    runs on that task's thread.
+    runs on that task's thread. Leaving the block stops whatever is still running.
     """
     room = MEMORY_SHARE * memory_limit() / (8 * max(load.numbers, 1))
     n_workers = int(min(load.n_tasks, MOST_WORKERS, room))
@@ -55,26 +54,31 @@ def in_order(
         if n_workers > 1 and load.operations >= LEAST_WORK and _blas_limited.acquire(False):
             stack.callback(_blas_limited.release)
             allowed = allowed_threads()
-        n_workers = min(n_workers, allowed)
-        if n_workers <= 1:
-            yield map(work, items)
+        n_workers = max(min(n_workers, allowed), 1)
+        chunks = _chunks(items, _chunk_size(load, n_workers))
+        if n_workers == 1:
+            yield chain.from_iterable(_run(stages, chunk) for chunk in chunks)
             return
         stack.enter_context(_blas().limit(limits=allowed // n_workers))
         pool, stop = ThreadPoolExecutor(n_workers, "lars"), threading.Event()
         stack.callback(pool.shutdown, cancel_futures=True)
         stack.callback(stop.set)
 
-        def run(chunk: list[Item]) -> list[Result]:
+        def run(chunk: list[Any]) -> list[Any]:
             _stop.set(stop)
-            results = []
-            for item in chunk:
-                heed_stop()
-                results.append(work(item))
-            return results
+            return _run(stages, chunk)
 
-        size = _chunk_size(load, n_workers)
-        futures = (pool.submit(copy_context().run, run, chunk) for chunk in _chunks(items, size))
+        futures = (pool.submit(copy_context().run, run, chunk) for chunk in chunks)
         yield _collect(futures, 2 * n_workers)
+
+
+def _run(stages: Sequence[Stage], chunk: list[Any]) -> list[Any]:
+    """Take a whole chunk through each stage, whose code then stays in the processor's caches."""
+    for stage in stages:
+        for i in range(len(chunk)):
+            heed_stop()
+            chunk[i] = stage(chunk[i])
+    return chunk
 
 
 def heed_stop() -> None:
@@ -107,13 +111,13 @@ def _chunk_size(load: Workload, n_workers: int) -> int:
     return ceil(load.n_tasks / (n_workers * n_rounds))
 
 
-def _chunks(items: Iterable[Item], size: int) -> Iterator[list[Item]]:
+def _chunks(items: Iterable[Any], size: int) -> Iterator[list[Any]]:
     remaining = iter(items)
     while chunk := list(islice(remaining, size)):
         yield chunk
 
 
-def _collect(futures: Iterator[Future[list[Result]]], ahead: int) -> Iterator[Result]:
+def _collect(futures: Iterator[Future[list[Any]]], ahead: int) -> Iterator[Any]:
     pending = deque(islice(futures, ahead))
     while pending:
         if wait([pending[0]], POLL).done:

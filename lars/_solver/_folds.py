@@ -96,15 +96,13 @@ def cross_validated(folds: Folds, whole: Solution, request: Request) -> Curve:
 
 
 def _map_trials(folds: Folds, whole: Solution, score: Callable[[Trial], Score]) -> list[Score]:
-    def run(split: Split) -> Score:
-        return score(trial_of(folds.fold(split), whole.options))
-
+    stages = folds.fold, partial(trial_of, whole.options), score
     first = folds.splits[0]
     rows_read = sum(len(folds.rows(cells)) for cells in first if cells is not None)
     scores, load = [], refit_workload(folds.problem, whole, len(folds.splits), rows_read)
     with (
         Progress(whole.options.progress, "fold", len(folds.splits)) as progress,
-        in_order(run, folds.splits, load) as results,
+        in_order(stages, folds.splits, load) as results,
     ):
         for result in results:
             scores.append(result)
@@ -112,7 +110,7 @@ def _map_trials(folds: Folds, whole: Solution, score: Callable[[Trial], Score]) 
     return scores
 
 
-def trial_of(fold: Fold, options: Options) -> Trial:
+def trial_of(options: Options, fold: Fold) -> Trial:
     try:
         solution = solve(fold.training, options, Progress(False, "step"))
     except ValueError as error:

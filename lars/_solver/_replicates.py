@@ -79,7 +79,7 @@ def group_df(
     load = refit_workload(problem, solution, sum(groups))
     with (
         Progress(options.progress, "replication", sum(groups)) as progress,
-        in_order(partial(_refit, options, sizes), replicates, load) as refits,
+        in_order([partial(_refit, options, sizes)], replicates, load) as refits,
     ):
         for g, count in enumerate(groups):
             products, mean_noise = np.zeros(len(sizes)), np.zeros(problem.p)

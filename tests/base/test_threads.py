@@ -18,18 +18,24 @@ def three_threads(monkeypatch):
 
 
 def threads_used(load):
-    with in_order(lambda _: threading.current_thread(), range(load.n_tasks), load) as results:
+    with in_order([lambda _: threading.current_thread()], range(load.n_tasks), load) as results:
         return set(results)
 
 
 @pytest.mark.parametrize("load", [HEAVY, Workload(100, 1e6, 1e6)], ids=["slow", "bulky"])
 def test_results_come_in_order_and_items_are_drawn_just_ahead(three_threads, load):
     drawn = []
-    with in_order(lambda k: -k, (drawn.append(k) or k for k in range(100)), load) as results:
+    with in_order([lambda k: -k], (drawn.append(k) or k for k in range(100)), load) as results:
         for k, result in enumerate(results):
             assert result == -k
             assert len(drawn) <= k + 8
     assert len(drawn) == 100
+
+
+@pytest.mark.parametrize("operations", [10, 3e6, 1e9])
+def test_each_item_passes_through_the_stages_in_turn(three_threads, operations):
+    with in_order([str, reversed, "".join], range(100), Workload(100, operations, 1)) as results:
+        assert list(results) == [str(k)[::-1] for k in range(100)]
 
 
 def test_only_large_tasks_that_fit_in_memory_leave_the_callers_thread(three_threads):
@@ -46,7 +52,7 @@ def test_the_limit_on_blas_is_heeded_shared_and_restored():
         assert threads_used(HEAVY) == {threading.current_thread()}
     with threadpool_limits(2):
         before = allowed_threads()
-        with in_order(lambda _: allowed_threads(), range(100), HEAVY) as results:
+        with in_order([lambda _: allowed_threads()], range(100), HEAVY) as results:
             assert set(results) == {1}
         assert allowed_threads() == before
 
@@ -56,14 +62,17 @@ def test_an_interrupt_stops_the_workers(three_threads):
         while k:
             Progress(False, "step").advance()
 
-    with pytest.raises(KeyboardInterrupt), in_order(endless, range(100), HEAVY) as results:
+    with pytest.raises(KeyboardInterrupt), in_order([endless], range(100), HEAVY) as results:
         next(results)
         raise KeyboardInterrupt
     assert not [thread for thread in threading.enumerate() if thread.name.startswith("lars")]
 
 
 def test_an_error_in_a_task_reaches_the_caller(three_threads):
-    with pytest.raises(ZeroDivisionError), in_order(lambda k: 1 / k, range(100), HEAVY) as results:
+    with (
+        pytest.raises(ZeroDivisionError),
+        in_order([lambda k: 1 / k], range(100), HEAVY) as results,
+    ):
         list(results)
 
 
@@ -71,7 +80,7 @@ def test_a_task_runs_its_own_tasks_itself(three_threads):
     def nested(_):
         return threads_used(HEAVY) == {threading.current_thread()}
 
-    with in_order(nested, range(4), HEAVY._replace(n_tasks=4)) as results:
+    with in_order([nested], range(4), HEAVY._replace(n_tasks=4)) as results:
         assert all(results)
 
 

@@ -96,7 +96,7 @@ class ByCrossValidation:
             nearest = target.outcome(whole, models, None, _route(whole))
             if not nearest.inside:  # No point has the columns, whatever the folds may say.
                 return nearest
-            trials = [trial_of(fold.at(place), self.options) for fold in fold_lines]
+            trials = [trial_of(self.options, fold.at(place)) for fold in fold_lines]
             curve = error_curve(whole, self.request, lambda score: map(score, trials))
             chosen = whole.unit_coef(np.array([chosen_step(whole, curve, self.name)]))
             return target.outcome(whole, chosen, 0, None)._replace(strays=nearest.strays)
