@@ -113,14 +113,10 @@ class Columns:
         if isinstance(self.matrix, CodedMatrix):
             blocks = self.matrix.condensed(residual.reshape(n, 1))
             return root_of(block[:, np.append(order, p)] for block in blocks)
-
-        def block(rows: slice) -> np.ndarray:
-            both = np.empty((rows.stop - rows.start, len(order) + 1), order="F")
-            both[:, :-1] = self.matrix.block(rows.start, rows.stop).T[order].T
-            both[:, -1] = residual[rows].ravel()
-            return both
-
-        return root_of(map(block, batches(n, p, least=2 * p)))
+        return root_of(
+            np.column_stack([self.matrix.block(rows.start, rows.stop).T[order].T, residual[rows]])
+            for rows in batches(n, p, least=2 * p)
+        )
 
 
 class Problem(Columns):

@@ -26,7 +26,7 @@ class ByColumn:
     def __init__(self, parts: Parts) -> None:
         self._parts, self._solution = parts, parts.solution
         self.names: Sequence[str] = parts.columns
-        self.bends = self._solution.bends
+        self.bends = self._solution.bends.steps
         path = self._solution.path
         self._used = np.flatnonzero(path.in_model.any(axis=0))
         self.entered = path.columns[self._used]

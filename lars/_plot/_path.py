@@ -80,7 +80,7 @@ class _Scene:
         if self.xvar == "step":
             return steps
         if self.xvar == "norm":
-            return np.interp(steps, solution.bends, solution.bend_norms)
+            return np.interp(steps, *solution.bends)
         arcs = np.append(0, solution.path.arc[1:].cumsum()) * solution.y_length
         at_knots = {"df": solution.df * 1.0, "arc.length": arcs, "lambda": solution.lambdas}
         return interpolate(at_knots[self.xvar], steps)
@@ -91,10 +91,11 @@ class _Scene:
         They run outward from the null model. The hybrid's line is a stair.
         """
         outward = self.solution.outward
+        knots = np.arange(self.fit.n_steps + 1.0)
         if self.solution.refits is not None:
-            knots = np.arange(self.fit.n_steps + 1.0).repeat(2)[outward]
-            return self.x(knots[:-1]), knots[1:]
-        own_bends = self.solution.bends if self.xvar == "norm" else range(self.fit.n_steps + 1)
+            twice = knots.repeat(2)[outward]
+            return self.x(twice[:-1]), twice[1:]
+        own_bends = self.solution.bends.steps if self.xvar == "norm" else knots
         steps = np.union1d(bends, own_bends)
         if self.xvar == "lambda" and self.knots.any():
             steps = np.union1d(steps, _evenly_in_logs(self.knots))

@@ -43,12 +43,13 @@ cdef class Room:
         release(&self.scratch)
 
 
-def norm_marks(rows, const Py_ssize_t[::1] columns, const double[::1] weights, double unit):
+def norm_marks(rows, columns, const double[::1] weights, double unit):
     """The knots and the steps at which a coefficient crosses zero, and the L1 norm at each.
 
     The rows are on `columns`, whose finite weights count `unit` times.
     """
     cdef const double[:, ::1] coef = np.ascontiguousarray(rows)
+    cdef const Py_ssize_t[::1] used = np.ascontiguousarray(columns, np.intp)
     cdef Py_ssize_t i, j, k, n_knots = coef.shape[0]
     cdef int p = coef.shape[1]
     bends = np.arange(<double>n_knots)
@@ -62,7 +63,7 @@ def norm_marks(rows, const Py_ssize_t[::1] columns, const double[::1] weights, d
     cdef double* counted = room.numbers(p)
     cdef double* between = room.numbers(p)
     for j in range(p):
-        counted[j] = weights[columns[j]] * unit if weights[columns[j]] < INFINITY else 0
+        counted[j] = weights[used[j]] * unit if weights[used[j]] < INFINITY else 0
     for i in range(steps.shape[0]):
         k = <Py_ssize_t>steps[i]
         if k == steps[i]:
@@ -90,7 +91,7 @@ def first_reached(const double[:] steps, const double[:] values, const double[:]
     rises, and -1 if it mostly falls. A value that is one of `values` names the last step that
     has it.
     """
-    cdef Py_ssize_t i, m, n = values.shape[0]
+    cdef Py_ssize_t i, m, below = 0, n = values.shape[0]
     cdef double value, start, share
     cdef bint is_sorted = True
     cdef Room room = Room()
@@ -110,25 +111,25 @@ def first_reached(const double[:] steps, const double[:] values, const double[:]
     cdef double[::1] found = out
     for m in range(wanted.shape[0]):
         value = rising * wanted[m]
-        i = last_up_to(ordered, n, value)
-        if ordered[i] == value or n == 1:
-            found[m] = at[i if is_sorted else order[i]]
+        below = last_up_to(ordered, n, value, below)
+        if ordered[below] == value or n == 1:
+            found[m] = at[below if is_sorted else order[below]]
             continue
-        i = min(i if is_sorted else last_up_to(highest, n, value), n - 2)
+        i = min(last_up_to(highest, n, value, below), n - 2)
         start = rising * (values[i] if starts is None else starts[i])
         share = share_of(value - start, rising * values[i + 1] - start)
         found[m] = (1 - share) * at[i] + share * at[i + 1]
     return out
 
 
-cdef inline Py_ssize_t last_up_to(const double* ordered, Py_ssize_t n, double value) noexcept:
-    """The last place, after the first, whose entry is at most `value`, or else zero."""
-    cdef Py_ssize_t half, low = 0
-    while n > 1:
-        half = n // 2
-        low += half * (ordered[low + half] <= value)  # A branch would be mispredicted.
-        n -= half
-    return low
+cdef inline Py_ssize_t last_up_to(const double* ordered, Py_ssize_t n, double value,
+                                  Py_ssize_t near) noexcept:
+    """The last place whose entry is at most `value`, or else zero, by a walk from `near`."""
+    while near + 1 < n and ordered[near + 1] <= value:
+        near += 1
+    while near > 0 and ordered[near] > value:
+        near -= 1
+    return near
 
 
 cdef inline double share_of(double gone, double length) noexcept:

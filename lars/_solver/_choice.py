@@ -11,7 +11,7 @@ import numpy as np
 
 from lars._base._tolerances import NOISE
 from lars._solver import _matching
-from lars._solver._points import complexity_sign, extent, last_norm, locate
+from lars._solver._points import complexity_sign, evenly, extent, last_norm, locate
 from lars._solver._solution import Solution
 
 N_POINTS = 100
@@ -56,7 +56,7 @@ class Curve(NamedTuple):
 
     @property
     def mean(self) -> np.ndarray:
-        return self.errors.mean(axis=0)
+        return self.errors.sum(axis=0) / len(self.errors)
 
     @property
     def standard_error(self) -> np.ndarray:
@@ -133,13 +133,13 @@ def _is_too_coarse(whole: Solution, fractions: np.ndarray, by_lambda: Curve) -> 
 
 def best_point(whole: Solution, curve: Curve, rule: str) -> int:
     """Return the place among the points of the simplest model that the rule accepts."""
-    order = np.argsort(complexity_sign(whole, curve.mode) * curve.points, kind="stable")
+    order = (complexity_sign(whole, curve.mode) * curve.points).argsort(kind="stable")
     error = curve.mean[order]
     limit = error.min()
     if rule == "1se":
         limit += curve.standard_error[order[error.argmin()]]
     # The hybrid has the same models at neighbouring points, with errors equal but for rounding.
-    return int(order[np.argmax(error <= limit * (1 + NOISE))])
+    return int(order[(error <= limit * (1 + NOISE)).argmax()])
 
 
 def chosen_step(whole: Solution, curve: Curve, rule: str) -> float:
@@ -172,7 +172,7 @@ def _default_points(whole: Solution, mode: str, fewest_rows: int) -> np.ndarray:
             n_points = min(n_points, fewest_rows + 1 - whole.options.intercept)
         return np.arange(n_points)
     if mode != "lambda":
-        return np.unique(np.linspace(*extent(whole, mode), N_POINTS))
+        return evenly(*extent(whole, mode), N_POINTS).copy()
     lambdas = whole.lambdas
     if not lambdas.any():
         return np.zeros(1)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lars._solver._along import first_reached
-from lars._solver._points import last_norm, locate, marks
+from lars._solver._points import evenly, last_norm, locate, marks
 from lars._solver._solution import Solution
 
 NORM_RATIO = 5  # A split's last norm may differ from the whole data's by this factor.
@@ -29,12 +29,15 @@ class Stage(NamedTuple):
     def steps_at(self, lambdas: np.ndarray) -> np.ndarray:
         return first_reached(self.steps, self.lambdas, lambdas, -1)
 
+    def lambdas_at(self, steps: np.ndarray, outward: slice) -> np.ndarray:
+        return np.interp(steps, self.steps[outward], self.lambdas[outward])
+
 
 class Penalties(NamedTuple):
     """Points of a path, named so that another path can find them."""
 
     lambdas: np.ndarray  # infinite for the null model
-    stage: np.ndarray  # the number of each point's stage
+    is_late: np.ndarray | None  # which lie in the second stage, if there is one
 
 
 def _stages(solution: Solution) -> list[Stage]:
@@ -57,15 +60,14 @@ def _growth(solution: Solution, share: float) -> float:
 
 def penalties_at(whole: Solution, fractions: np.ndarray) -> Penalties:
     steps = locate(whole, "fraction", fractions)
-    lambdas, numbers = np.empty(len(steps)), np.zeros(len(steps), int)
+    by_stage = [stage.lambdas_at(steps, whole.outward) for stage in _stages(whole)]
+    lambdas, is_late = by_stage[0], None
     if whole.junction is not None:
-        numbers[steps > whole.junction[0]] = 1
-    for number, stage in enumerate(_stages(whole)):
-        knots = stage.steps[whole.outward], stage.lambdas[whole.outward]
-        lambdas[numbers == number] = np.interp(steps[numbers == number], *knots)
+        is_late = steps > whole.junction[0]
+        lambdas[is_late] = by_stage[1][is_late]
     if whole.reaches_null:
         lambdas[steps == whole.null_step] = np.inf
-    return Penalties(lambdas, numbers)
+    return Penalties(lambdas, is_late)
 
 
 def matching_steps(solution: Solution, share: float, wanted: Penalties) -> np.ndarray:
@@ -76,7 +78,8 @@ def matching_steps(solution: Solution, share: float, wanted: Penalties) -> np.nd
     lambdas = wanted.lambdas * (share / _growth(solution, share))
     if solution.junction is None:
         return locate(solution, "lambda", lambdas)
-    return np.choose(wanted.stage, [stage.steps_at(lambdas) for stage in _stages(solution)])
+    first, second = (stage.steps_at(lambdas) for stage in _stages(solution))
+    return first if wanted.is_late is None else np.where(wanted.is_late, second, first)
 
 
 def lambda_grid(whole: Solution, n_points: int) -> np.ndarray:
@@ -84,10 +87,11 @@ def lambda_grid(whole: Solution, n_points: int) -> np.ndarray:
     stages = [stage for stage in _stages(whole) if stage.lambdas[0] > stage.lambdas[-1]]
     steps = [np.array([whole.null_step, whole.full_step], float)]
     for stage in stages:
-        top, end = stage.lambdas[[0, -1]]
+        top, end = stage.lambdas[0], stage.lambdas[-1]
         bottom = end or min(stage.lambdas[stage.lambdas > 0][-1], top / LEAST_SPAN)
-        falls = (bottom / top) ** np.linspace(0, 1, (n_points - 1) // len(stages))
-        steps.append(stage.steps_at(np.append(top * falls[:-1], bottom)))
+        lambdas = top * (bottom / top) ** evenly(0, 1, (n_points - 1) // len(stages))
+        lambdas[-1] = bottom
+        steps.append(stage.steps_at(lambdas))
     fractions = np.interp(np.concatenate(steps), *marks(whole, "fraction"))
     return np.unique(fractions[fractions <= 1])
 
@@ -100,4 +104,4 @@ def norm_is_erratic(whole: Solution, solution: Solution, share: float) -> bool:
 
 def lambda_left(whole: Solution, fraction: float) -> float:
     """Return lambda at a fraction, as a share of its first value."""
-    return penalties_at(whole, np.array([fraction])).lambdas[0] / _stages(whole)[0].lambdas[0]
+    return penalties_at(whole, np.array([fraction])).lambdas[0] / whole.lambdas[whole.null_step]

@@ -1,5 +1,7 @@
 """Every way of naming a point on a path comes down to a fractional step."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from lars._base._tolerances import SAME
@@ -14,13 +16,13 @@ def marks(solution: Solution, mode: str) -> tuple[np.ndarray, np.ndarray]:
     if mode in ("step", "lambda"):
         knots = np.arange(solution.path.n_steps + 1.0)
         return knots, knots if mode == "step" else solution.lambdas
-    whole = last_norm(solution) if mode == "fraction" else 1
-    return solution.bends, solution.bend_norms / (whole or 1)
+    steps, norms = solution.bends
+    return steps, norms / ((last_norm(solution) if mode == "fraction" else 1) or 1)
 
 
 def last_norm(solution: Solution) -> float:
     """Return the norm at the least shrunken end, of which a fraction is a share."""
-    return solution.bend_norms[-1 if solution.growth > 0 else 0]
+    return solution.bends.norms.item(-1 if solution.growth > 0 else 0)
 
 
 def complexity_sign(solution: Solution, mode: str) -> int:
@@ -34,6 +36,14 @@ def extent(solution: Solution, mode: str) -> tuple[float, float]:
     if mode == "fraction":
         return values.min(), 1.0
     return values.min(), np.inf if mode == "lambda" and solution.reaches_null else values.max()
+
+
+@lru_cache(maxsize=8)
+def evenly(least: float, greatest: float, count: int) -> np.ndarray:
+    """Return a grid without repeats, which is shared: most paths ask for the same one."""
+    grid = np.unique(np.linspace(least, greatest, count))
+    grid.flags.writeable = False
+    return grid
 
 
 def is_off_path(solution: Solution, mode: str, wanted: np.ndarray) -> np.ndarray:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -31,6 +32,13 @@ def ridge_penalties(options: Options, lengths: np.ndarray, weights: np.ndarray) 
     if not options.normalize:
         np.divide(penalties, np.square(lengths), out=penalties, where=lengths > 0)
     return penalties
+
+
+class Bends(NamedTuple):
+    """The knots and the places where a coefficient crosses zero. The norm is linear between."""
+
+    steps: np.ndarray
+    norms: np.ndarray  # the penalized L1 norm
 
 
 @dataclass(eq=False)
@@ -123,22 +131,13 @@ class Solution:
         return starts
 
     @cached_property
-    def _norm_marks(self) -> tuple[np.ndarray, np.ndarray]:
-        return norm_marks(self.path.coef, self.path.columns, self.weights, self.y_length)
-
-    @property
-    def bends(self) -> np.ndarray:
-        """The knots, and the fractional steps at which a coefficient crosses zero."""
-        return self._norm_marks[0]
-
-    @property
-    def bend_norms(self) -> np.ndarray:
-        """The penalized L1 norm at `bends`, between which it is linear."""
-        return self._norm_marks[1]
+    def bends(self) -> Bends:
+        path = self.path
+        return Bends(*norm_marks(path.coef, path.columns, self.weights, self.y_length))
 
     @property
     def norm(self) -> np.ndarray:
-        return self.bend_norms[self.bends % 1 == 0]
+        return self.bends.norms[self.bends.steps % 1 == 0]
 
     @cached_property
     def df(self) -> np.ndarray:
