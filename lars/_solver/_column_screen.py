@@ -38,8 +38,8 @@ class ColumnScreen:
         reaches = (weights / self._lengths)[self._eligible]
         self._typical = np.median(reaches) if len(reaches) else 1.0
 
-    def look_from(self, knot: Knot) -> None:
-        self._latest = self._problem.correlations_at(knot.coef)
+    def look_from(self, correlations: np.ndarray) -> None:
+        self._latest = correlations
 
     def rank(self, knot: Knot) -> Ranking:
         """Theta changes its direction slowly, so look as far ahead as it has just come."""

@@ -21,8 +21,8 @@ class TermScreen:
         self._problem, self._families = problem, families
         self.columns_per_step = problem.p / len(families.prices)
 
-    def look_from(self, knot: Knot) -> None:
-        self._energies = self._families.energies(self._problem.correlations_at(knot.coef)[:, None])
+    def look_from(self, correlations: np.ndarray) -> None:
+        self._energies = self._families.energies(correlations[:, None])
 
     def rank(self, knot: Knot) -> Ranking:
         families = self._families

@@ -34,7 +34,7 @@ def trace(
         return Path(np.arange(0), *empty, np.zeros(1), np.ones(1), np.zeros(1))
     working_set = None
     if not (problem.with_gram or rules.backward):
-        working_set = WorkingSet(_screen(problem, weights, rules), knot, len(problem.table.y))
+        working_set = WorkingSet(_screen(problem, weights, rules), problem, knot)
         rounds = Rounds(problem, weights, rules, record.steps_left)
     precise = False
     while True:

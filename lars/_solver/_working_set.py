@@ -8,6 +8,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from lars._base._tolerances import IGNORED, NOISE_CEILING, VERIFY
+from lars._data._problem import Problem
 from lars._solver._path import Knot, Path
 
 ROUND = 64  # columns that may enter between two checks, at first
@@ -36,8 +37,8 @@ class Faults(NamedTuple):
 class Screen(Protocol):
     columns_per_step: float
 
-    def look_from(self, knot: Knot) -> None:
-        """Find the correlations at a knot."""
+    def look_from(self, correlations: np.ndarray) -> None:
+        """Go to a knot, at which all the columns have these correlations."""
 
     def rank(self, knot: Knot) -> Ranking:
         """Rank the columns at the knot last looked from, or at the end of the last round."""
@@ -53,15 +54,15 @@ class Screen(Protocol):
 
 
 class WorkingSet:
-    def __init__(self, screen: Screen, knot: Knot, n_rows: int) -> None:
-        self.screen, self._p = screen, len(knot.coef)
+    def __init__(self, screen: Screen, problem: Problem, knot: Knot) -> None:
+        self.screen, self._problem, self._p = screen, problem, problem.p
         # A step costs the square of the set's size, and a check the size of x. Keep them in step.
-        balance = int(np.sqrt(n_rows * self._p))
+        balance = int(np.sqrt(len(problem.table.y) * self._p))
         self._least_spare = min(SPARE * ROUND, max(balance // 4, 2 * ROUND))
         self._most_spare = max(self._least_spare, balance // 2)
         self._n_spare, self._entries = self._least_spare, ROUND // 2 + 1
         self._pinned, self._chosen = np.zeros(self._p, bool), np.zeros(self._p, bool)
-        screen.look_from(knot)
+        screen.look_from(problem.correlations_at(knot.coef))
 
     def would_take_all(self, knot: Knot, steps_left: int) -> bool:
         return bool(np.count_nonzero(knot.coef) + self._spare(steps_left) >= MOST * self._p)
@@ -97,7 +98,8 @@ class WorkingSet:
             self._n_spare = min(self._n_spare + self._least_spare, self._most_spare)
         share = max(right / n_knots * 7 / 8, 1 / 2)
         self._entries = max(int(self._entries * share), ROUND // 4, 2)
-        self.screen.look_from(piece.rows(slice(max(right, 1))).last_knot(self._p))
+        residual = residuals[:, max(right - 1, 0), None]
+        self.screen.look_from(self._problem.matrix.correlate(residual)[:, 0])
         return right, True
 
     def _spare(self, steps_left: int) -> int:
