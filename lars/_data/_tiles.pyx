@@ -21,6 +21,8 @@ cdef double CANCELLED = _tolerances.CENTRING_CANCELLED
 
 cdef enum:
     TILE = 65536        # entries that stay in the second-level cache
+    SLAB = 1 << 20      # and in the third
+    FEW = 4             # columns that are multiplied one at a time
     GRAM_ROWS = 512     # rows per dsyrk, enough to hide the pass over the Gram matrix
     SMALL_WIDTH = 100   # A narrow Gram matrix of few rows is quicker on one thread,
     SMALL_WORK = 1 << 24
@@ -186,6 +188,11 @@ cdef class DenseMatrix:
             else:
                 height = min(self.n, 1024)
                 width = min(self.p, TILE // height)
+        elif 1 < m <= FEW:  # so that x comes from memory only once
+            if self.by_rows:
+                height = min(self.n, max(SLAB // width, 8))
+            else:
+                width = min(self.p, max(SLAB // height, 8))
         ld = width if self.by_rows else height
         cdef double[::1] buffer = np.empty(1 if self.plain else height * width)
         for j in range(0, self.p, width):
@@ -193,7 +200,7 @@ cdef class DenseMatrix:
             for i in range(0, self.n, height):
                 n_rows = min(height, self.n - i)
                 with nogil:
-                    tile = &self.x[0, 0] if self.plain else &buffer[0]
+                    tile = &self.x[i, j] if self.plain else &buffer[0]
                     if not self.plain:
                         self.fill(i, n_rows, j, n_columns, &buffer[0], ld)
                     if squares is not None:
@@ -257,9 +264,9 @@ cdef class DenseMatrix:
 
 cdef void add_product(char trans, int m, int n, int k, const double* a, int lda, const double* b,
                       Py_ssize_t ldb, double* c, Py_ssize_t ldc) noexcept nogil:
-    """C += op(A) B. For a column or two, dgemm would spend most of its time repacking A."""
+    """C += op(A) B. For a few columns, dgemm would spend most of its time repacking A."""
     cdef int i
-    if n > 2:
+    if n > FEW:
         gemm(trans, b"N", m, n, k, a, lda, b, ldb, c, ldc)
         return
     for i in range(n):
