@@ -43,6 +43,11 @@ cdef enum:
     WIDEST = 1400   # of a threaded tile, whose held columns must fit in the second-level cache
 
 
+cdef inline int block(int size) noexcept nogil:
+    """How many updates are held. More of them suit BLAS, but make each pivot read more."""
+    return min(32 if size <= ONE_CORE else 48 if size <= WIDEST else 64, 16 + size // 8)
+
+
 cdef class SweepTableau(Tableau):
     """SweepTableau(gram, correlations): reads the lower triangle, and changes neither.
 
@@ -52,11 +57,11 @@ cdef class SweepTableau(Tableau):
     cdef const double[::1, :] gram
     cdef const double[::1] correlations
     cdef double[::1, :] swept    # lower triangle, short of the held updates
-    cdef double* held[2]         # `block` columns each, for the adds and for the drops
+    cdef double* held[2]         # a `block` of columns each, for the adds and for the drops
     cdef double* diagonal        # always current
     cdef double* column
     cdef double* moved           # total change of each coefficient since the start
-    cdef int ld, block, unwatched
+    cdef int ld, unwatched
     cdef int n_held[2]
     cdef double inflation, peak  # the worst inflation and the largest size met so far
 
@@ -64,10 +69,9 @@ cdef class SweepTableau(Tableau):
         cdef int j, size = correlations.shape[0], capacity = gram.shape[0]
         self.allocate(capacity)
         self.gram, self.correlations = gram, correlations
-        self.block = min(32 if size <= ONE_CORE else 48 if size <= WIDEST else 64, 16 + size // 8)
         self.ld = capacity | 8  # A row whose stride is a power of two would evict itself.
         self.swept = np.empty((self.ld, capacity), order="F")
-        self.held[0], self.held[1] = self.columns(self.block), self.columns(self.block)
+        self.held[0], self.held[1] = self.columns(block(capacity)), self.columns(block(capacity))
         self.diagonal, self.column, self.moved = self.columns(1), self.columns(1), self.columns(1)
         self.size, self.inflation = size, 1
         with nogil:
@@ -196,7 +200,7 @@ cdef class SweepTableau(Tableau):
             self.write_column(j, -inverse)
         else:  # With d - 1 in place j, the update turns a into a / d. As d <= 1, that is safe.
             self.held[0][j + (self.n_held[0] - 1) * n] = (d - 1) / sqrt(d)
-        if self.n_held[drop] == self.block:
+        if self.n_held[drop] == block(n):
             self.apply_held(drop)
 
     cdef void apply_held(self, bint drop) noexcept nogil:
