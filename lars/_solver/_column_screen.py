@@ -16,7 +16,7 @@ from lars._solver._copies import find_copies
 from lars._solver._path import Knot, Path
 from lars._solver._working_set import Faults, Ranking, knots_right, slack_at, touches
 
-DEVIATION = 0.2  # the largest d, as a share of a typical bound
+DEVIATION = 0.12  # the largest d, as a share of a typical bound
 LOOK_AHEAD = 8  # knots beyond a known fault at which further faults are of use
 
 

@@ -13,7 +13,7 @@ from lars._solver._path import Knot, Path
 
 ROUND = 64  # columns that may enter between two checks, at first
 LONGEST = 3  # A round may grow to this many times that, once the model is large.
-SPARE = 6  # inactive columns in the set, for each column of a first round
+SPARE = 5  # inactive columns in the set, for each column of a first round
 LINGER = 1.5  # One stays while it ranks within this many times their number: joining costs more.
 MOST = 0.75  # a set with this share of the columns may as well have them all
 
