@@ -6,6 +6,7 @@ import numpy as np
 
 from lars._data._problem import Columns, Problem
 from lars._data._table import batches, view
+from lars._linalg._sweep import put_columns
 
 COPY_ROWS = 8  # per slot; with no more rows than that, dense columns are kept side by side
 
@@ -39,7 +40,7 @@ class Slots(Columns):
             )
         if self.ridge is not None:
             products[places, np.arange(len(places))] += self.ridge[places]
-        self.gram[:size, places], self.gram[places, :size] = products, products.T
+        put_columns(self.gram, places, products)
         return products
 
     def _hold(self, places: np.ndarray, columns: np.ndarray) -> None:

@@ -48,6 +48,19 @@ cdef inline int block(int size) noexcept nogil:
     return min(32 if size <= ONE_CORE else 48 if size <= WIDEST else 64, 16 + size // 8)
 
 
+cpdef void put_columns(double[::1, :] lower, const Py_ssize_t[::1] places,
+                       const double[::1, :] columns) noexcept nogil:
+    """Put columns in some places of a symmetric matrix, of which only the lower triangle counts."""
+    cdef Py_ssize_t j, k, size = columns.shape[0]
+    for k in range(places.shape[0]):
+        j = places[k]
+        memcpy(&lower[j, j], &columns[j, k], (size - j) * sizeof(double))
+    for j in range(size):
+        for k in range(places.shape[0]):
+            if places[k] > j:
+                lower[places[k], j] = columns[j, k]
+
+
 cdef class SweepTableau(Tableau):
     """SweepTableau(gram, correlations): reads the lower triangle, and changes neither.
 
@@ -130,15 +143,11 @@ cdef class SweepTableau(Tableau):
             for k in range(count + 1):
                 for i in range(count):
                     taken[places[i], k] = rest[places[i], k] + corner[i, k]
+            put_columns(swept, places, taken)
             for k in range(count):
-                j = places[k]
-                memcpy(&swept[j, j], &taken[j, k], (size - j) * sizeof(double))
-                self.diagonal[j] = taken[j, k]
+                self.diagonal[places[k]] = taken[places[k], k]
             self.size, self.reach, self.peak = size, 0, 0
             for j in range(size):
-                for k in range(count):
-                    if places[k] > j:
-                        swept[places[k], j] = taken[j, k]
                 self.target[j], self.moved[j] = taken[j, count], 0
                 self.reach += self.active[j] * fabs(self.target[j])
         self.correlations = correlations
