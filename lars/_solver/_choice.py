@@ -88,7 +88,8 @@ def error_curve(whole: Solution, request: Request, map_trials: MapTrials) -> Cur
         return _curve(mode, points, scores)
     grid = _matching.lambda_grid(whole, N_POINTS) if request.points is None else np.sort(points)
     penalties = _matching.penalties_at(whole, grid.astype(float))
-    scores = list(map_trials(partial(_score_both_ways, whole, points.astype(float), penalties)))
+    score = partial(_score_both_ways, last_norm(whole), points.astype(float), penalties)
+    scores = list(map_trials(score))
     both = _curve(mode, points, scores)
     own, others = both.errors[:, : len(points)], both.errors[:, len(points) :]
     by_fraction = both._replace(errors=own.copy())
@@ -156,13 +157,13 @@ def _score(whole: Solution, mode: str, points: np.ndarray, trial: Trial) -> Scor
 
 
 def _score_both_ways(
-    whole: Solution, fractions: np.ndarray, penalties: _matching.Penalties, trial: Trial
+    whole_norm: float, fractions: np.ndarray, penalties: _matching.Penalties, trial: Trial
 ) -> Score:
     """Return the errors at some fractions, followed by those at some penalties."""
     solution, share, mean_errors = trial
     by_lambda = _matching.matching_steps(solution, share, penalties)
     errors = mean_errors(np.concatenate([locate(solution, "fraction", fractions), by_lambda]))
-    return Score(errors, solution.imprecise, _matching.norm_is_erratic(whole, solution, share))
+    return Score(errors, solution.imprecise, _matching.norm_is_erratic(solution, share, whole_norm))
 
 
 def _default_points(whole: Solution, mode: str, fewest_rows: int) -> np.ndarray:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lars._base._distinct import distinct
 from lars._solver._along import first_reached
 from lars._solver._points import evenly, last_norm, locate, marks
 from lars._solver._solution import Solution
@@ -93,12 +94,12 @@ def lambda_grid(whole: Solution, n_points: int) -> np.ndarray:
         lambdas[-1] = bottom
         steps.append(stage.steps_at(lambdas))
     fractions = np.interp(np.concatenate(steps), *marks(whole, "fraction"))
-    return np.unique(fractions[fractions <= 1])
+    return distinct(fractions[fractions <= 1])
 
 
-def norm_is_erratic(whole: Solution, solution: Solution, share: float) -> bool:
+def norm_is_erratic(solution: Solution, share: float, whole_norm: float) -> bool:
     """Tell whether a split's path ends at a norm far from the whole data's."""
-    own, usual = last_norm(solution), last_norm(whole) * _growth(whole, share)
+    own, usual = last_norm(solution), whole_norm * _growth(solution, share)
     return not usual / NORM_RATIO <= own <= usual * NORM_RATIO
 
 
