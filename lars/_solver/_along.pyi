@@ -1,7 +1,5 @@
 import numpy as np
 
-from lars._data._problem import Scales, Sums
-
 def norm_marks(
     rows: np.ndarray, columns: np.ndarray, weights: np.ndarray, unit: float
 ) -> tuple[np.ndarray, np.ndarray]: ...
@@ -12,6 +10,3 @@ def first_reached(
     rising: int,
     starts: np.ndarray | None = None,
 ) -> np.ndarray: ...
-def squared_errors(
-    sums: Sums, scales: Scales, columns: np.ndarray, rows: np.ndarray, steps: np.ndarray
-) -> tuple[np.ndarray, list[int]]: ...

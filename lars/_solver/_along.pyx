@@ -1,9 +1,8 @@
 """Reading a path between its knots. Cross-validation does this for every fold."""
 
 cimport cython
-from libc.math cimport INFINITY, fabs, sqrt
+from libc.math cimport INFINITY, fabs
 
-from lars._linalg._blas cimport gemm
 from lars._linalg._scratch cimport Scratch, release, take
 
 import numpy as np
@@ -12,19 +11,9 @@ from lars._base import _tolerances
 
 
 cdef extern from "_along_loops.h" nogil:
-    ctypedef const double* In "const double*"
-    ctypedef struct Quadratic:
-        double own, with_next, size
-    double weighted_norm(int, In, In)
-    Py_ssize_t count_crossings(Py_ssize_t, In, In)
-    double scale_row(int, In, In, In, double*)
-    Quadratic quadratic_terms(int, In, In, In, In, In)
+    Py_ssize_t weigh_rows(Py_ssize_t, int, const double*, const double*, double*)
 
 cdef double SAME = _tolerances.SAME
-cdef double CANCELLED = _tolerances.RSS_CANCELLED
-
-cdef enum:
-    PANEL = 24  # rows of a triangle in one product, at least
 
 
 @cython.final
@@ -35,9 +24,6 @@ cdef class Room:
 
     cdef double* numbers(self, Py_ssize_t count) except NULL:
         return <double*>take(&self.scratch, count, sizeof(double))
-
-    cdef Py_ssize_t* places(self, Py_ssize_t count) except NULL:
-        return <Py_ssize_t*>take(&self.scratch, count, sizeof(Py_ssize_t))
 
     def __dealloc__(self):
         release(&self.scratch)
@@ -50,29 +36,20 @@ def norm_marks(rows, columns, const double[::1] weights, double unit):
     """
     cdef const double[:, ::1] coef = np.ascontiguousarray(rows)
     cdef const Py_ssize_t[::1] used = np.ascontiguousarray(columns, np.intp)
-    cdef Py_ssize_t i, j, k, n_knots = coef.shape[0]
+    cdef Py_ssize_t j, n_knots = coef.shape[0]
     cdef int p = coef.shape[1]
-    bends = np.arange(<double>n_knots)
+    knots, at_knots = np.arange(<double>n_knots), np.zeros(n_knots)
     if not p:
-        return bends, np.zeros(n_knots)
-    if count_crossings((n_knots - 1) * p, &coef[0, 0], &coef[0, 0] + p):
-        bends = np.union1d(bends, crossings(coef))
-    out = np.empty(len(bends))
-    cdef double[::1] steps = bends, norms = out
+        return knots, at_knots
+    cdef double[::1] norms = at_knots
     cdef Room room = Room()
     cdef double* counted = room.numbers(p)
-    cdef double* between = room.numbers(p)
     for j in range(p):
         counted[j] = weights[used[j]] * unit if weights[used[j]] < INFINITY else 0
-    for i in range(steps.shape[0]):
-        k = <Py_ssize_t>steps[i]
-        if k == steps[i]:
-            norms[i] = weighted_norm(p, counted, &coef[k, 0])
-            continue
-        for j in range(p):
-            between[j] = coef[k, j] + (steps[i] - k) * (coef[k + 1, j] - coef[k, j])
-        norms[i] = weighted_norm(p, counted, between)
-    return bends, out
+    if not weigh_rows(n_knots, p, counted, &coef[0, 0], &norms[0]):
+        return knots, at_knots
+    bends = np.union1d(knots, crossings(coef))
+    return bends, norms_at(coef, counted, bends)
 
 
 cdef list crossings(const double[:, ::1] coef):
@@ -80,6 +57,19 @@ cdef list crossings(const double[:, ::1] coef):
     return [k + coef[k, j] / (coef[k, j] - coef[k + 1, j])
             for k in range(coef.shape[0] - 1) for j in range(coef.shape[1])
             if coef[k, j] * coef[k + 1, j] < 0]
+
+
+cdef norms_at(const double[:, ::1] coef, const double* weights, const double[::1] steps):
+    cdef Py_ssize_t i, j, k, after
+    out = np.empty(steps.shape[0])
+    cdef double[::1] norms = out, row = np.empty(coef.shape[1])
+    for i in range(steps.shape[0]):
+        k = <Py_ssize_t>steps[i]
+        after = k + (k < steps[i])
+        for j in range(coef.shape[1]):
+            row[j] = coef[k, j] + (steps[i] - k) * (coef[after, j] - coef[k, j])
+        weigh_rows(1, coef.shape[1], weights, &row[0], &norms[i])
+    return out
 
 
 def first_reached(const double[:] steps, const double[:] values, const double[:] wanted,
@@ -139,84 +129,3 @@ cdef inline double share_of(double gone, double length) noexcept:
     if gone <= max(SAME * length, 0):
         return 0
     return min(gone / length, 1) if length > 0 else 1
-
-
-def squared_errors(sums, scales, const Py_ssize_t[::1] columns, rows, const double[::1] steps):
-    """Sums of squared errors at fractional places in `rows`, and a list of those that cancelled.
-
-    The rows are coefficients on `columns`, for data with these `Scales`. On other data, a row's
-    errors are [x y 1] f for some f, so their sum of squares is f' S f for that data's `Sums`.
-    Between two rows that is a parabola, so only rows need a product.
-    """
-    cdef const double[::1, :] products = sums.products
-    cdef const double[::1] about = sums.shift
-    cdef const double[::1] shift = scales.shift, nudge = scales.nudge, length = scales.length
-    cdef const double[:, ::1] coef = np.ascontiguousarray(rows)
-    cdef Py_ssize_t i, j, k, after, p = shift.shape[0] - 1
-    cdef int count = 0, m = columns.shape[0]
-    cdef Py_ssize_t width = m + 2
-    cdef double share, rest, size
-    cdef Room room = Room()
-    cdef Py_ssize_t* used = room.places(width)
-    cdef Py_ssize_t* place = room.places(coef.shape[0])  # among the rows needed, counting from 1
-    for i in range(steps.shape[0]):
-        k = <Py_ssize_t>steps[i]
-        place[k] = place[k + (k < steps[i])] = 1
-    for k in range(coef.shape[0]):
-        if place[k]:
-            count += 1
-            place[k] = count
-    cdef double* lengths = room.numbers(width)
-    cdef double* means = room.numbers(width)
-    cdef double* scale = room.numbers(width)
-    cdef double* triangle = room.numbers(width * width)  # L, with f' L f = f' S f
-    cdef double* forms = room.numbers(width * count)
-    cdef double* images = room.numbers(width * count)
-    cdef Quadratic* terms = <Quadratic*>take(&room.scratch, count, sizeof(Quadratic))
-    cdef double* form
-    cdef const double* column
-    with nogil:
-        for j in range(width):
-            used[j] = columns[j] if j < m else p + j - m
-        for j in range(m + 1):
-            k = used[j]
-            means[j] = shift[k] - about[k] + nudge[k]
-            scale[j] = -length[p] / length[k] if length[k] else 0
-        for j in range(width):
-            column = &products[0, used[j]]
-            for i in range(j + 1, width):
-                triangle[i + j * width] = 2 * column[used[i]]
-            triangle[j + j * width], lengths[j] = column[used[j]], sqrt(column[used[j]])
-        for k in range(coef.shape[0]):
-            if place[k]:
-                form = forms + (place[k] - 1) * width
-                form[m], form[m + 1] = 1, -means[m]
-                if m:
-                    form[m + 1] -= scale_row(m, scale, &coef[k, 0], means, form)
-        add_triangle_times(width, count, triangle, forms, images)
-        for k in range(count):
-            after = min(k + 1, count - 1)
-            terms[k] = quadratic_terms(width, lengths, forms + k * width, forms + after * width,
-                                       images + k * width, images + after * width)
-    out, lost = np.empty(steps.shape[0]), []
-    cdef double[::1] errors = out
-    for i in range(steps.shape[0]):
-        k, share = place[<Py_ssize_t>steps[i]] - 1, steps[i] - <Py_ssize_t>steps[i]
-        errors[i], size, rest = terms[k].own, terms[k].size, 1 - share
-        if share:
-            errors[i] = (rest * (rest * terms[k].own + share * terms[k].with_next)
-                         + share * share * terms[k + 1].own)
-            size = rest * size + share * terms[k + 1].size
-        if not errors[i] > CANCELLED * size * size:
-            lost.append(i)
-    return out, lost
-
-
-cdef void add_triangle_times(int n, int count, const double* lower, const double* b,
-                             double* out) noexcept nogil:
-    """out += L B, in panels that pass over most of the zeros above L's diagonal."""
-    cdef int top = 0, height
-    while top < n:
-        height = min(max(<int>PANEL, n // 8), n - top)
-        gemm(b"N", b"N", height, count, top + height, lower + top, n, b, n, out + top, n)
-        top += height

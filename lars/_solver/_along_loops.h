@@ -1,48 +1,18 @@
-/* What _along.pyx does to every entry of a path's row. */
+/* The pass of _along.pyx over every entry of a path. */
 #include "_loops.h"
 
-/* Return the sum of weights * |values|. */
-LOOP double weighted_norm(int n, Input weights, Input values) {
-    double norm = 0;
-#pragma omp simd reduction(+ : norm)
-    for (int j = 0; j < n; j++)
-        norm += weights[j] * fabs(values[j]);
-    return norm;
-}
-
-/* Return the number of places at which two rows have opposite signs. */
-LOOP int64_t count_crossings(int64_t n, Input row, Input next) {
-    int64_t count = 0;
-#pragma omp simd reduction(+ : count)
-    for (int64_t j = 0; j < n; j++)
-        count += row[j] * next[j] < 0;
-    return count;
-}
-
-/* Set `scaled` to scale * row, and return its product with `means`. */
-LOOP double scale_row(int n, Input scale, Input row, Input means, Output scaled) {
-    double total = 0;
-#pragma omp simd reduction(+ : total)
-    for (int j = 0; j < n; j++) {
-        scaled[j] = scale[j] * row[j];
-        total += scaled[j] * means[j];
+/* Find each row's sum of weights * |entries|. Return how often a column changes its sign. */
+LOOP int64_t weigh_rows(int64_t n_rows, int p, Input weights, Input rows, Output norms) {
+    int64_t crossings = 0;
+    for (int64_t k = 0; k < n_rows; k++) {
+        const double *row = rows + k * p, *before = k ? row - p : row;
+        double norm = 0;
+#pragma omp simd reduction(+ : norm, crossings)
+        for (int j = 0; j < p; j++) {
+            norm += weights[j] * fabs(row[j]);
+            crossings += before[j] * row[j] < 0;
+        }
+        norms[k] = norm;
     }
-    return total;
-}
-
-typedef struct {
-    double own, with_next; /* f' L f, and f' L g + g' L f */
-    double size;           /* of what cancels in them */
-} Quadratic;
-
-/* Return the terms of a quadratic form between f and g, given their products with L. */
-LOOP Quadratic quadratic_terms(int n, Input lengths, Input f, Input g, Input lf, Input lg) {
-    double own = 0, with_next = 0, size = 0;
-#pragma omp simd reduction(+ : own, with_next, size)
-    for (int j = 0; j < n; j++) {
-        own += f[j] * lf[j];
-        with_next += f[j] * lg[j] + g[j] * lf[j];
-        size += lengths[j] * fabs(f[j]);
-    }
-    return (Quadratic){own, with_next, size};
+    return crossings;
 }

@@ -6,8 +6,8 @@ import numpy as np
 
 from lars._data._problem import Problem, Scales, Sums, cross_sums
 from lars._data._table import Table, batches, view
-from lars._solver._along import squared_errors
 from lars._solver._solution import Solution
+from lars._solver._squared_errors import squared_errors
 
 # Wide data is scored from its rows, unless its sums of products stay in the cache.
 FEW_COLUMNS = 450
