@@ -3,6 +3,7 @@
 The step loop is serial and releases the GIL. The workers share the threads allowed to BLAS.
 """
 
+import _thread
 import os
 import threading
 from collections import deque
@@ -16,8 +17,6 @@ from math import ceil
 from typing import Any, NamedTuple
 
 from lars._base._limits import memory_limit
-
-Stage = Callable[[Any], Any]
 
 LEAST_WORK = 2e6  # operations in a task, below which it is mostly Python and threads only queue
 CHUNK_WORK = 2e7  # operations that a worker takes on at once, if tasks are smaller
@@ -38,6 +37,20 @@ class Workload(NamedTuple):
     numbers: float  # that one task holds in memory
 
 
+class HeadStart(NamedTuple):
+    """A stage that only saves time, where tasks are too small for threads to share the GIL.
+
+    From a chunk, `plan` makes a short job that needs no GIL. A spare thread runs it, if there is
+    one, while the later stages go on.
+    """
+
+    plan: Callable[[list[Any]], Callable[[], None]]
+    operations: float  # that it takes over, for one task
+
+
+Stage = Callable[[Any], Any] | HeadStart
+
+
 @contextmanager
 def in_order(
     stages: Sequence[Stage], items: Iterable[Any], load: Workload
@@ -49,15 +62,17 @@ def in_order(
     """
     room = MEMORY_SHARE * memory_limit() / (8 * max(load.numbers, 1))
     n_workers = int(min(load.n_tasks, MOST_WORKERS, room))
+    ahead = sum(stage.operations for stage in stages if isinstance(stage, HeadStart))
+    is_large, is_helped = load.operations >= LEAST_WORK, load.n_tasks * ahead >= LEAST_WORK
     with ExitStack() as stack:
         allowed = 1
-        if n_workers > 1 and load.operations >= LEAST_WORK and _blas_limited.acquire(False):
+        if n_workers > 1 and (is_large or is_helped) and _blas_limited.acquire(False):
             stack.callback(_blas_limited.release)
             allowed = allowed_threads()
-        n_workers = max(min(n_workers, allowed), 1)
+        n_workers = max(min(n_workers, allowed), 1) if is_large else 1
         chunks = _chunks(items, _chunk_size(load, n_workers))
         if n_workers == 1:
-            yield chain.from_iterable(_run(stages, chunk) for chunk in chunks)
+            yield chain.from_iterable(_run(stages, chunk, allowed > 1) for chunk in chunks)
             return
         stack.enter_context(_blas().limit(limits=allowed // n_workers))
         pool, stop = ThreadPoolExecutor(n_workers, "lars"), threading.Event()
@@ -66,19 +81,44 @@ def in_order(
 
         def run(chunk: list[Any]) -> list[Any]:
             _stop.set(stop)
-            return _run(stages, chunk)
+            return _run(stages, chunk, has_spare=False)
 
         futures = (pool.submit(copy_context().run, run, chunk) for chunk in chunks)
         yield _collect(futures, 2 * n_workers)
 
 
-def _run(stages: Sequence[Stage], chunk: list[Any]) -> list[Any]:
+def _run(stages: Sequence[Stage], chunk: list[Any], has_spare: bool) -> list[Any]:
     """Take a whole chunk through each stage, whose code then stays in the processor's caches."""
-    for stage in stages:
-        for i in range(len(chunk)):
-            heed_stop()
-            chunk[i] = stage(chunk[i])
+    with ExitStack() as stack:
+        for stage in stages:
+            if not isinstance(stage, HeadStart):
+                for i in range(len(chunk)):
+                    heed_stop()
+                    chunk[i] = stage(chunk[i])
+            elif has_spare and len(chunk) > 1:
+                stack.callback(_start(stage.plan(chunk)).acquire)
     return chunk
+
+
+def _start(job: Callable[[], None]) -> _thread.LockType:
+    """Start a job that may be left undone, and return a lock that is held until it has ended.
+
+    A `Thread` would wait for its start, which takes as long as the steps of a small fold.
+    """
+    running = _thread.allocate_lock()
+
+    def run() -> None:
+        try:
+            job()
+        finally:
+            running.release()
+
+    running.acquire()
+    try:
+        _thread.start_new_thread(run, ())
+    except RuntimeError:  # The system has no thread to give.
+        running.release()
+    return running
 
 
 def heed_stop() -> None:

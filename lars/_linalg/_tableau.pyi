@@ -1,4 +1,5 @@
 import numpy as np
 
 class Tableau:
+    size: int
     def total_inflation(self, weights: np.ndarray) -> float: ...

@@ -5,7 +5,7 @@ import sys
 import numpy as np
 
 from lars._base._progress import Progress
-from lars._core import FINISHED, FREE, IMPRECISE, RUNNING
+from lars._core import FINISHED, FREE, IMPRECISE, RUNNING, Stepper
 from lars._data._problem import Problem
 from lars._solver._column_screen import ColumnScreen
 from lars._solver._path import Ending, Knot, Path, join
@@ -26,8 +26,12 @@ def trace(
     knot: Knot,
     max_steps: int | None,
     progress: Progress | None = None,
+    stepper: Stepper | None = None,
 ) -> Path:
-    """Return the path under penalty `weights`, on the Gram matrix for as long as that is safe."""
+    """Return the path under penalty `weights`, on the Gram matrix for as long as that is safe.
+
+    `stepper` is `stepper_on_all` for the same arguments, if that has been made already.
+    """
     record = _Record(sys.maxsize if max_steps is None else max_steps, progress)
     if problem.p == 0:
         empty = knot.coef[None], knot.signs[None]
@@ -39,7 +43,9 @@ def trace(
     precise = False
     while True:
         if working_set is None or working_set.would_take_all(knot, record.steps_left):
-            status = _run_on_all(problem, weights, rules, knot, precise, record)
+            if stepper is None:
+                stepper = stepper_on_all(problem, weights, rules, knot, record.steps_left, precise)
+            status, stepper = _run_on_all(stepper, precise, record), None
         else:
             status = _run_on_set(working_set, rounds, knot, precise, record)
         if status == FINISHED and not (rules.backward and record.any_penalized()):
@@ -115,21 +121,34 @@ class _Record:
         return path if ending == "complete" else path._replace(ending=ending)
 
 
-def _run_on_all(
-    problem: Problem, weights: np.ndarray, rules: Rules, knot: Knot, precise: bool, record: _Record
-) -> int:
-    p = problem.p
-    columns = np.arange(p)
-    stepper = start_stepper(problem.select(columns), weights, rules, knot, precise)
-    stride = 1 + (_QR_WORK if precise else _SWEEP_WORK) // (p * p)
-    # Most paths fit in one piece, and need no joining. Rows that are never written cost no time.
+def stepper_on_all(
+    problem: Problem,
+    weights: np.ndarray,
+    rules: Rules,
+    knot: Knot,
+    max_steps: int | None,
+    precise: bool = False,
+) -> Stepper:
+    """Return a stepper on all the columns, with its first piece planned."""
+    stepper = start_stepper(problem.select(np.arange(problem.p)), weights, rules, knot, precise)
+    stepper.plan(_room(problem.p, max_steps))
+    return stepper
+
+
+def _room(p: int, max_steps: int | None) -> int:
+    """Most paths fit in one piece, and need no joining. Unwritten rows cost no time."""
     room = min(4 * p + 8, max(p + p // 4 + 128, _SMALL_PIECE // p))
+    return room if max_steps is None else min(room, max_steps)
+
+
+def _run_on_all(stepper: Stepper, precise: bool, record: _Record) -> int:
+    p = stepper.tableau.size
+    columns, stride = np.arange(p), 1 + (_QR_WORK if precise else _SWEEP_WORK) // (p * p)
     while True:
-        n_steps = min(room, record.steps_left)
-        piece, redundant = take_steps(stepper, columns, n_steps, stride, record.foresee)
-        record.add(piece, redundant)
+        record.add(*take_steps(stepper, columns, stride, record.foresee))
         if stepper.status != RUNNING or record.steps_left <= 0:
             return stepper.status
+        stepper.plan(_room(p, record.steps_left))
 
 
 def _run_on_set(

@@ -1,3 +1,4 @@
+import _thread
 import threading
 
 import pytest
@@ -7,7 +8,7 @@ from threadpoolctl import threadpool_limits
 import lars
 from lars._base import _threads
 from lars._base._progress import Progress
-from lars._base._threads import Workload, allowed_threads, in_order
+from lars._base._threads import HeadStart, Workload, allowed_threads, in_order
 
 HEAVY = Workload(100, 1e9, 1)
 
@@ -36,6 +37,24 @@ def test_results_come_in_order_and_items_are_drawn_just_ahead(three_threads, loa
 def test_each_item_passes_through_the_stages_in_turn(three_threads, operations):
     with in_order([str, reversed, "".join], range(100), Workload(100, operations, 1)) as results:
         assert list(results) == [str(k)[::-1] for k in range(100)]
+
+
+@pytest.mark.parametrize(
+    ("allowed", "operations", "helped"), [(2, 1e6, 10), (1, 1e6, 0), (2, 9, 0)]
+)
+def test_small_tasks_get_a_head_start_from_a_spare_thread(monkeypatch, allowed, operations, helped):
+    monkeypatch.setattr(_threads, "allowed_threads", lambda: allowed)
+    helpers = []
+
+    def plan(chunk):
+        count = len(chunk)
+        return lambda: helpers.extend([threading.get_ident()] * count)
+
+    stages = HeadStart(plan, operations), str
+    with in_order(stages, range(10), Workload(10, 1e6, 1)) as results:
+        assert list(results) == [str(k) for k in range(10)]
+    assert len(helpers) == helped
+    assert threading.get_ident() not in helpers
 
 
 def test_only_large_tasks_that_fit_in_memory_leave_the_callers_thread(three_threads):
@@ -95,3 +114,35 @@ def test_seeded_results_do_not_depend_on_the_threads(monkeypatch, options):
         tables.append([fit.cv(seed=1).table, fit.bootstrap_df(40, seed=1).table])
     for serial, threaded in zip(*tables, strict=True):
         assert_close(threaded, serial, 1e-13)
+
+
+def no_thread(*_):
+    raise RuntimeError("can't start new thread")
+
+
+@pytest.mark.parametrize(
+    "start",
+    [_thread.start_new_thread, lambda job, _: job(), no_thread],
+    ids=["race", "all", "none"],
+)
+@pytest.mark.parametrize(
+    "options",
+    [
+        {},
+        {"type": "stagewise"},
+        {"max_steps": 60},
+        {"backward": True},
+        {"ridge": 0.1},
+        {"heredity": True, "type": "lar"},
+    ],
+    ids=str,
+)
+def test_results_do_not_depend_on_who_takes_the_steps(monkeypatch, diabetes, options, start):
+    """With this seed, one of the Lasso's folds ends on a QR factor."""
+    fit, tables, started = lars.fit("y ~ quad(.)", diabetes, **options), [], []
+    monkeypatch.setattr(_thread, "start_new_thread", lambda *job: started.append(1) or start(*job))
+    for n_threads in (1, 2):
+        monkeypatch.setattr(_threads, "allowed_threads", lambda n=n_threads: n)
+        tables.append(fit.cv(seed=0).table)
+    assert started
+    assert tables[0].equals(tables[1])
