@@ -10,12 +10,14 @@ import pytest
 from scipy import sparse
 from support import VARIANTS, assert_close, assert_same_path, gaussian, label
 from support.oracle import judge
+from threadpoolctl import threadpool_limits
 
 import lars
 from lars._base import _limits
 from lars._base._progress import Progress
 from lars._data import _root
 from lars._data._slots import Slots
+from lars._data._tiles import DenseMatrix
 from lars._linalg import _cholesky
 from lars._solver import _least_squares
 from lars._solver._working_set import WorkingSet
@@ -128,6 +130,29 @@ def test_a_nearly_centred_tall_matrix_is_read_in_place(order, use_gram):
     assert not fit._solution.scales.shift[:-1].any()
     assert_close(fit.beta, shifted.beta)
     assert_close(fit.cv(3, seed=0).table, shifted.cv(3, seed=0).table)
+
+
+@pytest.mark.parametrize("order", "CF")
+@pytest.mark.parametrize("count", [1, 2, 4, 5])
+def test_products_with_a_few_columns_cover_every_slab_of_a_large_matrix(order, count):
+    rng = np.random.default_rng(0)
+    x = rng.integers(-9, 9, (1100, 2003)).astype(float, order=order)  # whose products are exact
+    residuals, coef = (rng.integers(-9, 9, (side, count)).astype(float) for side in x.shape)
+    assert np.array_equal(DenseMatrix(x).correlate(residuals), x.T @ residuals)
+    assert np.array_equal(DenseMatrix(x).combine(coef), x @ coef)
+
+
+def test_a_tableau_of_several_large_tiles_gives_the_working_sets_path():
+    x, y = gaussian(1600, 1450)
+    fit = lars.lars(x, y, max_steps=200, use_gram=True)
+    assert_same_path(fit, lars.lars(x, y, max_steps=200, use_gram=False))
+
+
+def test_folds_of_a_tall_fit_keep_no_copy_of_their_training_rows():
+    x, y = gaussian(200_000, 3)
+    fit = lars.lars(x, y)
+    with threadpool_limits(1):
+        assert peak_memory(lambda: fit.cv(seed=0))[1] < 2 * y.nbytes
 
 
 def test_a_change_to_any_one_entry_is_noticed():
