@@ -55,7 +55,8 @@ def round_trip(fit: lars.LarsFit) -> lars.LarsFit:
 
 TASKS: dict[str, Callable[[str], Work]] = {
     "`lars.fit`": lambda formula: partial(lars.fit, formula, frame()),
-    "`cv`, ten folds": lambda formula: partial(fitted(formula).cv, seed=0),
+    "`lars.fit`, then `cv`": lambda formula: lambda: lars.fit(formula, frame()).cv(seed=0),
+    "`cv` alone, ten folds": lambda formula: partial(fitted(formula).cv, seed=0),
     "`predict` at one step": lambda formula: partial(fitted(formula).predict, frame(), step=50),
     "Pickle and unpickle": lambda formula: partial(round_trip, fitted(formula)),
     "Dask, ten partitions": dask_fit,
