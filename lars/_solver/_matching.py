@@ -77,11 +77,11 @@ def matching_steps(solution: Solution, share: float, wanted: Penalties) -> np.nd
     The split has a `share` of the data's weight, and so of its sums of squares.
     """
     factor = share / _growth(solution, share)
-    if wanted.is_late is None or solution.junction is None:
+    if solution.junction is None and solution.options.type != "stepwise":  # Lambda only falls.
         on_unit_scale = wanted.lambdas * (factor / (solution.y_length or 1))
         return first_reached(None, solution.path.lambdas, on_unit_scale, -solution.growth)
-    first, second = (stage.steps_at(wanted.lambdas * factor) for stage in _stages(solution))
-    return np.where(wanted.is_late, second, first)
+    steps = [stage.steps_at(wanted.lambdas * factor) for stage in _stages(solution)]
+    return steps[0] if wanted.is_late is None else np.where(wanted.is_late, steps[-1], steps[0])
 
 
 def lambda_grid(whole: Solution, n_points: int) -> np.ndarray:

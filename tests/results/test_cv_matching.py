@@ -9,6 +9,8 @@ from sklearn.model_selection import PredefinedSplit
 from support import assert_close, label
 
 import lars
+from lars._results._parts import Parts
+from lars._solver._matching import Penalties, matching_steps
 from lars._solver._matching import matching_steps, penalties_at
 from lars.sklearn import LarsRegressor
 
@@ -121,3 +123,14 @@ def test_sound_fractions_are_kept(n, p):
     for seed in range(3):
         fit = lars.lars(*three_effects(n, p, seed)[:2])
         pd.testing.assert_frame_equal(fit.cv(seed=0).table, fit.cv(mode="fraction", seed=0).table)
+
+
+@pytest.mark.parametrize("kind", ["lasso", "stepwise"])
+def test_a_path_matched_with_itself_keeps_its_places(diabetes, kind):
+    """A stepwise lambda can rise. Places where it is at no new low share one penalty."""
+    whole = Parts.of(lars.fit("y ~ quad(.)", diabetes, type=kind)).solution
+    lows = np.minimum.accumulate(whole.lambdas)
+    steps = np.flatnonzero(np.diff(lows) < 0) + 0.5
+    assert (kind == "stepwise") == (np.diff(whole.lambdas) > 0).any()
+    wanted = Penalties(np.interp(steps, np.arange(len(lows)), lows), None)
+    assert matching_steps(whole, 1.0, wanted) == pytest.approx(steps)
