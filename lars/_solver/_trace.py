@@ -16,7 +16,7 @@ from lars._solver._working_set import Screen, WorkingSet
 
 # Steps times columns squared between two pauses of the step loop: about a tenth of a second.
 _SWEEP_WORK, _QR_WORK = 1 << 30, 1 << 26
-_SMALL_PIECE = 1 << 21  # coefficients
+_SMALL_PIECE = 1 << 20  # coefficients
 
 
 def trace(
