@@ -16,7 +16,9 @@ from lars._solver._copies import find_copies
 from lars._solver._path import Knot, Path
 from lars._solver._working_set import Faults, Ranking, knots_right, slack_at, touches
 
-DEVIATION = 0.12  # the largest d, as a share of a typical bound
+# The largest d, as a share of a typical bound, at two numbers of rows. It falls between them, since
+# a check in full grows dearer than another anchor.
+DEVIATIONS, ROWS = (0.2, 0.12), (1000, 2000)
 LOOK_AHEAD = 8  # knots beyond a known fault at which further faults are of use
 
 
@@ -36,7 +38,8 @@ class ColumnScreen:
         # A column outside the model meets only the data's own rows of the residual.
         self._lengths = 1.0 if problem.ridge is None else np.sqrt(1 - problem.ridge + EPSILON)
         reaches = (weights / self._lengths)[self._eligible]
-        self._typical = np.median(reaches) if len(reaches) else 1.0
+        typical = np.median(reaches) if len(reaches) else 1.0
+        self._allowed = float(typical * np.interp(len(problem.table.y), ROWS, DEVIATIONS))
 
     def look_from(self, correlations: np.ndarray) -> None:
         self._latest = correlations
@@ -83,9 +86,7 @@ class ColumnScreen:
         """Return the outside columns that the anchors cannot clear; rank all by the last knot."""
         lambdas = piece.lambdas
         n_open = np.count_nonzero(lambdas)  # Only a last knot has lambda zero, and no theta.
-        anchors, deviation = _anchors(
-            residuals[:, :n_open] / lambdas[:n_open], DEVIATION * self._typical
-        )
+        anchors, deviation = _anchors(residuals[:, :n_open] / lambdas[:n_open], self._allowed)
         # The first knot's correlations are known from the round before.
         anchors = [*anchors[1:], *range(n_open, len(lambdas))]
         peak = self._size_of(self._latest) / lambdas[0] if n_open else np.zeros(self._problem.p)
