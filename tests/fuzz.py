@@ -14,7 +14,7 @@ from support.oracle import judge
 from support.term_oracle import TERM_FAMILIES, judge_hard_design
 
 import lars
-from lars._solver import _working_set
+from lars._solver import _start, _working_set
 
 
 def judge_path(x, y, options, caught):
@@ -43,6 +43,7 @@ def trials(n_problems, first_seed):
 def main(n_problems=100_000, first_seed=0):
     # Tiny working sets make these small problems take that route in earnest.
     _working_set.ROUND, _working_set.SPARE, _working_set.MOST = 3, 1, 2
+    _start.SETTLING_COLUMNS, _start.SETTLING_COST = 8, 0  # And the wider half settle when they can.
     tally = Counter()
     for kind, description, run in trials(n_problems, first_seed):
         with warnings.catch_warnings(record=True) as caught:

@@ -39,6 +39,10 @@ GRAM_INFLATION = 2e6
 # than pivoting. Past this variance inflation the product is refined.
 REFINED_INFLATION = 1e2
 
+# A move that is summed from stored regressions is solved afresh if the terms are this many times
+# as long as the sum, since their rounding errors would be too.
+SETTLED_GROWTH = 8
+
 # A term's basis comes from the Gram matrix while the inverse of its least eigenvalue is below this,
 # which leaves scores right to far less than SAME. Otherwise it comes from the rows.
 BASIS_INFLATION = 1e4

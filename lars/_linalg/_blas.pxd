@@ -1,6 +1,7 @@
 # Pass-by-value wrappers of SciPy's BLAS and LAPACK. Matrices are column-major, with leading
 # dimension `ld`; symmetric ones use their lower triangle.
 
+from libc.string cimport memset
 from scipy.linalg cimport cython_blas as blas
 from scipy.linalg cimport cython_lapack as lapack
 
@@ -42,6 +43,12 @@ cdef inline void trsv(char trans, int n, const double* r, int ld, double* x) noe
     """x = op(R)^-1 x, for an upper triangle R"""
     cdef int one = 1
     blas.dtrsv(b"U", &trans, b"N", &n, <double*>r, &ld, x, &one)
+
+
+cdef inline void trsm(int n, int k, const double* r, int ldr, double* b, int ldb) noexcept nogil:
+    """B = R^-1 B, for an upper triangle R and B of k columns"""
+    cdef double one = 1
+    blas.dtrsm(b"L", b"U", b"N", b"N", &n, &k, &one, <double*>r, &ldr, b, &ldb)
 
 
 cdef inline void syrk(char trans, int n, int k, double alpha, const double* a, int lda,
@@ -87,6 +94,30 @@ cdef inline void reflect(int m, int n, double* a, int ld, double* work) noexcept
     a[0] = top
     for i in range(1, m):
         a[i] = 0
+
+
+cdef inline void triangulate(int m, int n, double* a, int ld, int panel,
+                             double* work) noexcept nogil:
+    """Zero A below its diagonal by reflections, for m <= n. `work` holds (panel + 1) n numbers."""
+    cdef int j, info, room = panel * n
+    lapack.dgeqrf(&m, &n, a, &ld, work, work + m, &room, &info)
+    for j in range(m - 1):
+        memset(a + <Py_ssize_t>j * ld + j + 1, 0, (m - 1 - j) * sizeof(double))
+
+
+cdef inline void fold_rows(int m, int n, int others, double* r, double* b, int ld,
+                           double* work) noexcept nogil:
+    """Zero the m rows of B under a triangle R of n columns, by reflections of the `others` too.
+
+    `work` holds n (n + max(n, others)) numbers.
+    """
+    cdef int j, info, none = 0
+    cdef Py_ssize_t beside = <Py_ssize_t>n * ld
+    lapack.dtpqrt(&m, &n, &none, &n, r, &ld, b, &ld, work, &n, work + n * n, &info)
+    lapack.dtpmqrt(b"L", b"T", &m, &others, &n, &none, &n, b, &ld, work, &n, r + beside, &ld,
+                   b + beside, &ld, work + n * n, &info)
+    for j in range(n):
+        memset(b + <Py_ssize_t>j * ld, 0, m * sizeof(double))
 
 
 cdef inline void givens(double* pair, double* turn) noexcept nogil:

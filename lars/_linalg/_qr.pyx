@@ -33,25 +33,12 @@ cdef class QRTableau(Tableau):
     cost nothing to enter.
     """
 
-    cdef double[::1, :] factor
-    cdef Py_ssize_t[::1] order, place  # inverse permutations
-    cdef double[::1] h, work
-    cdef double* inflation  # per column, once it has been asked for
-    cdef double* turns      # the cosines and sines of a drop's rotations
-    cdef bint tracks_inflation
-    cdef int rows
-    cdef bint solved
-    cdef double residual  # length of the residual at the target, plus that of h
-
     def __init__(self, double[::1, :] factor, order):
         self.allocate(factor.shape[1] - 1)
         self.exact, self.inflation, self.turns = True, self.columns(1), self.columns(2)
         self.factor, self.rows = factor, factor.shape[0]
         self.order, self.place = np.array(order, np.intp), np.argsort(order)
         self.h, self.work = np.empty(self.size + 1), np.empty(self.size + 1)
-
-    cdef inline double* column(self, Py_ssize_t i) noexcept nogil:
-        return &self.factor[0, i]
 
     cdef double distance(self, Py_ssize_t i) noexcept nogil:
         cdef double* low = self.column(i) + self.rank
@@ -142,7 +129,7 @@ cdef class QRTableau(Tableau):
             trsv(b"T", k, self.column(0), self.rows, h)
         for i in range(k):
             self.work[i] = r[i] - h[i]
-        trsv(b"N", k, self.column(0), self.rows, &self.work[0])
+        self.substitute(&self.work[0])
         self.reach = 0
         for i in range(k):
             self.target[self.order[i]] = self.work[i]
@@ -153,6 +140,10 @@ cdef class QRTableau(Tableau):
                 self.target[self.order[i]] += dot(k, self.column(i), h)
         self.residual = self.distance(self.size) + sqrt(dot(k, h, h))
         self.solved = True
+
+    cdef void substitute(self, double* move) noexcept nogil:
+        """Turn r_top - h into the move."""
+        trsv(b"N", self.rank, self.column(0), self.rows, move)
 
     cdef void advance(self, double gone, double left) noexcept nogil:
         cdef int i

@@ -7,14 +7,19 @@ import numpy as np
 
 from lars._base._limits import require_square
 from lars._base._tolerances import EXACT, FIT_NOISE
-from lars._core import FREE, Stepper
+from lars._core import FREE, LASSO, Stepper
 from lars._data._problem import Columns, Remainder
 from lars._data._table import batches
 from lars._linalg._qr import QRTableau
+from lars._linalg._settling import SettlingTableau
 from lars._linalg._sweep import SweepTableau
 from lars._linalg._tableau import Tableau
 from lars._solver._families import Families
 from lars._solver._path import Knot, Path
+
+SETTLING_COLUMNS = 800  # With fewer, a QR factor is read too quickly for settling to pay.
+LOOSE = 0.12  # the share of the columns that are not settled, although active
+SETTLING_COST = 25  # in steps
 
 
 class Rules(NamedTuple):
@@ -31,11 +36,18 @@ def start_stepper(
     require_square(len(weights))
     remainder = data.remainder(knot.coef)
     if precise:
-        order = np.argsort(knot.signs == 0, kind="stable")
-        tableau: Tableau = QRTableau(data.root_at(order, knot.coef, remainder), order)
+        tableau: Tableau = _precise_tableau(data, rules, knot, remainder)
     else:
         tableau = SweepTableau(data.gram, remainder.correlations)
     return stepper_on(tableau, data, weights, rules, knot, remainder)
+
+
+def _precise_tableau(data: Columns, rules: Rules, knot: Knot, remainder: Remainder) -> QRTableau:
+    order = np.argsort(knot.signs == 0, kind="stable")
+    factor = data.root_at(order, knot.coef, remainder)
+    if rules.kind != LASSO or rules.backward or len(order) < SETTLING_COLUMNS:
+        return QRTableau(factor, order)
+    return SettlingTableau(factor, order, knot.coef, 1 + int(LOOSE * len(order)), SETTLING_COST)
 
 
 def stepper_on(
