@@ -12,6 +12,8 @@ from lars._data._root import root_of
 from lars._data._rounding import rounding_noise
 from lars._data._table import Matrix, Table, batches
 
+FEW_COLUMNS = 450  # whose sums of products stay in the cache
+
 
 class Scales(NamedTuple):
     """The means (shift + nudge) and centred lengths of [x y]. A constant has length zero."""
@@ -133,7 +135,7 @@ class Problem(Columns):
         self._sums = self._standardize(known)
 
     def _standardize(self, known: Sums | None) -> Sums | None:
-        """Find the scales and the unit columns' products. Return their sums, if all were formed."""
+        """Find the scales and the unit columns' products. Return their sums, if those are kept."""
         p, intercept = self.p, self.intercept
         self.of_x: dict[str, Any] = {}  # results that hold for every response
         self.max_rank = self.nobs - intercept
@@ -161,8 +163,9 @@ class Problem(Columns):
         self.max_error = PROMISED * greatest
         if sums is None:
             return None
-        self.gram = unit_gram(sums, nudge, length)
-        return Sums(shift, sums)
+        spent = known is None and not sums_serve_folds(len(self.table.y), p)
+        self.gram = unit_gram(sums, nudge, length, overwrite=spent)
+        return None if spent else Sums(shift, sums)
 
     def known_sums(self) -> Sums | None:
         """Return the sums of products, if that takes no pass over the rows."""
@@ -271,6 +274,11 @@ class Selection(Columns):
         if self._problem.with_gram:
             return self._problem.gram.T[np.ix_(self.columns, self.columns)].T
         return self.own_gram()
+
+
+def sums_serve_folds(n: int, p: int) -> bool:
+    """Wide folds are formed and scored from their rows, unless their sums stay in the cache."""
+    return p < max(n, FEW_COLUMNS)
 
 
 def cross_sums(table: Table, shift: np.ndarray) -> Sums:

@@ -4,13 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lars._data._problem import Problem, Scales, Sums, cross_sums
+from lars._data._problem import Problem, Scales, Sums, cross_sums, sums_serve_folds
 from lars._data._table import Table, batches, view
 from lars._solver._solution import Solution
 from lars._solver._squared_errors import squared_errors
-
-# Wide data is scored from its rows, unless its sums of products stay in the cache.
-FEW_COLUMNS = 450
 
 
 class HeldOut(NamedTuple):
@@ -21,7 +18,7 @@ class HeldOut(NamedTuple):
     @classmethod
     def beside(cls, problem: Problem, table: Table, divisor: float) -> "HeldOut":
         """Return the rows with their sums about a problem's shift, if its shape calls for them."""
-        by_sums = problem.with_gram and problem.p < max(len(problem.table.y), FEW_COLUMNS)
+        by_sums = problem.with_gram and sums_serve_folds(len(problem.table.y), problem.p)
         return cls(table, divisor, cross_sums(table, problem.scales.shift) if by_sums else None)
 
     def mean_errors(self, scales: Scales, solution: Solution, steps: np.ndarray) -> np.ndarray:

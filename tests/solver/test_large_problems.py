@@ -71,6 +71,13 @@ def test_x_is_not_copied(shape, share, order):
     assert peak_memory(lambda: lars.lars(x, y))[1] < share * x.nbytes
 
 
+def test_a_wide_gram_matrix_takes_the_room_of_its_sums():
+    x, y = gaussian(30, 590)
+    fit, peak = peak_memory(lambda: lars.lars(x, y, use_gram=True, max_steps=25))
+    assert peak < 2.5 * 8 * 590**2  # the Gram matrix and the tableau
+    assert_same_path(fit, lars.lars(x, y, use_gram=False, max_steps=25))
+
+
 def test_a_short_path_forms_no_gram_matrix_and_keeps_the_full_models_cp():
     x, y = gaussian(1200, 1000)
     fit, peak = peak_memory(lambda: lars.lars(x, y, max_steps=20))
