@@ -35,9 +35,11 @@ class Slots(Columns):
         n, size = self.matrix.shape
         products = np.empty((size, len(places)), order="F")
         for batch in batches(len(places), n, least=64):
-            products[:, batch] = self.matrix.correlate(
-                self.matrix.select(places[batch]).block(0, n)
-            )
+            new = self.matrix.select(places[batch]).block(0, n)
+            if self._copy is None:
+                products[:, batch] = self.matrix.correlate(new)
+            else:  # BLAS is a sixth quicker with the larger factor on the right.
+                products[:, batch] = view(new, None, None).correlate(self._copy[:, :size]).T
         if self.ridge is not None:
             products[places, np.arange(len(places))] += self.ridge[places]
         put_columns(self.gram, places, products)
