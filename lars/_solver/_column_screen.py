@@ -1,24 +1,21 @@
 """Prove that the columns outside a working set kept their bounds.
 
 Correlations are linear between knots, so a column that keeps its bound at two knots keeps it
-between them. Most knots need no pass over x either. With theta = residual / lambda, the bound is
-|z' theta| <= w; if theta lies within d of the chord between two anchor knots, then |z' theta| is at
-most d more than at the worse anchor. Only the columns that this cannot clear are checked in full.
+between them. Most knots need no pass over x either: `Chords` bounds the correlations there by those
+at a few anchors. Only the columns that this cannot clear are checked in full.
 """
 
 import numpy as np
-from scipy.linalg.blas import dger
 
 from lars._base._tolerances import EPSILON
 from lars._data._problem import Problem
 from lars._data._table import batches
+from lars._solver._chords import Chords
 from lars._solver._copies import find_copies
 from lars._solver._path import Knot, Path
 from lars._solver._working_set import Faults, Ranking, knots_right, slack_at, touches
 
-# The largest d, as a share of a typical bound, at two numbers of rows. It falls between them, since
-# a check in full grows dearer than another anchor.
-DEVIATIONS, ROWS = (0.2, 0.12), (1000, 2000)
+DEVIATION = 0.16  # the farthest that a knot lies from its chord, as a share of a typical bound
 LOOK_AHEAD = 8  # knots beyond a known fault at which further faults are of use
 
 
@@ -38,8 +35,7 @@ class ColumnScreen:
         # A column outside the model meets only the data's own rows of the residual.
         self._lengths = 1.0 if problem.ridge is None else np.sqrt(1 - problem.ridge + EPSILON)
         reaches = (weights / self._lengths)[self._eligible]
-        typical = np.median(reaches) if len(reaches) else 1.0
-        self._allowed = float(typical * np.interp(len(problem.table.y), ROWS, DEVIATIONS))
+        self._allowed = DEVIATION * (np.median(reaches) if len(reaches) else 1.0)
 
     def look_from(self, correlations: np.ndarray) -> None:
         self._latest = correlations
@@ -84,49 +80,26 @@ class ColumnScreen:
 
     def _suspects(self, piece: Path, residuals: np.ndarray, slack: np.ndarray) -> np.ndarray:
         """Return the outside columns that the anchors cannot clear; rank all by the last knot."""
-        lambdas = piece.lambdas
+        lambdas, p = piece.lambdas, self._problem.p
         n_open = np.count_nonzero(lambdas)  # Only a last knot has lambda zero, and no theta.
-        anchors, deviation = _anchors(residuals[:, :n_open] / lambdas[:n_open], self._allowed)
+        chords = Chords(np.asfortranarray(residuals), lambdas[:n_open], self._allowed)
+        limits = self._weights - 2 * (slack[:n_open] / lambdas[:n_open]).max(initial=0)
+        limits[piece.columns] = np.inf
         # The first knot's correlations are known from the round before.
-        anchors = [*anchors[1:], *range(n_open, len(lambdas))]
-        peak = self._size_of(self._latest) / lambdas[0] if n_open else np.zeros(self._problem.p)
-        for batch in batches(len(anchors), self._problem.p, least=16):
-            knots = anchors[batch]
-            correlations = self._problem.matrix.correlate(residuals[:, knots])
-            for k, size in zip(knots, map(self._size_of, correlations.T), strict=True):
-                if lambdas[k]:
-                    np.maximum(peak, size / lambdas[k], out=peak)
+        start, stops = 0, [*chords.anchors[1:], *range(n_open, len(lambdas))]
+        suspect, lengths = np.zeros(p, bool), np.broadcast_to(self._lengths, p)
+        for batch in batches(len(stops), p, least=16):
+            correlations = self._problem.matrix.correlate(residuals[:, stops[batch]])
+            for stop, after in zip(stops[batch], correlations.T, strict=True):
+                if lambdas[stop]:
+                    ends = start, stop, self._latest, after
+                    chords.mark_unclear(*ends, self._positive, lengths, limits, suspect)
                 else:
-                    peak[size > slack[k]] = np.inf
-            self._latest = correlations[:, -1].copy()
-        margin = deviation * self._lengths + 2 * (slack[:n_open] / lambdas[:n_open]).max(initial=0)
-        suspect = self._eligible & (peak + margin >= self._weights)
+                    suspect |= self._size_of(after) > slack[stop]
+                start, self._latest = stop, after
+            self._latest = self._latest.copy()  # which frees the rest of the batch
         suspect[piece.columns] = False
-        return np.flatnonzero(suspect)
+        return np.flatnonzero(suspect & self._eligible)
 
     def _size_of(self, correlations: np.ndarray) -> np.ndarray:
         return correlations if self._positive else np.abs(correlations)
-
-
-def _anchors(theta: np.ndarray, allowed: float) -> tuple[list[int], float]:
-    """Return knots whose chords stay within `allowed` of all knots, and the distance reached."""
-    last = theta.shape[1] - 1
-    anchors, worst = {0, last} if last >= 0 else set(), 0.0
-    spans = [(0, last)]
-    while spans:
-        start, stop = spans.pop()
-        if stop - start < 2:
-            continue
-        chord = theta[:, stop] - theta[:, start]
-        offsets = theta[:, start + 1 : stop] - theta[:, start, None]
-        length, along = np.square(chord).sum(), np.einsum("i,ij->j", chord, offsets)
-        share = (along / (length or 1)).clip(0, 1)
-        offsets = dger(-1.0, chord, share, a=offsets, overwrite_a=True)
-        distances = np.sqrt(np.einsum("ij,ij->j", offsets, offsets))
-        if distances.max() <= allowed:
-            worst = max(worst, distances.max())
-        else:
-            middle = start + 1 + int(distances.argmax())
-            anchors.add(middle)
-            spans += [(start, middle), (middle, stop)]
-    return sorted(anchors), worst
