@@ -10,8 +10,7 @@ from support import assert_close, label
 
 import lars
 from lars._results._parts import Parts
-from lars._solver._matching import Penalties, matching_steps
-from lars._solver._matching import matching_steps, penalties_at
+from lars._solver._matching import Penalties, matching_steps, penalties_at
 from lars.sklearn import LarsRegressor
 
 
