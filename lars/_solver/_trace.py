@@ -42,12 +42,12 @@ def trace(
     if not (problem.with_gram or rules.backward):
         working_set = WorkingSet(_screen(problem, weights, rules), problem, knot)
         rounds = Rounds(problem, weights, rules, record.steps_left)
-    precise = False
+    precise = on_all = False  # There is no way back to a set, whose screen has fallen behind.
     while True:
-        if working_set is None or working_set.would_take_all(knot, record.steps_left):
+        if working_set is None or on_all or working_set.would_take_all(knot, record.steps_left):
             if stepper is None:
                 stepper = stepper_on_all(problem, weights, rules, knot, record.steps_left, precise)
-            status, stepper = _run_on_all(stepper, precise, record), None
+            status, stepper, on_all = _run_on_all(stepper, precise, record), None, True
         else:
             status = _run_on_set(working_set, rounds, knot, precise, record)
         if status == FINISHED and not (rules.backward and record.any_penalized()):

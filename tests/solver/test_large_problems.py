@@ -20,6 +20,7 @@ from lars._data._slots import Slots
 from lars._data._tiles import DenseMatrix
 from lars._linalg import _cholesky
 from lars._solver import _least_squares
+from lars._solver._column_screen import ColumnScreen
 from lars._solver._working_set import WorkingSet
 
 
@@ -53,6 +54,22 @@ def test_a_working_set_that_misses_a_column_goes_back(variant, tiny_working_sets
     fit = lars.lars(x, y, use_gram=False, **variant)
     assert max(discarded) > 0
     assert_same_path(fit, lars.lars(x, y, use_gram=True, **variant))
+
+
+def test_each_round_is_checked_from_the_correlations_at_its_own_start(monkeypatch):
+    errors, faults = [], ColumnScreen.faults
+
+    def spy(self, piece, residuals):
+        true = self._problem.matrix.correlate(residuals[:, :1])[:, 0]
+        errors.append(np.abs(self._latest - true).max() / piece.lambdas[0])
+        return faults(self, piece, residuals)
+
+    monkeypatch.setattr(ColumnScreen, "faults", spy)
+    rng = np.random.default_rng(217)  # This path goes on to all columns, and then needs QR.
+    x = rng.normal(size=(345, 498)).cumsum(axis=1)
+    y = x[:, :10] @ rng.normal(size=10) + rng.normal(size=345)
+    lars.lars(x, y, use_gram=False, type="stagewise", max_steps=488)
+    assert max(errors) < 1e-6
 
 
 def peak_memory(work):
