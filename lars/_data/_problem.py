@@ -277,7 +277,10 @@ class Selection(Columns):
 
 
 def sums_serve_folds(n: int, p: int) -> bool:
-    """Wide folds are formed and scored from their rows, unless their sums stay in the cache."""
+    """Tell whether folds are formed and scored from sums of products, which must then be kept.
+
+    Wide folds use their rows instead, unless their sums stay in the cache.
+    """
     return p < max(n, FEW_COLUMNS)
 
 

@@ -7,8 +7,8 @@ those with the least coefficients. These loose columns are put behind the others
     0    R_2   r_2
 
 With the regressions [B b] = R_1^-1 [M_12 r_1], the move is w = R_2^-1 r_2 for the loose columns
-and b - B w for the settled ones. If a settled column leaves after all, the columns are settled
-anew. So a wrong guess costs only time.
+and b - B w for the settled ones. If a settled column leaves after all, the steps read all of R
+until the columns are settled anew. So a wrong guess costs only time.
 """
 
 from libc.float cimport DBL_MAX
@@ -41,7 +41,7 @@ cdef class SettlingTableau(QRTableau):
     cdef double[::1, :] regressions  # [B b], and room for the loose columns while they are moved
     cdef Py_ssize_t[::1] members     # the column that each of B's belongs to
     cdef Py_ssize_t[::1] source      # for each place, the place that it was filled from
-    cdef Py_ssize_t[::1] loose       # the loose columns' former places, from last to leave to first
+    cdef Py_ssize_t[::1] loose       # the loose columns, by falling size of coefficient
     cdef int n_loose, n_settled, cost
     cdef double left     # the share of r_1 that is left since b was found
     cdef double savings  # in steps on all of R
@@ -120,7 +120,7 @@ cdef class SettlingTableau(QRTableau):
             for i in range(self.rank):
                 if sizes[i] < sizes[least]:
                     least = i
-            self.loose[self.n_loose - 1 - k], sizes[least] = least, INFINITY
+            self.loose[self.n_loose - 1 - k], sizes[least] = self.order[least], INFINITY
         for i in range(self.rank):
             if sizes[i] < INFINITY:
                 self.source[n_kept] = i
@@ -134,8 +134,8 @@ cdef class SettlingTableau(QRTableau):
         cdef int i, k = self.rank
         cdef double* spare = &self.work[0]
         for i in range(self.n_loose):
-            memcpy(&self.regressions[0, i], self.column(self.loose[i]), k * sizeof(double))
-            self.loose[i] = self.order[self.loose[i]]
+            memcpy(&self.regressions[0, i], self.column(self.place[self.loose[i]]),
+                   k * sizeof(double))
         for i in range(s):
             if self.source[i] > i:
                 self.gather(self.column(self.source[i]), self.column(i), 0, i + 1)

@@ -16,8 +16,8 @@ from lars._solver._working_set import Screen, WorkingSet
 
 # Steps times columns squared between two pauses of the step loop: about a tenth of a second.
 _SWEEP_WORK, _QR_WORK = 1 << 30, 1 << 26
-# Coefficients. glibc keeps freed memory up to twice the largest block. With less room than this it
-# gives back a fit of 1,000 columns each time, and repeated fits take twice as long.
+# Coefficients to reserve for a piece. glibc keeps freed memory up to twice its largest block, so
+# with fewer, each fit of 1,000 columns must get its memory anew and takes twice as long.
 _SMALL_PIECE = 3 << 20
 
 
