@@ -84,8 +84,10 @@ def unit_gram(products, const double[::1] nudge, const double[::1] length, bint 
     cdef Py_ssize_t i, j, p = length.shape[0] - 1
     cdef double total
     cdef const double[::1, :] sums = products
-    room = products.ravel("F")[:p * p] if overwrite else np.zeros(p * p)
-    out = room.reshape((p, p), order="F")
+    if overwrite:
+        out = products.ravel("F")[:p * p].reshape((p, p), order="F")
+    else:
+        out = np.zeros((p, p), order="F")
     cdef double[::1, :] gram = out
     cdef double[::1] scale = np.empty(p)
     with nogil:
