@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from formulaic import model_matrix
-from timing import Work, best_time, duration, megabytes, peak_bytes, print_table, shape
+from timing import TURNS, Work, best_time, duration, megabytes, peak_bytes, print_table, shape
 from workloads import WORKLOADS, Arrays, synthetic
 
 import lars
@@ -42,7 +42,8 @@ def growth(arrays: Arrays) -> list[str]:
 
 
 def compare(work: Work, against: str, baseline: Work) -> list[str]:
-    ours, theirs = timed(work)[0], timed(baseline)[0]
+    turns = [(timed(work)[0], timed(baseline)[0]) for _ in range(TURNS)]
+    ours, theirs = np.min(turns, axis=0)
     return [duration(ours), against, duration(theirs), f"{ours / theirs:.3g}"]
 
 

@@ -13,13 +13,12 @@ from pathlib import Path
 import numpy as np
 from adapters import glmnet
 from contender import LIMIT, Report, kernels, run
-from timing import duration, print_row, wanted
+from timing import TURNS, duration, print_row, wanted
 from workloads import WORKLOADS
 
 EXACT_PEERS = {"scikit-learn": "scikit_learn", "SPAMS": "spams_lasso"}
 CORES = os.cpu_count() or 1
 QUICK = 3  # seconds: in a shorter run, threads may cost more than they gain
-TURNS = 2  # that lars and LS take, since a shared machine's speed drifts
 
 Race = dict[str, Report]
 

@@ -9,6 +9,8 @@ from typing import Any
 
 Work = Callable[[], Any]
 
+TURNS = 2  # that the two sides of a ratio take, since a shared machine's speed drifts
+
 
 def best_time(work: Work, budget: float = 1.0) -> tuple[float, Any]:
     """Return the least time of as many runs as fit in `budget` seconds, and the result.
