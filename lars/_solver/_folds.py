@@ -98,7 +98,7 @@ def cross_validated(folds: Folds, whole: Solution, request: Request) -> Curve:
 
 def _map_trials(folds: Folds, whole: Solution, score: Callable[[Trial], Score]) -> list[Score]:
     head_start = HeadStart(_job_of_steps, steps_ahead(folds.problem, whole))
-    stages = folds.fold, partial(_pose, whole.options), head_start, _finish, score
+    stages = folds.fold, partial(_pose, whole.options), head_start, lambda r: score(_finish(r))
     first = folds.splits[0]
     rows_read = sum(len(folds.rows(cells)) for cells in first if cells is not None)
     scores, load = [], refit_workload(folds.problem, whole, len(folds.splits), rows_read)
@@ -128,8 +128,8 @@ def _pose(options: Options, fold: Fold) -> _Refit:
 
 
 def _job_of_steps(refits: list[_Refit]) -> Callable[[], None]:
-    """Return the job of taking their steps. It starts from the last, to meet the caller once."""
-    steppers = [refit.procedure.first_stepper() for refit in reversed(refits)]
+    """Return the job of taking their steps, but for the first, with which the caller starts."""
+    steppers = [refit.procedure.first_stepper() for refit in refits[1:]]
     return partial(run_ahead, tuple(stepper for stepper in steppers if stepper is not None))
 
 
