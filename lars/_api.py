@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from lars._base._options import Options, check_grouping, check_options, flag
+from lars._base._options import DEFAULTS, Options, check_grouping, check_options, flag
 from lars._base._progress import Progress
 from lars._base._spelling import explains_keywords, refuse_swapped_call
 from lars._base._warnings import warn
@@ -28,8 +28,6 @@ from lars._sources._inputs import (
     shared_index,
 )
 
-_DEFAULTS = Options()
-
 
 @explains_keywords
 def fit(
@@ -45,7 +43,7 @@ def fit(
     sigma2: float | str | None = None,
     weights: Any = None,
     penalty_factor: Any = None,
-    ridge: float = 0.0,
+    ridge: float = DEFAULTS.ridge,
     group: Any = None,
     use_gram: bool | None = None,
     trace: bool = False,
@@ -149,7 +147,7 @@ def lars(
     sigma2: float | str | None = None,
     weights: Any = None,
     penalty_factor: Any = None,
-    ridge: float = 0.0,
+    ridge: float = DEFAULTS.ridge,
     group: Any = None,
     use_gram: bool | None = None,
     trace: bool = False,
@@ -291,9 +289,8 @@ def _fit(data: Dataset, options: Options, penalty_factor: Any, call: str, trace:
 
 def _call(start: str, options: Options, penalty_factor: Any, extras: dict[str, Any]) -> str:
     """Spell the call with the options that differ from their defaults."""
-    # The loop costs 2% of a small fit. Comparing tuples would take main_effects_first=0 for False.
-    if options != _DEFAULTS or options.main_effects_first is not False:
-        for name, value, default in zip(Options._fields, options, _DEFAULTS, strict=True):
+    if options is not DEFAULTS:  # The loop costs 2% of a small fit.
+        for name, value, default in zip(Options._fields, options, DEFAULTS, strict=True):
             if value != default or type(value) is not type(default):
                 start += f", {name}={value!r}"
     for name, value in (*extras.items(), ("penalty_factor", penalty_factor)):

@@ -38,10 +38,15 @@ class Options(NamedTuple):
     margins: tuple[tuple[int, ...], ...] = ()
 
 
+DEFAULTS = Options()
+
+
 def check_options(**given: Any) -> Options:
     """Return the options that a caller gave by name, each checked alone and then together."""
     defaults = Options._field_defaults
     changed = [name for name, value in given.items() if value is not defaults[name]]
+    if not changed:
+        return DEFAULTS
     options = Options(**{name: _CHECKS[name](given[name], name) for name in changed})
     if options.positive and options.type in ("lar", "stepwise"):
         raise ValueError(

@@ -3,6 +3,8 @@
 from libc.math cimport fabs, sqrt
 from libc.string cimport memset
 
+from lars._linalg._scratch cimport Scratch, release, take
+
 import numpy as np
 
 from lars._base import _tolerances
@@ -89,7 +91,9 @@ def unit_gram(products, const double[::1] nudge, const double[::1] length, bint 
     else:
         out = np.zeros((p, p), order="F")
     cdef double[::1, :] gram = out
-    cdef double[::1] scale = np.empty(p)
+    cdef Scratch scratch
+    scratch.count = 0
+    cdef double* scale = <double*>take(&scratch, p + 1, sizeof(double))
     with nogil:
         for j in range(p):
             scale[j] = 1 / length[j] if length[j] else 0
@@ -99,4 +103,5 @@ def unit_gram(products, const double[::1] nudge, const double[::1] length, bint 
                 memset(&gram[0, j], 0, j * sizeof(double))
             for i in range(j, p):
                 gram[i, j] = (sums[i, j] - nudge[i] * total) * scale[i] * scale[j]
+    release(&scratch)
     return out

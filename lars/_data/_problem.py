@@ -164,7 +164,7 @@ class Problem(Columns):
         if sums is None:
             return None
         spent = known is None and not sums_serve_folds(len(self.table.y), p)
-        self.gram = unit_gram(sums, nudge, length, overwrite=spent)
+        self.gram = unit_gram(sums, nudge, length, spent)
         return None if spent else Sums(shift, sums)
 
     def known_sums(self) -> Sums | None:
@@ -281,7 +281,7 @@ def sums_serve_folds(n: int, p: int) -> bool:
 
     Wide folds use their rows instead, unless their sums stay in the cache.
     """
-    return p < max(n, FEW_COLUMNS)
+    return p < FEW_COLUMNS or p < n
 
 
 def cross_sums(table: Table, shift: np.ndarray) -> Sums:
