@@ -1,17 +1,22 @@
 """A hash that tells whether an array has changed, at the speed of reading it."""
 
-from libc.stdint cimport uint64_t
+from libc.stdint cimport int64_t, uint64_t
+from libc.string cimport memset
+
+
+cdef extern from "_checksum_loops.h" nogil:
+    enum: LANES
+    void absorb_bits(int64_t, const uint64_t*, uint64_t*)
 
 cdef enum:
-    LANES = 8       # independent states: a pair for each stream, to fill a vector register
-    STREAMS = 4     # places read at once, which keeps more of the memory's pipeline full
-    BLOCK = 65536   # entries of a strided array that are copied at a time
+    BLOCK = 65536  # entries of a strided array that are copied at a time
 
 
 def checksum(x):
     """Each state passes through a bijection per entry, so no single change can go unseen."""
-    cdef uint64_t[LANES] state = [0, 0, 0, 0, 0, 0, 0, 0]
+    cdef uint64_t[LANES] state
     cdef Py_ssize_t start, height
+    memset(state, 0, sizeof(state))
     if x.flags.forc:
         absorb(x.ravel("K"), state)
     else:
@@ -22,25 +27,6 @@ def checksum(x):
 
 
 cdef void absorb(const double[::1] values, uint64_t* state) noexcept:
-    cdef Py_ssize_t i, k, n = values.shape[0], run = n // LANES * 2
-    cdef const uint64_t* bits
-    cdef uint64_t[LANES] lanes
-    if not n:
-        return
-    with nogil:
-        bits = <const uint64_t*>&values[0]
-        for k in range(LANES):
-            lanes[k] = state[k]
-        for i in range(n // LANES):
-            for k in range(STREAMS):
-                lanes[2 * k] = mix(lanes[2 * k] + bits[k * run + 2 * i])
-                lanes[2 * k + 1] = mix(lanes[2 * k + 1] + bits[k * run + 2 * i + 1])
-        for k in range(LANES):
-            state[k] = lanes[k]
-        for k in range(n % LANES):
-            state[k] = mix(state[k] + bits[n - 1 - k])
-
-
-cdef inline uint64_t mix(uint64_t a) noexcept nogil:
-    a ^= a >> 29
-    return a + (a << 17)
+    if values.shape[0]:
+        with nogil:
+            absorb_bits(values.shape[0], <const uint64_t*>&values[0], state)
