@@ -153,6 +153,8 @@ class Problem(Columns):
                 self._require_constant(np.array(extreme), shift)
             if not cancelled:
                 break
+            if known is not None:  # Nudges may never reach a constant that the rows give exactly.
+                return self._standardize(None)
             shift, sums = shift.copy(), None
             shift[cancelled] += nudge[cancelled]
         if faint and len(noise := rounding_noise(self.table, faint)):

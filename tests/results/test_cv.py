@@ -75,6 +75,19 @@ def test_wide_folds_with_a_gram_matrix_equal_refits(weighted):
     assert_close(fit.cv(labels, index=index).table["CV"], np.mean(errors, axis=0))
 
 
+@pytest.mark.parametrize("constant", [0, 1e-200, 0.1])
+@pytest.mark.parametrize("seed", [121, 314, 636, 741])  # On zeros, nudges of the centre miss zero.
+def test_a_column_may_be_any_constant_in_a_training_set(constant, seed):
+    rng = np.random.default_rng(seed)
+    x, y, labels = rng.standard_normal((30, 3)), rng.standard_normal(30), np.arange(30) % 3
+    x[:, 2] = constant
+    x[labels == 0, 2] = rng.uniform(1, 2, 10)
+    data = pd.DataFrame(x, columns=list("abc")).assign(y=y, w=rng.uniform(0.1, 3, 30))
+    formula, index = "y ~ a + b + c", [0.3, 1]
+    cv = lars.fit(formula, data, weights="w").cv(labels, index=index)
+    assert_close(cv.table["CV"], by_hand(formula, data, labels, index, weights="w"))
+
+
 def test_tiny_errors_keep_their_digits():
     x, noise = gaussian(60, 3)
     y = x @ [1, 2, 3] + 1e-7 * noise
