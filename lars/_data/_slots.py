@@ -33,7 +33,7 @@ class Slots(Columns):
         """Put columns in some slots, old ones or the next new ones. Return their Gram columns."""
         self._hold(places, columns)
         n, size = self.matrix.shape
-        products = np.empty((size, len(places)), order="F")
+        products = np.empty((size, len(places)))
         for batch in batches(len(places), n, least=64):
             new = self.matrix.select(places[batch]).block(0, n)
             if self._copy is None:

@@ -34,9 +34,9 @@ cdef inline void symv(int n, double alpha, const double* a, int ld, const double
 
 cdef inline void symm(int n, int k, double alpha, const double* a, int lda, const double* b,
                       double* c) noexcept nogil:
-    """C += alpha A B, for B and C of k columns"""
+    """C += alpha B A, for B and C of k rows. OpenBLAS takes a quarter longer over A B."""
     cdef double keep = 1
-    blas.dsymm(b"L", b"L", &n, &k, &alpha, <double*>a, &lda, <double*>b, &n, &keep, c, &n)
+    blas.dsymm(b"R", b"L", &k, &n, &alpha, <double*>a, &lda, <double*>b, &k, &keep, c, &k)
 
 
 cdef inline void trsv(char trans, int n, const double* r, int ld, double* x) noexcept nogil:

@@ -49,16 +49,12 @@ cdef inline int block(int size) noexcept nogil:
 
 
 cpdef void put_columns(double[::1, :] lower, const Py_ssize_t[::1] places,
-                       const double[::1, :] columns) noexcept nogil:
+                       const double[:, ::1] columns) noexcept nogil:
     """Put columns in some places of a symmetric matrix, of which only the lower triangle counts."""
-    cdef Py_ssize_t j, k, size = columns.shape[0]
-    for k in range(places.shape[0]):
-        j = places[k]
-        memcpy(&lower[j, j], &columns[j, k], (size - j) * sizeof(double))
-    for j in range(size):
+    cdef Py_ssize_t j, k
+    for j in range(columns.shape[0]):
         for k in range(places.shape[0]):
-            if places[k] > j:
-                lower[places[k], j] = columns[j, k]
+            lower[max(j, places[k]), min(j, places[k])] = columns[j, k]
 
 
 cdef class SweepTableau(Tableau):
@@ -108,17 +104,18 @@ cdef class SweepTableau(Tableau):
                     safe = safe and self.standing(j) == INDEPENDENT and self.enter(j, 0)
         return safe
 
-    def carry_over(self, const Py_ssize_t[::1] places, const double[::1, :] products,
+    def carry_over(self, const Py_ssize_t[::1] places, const double[:, ::1] products,
                    const double[::1] correlations):
         """Put new columns in inactive or further places, and start from fresh correlations.
 
-        `products` has the Gram matrix's columns for those places.
+        `products` has the Gram matrix's columns for those places. They and the columns made from
+        them are in row-major order, so BLAS sees their transposes.
         """
         cdef int i, j, k, size = products.shape[0], count = places.shape[0]
         cdef double[::1, :] swept = self.swept
-        cdef double[::1, :] rest = np.empty((size, count + 1), order="F")
-        cdef double[::1, :] given = np.empty((size, count + 1), order="F")
-        cdef double[::1, :] taken = np.zeros((size, count + 1), order="F")
+        cdef double[:, ::1] rest = np.empty((size, count + 1))
+        cdef double[:, ::1] given = np.empty((size, count + 1))
+        cdef double[:, ::1] taken = np.zeros((size, count + 1))
         cdef double[::1, :] corner = np.zeros((count + 1, count + 1), order="F")
         rest[:, :count] = products
         rest[:, count] = correlations
@@ -131,15 +128,15 @@ cdef class SweepTableau(Tableau):
                 swept[j, j] = self.diagonal[j]
             self.add_swept(rest, given, taken)
             if self.inflation > REFINED_INFLATION:  # One round of iterative refinement.
-                for k in range(count + 1):
-                    for i in range(size):
+                for i in range(size):
+                    for k in range(count + 1):
                         taken[i, k] *= self.active[i]
                 symm(size, count + 1, -1, &self.gram[0, 0], self.gram.shape[0], &taken[0, 0],
                      &rest[0, 0])
                 self.add_swept(rest, given, taken)
             # The rows of S for the new places were stale, and are the new columns themselves.
-            gemm(b"T", b"N", count, count + 1, size, &taken[0, 0], size, &given[0, 0], size,
-                 &corner[0, 0], count + 1)
+            gemm(b"N", b"T", count, count + 1, size, &taken[0, 0], count + 1, &given[0, 0],
+                 count + 1, &corner[0, 0], count + 1)
             for k in range(count + 1):
                 for i in range(count):
                     taken[places[i], k] = rest[places[i], k] + corner[i, k]
@@ -152,12 +149,12 @@ cdef class SweepTableau(Tableau):
                 self.reach += self.active[j] * fabs(self.target[j])
         self.correlations = correlations
 
-    cdef void add_swept(self, double[::1, :] columns, double[::1, :] given,
-                        double[::1, :] total) noexcept nogil:
+    cdef void add_swept(self, double[:, ::1] columns, double[:, ::1] given,
+                        double[:, ::1] total) noexcept nogil:
         """A column g sweeps to g_N - S g_A, each part padded by zeros. `given` is set to -g_A."""
         cdef int i, k
-        for k in range(columns.shape[1]):
-            for i in range(columns.shape[0]):
+        for i in range(columns.shape[0]):
+            for k in range(columns.shape[1]):
                 given[i, k] = -columns[i, k] * self.active[i]
                 total[i, k] += columns[i, k] + given[i, k]
         symm(columns.shape[0], columns.shape[1], 1, &self.swept[0, 0], self.ld, &given[0, 0],
