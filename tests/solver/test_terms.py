@@ -10,7 +10,13 @@ import pytest
 from scipy import sparse
 from support import assert_close, assert_same_path, cases, frame, gaussian
 from support.designs import FAMILIES, problem
-from support.term_oracle import TERM_FAMILIES, judge_hard_design, judge_terms, terms_and_margins
+from support.term_oracle import (
+    TERM_FAMILIES,
+    judge_hard_design,
+    judge_terms,
+    nested,
+    terms_and_margins,
+)
 
 import lars
 
@@ -47,6 +53,10 @@ def test_the_path_is_the_stored_one(case, use_gram, tiny_working_sets):
 def test_hard_designs_follow_the_definition(family, tiny_working_sets):
     for seed in range(8):
         judge_hard_design(family, seed)
+
+
+def test_a_term_enters_once_at_a_tiny_lambda():
+    judge_hard_design(nested, 9180)  # Its last term enters at 3e-10 of the first lambda.
 
 
 @pytest.mark.parametrize("family", FAMILIES, ids=lambda family: family.__name__)

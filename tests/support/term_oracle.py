@@ -53,8 +53,9 @@ def term_path(x, y, terms, margins=None, factors=None, **scaling):
     fit, rounding = model @ (model.T @ y), 1e-11 * np.linalg.norm(y)
     lambda_ = max(scores(y - fit), default=0)
     fits, lambdas, ranks = [fit], [lambda_ * (lambda_ > rounding)], [model.shape[1]]
+    blur = 16 * np.finfo(float).eps * np.linalg.norm(y)  # of a score, however small lambda is
     while lambdas[-1]:
-        while (top := max(now := scores(y - fit), default=0)) >= lambda_ * (1 - TIE):
+        while (top := max(now := scores(y - fit), default=0)) >= lambda_ * (1 - TIE) - blur:
             family, _, q = list(candidates())[np.argmax(np.array(now) >= top * (1 - TIE))]
             model = np.hstack([model, _beyond(model, q)])
             waiting = [t for t in waiting if t not in family]
