@@ -155,8 +155,8 @@ class Problem(Columns):
                 break
             if known is not None:  # Nudges may never reach a constant that the rows give exactly.
                 return self._standardize(None)
-            shift, sums = shift.copy(), None
             shift[cancelled] += nudge[cancelled]
+            sums = None
         if faint and len(noise := rounding_noise(self.table, faint)):
             length[noise] = 0
             self.xty *= (length[:-1] > 0) & (length[-1] > 0)
