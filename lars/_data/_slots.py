@@ -6,7 +6,7 @@ import numpy as np
 
 from lars._data._problem import Columns, Problem
 from lars._data._table import batches, view
-from lars._linalg._sweep import put_columns
+from lars._linalg._symmetric import put_columns
 
 COPY_ROWS = 8  # per slot; with no more rows than that, dense columns are kept side by side
 

@@ -14,6 +14,7 @@ from libc.math cimport INFINITY, fabs, sqrt
 from libc.string cimport memcpy
 
 from lars._linalg._blas cimport gemm, symm, symv, tiled_syrk
+from lars._linalg._symmetric cimport put_columns
 from lars._linalg._tableau cimport COLLINEAR, DOUBTFUL, INDEPENDENT, Standing, Tableau
 
 import numpy as np
@@ -46,15 +47,6 @@ cdef enum:
 cdef inline int block(int size) noexcept nogil:
     """How many updates are held. More of them suit BLAS, but make each pivot read more."""
     return min(32 if size <= ONE_CORE else 48 if size <= WIDEST else 64, 16 + size // 8)
-
-
-cpdef void put_columns(double[::1, :] lower, const Py_ssize_t[::1] places,
-                       const double[:, ::1] columns) noexcept nogil:
-    """Put columns in some places of a symmetric matrix, of which only the lower triangle counts."""
-    cdef Py_ssize_t j, k
-    for j in range(columns.shape[0]):
-        for k in range(places.shape[0]):
-            lower[max(j, places[k]), min(j, places[k])] = columns[j, k]
 
 
 cdef class SweepTableau(Tableau):

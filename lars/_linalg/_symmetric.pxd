@@ -1,0 +1,2 @@
+cpdef void put_columns(double[::1, :] lower, const Py_ssize_t[::1] places,
+                       const double[:, ::1] columns) noexcept nogil

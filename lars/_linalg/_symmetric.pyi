@@ -1,0 +1,3 @@
+import numpy as np
+
+def put_columns(lower: np.ndarray, places: np.ndarray, columns: np.ndarray) -> None: ...
