@@ -115,10 +115,14 @@ class Columns:
         if isinstance(self.matrix, CodedMatrix):
             blocks = self.matrix.condensed(residual.reshape(n, 1))
             return root_of(block[:, np.append(order, p)] for block in blocks)
-        return root_of(
-            np.column_stack([self.matrix.block(rows.start, rows.stop).T[order].T, residual[rows]])
-            for rows in batches(n, p, least=2 * p)
-        )
+        return root_of(self._beside(rows, order, residual) for rows in batches(n, p, least=2 * p))
+
+    def _beside(self, rows: slice, order: np.ndarray, residual: np.ndarray) -> np.ndarray:
+        """Return some rows of [Z[:, order] residual], in column-major order."""
+        block = np.empty((rows.stop - rows.start, len(order) + 1), order="F")
+        block[:, np.argsort(order)] = self.matrix.block(rows.start, rows.stop)
+        block[:, -1] = residual[rows].ravel()
+        return block
 
 
 class Problem(Columns):

@@ -35,7 +35,8 @@ def _triangle(rest: np.ndarray) -> np.ndarray:
         together = min(width, TOGETHER, 8 + width // 8)
         panel, turns, _ = dgeqrt(together, rest[:, :width], overwrite_a=True)
         rows = slice(done, done := done + width)
-        root[rows, rows] = np.tril(panel[:width].T).T
+        for j, column in enumerate(root[rows, rows].T):  # `triu` would copy the panel twice
+            column[: j + 1] = panel[: j + 1, j]
         if done < root.shape[1]:
             rest = dgemqrt(panel, turns, rest[:, width:], trans="T", overwrite_c=True)[0]
             root[rows, done:], rest = rest[:width], rest[width:]
