@@ -31,7 +31,7 @@ class Slots(Columns):
 
     def residuals(self, coef: np.ndarray) -> np.ndarray:
         """Beyond the leading slots, read only those that the coefficients use."""
-        if self._copy is None:
+        if self._copy is None or self._n_leading == len(self.columns):
             return super().residuals(coef)
         leading = slice(self._n_leading)
         others = leading.stop + np.flatnonzero(coef[:, leading.stop :].any(axis=0))
