@@ -96,10 +96,11 @@ class CodedMatrix:
             if means.any():
                 totals += np.einsum("i,ij->j", ones[rows], np.hstack([tile, more]))
         between = self.coded.coding.T @ by_cell - np.outer(means, totals)
+        crossed = self.coded.own_products(crossed)
         sums = np.empty((len(is_coded),) * 2, order="F")
         sums[np.ix_(others, others)] = among_others
         sums[np.ix_(coded, others)], sums[np.ix_(others, coded)] = between, between.T
-        sums[np.ix_(coded, coded)] = self.coded.own_products(crossed)
+        sums[np.ix_(coded, coded)] = crossed
         return sums
 
     def condensed(self, extra: np.ndarray) -> Iterator[np.ndarray]:

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from lars._base._tolerances import CENTRING_CANCELLED
+from lars._data._table import batches
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,17 +96,26 @@ class SparseMatrix:
     def cross_products(self, extra: np.ndarray) -> np.ndarray:
         p = self.shape[1]
         sums = np.zeros((p + extra.shape[1],) * 2, order="F")
-        sums[:p, :p] = self.own_products((self.entries.T @ self.entries).toarray())
+        sums[:p, :p] = self.own_products((self.entries.T @ self.entries).toarray("C"))
         sums[p:, :p] = self.correlate(extra).T
         sums[p:, p:] = np.einsum("ij,ik->jk", extra, extra)
         return sums
 
     def own_products(self, of_entries: np.ndarray) -> np.ndarray:
-        """Return Z' Z, from the cross-products of `entries`."""
-        products = self.coding.T @ (self.coding.T @ of_entries).T
-        if self.means.any():
-            half = self.coding.T @ (self.entries.T @ self.ones) - self._weight / 2 * self.means
-            products -= np.outer(half, self.means) + np.outer(self.means, half)
+        """Return Z' Z, with no other array of its size.
+
+        `of_entries` holds their cross-products in row-major order, or SciPy would copy it.
+        """
+        p, is_centred, decoding = self.shape[1], self.means.any(), self.coding.T
+        products = np.empty((p, p), order="F")
+        if is_centred:
+            half = decoding @ (self.entries.T @ self.ones) - self._weight / 2 * self.means
+        for part in batches(p, 4 * len(of_entries), least=64):
+            some = decoding if part == slice(0, p) else decoding[part]
+            block = decoding @ (some @ of_entries).T
+            if is_centred:
+                block -= np.outer(half, self.means[part]) + np.outer(self.means, half[part])
+            products[:, part] = block
         return products
 
     def correlate(self, residuals: np.ndarray) -> np.ndarray:

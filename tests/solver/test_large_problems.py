@@ -3,12 +3,11 @@
 import _thread
 import subprocess
 import sys
-import tracemalloc
 
 import numpy as np
 import pytest
 from scipy import sparse
-from support import VARIANTS, assert_close, assert_same_path, gaussian, label
+from support import VARIANTS, assert_close, assert_same_path, gaussian, label, peak_memory
 from support.oracle import judge
 from threadpoolctl import threadpool_limits
 
@@ -70,14 +69,6 @@ def test_each_round_is_checked_from_the_correlations_at_its_own_start(monkeypatc
     y = x[:, :10] @ rng.normal(size=10) + rng.normal(size=345)
     lars.lars(x, y, use_gram=False, type="stagewise", max_steps=488)
     assert max(errors) < 1e-6
-
-
-def peak_memory(work):
-    tracemalloc.start()
-    try:
-        return work(), tracemalloc.get_traced_memory()[1]
-    finally:
-        tracemalloc.stop()
 
 
 @pytest.mark.parametrize("order", "CF")

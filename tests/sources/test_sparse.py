@@ -2,9 +2,10 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import sparse
-from support import WITH_HYBRID, assert_close, assert_same_path, gaussian, label
+from support import WITH_HYBRID, assert_close, assert_same_path, gaussian, label, peak_memory
 
 import lars
+from lars._data._table import view
 
 
 def thin(n, p):
@@ -76,3 +77,13 @@ def test_a_repeated_name_in_a_frame_of_sparse_dtype_is_refused():
     stored = pd.DataFrame(np.eye(3), columns=list("aba")).astype(pd.SparseDtype(float, 0))
     with pytest.raises(ValueError, match="'a' is repeated"):
         lars.lars(stored, [1, 2, 4])
+
+
+def test_the_products_of_many_centred_columns_are_formed_in_parts():
+    rng = np.random.default_rng(0)
+    x = sparse.random_array((200, 1500), density=0.05, random_state=rng, format="csc")
+    means = rng.uniform(0, 0.05, 1500)
+    matrix, z = view(x, None, None, means), x.toarray() - means
+    products, peak = peak_memory(lambda: matrix.cross_products(np.empty((200, 0))))
+    assert_close(products, z.T @ z)
+    assert peak < 3.8 * products.nbytes  # those of the entries, those of Z, and the result

@@ -1,6 +1,7 @@
 """What the tests share. Nothing here imports the package's private modules."""
 
 import json
+import tracemalloc
 from pathlib import Path
 
 import numpy as np
@@ -59,3 +60,12 @@ def assert_same_path(actual, expected, tolerance=1e-9):
     assert_close(actual.coef(), expected.coef(), tolerance)
     for name in ("lambdas", "rss", "norm", "df"):
         assert_close(getattr(actual, name), getattr(expected, name), tolerance)
+
+
+def peak_memory(work):
+    """Return the result of some work, and the most bytes that it held at once."""
+    tracemalloc.start()
+    try:
+        return work(), tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
