@@ -101,7 +101,7 @@ class ColumnScreen:
                 if lambdas[stop]:
                     ends = start, stop, self._latest, after
                     chords.mark_unclear(*ends, self._positive, lengths, limits, suspect)
-                    if stop == n_open - 1:
+                    if stop == n_open - 1 and lambdas[stop] < lambdas[start]:
                         self._last_leg = after - lambdas[stop] / lambdas[start] * self._latest
                 else:
                     suspect |= self._size_of(after) > slack[stop]

@@ -26,7 +26,7 @@ HARD = {case["name"]: case for case in cases("hard_cases")}
 FOUND = {
     "powers": [5, 62, 5616, 5658],
     "all_levels": [78],
-    "correlated": [88, 119, 152, 1158, 12221],
+    "correlated": [88, 119, 152, 574, 694, 1158, 12221],
 }
 
 
