@@ -133,11 +133,16 @@ cdef class SweepTableau(Tableau):
                 for i in range(max(j, self.size), size):
                     swept[i, j] = 0
                 swept[j, j] = self.diagonal[j]
-            self.add_swept(rest, taken)
-            if self.inflation > REFINED_INFLATION:  # One round of iterative refinement.
+            if self.inflation > REFINED_INFLATION:  # Regress once, and sweep what that leaves.
+                leading_symm(rank, rank, count + 1, -1, &swept[0, 0], self.ld, &rest[0, 0],
+                             &taken[0, 0])
                 leading_symm(size, rank, count + 1, -1, &self.gram[0, 0], self.gram.shape[0],
                              &taken[0, 0], &rest[0, 0])
-                self.add_swept(rest, taken)
+            # A column g sweeps to g_N - S g_A.
+            for i in range(rank, size):
+                memcpy(&taken[i, 0], &rest[i, 0], (count + 1) * sizeof(double))
+            leading_symm(size, rank, count + 1, -1, &swept[0, 0], self.ld, &rest[0, 0],
+                         &taken[0, 0])
             # The rows of S for the new places were stale, and are the new columns themselves.
             gemm(b"N", b"T", count, count + 1, rank, &taken[0, 0], count + 1, &rest[0, 0],
                  count + 1, &corner[0, 0], count + 1)
@@ -152,14 +157,6 @@ cdef class SweepTableau(Tableau):
                 self.target[j], self.moved[j] = taken[j, count], 0
                 self.reach += self.active[j] * fabs(self.target[j])
         self.correlations = correlations
-
-    cdef void add_swept(self, double[:, ::1] columns, double[:, ::1] total) noexcept nogil:
-        """A column g sweeps to g_N - S g_A. The rows of `total` for N are set, not added to."""
-        cdef int i, size = columns.shape[0], count = columns.shape[1]
-        for i in range(self.rank, size):
-            memcpy(&total[i, 0], &columns[i, 0], count * sizeof(double))
-        leading_symm(size, self.rank, count, -1, &self.swept[0, 0], self.ld, &columns[0, 0],
-                     &total[0, 0])
 
     def is_accurate(self, double size):
         """Whether the tableau has kept its error within bounds, for coefficients of this size."""
