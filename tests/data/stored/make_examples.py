@@ -2,7 +2,7 @@
 
 Run this once for each format, with the release that first writes it:
 
-    python tests/data/stored/make_examples.py
+    python tests/data/stored/make_examples.py [suffix of the file's name]
 """
 
 import gzip
@@ -145,6 +145,32 @@ def added_in_format_2():
     yield "regressor with ridge", LarsRegressor(ridge=0.5).fit(X, Y)
 
 
+def combinations():
+    """Variants together, and the results that are built on them."""
+    two_stages = {"main_effects_first": True, "formula": "y ~ (bmi + s5 + age)^2"}
+    kinds = {
+        "two stages by Cp": two_stages,
+        "two stages with a hybrid": two_stages | {"hybrid": True},
+        "two stages with a ridge": two_stages | {"ridge": 0.2},
+        "short backward ridge": {"backward": True, "ridge": 0.2, "max_steps": 3},
+        "backward hybrid": {"backward": True, "hybrid": True},
+        "positive stagewise": {"type": "stagewise", "positive": True},
+        "hybrid by terms": {"type": "lar", "heredity": True, "hybrid": True},
+        "forced terms": {"type": "lar", "group": True, "penalty_factor": {"g": 0}},
+        "terms on a working set": {"type": "lar", "heredity": True, "use_gram": False},
+        "collinear": {"formula": "y ~ bmi + s5 + I(bmi + s5) + I(2 * bmi) + age"},
+    }
+    for name, options in kinds.items():
+        fit = lars.fit(**{"formula": "y ~ g * bmi + s5", "data": DATA} | options)
+        yield name, fit
+        yield f"cv of {name}", fit.cv(3, seed=0)
+    fit = lars.fit("y ~ bmi + s5 + age", DATA, sigma2="cv")
+    yield "inference after cv", fit.cv(3, seed=0).inference()
+    yield "inference on no column", fit.inference(0)
+    yield "cv at given points", fit.cv(3, mode="lambda", index=[100, 10], seed=0)
+    yield "bootstrap of residuals", fit.bootstrap_df(20, resample="residuals", seed=0)
+
+
 def with_factors_as_levels(formula):
     """Fit as on a large frame, whose wide factors are never written out as columns."""
     with patch.multiple("lars._formula._cells", LEAST_WIDTH=1, LEAST_ENTRIES=1):
@@ -168,14 +194,15 @@ def example(result):
 def main():
     results = dict([*fits_in_memory(), *fits_on_dask(), *other_results()])
     if FORMAT >= 2:
-        results |= dict(added_in_format_2())
+        results |= dict([*added_in_format_2(), *combinations()])
     public = {name for name in lars.__all__ if isinstance(getattr(lars, name), type)}
     if absent := public - {type(result).__name__ for result in results.values()}:
         sys.exit(f"No example is a {' or a '.join(sorted(absent))}. Add one to this script.")
     examples = {name: example(result) for name, result in results.items()}
     versions = {name: version(name) for name in ("dask", "pandas")}
     # Mode "x" never replaces a file.
-    with gzip.open(Path(__file__).with_name(f"examples_{FORMAT}.pickle.gz"), "xb") as file:
+    name = "_".join(["examples", str(FORMAT), *sys.argv[1:]])
+    with gzip.open(Path(__file__).with_name(f"{name}.pickle.gz"), "xb") as file:
         pickle.dump({"versions": versions, "examples": examples}, file, protocol=4)
 
 
