@@ -17,6 +17,7 @@ from lars._results._fit import LarsFit
 from lars._results._parts import Parts
 from lars._solver._procedure import solve
 from lars._sources._coding import Coding
+from lars._sources._dask import Partitioned
 from lars._sources._dataset import Dataset, InMemory
 from lars._sources._grouping import group_penalty, is_asked, with_groups
 from lars._sources._inputs import (
@@ -117,8 +118,6 @@ def fit(
     }
     dataset: Dataset
     if is_dask(data):
-        from lars._sources._dask import Partitioned
-
         dataset = Partitioned.read(formula, data, settings)
     else:
         design, sample = build(formula, data, **settings)
@@ -227,8 +226,7 @@ def lars(
         None if weights is None else as_weights(weights, n),
         shared_index(x=x, y=y, weights=weights),
     )
-    borrowed = names is None and isinstance(matrix, np.ndarray)
-    dataset = InMemory(Coding(p, names), sample, borrowed)
+    dataset = InMemory(Coding(p, names), sample)
     call = _call("lars.lars(x, y", options, penalty_factor, {"weights": weights, "group": group})
     options = with_groups(options, group, dataset.coding) if by_terms else options
     return _fit(dataset, options, penalty_factor, call, trace)

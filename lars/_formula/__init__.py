@@ -4,7 +4,7 @@
 `_model_frame` evaluates the recipe on a frame (`_evaluate`, `_columns`, `_foreign`, and R's
 functions in `_vocabulary` and `_r_*`) and picks the rows. `_survey` sums up those rows, `_layout`
 chooses the columns, and `_design` fills them in. `_build` runs these steps on a frame or on its
-partitions. `_state` stores a design, and only `_formulaic` imports formulaic.
+partitions. Only `_formulaic` imports formulaic.
 """
 
 from lars._formula._build import build, build_partitioned

@@ -17,7 +17,6 @@ from lars._formula._messages import brief_errors
 from lars._formula._model import RESPONSE, Recipe
 from lars._formula._model_frame import ChosenRows, ModelFrame
 from lars._formula._nodes import Column
-from lars._formula._state import load_parts, save_parts
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -145,13 +144,3 @@ class Design:
     def _offset(self, frame: ModelFrame, kept: np.ndarray) -> np.ndarray | None:
         offsets = [frame.vector(variable)[kept] for variable in self.recipe.offsets]
         return np.sum(offsets, axis=0) if offsets else None
-
-    def to_state(self) -> dict[str, Any]:
-        """Return the design as plain data, but for any objects from the caller's scope."""
-        parts = save_parts(self.recipe, self.layout)
-        return {"formula": self.formula, "intercept": self.intercept, **parts}
-
-    @classmethod
-    def from_state(cls, state: dict[str, Any]) -> "Design":
-        recipe, layout = load_parts(state)
-        return cls(state["formula"], state["intercept"], recipe, layout)

@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from lars._base._format import FORMAT, stored_format
 from lars._base._options import choice, count, generator
 from lars._base._tolerances import EXACT
 from lars._base._warnings import warn
 from lars._data._problem import Problem
+from lars._results import _storage
 from lars._results._parts import Parts
 from lars._results._text import screen_width, wrap
 from lars._solver._least_squares import least_squares
@@ -40,17 +40,10 @@ class BootstrapDf:
         self.fit, self._sizes, self._estimates = fit, sizes, estimates
 
     def __getstate__(self) -> dict[str, Any]:
-        return {
-            "format": FORMAT,
-            "fit": self.fit,
-            "sizes": self._sizes,
-            "estimates": self._estimates,
-        }
+        return _storage.save("bootstrap", self)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        if stored_format(state) == 1:
-            state = {name.lstrip("_"): value for name, value in state.items()}
-        self.fit, self._sizes, self._estimates = state["fit"], state["sizes"], state["estimates"]
+        vars(self).update(_storage.load("bootstrap", state))
 
     @property
     def table(self) -> pd.DataFrame:

@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from lars._base._format import FORMAT, stored_format
 from lars._base._options import Options, choice
 from lars._base._spelling import explains_keywords, refuse_glmnet_rule
 from lars._base._warnings import warn
 from lars._data._problem import Problem
+from lars._results import _storage
 from lars._results._cv_best import as_best
 from lars._results._cv_splits import Scheme, read_folds
 from lars._results._inference_table import InferenceTable
@@ -57,22 +57,10 @@ class LarsCV:
         self.fit, self._curve, self._scheme, self._request = fit, curve, scheme, request
 
     def __getstate__(self) -> dict[str, Any]:
-        return {
-            "format": FORMAT,
-            "fit": self.fit,
-            "curve": self._curve._asdict(),
-            "scheme": self._scheme and self._scheme.to_state(),
-            "request": self._request and self._request._asdict(),
-        }
+        return _storage.save("cv", self)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        if stored_format(state) == 1:  # It kept neither its folds nor what was asked for.
-            curve = Curve(state["mode"], state["_index"], state["_errors"], state["mode"])
-            LarsCV.__init__(self, state["fit"], curve, None, None)
-            return
-        scheme = state["scheme"] and Scheme.from_state(state["scheme"])
-        request = state["request"] and Request(**state["request"])
-        LarsCV.__init__(self, state["fit"], Curve(**state["curve"]), scheme, request)
+        vars(self).update(_storage.load("cv", state))
 
     @property
     def _parts(self) -> Parts:

@@ -1,6 +1,6 @@
 """Read `folds`: a count, labels, (train, test) pairs or a splitter. All become splits of cells."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 from numbers import Real
 from typing import Any, NamedTuple
@@ -13,7 +13,7 @@ from lars._base._warnings import warn
 from lars._data._coded import CodedArray
 from lars._data._problem import Problem
 from lars._solver._folds import Folds, Split
-from lars._sources._assignment import MISALIGNED, Assignment, CodedFolds, assignment_from_state
+from lars._sources._assignment import MISALIGNED, Assignment, CodedFolds
 from lars._sources._dataset import Dataset, InMemory, in_fixed_order
 from lars._sources._inputs import is_dask
 
@@ -23,7 +23,7 @@ class Scheme(NamedTuple):
 
     cells: Assignment
     labelled: bool
-    splits: list[Split] | None = None
+    splits: Sequence[Split] | None = None
 
     def folds(self, data: Dataset, problem: Problem, options: Options) -> Folds:
         table, cells = data.split(self.cells)
@@ -43,15 +43,6 @@ class Scheme(NamedTuple):
                 "weight. Split the rows that are used."
             )
         return folds
-
-    def to_state(self) -> dict[str, Any]:
-        splits = None if self.splits is None else [split._asdict() for split in self.splits]
-        return {"cells": self.cells.to_state(), "labelled": self.labelled, "splits": splits}
-
-    @classmethod
-    def from_state(cls, state: dict[str, Any]) -> "Scheme":
-        splits = state["splits"] and [Split(**split) for split in state["splits"]]
-        return cls(assignment_from_state(state["cells"]), state["labelled"], splits)
 
 
 def read_folds(folds: Any, seed: Any, data: Dataset) -> Scheme:

@@ -69,10 +69,11 @@ class LarsFit:
         raise AttributeError(f"A LarsFit is immutable: {name!r} cannot be deleted.")
 
     def __getstate__(self) -> dict[str, Any]:
-        return _storage.save(self._parts)
+        self._parts.data.require_unchanged()
+        return _storage.save("fit", self)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        LarsFit.__init__(self, _storage.load(state))
+        vars(self).update(_storage.load("fit", state))
 
     def __repr__(self) -> str:
         return _display.as_text(self, self._parts)

@@ -1,11 +1,12 @@
 """The table that inference returns, which keeps its captions and its plot when it is pickled."""
 
 from functools import partial
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import pandas as pd
 
+from lars._results import _storage
+from lars._results._inference_contents import Contents, IntervalPlot
 from lars._results._tables import PrintedTable, TableStyle
 from lars._results._text import p_values, significant
 
@@ -16,25 +17,6 @@ _FORMATS = {
     **dict.fromkeys(["Estimate", "SE", "Lower", "Upper"], significant(3)),
     **dict.fromkeys(["P", "Spacing", "CovTest", "ForwardStop"], p_values),
 }
-
-
-class IntervalPlot(NamedTuple):
-    """What the plot needs beside the table."""
-
-    title: str
-    level: float
-    scale: np.ndarray  # from each coefficient to its standardized one
-
-
-class Contents(NamedTuple):
-    """A table as plain data. Pickles hold these fields by name, so any new one needs a default."""
-
-    labels: np.ndarray  # of the rows
-    labels_name: str | None
-    columns: dict[str, np.ndarray]
-    heading: str
-    notes: tuple[str, ...]
-    plot: IntervalPlot | None = None
 
 
 def _plot(table: pd.DataFrame, details: IntervalPlot, *, ax: "Axes | None" = None) -> "Axes":
@@ -86,12 +68,9 @@ class InferenceTable(PrintedTable):
             object.__setattr__(self, name, value)  # pandas's own would take it for a column.
 
     def __reduce_ex__(self, protocol: Any) -> tuple[Any, ...]:
-        contents = self._contents
-        if contents is None or not self.equals(self._as_made):
+        if self._contents is None or not self.equals(self._as_made):
             return super().__reduce_ex__(protocol)
-        plot = contents.plot and contents.plot._asdict()
-        return InferenceTable, (), contents._asdict() | {"plot": plot}
+        return InferenceTable, (), _storage.save("inference", self)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        plot = state["plot"] and IntervalPlot(**state["plot"])
-        self._fill(Contents(**state)._replace(plot=plot))
+        self._fill(_storage.load("inference", state)["_contents"])

@@ -1,4 +1,4 @@
-"""Ways to put rows in folds. Each gives the same folds every time, and is stored as plain data."""
+"""Ways to put rows in folds. Each gives the same folds every time."""
 
 from collections.abc import Iterable
 from typing import Any, NamedTuple
@@ -19,9 +19,6 @@ class CodedFolds(NamedTuple):
     row_labels: pd.Index | None = None  # the index that came with them, still to be checked
     from_dask: bool = False  # That index may only number the rows of a file or a partition.
 
-    def to_state(self) -> dict[str, Any]:
-        return {"kind": "coded", "codes": self.codes, "per": self.per}
-
 
 class DrawnFolds(NamedTuple):
     """Random folds of a Dask frame, which its workers draw from a key and the rows' values."""
@@ -29,17 +26,11 @@ class DrawnFolds(NamedTuple):
     n_folds: int
     key: int
 
-    def to_state(self) -> dict[str, Any]:
-        return {"kind": "drawn", "n_folds": self.n_folds, "key": self.key}
-
 
 class LazyFolds(NamedTuple):
     """Labels in a Dask series that is computed together with the frame's rows."""
 
     labels: StoredCollection
-
-    def to_state(self) -> dict[str, Any]:
-        return {"kind": "lazy", "labels": self.labels.to_state()}
 
 
 Assignment = CodedFolds | DrawnFolds | LazyFolds
@@ -48,14 +39,6 @@ MISALIGNED = (
     "folds and the data have different indexes. Align them, or pass numpy.asarray(folds) to "
     "match rows by position."
 )
-
-
-def assignment_from_state(state: dict[str, Any]) -> Assignment:
-    if state["kind"] == "coded":
-        return CodedFolds(state["codes"], state["per"])
-    if state["kind"] == "drawn":
-        return DrawnFolds(state["n_folds"], state["key"])
-    return LazyFolds(StoredCollection(state["labels"]))
 
 
 def deal(n_rows: int, n_folds: int, rng: np.random.Generator) -> np.ndarray:

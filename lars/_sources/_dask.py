@@ -14,7 +14,6 @@ from lars._base._limits import require_memory, require_square
 from lars._data._moments import Moments, agree, merge, stand_in
 from lars._data._sample import RowCounts, Sample
 from lars._data._table import Table
-from lars._formula import build_partitioned
 from lars._sources._assignment import (
     MISALIGNED,
     Assignment,
@@ -69,6 +68,8 @@ class Partitioned(Dataset):
 
     @classmethod
     def read(cls, formula: str, frame: Any, settings: dict[str, Any]) -> "Partitioned":
+        from lars._formula import build_partitioned  # Matrix fits need not load formulaic.
+
         def survey(summarize: Any, combine: Callable[[Any, Any], Any]) -> Any:
             used = with_columns(frame, summarize.source_columns)
             return reduce_partitions(used, summarize, combine)

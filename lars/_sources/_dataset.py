@@ -96,12 +96,13 @@ class Dataset:
 
 
 class InMemory(Dataset):
-    """Rows in memory. A `borrowed` x is the caller's own array, watched through a checksum."""
+    """Rows in memory. An array without names is the caller's own, watched through a checksum."""
 
-    def __init__(self, coding: Coding, sample: Sample, borrowed: bool = False) -> None:
+    def __init__(self, coding: Coding, sample: Sample) -> None:
         self.coding, self.sample, self.counts = coding, sample, sample.counts
         self.missing_in = sample.missing_in
-        self._checksum = checksum(sample.x) if borrowed else None
+        is_borrowed = coding.names is None and isinstance(sample.x, np.ndarray)
+        self._checksum = checksum(sample.x) if is_borrowed else None
 
     def table(self) -> Table:
         return weighted_table(self.sample.x, self.sample.y, self.sample.weights)

@@ -9,7 +9,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from lars._formula import Design, build
+from lars._formula import build
+from lars._results._storage._designs import load_design, save_design
 
 DATA = Path(__file__).parents[1] / "data"
 BASIC = json.loads((DATA / "formulas.json").read_text("utf-8"))["cases"]
@@ -71,8 +72,8 @@ def assert_plain(state):
 @each(BASIC + ANSWERS["cases"])
 def test_a_saved_design_is_plain_data_and_reproduces_single_rows(case, garden):
     design, rows = build(case["formula"], garden, scope=SCOPE, subset=case.get("subset"))
-    assert_plain(design.to_state())
-    restored = Design.from_state(pickle.loads(pickle.dumps(design.to_state())))
+    assert_plain(save_design(design))
+    restored = load_design(pickle.loads(pickle.dumps(save_design(design))))
     assert_array_equal(restored.rows(garden).x, rows.x)
     last = restored.new_rows(garden.iloc[rows.kept[-1:]])
     assert_allclose(last.x, rows.x[-1:], rtol=1e-13, atol=1e-15)

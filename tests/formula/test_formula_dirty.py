@@ -13,7 +13,8 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from lars._base._warnings import LarsWarning
-from lars._formula import Design, build, build_partitioned
+from lars._formula import build, build_partitioned
+from lars._results._storage._designs import load_design, save_design
 
 
 def in_parts(formula, data, size, **options):
@@ -101,7 +102,7 @@ def coded(request):
 def test_large_codes_stay_apart_as_levels(term, coded):
     design, rows = build(f"y ~ id + {term}", coded, scope={"k": 2**60 - 1})
     assert rows.x[:, 1:].tolist() == [[0, 0], [1, 0], [0, 1], [1, 0]]
-    assert_array_equal(Design.from_state(design.to_state()).rows(coded).x, rows.x)
+    assert_array_equal(load_design(save_design(design)).rows(coded).x, rows.x)
 
 
 @pytest.mark.parametrize(
@@ -115,7 +116,7 @@ def test_large_codes_compare_exactly(subset, coded):
     scope = {"code": np.int64(2**60 + 1), "codes": [2**60 + 1, 2**60 + 3]}
     design, rows = build("y ~ 1", coded, scope=scope, subset=subset)
     assert rows.y.tolist() == [2, 5]
-    for twin in Design.from_state(design.to_state()), pickle.loads(pickle.dumps(design)):
+    for twin in load_design(save_design(design)), pickle.loads(pickle.dumps(design)):
         assert twin.rows(coded).y.tolist() == [2, 5]
 
 
@@ -127,9 +128,9 @@ def test_a_summary_that_picks_a_large_integer_keeps_its_digits(summary, row):
     data = pd.DataFrame({"t": 1_700_000_000_000_000_001 + np.array([2, 0, 1]), "y": range(3)})
     design, rows = build(f"y ~ I(t == {summary})", data, scope={})
     assert np.flatnonzero(rows.x).tolist() == [row]
-    state = design.to_state()
+    state = save_design(design)
     assert b"lars" not in pickle.dumps(state)
-    assert_array_equal(Design.from_state(state).rows(data).x, rows.x)
+    assert_array_equal(load_design(state).rows(data).x, rows.x)
     if summary in ("min(t)", "max(t)"):
         assert_array_equal(in_parts(f"y ~ I(t == {summary})", data, 1)[1], rows.x)
 

@@ -10,7 +10,8 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import lars
-from lars._formula import Design, build
+from lars._formula import build
+from lars._results._storage._designs import load_design, save_design
 
 FORMULA = "y ~ a * site + scale(rain) + shade + grade + factor(dose)"
 
@@ -99,9 +100,9 @@ def test_an_absent_column_is_named(fitted, garden):
 def test_a_saved_design_keeps_its_options_and_functions(plants):
     options = {"subset": plants.a > 1, "weights": plants["count"] % 3}
     design, rows = build("y ~ quad(np.log(b), site) + offset(C)", plants, scope={}, **options)
-    saved = pickle.dumps(design.to_state())
+    saved = pickle.dumps(save_design(design))
     assert b"lars" not in saved
-    restored = Design.from_state(pickle.loads(saved))
+    restored = load_design(pickle.loads(saved))
     assert (restored.columns, restored.parents) == (design.columns, design.parents)
     for found, expected in zip(restored.rows(plants), rows, strict=True):
         assert_array_equal(found, expected)
@@ -110,7 +111,7 @@ def test_a_saved_design_keeps_its_options_and_functions(plants):
 def test_a_design_in_the_first_saved_format_opens(garden):
     saved = Path(__file__).parents[1] / "data/formulas/state_1.pickle"
     state, x = pickle.loads(saved.read_bytes())
-    design = Design.from_state(state)
+    design = load_design(state)
     rows = design.rows(garden)
     assert_allclose(rows.x, x, rtol=1e-12, atol=1e-14)
     assert_allclose(design.new_rows(garden).x[rows.kept], x, rtol=1e-12, atol=1e-14)
@@ -118,7 +119,7 @@ def test_a_design_in_the_first_saved_format_opens(garden):
 
 def test_a_design_from_a_later_release_is_refused(fitted):
     with pytest.raises(ValueError, match="later release"):
-        Design.from_state(fitted[0].to_state() | {"version": 3})
+        load_design(save_design(fitted[0]) | {"version": 3})
 
 
 def test_a_lambda_goes_wherever_the_pickler_can_take_it(plants):

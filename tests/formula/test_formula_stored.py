@@ -10,8 +10,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from lars._formula import Design
 from lars._formula._vocabulary import FUNCTIONS
+from lars._results._storage._designs import load_design, save_design
 
 DATA = Path(__file__).parents[1] / "data/formulas"
 STATES = pickle.loads(gzip.decompress((DATA / "states_1.pickle.gz").read_bytes()))
@@ -39,13 +39,13 @@ def test_stored_designs_give_rs_matrices(saved_again, garden):
     cases = [case for case in CASES if case["formula"] in STATES]
     assert len(cases) == 66
     for case in cases:
-        design = Design.from_state(STATES[case["formula"]])
-        design = Design.from_state(design.to_state()) if saved_again else design
+        design = load_design(STATES[case["formula"]])
+        design = load_design(save_design(design)) if saved_again else design
         assert_allclose(design.rows(garden).x.T, case["xt"], rtol=1e-11, atol=1e-12)
 
 
 def test_stored_functions_vectors_and_centres_open(plants):
-    design, a, b = Design.from_state(STATES["objects"]), plants.a, plants.b
+    design, a, b = load_design(STATES["objects"]), plants.a, plants.b
     codes = plants.site.map({"east": 1, "north": 2, "South": 3})
     expected = [-a, a.clip(2, 5), codes, b, plants.C, (a - a.mean()) * (b - b.mean())]
     assert_allclose(design.rows(plants).x.T, expected, atol=1e-12)
@@ -55,9 +55,9 @@ def test_stored_functions_vectors_and_centres_open(plants):
 def test_a_stored_function_must_still_exist(monkeypatch):
     monkeypatch.delattr("_operator.neg")
     with pytest.raises(ValueError, match="uses neg, which must be defined"):
-        Design.from_state(STATES["objects"])
+        load_design(STATES["objects"])
 
 
 def test_levels_that_were_stored_as_rounded_integers_still_match():
-    rows = Design.from_state(STATES["large codes"]).new_rows({"id": 2**60 + np.array([2001, 1])})
+    rows = load_design(STATES["large codes"]).new_rows({"id": 2**60 + np.array([2001, 1])})
     assert rows.x.tolist() == [[0, 1], [0, 0]]

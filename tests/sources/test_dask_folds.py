@@ -12,8 +12,8 @@ from support import assert_close
 
 import lars
 from lars._results._parts import Parts
+from lars._results._storage._records import from_plain, to_plain
 from lars._sources import _dask
-from lars._sources._assignment import assignment_from_state
 
 N = 240
 FORMULA = "y ~ a + b"
@@ -199,8 +199,8 @@ def test_stored_folds_are_the_same_folds(data):
     dataset, opened = Parts.of(fit).data, Parts.of(pickle.loads(pickle.dumps(fit))).data
     labelled = map(dataset.labelled_folds, (frame["site"], data["site"]))
     for folds in (dataset.random_folds(4, None), *labelled):
-        stored = pickle.dumps(folds.to_state())
+        stored = pickle.dumps(to_plain(folds))
         assert b"lars" not in stored
-        table, codes = opened.split(assignment_from_state(pickle.loads(stored)))
+        table, codes = opened.split(from_plain(pickle.loads(stored)))
         assert codes.tolist() == dataset.split(folds)[1].tolist()
         assert_close(table.y, dataset.split(folds)[0].y)

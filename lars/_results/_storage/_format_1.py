@@ -1,27 +1,27 @@
-"""Turn a fit's state in format 1 into format 2. Fields that are new take their defaults."""
+"""Turn the states of format 1 into format 2. Fields that are new take their defaults."""
 
 import re
 from typing import Any
 
 import numpy as np
 
+from lars._results._storage._records import record
 from lars._results._storage._zones import Zone, name_of_file
 
 
-def migrate(state: dict[str, Any]) -> dict[str, Any]:
+def _fit(state: dict[str, Any]) -> dict[str, Any]:
     p, data = len(state["weights"]), state["data"]
-    solution = _record(
+    solution = record(
         "solution",
-        options=_record("options", **state["options"]),
+        options=record("options", **state["options"]),
         nobs=state["nobs"],
-        scales=_record("scales", **state["scales"]),
+        scales=record("scales", **state["scales"]),
         weights=state["weights"],
-        path=_record("path", **state["path"]),
-        refits=state["refits"] and _record("path", **state["refits"]),
+        path=record("path", **state["path"]),
+        refits=state["refits"] and record("path", **state["refits"]),
         junction=state["junction"],
     )
     return {
-        "format": 2,
         "call": state["call"],
         "solution": solution,
         "coding": {"p": p, "names": state["names"], "design": state["design"]},
@@ -29,8 +29,15 @@ def migrate(state: dict[str, Any]) -> dict[str, Any]:
     }
 
 
-def _record(kind: str, **fields: Any) -> dict[str, Any]:
-    return {"kind": kind, "fields": fields}
+def _cv(state: dict[str, Any]) -> dict[str, Any]:
+    """It kept neither its folds nor what was asked of them."""
+    curve = {"points": state["_index"], "errors": state["_errors"]}
+    curve |= dict.fromkeys(["mode", "matched_by"], state["mode"])
+    return {"fit": state["fit"], "curve": curve, "scheme": None, "request": None}
+
+
+def _bootstrap(state: dict[str, Any]) -> dict[str, Any]:
+    return {name.lstrip("_"): value for name, value in state.items()}
 
 
 def _rows(data: dict[str, Any], p: int) -> dict[str, Any]:
@@ -40,18 +47,18 @@ def _rows(data: dict[str, Any], p: int) -> dict[str, Any]:
     if sample["labels"] is not None:
         sample["labels"] = {"kind": "index", "index": _index(sample["labels"])}
     sample |= {"n_unwanted": data["given"] - n - data["missing"], "n_missing": data["missing"]}
-    return {"source": "memory", "sample": _record("sample", **sample)}
+    return {"source": "memory", "sample": record("sample", **sample)}
 
 
 def _partitions(data: dict[str, Any], p: int) -> dict[str, Any]:
     counts = [
-        _record("counts", given=given, kept=kept, counted=counted, missing=missing)
+        record("counts", given=given, kept=kept, counted=counted, missing=missing)
         for given, kept, counted, missing in data["counts"]
     ]
     no_constant = {"low": np.full(p + 1, np.inf), "high": np.full(p + 1, -np.inf)}
-    reduction = _record(
+    reduction = record(
         "reduction",
-        moments=_record("moments", **data["moments"], **no_constant),
+        moments=record("moments", **data["moments"], **no_constant),
         by_partition={"kind": "records", "items": counts},
     )
     return {"source": "dask", "frame": data["frame"], "reduction": reduction}
@@ -87,3 +94,6 @@ def _zone(text: str) -> Zone:
         seconds = 3600 * int(found[2] or 0) + 60 * int(found[3] or 0)
         return "datetime", -seconds if found[1] == "-" else seconds, None
     return "zoneinfo", text
+
+
+MIGRATIONS = {"fit": _fit, "cv": _cv, "bootstrap": _bootstrap}

@@ -13,7 +13,8 @@ from typing import Any
 
 from lars._data._problem import Scales
 from lars._results._rowwise import Predictor, model_matrix
-from lars._results._storage._records import load_coding
+from lars._results._storage import _format_2
+from lars._results._storage._records import from_plain
 from lars._sources._dask_rows import RowTask
 
 
@@ -79,7 +80,9 @@ def _fill_function(original: Callable[..., Any], function: Any, state: Any) -> N
     function.compute, to_rows = (cell.cell_contents for cell in state[1]["__closure__"])
     function.training, old = to_rows.__name__ == "training_rows", to_rows.__self__
     design = old.design and _design_state(old.design)
-    function.coding = load_coding({"p": old.p, "names": old.names, "design": design})
+    function.coding = from_plain(
+        _format_2.coding({"p": old.p, "names": old.names, "design": design})
+    )
 
 
 def _design_state(design: _Attributes) -> dict[str, Any]:

@@ -5,9 +5,9 @@ from functools import partial
 from importlib import import_module
 from typing import Any
 
-from lars._base._format import FORMAT, stored_format
 from lars._results._rowwise import model_matrix
-from lars._results._storage._records import from_plain, load_coding, save_coding, to_plain
+from lars._results._storage._records import from_plain, to_plain
+from lars._results._storage._states import FORMAT, migrate
 from lars._sources._dask_rows import RowTask
 
 
@@ -22,7 +22,7 @@ def _reduce_task(task: RowTask) -> tuple[Any, ...]:
 
 def _save_task(task: RowTask) -> dict[str, Any]:
     """A task computes the model matrix, or calls a method of a `Predictor`."""
-    state = {"format": FORMAT, "coding": save_coding(task.coding), "training": task.training}
+    state = {"format": FORMAT, "coding": to_plain(task.coding), "training": task.training}
     compute: Any = task.compute
     if isinstance(compute, partial):
         return state | {"result": "model_matrix"}
@@ -30,8 +30,8 @@ def _save_task(task: RowTask) -> dict[str, Any]:
 
 
 def load_task(state: dict[str, Any]) -> RowTask:
-    stored_format(state)
-    coding = load_coding(state["coding"])
+    state = migrate("task", state)
+    coding = from_plain(state["coding"])
     if state["result"] == "model_matrix":
         return RowTask(coding, state["training"], partial(model_matrix, coding.columns))
     compute = getattr(from_plain(state["predictor"]), state["result"])
