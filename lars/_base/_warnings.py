@@ -5,6 +5,8 @@ from pathlib import Path
 from sys import _getframe
 from types import FrameType
 
+from lars._base._printable import escape_controls
+
 _PACKAGE = str(Path(__file__).parents[1])
 
 
@@ -28,4 +30,4 @@ def warn(message: str) -> None:
     level = 1
     while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, LarsWarning, stacklevel=level)
+    warnings.warn(escape_controls(message), LarsWarning, stacklevel=level)

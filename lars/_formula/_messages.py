@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar
 
+from lars._base._printable import escape_controls
 from lars._base._warnings import warn
 
 _MOST_ITEMS, _LONGEST_ITEM, _LONGEST_MESSAGE = 10, 40, 700
@@ -26,7 +27,7 @@ def warn_briefly(message: str) -> None:
 
 
 def brief_errors(function: Callable[_Given, _Result]) -> Callable[_Given, _Result]:
-    """Shorten any error that a function raises, and those that caused it."""
+    """Shorten any error that a function raises, and those that caused it. Escape control codes."""
 
     @wraps(function)
     def shortening(*arguments: _Given.args, **keywords: _Given.kwargs) -> _Result:
@@ -36,7 +37,7 @@ def brief_errors(function: Callable[_Given, _Result]) -> Callable[_Given, _Resul
             link: BaseException | None = error
             while link is not None:
                 if len(link.args) == 1 and isinstance(link.args[0], str):
-                    link.args = (shorten(link.args[0], _LONGEST_MESSAGE),)
+                    link.args = (shorten(escape_controls(link.args[0]), _LONGEST_MESSAGE),)
                 link = link.__cause__
             raise
 

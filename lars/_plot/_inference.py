@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from scipy.special import ndtri
 
 from lars._plot._style import BLUE, GREY, prepare
-from lars._results._text import elide
+from lars._results._text import short_line
 
 MOST_OVERHANG = 0.75  # of the span of the usual intervals; what is longer ends in an arrow
 APART = 0.16  # of the distance between two rows
@@ -43,7 +43,7 @@ def plot_intervals(
                 *tips, arrow, color=BLUE, ms=6, clip_on=False, label="Runs off the plot"
             )
     named = slice(None, None, -(-len(table) // MOST_NAMES))
-    names = [elide(" ".join(name.split()), LONGEST_NAME) for name in table.index[named]]
+    names = [short_line(name, LONGEST_NAME) for name in table.index[named]]
     ax.set_yticks(rows[named], names, parse_math=False, usetex=False)
     ax.set(xlim=(left, right), ylim=(len(table) - 0.5, -0.5))
     ax.legend(

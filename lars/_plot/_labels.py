@@ -8,7 +8,7 @@ from matplotlib.backend_bases import RendererBase
 from matplotlib.text import Annotation
 from scipy.optimize import isotonic_regression
 
-from lars._results._text import elide
+from lars._results._text import short_line
 
 SIZE = 8.5  # points
 LINE = 1.25 * SIZE
@@ -20,7 +20,7 @@ def room_for_labels(ax: Axes) -> int:
 
 
 def short_name(name: str) -> str:
-    return elide(" ".join(name.split()), LONGEST_NAME)
+    return short_line(name, LONGEST_NAME)
 
 
 def label_tracks(

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 
+from lars._base._printable import one_line
 from lars._plot._curves import Curves
 from lars._plot._labels import SIZE, label_tracks, room_for_labels, short_name
 from lars._plot._style import COLOURS, DASHES, GREY
@@ -42,7 +43,7 @@ def draw_tracks(ax: Axes, x: np.ndarray, curves: Curves, pens: dict[int, Pen]) -
     drawn = {}
     for j, pen in pens.items():
         if j in values:
-            label = pen.name.replace("$", r"\$")  # for a legend of the user's own
+            label = one_line(pen.name).replace("$", r"\$")  # for a legend of the user's own
             (line,) = ax.plot(x, values[j], c=pen.colour, ls=pen.dashes, lw=1.3, label=label)
             drawn[line] = pen
     ax.margins(x=0.01)

@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from lars._base._printable import printable
 from lars._results._text import listing
 from lars._solver._path import Path
 
@@ -40,7 +41,7 @@ class Action:
         vars(self).update({"term": state["column"]} | state)  # Format 1 has no term.
 
     def __repr__(self) -> str:
-        return _SIGNS[self.kind] + self.column
+        return printable(_SIGNS[self.kind] + self.column)
 
 
 def actions_of(
@@ -76,7 +77,7 @@ def entry_steps(path: Path, names: Sequence[str]) -> dict[str, int]:
 
 def spell(actions: Sequence[Action], most: int | None = None, *, by_terms: bool = False) -> str:
     """Return a step's moves as text. A path by terms names each term once."""
-    moves = [repr(action) for action in actions]
+    moves = [_SIGNS[action.kind] + action.column for action in actions]
     if by_terms:
         moves = list(dict.fromkeys(_SIGNS[action.kind] + action.term for action in actions))
     return listing(moves, most or len(moves), " ")

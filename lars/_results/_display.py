@@ -2,15 +2,15 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from html import escape
 from typing import TYPE_CHECKING
 
 from lars._base._options import Options
+from lars._base._printable import printable
 from lars._results._actions import Action, spell
 from lars._results._notes import MOST_NAMES, notes_on
 from lars._results._parts import Parts
-from lars._results._tables import plain_html
-from lars._results._text import elide, listing, plural, screen_width, wrap
+from lars._results._tables import html_text, plain_html
+from lars._results._text import listing, plural, screen_width, short_line, wrap
 
 if TYPE_CHECKING:
     from lars._results._fit import LarsFit
@@ -29,7 +29,7 @@ def title(options: Options, formula: str | None = None) -> str:
     text += " by terms" * (options.groups is not None) + " with heredity" * options.heredity
     text += f" with ridge {options.ridge:g}" * bool(options.ridge)
     text += ", main effects first" * (options.main_effects_first is not False)
-    below = "" if formula is None else "\n" + elide(" ".join(formula.split()), _LONGEST_FORMULA)
+    below = "" if formula is None else "\n" + short_line(formula, _LONGEST_FORMULA)
     return text[0].upper() + text[1:] + below
 
 
@@ -61,18 +61,18 @@ def as_text(fit: "LarsFit", parts: Parts) -> str:
 
 
 def as_html(fit: "LarsFit", parts: Parts) -> str:
-    call, *heading = map(escape, _heading(fit, parts, _NOTEBOOK_WIDTH))
+    call, *heading = map(html_text, _heading(fit, parts, _NOTEBOOK_WIDTH))
     table = ""
     with suppress(ValueError):  # The notes say why.
         table = fit.summary()._repr_html_() or ""
-    notes = "<br>".join(map(escape, notes_on(fit, parts)))
+    notes = "<br>".join(map(html_text, notes_on(fit, parts)))
     return plain_html(f"<p><code>{call}</code><br>{'<br>'.join(heading)}</p>{table}<p>{notes}</p>")
 
 
 def print_moves(steps: Sequence[Sequence[Action]], options: Options) -> None:
     print(f"{title(options)} sequence")
     for k, actions in enumerate(steps, 1):
-        print(f"Step {k}: {spell(actions, by_terms=options.groups is not None)}")
+        print(printable(f"Step {k}: {spell(actions, by_terms=options.groups is not None)}"))
 
 
 def _heading(fit: "LarsFit", parts: Parts, width: int) -> list[str]:
@@ -100,7 +100,7 @@ def _heading(fit: "LarsFit", parts: Parts, width: int) -> list[str]:
 def _fill(items: list[str], width: int, gap: str, indent: str) -> list[str]:
     """Fill lines with whole items, and break only one that is longer than a line."""
     lines: list[str] = []
-    for item in items:
+    for item in map(printable, items):
         if lines and len(lines[-1] + gap + item) <= width:
             lines[-1] += gap + item
         else:

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from lars._base._printable import one_line, printable
 from lars._results._text import Format, decimals, elide, screen_width, significant, wrap
 
 _GAP = "  "
@@ -76,7 +77,9 @@ class PrintedTable(pd.DataFrame, metaclass=_AnyFrame):
 
     def __repr__(self) -> str:
         style = self._valid_style()
-        return super().__repr__() if style is None else _as_text(self, style, screen_width())
+        if style is None:
+            return "\n".join(map(printable, super().__repr__().split("\n")))
+        return _as_text(self, style, screen_width())
 
     def _repr_html_(self) -> str | None:
         style = self._valid_style()
@@ -88,6 +91,10 @@ class PrintedTable(pd.DataFrame, metaclass=_AnyFrame):
     def plot(self) -> Any:
         style = self._valid_style()
         return style.plot if style and style.plot else pd.DataFrame.plot(self)
+
+
+def html_text(text: str) -> str:
+    return escape(one_line(text))
 
 
 def plain_html(body: str) -> str:
@@ -149,14 +156,14 @@ def _cells(table: pd.DataFrame, style: TableStyle, rows: np.ndarray) -> list[_Ce
         values = whole.to_numpy()[rows]
         is_words = values.dtype.kind not in "fiu"
         if is_words:
-            texts = [re.sub(r"\s", " ", str(value)) for value in values]
+            texts = [printable(re.sub(r"\s", " ", str(value))) for value in values]
         elif values.dtype.kind == "f":
             texts = style.formats.get(name, significant(4))(values)
         else:
             texts = decimals(0)(values)
         for skip in skips[::-1]:
             texts.insert(skip, "" if columns else _SKIPPED)
-        columns.append(_Cells([str(name), *texts], is_words))
+        columns.append(_Cells([printable(str(name)), *texts], is_words))
     return columns
 
 
@@ -234,8 +241,8 @@ def _as_html(table: pd.DataFrame, style: TableStyle) -> str:
         return html + "</tr>\n"
 
     body = "".join(map(row, range(1, len(columns[0].texts))))
-    heading = f"<p>{escape(style.heading)}</p>" if style.heading else ""
-    notes = "<br>".join(map(escape, _notes(table, style, rows)))
+    heading = f"<p>{html_text(style.heading)}</p>" if style.heading else ""
+    notes = "<br>".join(map(html_text, _notes(table, style, rows)))
     return plain_html(
         f'{heading}<table class="dataframe"><thead>{row(0)}</thead><tbody>{body}</tbody></table>'
         + (f"<p>{notes}</p>" if notes else "")

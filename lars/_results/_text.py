@@ -7,6 +7,8 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import pandas as pd
 
+from lars._base._printable import one_line, printable
+
 # Turns a column of numbers into text.
 Format = Callable[[np.ndarray], list[str]]
 
@@ -82,6 +84,11 @@ def elide(text: str, width: int) -> str:
     return f"{text[: max(width - 3 - tail, 1)]}...{text[-tail:]}"
 
 
+def short_line(text: str, width: int) -> str:
+    """Return a name or a formula as a plot shows it, whatever the console's encoding."""
+    return elide(one_line(" ".join(text.split())), width)
+
+
 def wrap(text: str, width: int, indent: str = "") -> list[str]:
-    """Break a paragraph into lines, with `indent` before all but the first."""
-    return textwrap.wrap(text, width, subsequent_indent=indent, break_on_hyphens=False)
+    """Break a paragraph into printable lines, with `indent` before all but the first."""
+    return textwrap.wrap(printable(text), width, subsequent_indent=indent, break_on_hyphens=False)
