@@ -1,6 +1,8 @@
 """Read `group` and `heredity`: which columns enter together, and which must come first."""
 
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -9,7 +11,7 @@ import pandas as pd
 from lars._base._options import Options
 from lars._data._frames import as_series
 from lars._sources._coding import Coding
-from lars._sources._inputs import as_penalty, by_column, is_by_name
+from lars._sources._inputs import as_penalty, by_column, is_by_name, one_each
 
 
 def is_asked(group: Any) -> bool:
@@ -37,6 +39,9 @@ def with_groups(options: Options, group: Any, coding: Coding) -> Options:
         else:
             groups.append(numbers.setdefault(label, len(names)))
             names += [str(label)] * (groups[-1] == len(names))
+    if len(set(names)) < len(names):
+        twice = next(name for name, count in Counter(names).items() if count > 1)
+        raise ValueError(f"group has {twice} both as a number and as a text. Use one of the two.")
     options = options._replace(groups=np.array(groups, np.intp), group_names=tuple(names))
     if coding.design is None or not options.heredity:
         return options
@@ -74,13 +79,8 @@ def group_penalty(given: Any, options: Options, coding: Coding) -> np.ndarray:
     """Return a factor for each column, from one for each group or from what `as_penalty` takes."""
     groups, names = options.groups, options.group_names
     assert groups is not None
-    if isinstance(given, pd.Series) and isinstance(given.index, pd.RangeIndex):
-        given = given.to_numpy()
-    if isinstance(given, Mapping | pd.Series):
-        by_name = {str(name): factor for name, factor in given.items()}
-        of_columns = zip(coding.columns, groups, strict=True)
-        given = {column: by_name[names[g]] for column, g in of_columns if names[g] in by_name}
-        given |= {name: factor for name, factor in by_name.items() if name not in names}
+    if _is_by_label(given, names, coding):
+        given = _for_columns(given, groups, names, coding)
     elif len(vector := as_series(given, "penalty_factor")) == len(names):
         given = vector.to_numpy()[groups]
     elif len(vector) != coding.p:
@@ -97,6 +97,38 @@ def group_penalty(given: Any, options: Options, coding: Coding) -> np.ndarray:
             "enter together. Give that group one factor."
         )
     return _inherit(factors, options)[groups]
+
+
+def _is_by_label(given: Any, names: Sequence[str], coding: Coding) -> bool:
+    """A Series is read by position only if its index is 0, 1, 2, ... and those are not names."""
+    if not isinstance(given, pd.Series):
+        return isinstance(given, Mapping)
+    if not given.index.equals(pd.RangeIndex(len(given))):
+        return True
+    known = set(names)
+    if all(_spelling(label, known) in known for label in given.index):
+        return True
+    return len(given) == coding.p and set(map(str, given.index)) == set(coding.columns)
+
+
+def _spelling(label: Any, names: Collection[str]) -> str:
+    """Spell a label as `names` does. A gap among whole numbers makes pandas write 1 as 1.0."""
+    spellings = [str(label)]
+    if isinstance(label, Real) and float(label).is_integer():
+        spellings += [str(int(float(label))), str(float(label))]
+    return next((spelling for spelling in spellings if spelling in names), spellings[0])
+
+
+def _for_columns(given: Any, groups: np.ndarray, names: Sequence[str], coding: Coding) -> Any:
+    """Return factors by column or term, with each group's factor given to its columns."""
+    numbers = {name: g for g, name in enumerate(names)}
+    items = [(_spelling(label, numbers), factor) for label, factor in given.items()]
+    named = ((numbers[name], factor) for name, factor in items if name in numbers)
+    factors = one_each(named, "penalty_factor", names)
+    of_columns = zip(coding.columns, groups, strict=True)
+    pairs = [(column, factors[g]) for column, g in of_columns if g in factors]
+    pairs += [(name, factor) for name, factor in items if name not in numbers]
+    return pd.Series([factor for _, factor in pairs], [name for name, _ in pairs], object)
 
 
 def _inherit(factors: np.ndarray, options: Options) -> np.ndarray:

@@ -2,7 +2,7 @@
 
 import re
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -147,15 +147,23 @@ def shared_index(**given: Any) -> pd.Index | None:
     """Return the index of the pandas objects among the arguments, which must agree."""
     name, index = "", None
     for other, value in given.items():
-        if isinstance(value, _INDEXED):
+        if (labels := _row_labels(value)) is not None:
             if index is None:
-                name, index = other, value.index
-            elif not index.equals(value.index):
+                name, index = other, labels
+            elif not index.equals(labels):
                 raise ValueError(
                     f"{name} and {other} have different indexes. Align them, or pass "
                     f"{other}.to_numpy() to match rows by position."
                 )
     return index
+
+
+def _row_labels(value: Any) -> pd.Index | None:
+    """Return the index of a pandas object, or of a dict whose columns label their rows."""
+    if isinstance(value, Mapping):
+        labelled = {k: v for k, v in value.items() if isinstance(v, pd.Series | Mapping)}
+        return as_frame(labelled).index if labelled else None
+    return value.index if isinstance(value, _INDEXED) else None
 
 
 def as_penalty(given: Any, columns: Sequence[str], terms: Sequence[str]) -> np.ndarray:
@@ -184,14 +192,29 @@ def by_column(
     given: Any, what: str, columns: Sequence[str], terms: Sequence[str]
 ) -> dict[int, Any]:
     """Return the values of a mapping from columns or terms, by the position of each column."""
-    places = {name: [j] for j, name in enumerate(columns)}
-    # Terms go first, so that a column's own value overrides its term's.
-    items = sorted(((str(k), value) for k, value in given.items()), key=lambda it: it[0] in places)
-    return {
-        j: value
+    places = {name: j for j, name in enumerate(columns)}
+    items = [(str(name), value) for name, value in given.items()]
+    of_terms = (
+        (j, value)
         for name, value in items
-        for j in places.get(name) or _columns_of_term(name, what, columns, terms)
-    }
+        if name not in places
+        for j in _columns_of_term(name, what, columns, terms)
+    )
+    own = ((places[name], value) for name, value in items if name in places)
+    # A column's own value overrides its term's.
+    return one_each(of_terms, what, columns) | one_each(own, what, columns)
+
+
+def one_each(values: Iterable[tuple[int, Any]], what: str, names: Sequence[str]) -> dict[int, Any]:
+    """Gather values by their place in `names`, and refuse two that differ for one place."""
+    found: dict[int, Any] = {}
+    for place, value in values:
+        first = found.setdefault(place, value)
+        if first is not value and pd.Series([first, value]).nunique(dropna=False) > 1:
+            raise ValueError(
+                f"{what} names {names[place]!r} twice, with {first} and with {value}. Keep one."
+            )
+    return found
 
 
 def _columns_of_term(
