@@ -121,6 +121,14 @@ class Coding:
                 f"{i if table.rows is None else table.rows[i]}. Remove or fill such rows; "
                 "lars.fit drops those with missing values."
             )
+        with np.errstate(over="ignore"):
+            spread = np.ptp(values) or np.abs(values).max()
+        if table.root_weights is not None and 1e-135 <= spread <= 1e135:
+            return (
+                f"The weights reach {table.root_weights.max() ** 2:.0e}, so weighted sums of "
+                "squares do not fit in double precision. Multiply them all by one number, to "
+                "bring them near 1."
+            )
         return (
             f"{what} varies by about {error.magnitude:.0e}, and its weighted squares do not fit in "
             "double precision. Change its units to bring it between 1e-135 and 1e135."

@@ -59,3 +59,17 @@ def test_a_columns_own_factor_overrides_its_terms():
     data = pd.DataFrame({"y": Y, "g": list("pqrs" * 10)})
     fit = lars.fit("y ~ g", data, penalty_factor=pd.Series({"g[T.q]": np.inf, "g": 0}))
     assert fit.entry == {"g[T.r]": 0, "g[T.s]": 0}
+
+
+@pytest.mark.parametrize("weight", [1e-300, 1e300, 1e308])
+@pytest.mark.parametrize("use_gram", [True, False])
+def test_extreme_weights_are_named_as_the_cause(weight, use_gram, diabetes):
+    with pytest.raises(ValueError, match="The weights reach"):
+        lars.lars(X, Y, weights=np.full(40, weight), use_gram=use_gram)
+    with pytest.raises(ValueError, match="The weights reach"):
+        lars.fit("y ~ bmi * factor(sex)", diabetes, weights=np.full(442, weight))
+
+
+def test_an_extreme_column_is_not_blamed_on_the_weights():
+    with pytest.raises(ValueError, match="'x1' varies by"):
+        lars.lars(X * 1e200, Y, weights=COUNTS)
