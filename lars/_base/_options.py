@@ -145,6 +145,16 @@ def noise_variance(value: Any) -> float | str | None:
     raise error(f"sigma2 must be a positive number, 'cv' or None, not {value!r}.")
 
 
+def refuse_criterion(value: Any) -> None:
+    """Tell a caller who names a point, where a table takes sigma2, how to get that point."""
+    if isinstance(value, str) and value.lower() in ("cp", "bic"):
+        name = value.lower()
+        raise ValueError(
+            f"summary() lists every step, and takes no point such as {value!r}. Use "
+            f"fit.coef({name!r}) for that model, or fit.best_step({name!r}) for its step."
+        )
+
+
 def _optional_flag(value: Any, name: str) -> bool | None:
     return None if value is None else flag(value, name)
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from lars._base._options import flag, noise_variance
+from lars._base._options import flag, noise_variance, refuse_criterion
 from lars._base._spelling import explains_keywords, refuse_word_for_point
 from lars._results import _display, _storage
 from lars._results._actions import Action, actions_of, entry_steps
@@ -205,6 +205,7 @@ class LarsFit:
         7      8   8.88    +s1
         8      9   9.13    +s4
         """
+        refuse_criterion(sigma2)
         given = noise_variance(sigma2)
         if isinstance(given, str):
             given = cv_noise(self._parts.data, self._parts.problem(), self._parts.options)

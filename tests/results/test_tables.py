@@ -135,3 +135,9 @@ def test_the_pickle_needs_only_pandas(lasso):
     stored = pickle.dumps(lasso.summary())
     assert b"lars" not in stored
     pd.testing.assert_frame_equal(pickle.loads(stored), lasso.summary())
+
+
+@pytest.mark.parametrize("point", ["cp", "BIC"])
+def test_a_point_given_to_summary_is_sent_to_coef(lasso, point):
+    with pytest.raises(ValueError, match=rf"fit\.coef\('{point.lower()}'\)"):
+        lasso.summary(point)
