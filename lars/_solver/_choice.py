@@ -39,7 +39,6 @@ class Score(NamedTuple):
 
     errors: np.ndarray
     imprecise: bool
-    erratic: bool = False  # Its last norm is far from the whole data's.
 
 
 # Applies a function to each split's trial, in order. The trials need not all exist at once.
@@ -86,16 +85,19 @@ def error_curve(whole: Solution, request: Request, map_trials: MapTrials) -> Cur
     if mode != "fraction" or not last_norm(whole):
         scores = list(map_trials(partial(_score, whole, mode, points.astype(float))))
         return _curve(mode, points, scores)
+    is_square = _matching.is_nearly_square(whole, request.fewest_rows)
     grid = _matching.lambda_grid(whole, N_POINTS) if request.points is None else np.sort(points)
+    if is_square:
+        grid = _matching.short_of_saturation(whole, grid.astype(float), request.fewest_rows)
     penalties = _matching.penalties_at(whole, grid.astype(float))
-    score = partial(_score_both_ways, last_norm(whole), points.astype(float), penalties)
+    score = partial(_score_both_ways, points.astype(float), penalties)
     scores = list(map_trials(score))
     both = _curve(mode, points, scores)
     own, others = both.errors[:, : len(points)], both.errors[:, len(points) :]
     by_fraction = both._replace(errors=own.copy())
     by_lambda = both._replace(points=grid, errors=others.copy(), matched_by="lambda")
     unsound = (
-        any(score.erratic for score in scores)
+        is_square
         or _chooses_badly(whole, by_fraction, by_lambda)
         or (request.points is None and _is_too_coarse(whole, points, by_lambda))
     )
@@ -156,14 +158,12 @@ def _score(whole: Solution, mode: str, points: np.ndarray, trial: Trial) -> Scor
     return Score(trial.mean_errors(locate(solution, mode, points)), solution.imprecise)
 
 
-def _score_both_ways(
-    whole_norm: float, fractions: np.ndarray, penalties: _matching.Penalties, trial: Trial
-) -> Score:
+def _score_both_ways(fractions: np.ndarray, penalties: _matching.Penalties, trial: Trial) -> Score:
     """Return the errors at some fractions, followed by those at some penalties."""
     solution, share, mean_errors = trial
     by_lambda = _matching.matching_steps(solution, share, penalties)
     errors = mean_errors(np.concatenate([locate(solution, "fraction", fractions), by_lambda]))
-    return Score(errors, solution.imprecise, _matching.norm_is_erratic(solution, share, whole_norm))
+    return Score(errors, solution.imprecise)
 
 
 def _default_points(whole: Solution, mode: str, fewest_rows: int) -> np.ndarray:

@@ -10,10 +10,13 @@ import numpy as np
 
 from lars._base._distinct import distinct
 from lars._solver._along import first_reached
-from lars._solver._points import evenly, last_norm, locate, marks
+from lars._solver._points import evenly, locate, marks
 from lars._solver._solution import Solution
 
-NORM_RATIO = 5  # A split's last norm may differ from the whole data's by this factor.
+SQUARE = 0.8  # Rows and columns are about as many if the fewer are over this share of the others.
+SATURATED = (
+    0.95  # A model is nearly saturated if it uses over this share of the degrees of freedom.
+)
 REGRET = 0.1  # The fractions' pick may exceed the least error by lambda by this share.
 # The grid's first step may pass over a good model if it leaves more than the first of these shares
 # of lambda. If it leaves less than the second, it has passed over every sparse model.
@@ -98,10 +101,27 @@ def lambda_grid(whole: Solution, n_points: int) -> np.ndarray:
     return distinct(fractions[fractions <= 1])
 
 
-def norm_is_erratic(solution: Solution, share: float, whole_norm: float) -> bool:
-    """Tell whether a split's path ends at a norm far from the whole data's."""
-    own, usual = last_norm(solution), whole_norm * _growth(solution, share)
-    return not usual / NORM_RATIO <= own <= usual * NORM_RATIO
+def is_nearly_square(whole: Solution, fewest_rows: int) -> bool:
+    """Tell whether the whole data, or a split, may have about as many rows as columns.
+
+    Least squares is then at its least stable. A path that stops well short of it is safe, and so
+    is one with a ridge penalty.
+    """
+    n_used = np.count_nonzero(whole.path.coef[whole.full_step])
+    is_wide = SQUARE * np.count_nonzero(whole.weights < np.inf) >= whole.nobs
+    return bool(n_used > SQUARE * fewest_rows and not is_wide and not whole.options.ridge)
+
+
+def short_of_saturation(whole: Solution, fractions: np.ndarray, fewest_rows: int) -> np.ndarray:
+    """Cut off rising fractions at the first nearly saturated model that a split cannot reach.
+
+    A split with too few rows ends at the exact fit of least norm. That may predict well where the
+    whole data's last models are wild, so its errors say nothing of them.
+    """
+    sizes = np.count_nonzero(whole.unit_coef(locate(whole, "fraction", fractions)), axis=1)
+    intercept = whole.options.intercept
+    most = max(SATURATED * (whole.nobs - intercept), fewest_rows - intercept, sizes[0])
+    return fractions[np.maximum.accumulate(sizes) <= most]
 
 
 def lambda_left(whole: Solution, fraction: float) -> float:

@@ -42,6 +42,37 @@ def test_a_nearly_saturated_fit_gets_a_good_model(n, options):
         assert cv.fit.coef(fraction=cv.best(rule)).equals(cv.coef(rule))
 
 
+def dense_and_quiet(n, seed, p=55):
+    """Every column matters, and there is little noise. Errors are against the true means."""
+    rng = np.random.default_rng(seed)
+    x, beta = rng.standard_normal((n, p)), 0.9 ** np.arange(p)
+    y = x @ beta + 0.02 * rng.standard_normal(n)
+    return x, y, lambda coef: np.square(coef - np.append(0, beta)).sum()
+
+
+@pytest.mark.parametrize("seed", [0, 1, 16, 21, 28])
+@pytest.mark.parametrize("options", [{}, {"backward": True}, {"type": "stagewise"}], ids=label)
+def test_the_wild_end_of_a_square_fit_is_not_chosen(seed, options):
+    """With the last two seeds, the folds favour that end even when matched by lambda."""
+    x, y, error = dense_and_quiet(56, seed)
+    fit = lars.lars(x, y, **options)
+    cv = fit.cv(seed=0)
+    assert cv.matched_by == "lambda"
+    assert error(cv.coef()) < error(fit.coef(fraction=1)) / 10
+
+
+def test_the_end_can_be_chosen_if_every_fold_reaches_it():
+    x = dense_and_quiet(57, 0)[0]
+    beta = np.linspace(1, 2, 55)
+    assert_close(lars.lars(x, x @ beta).cv(57).coef().iloc[1:], beta)
+
+
+@pytest.mark.parametrize("options", [{"max_steps": 5}, {"ridge": 1}], ids=label)
+def test_a_square_fit_that_avoids_least_squares_keeps_its_fractions(options):
+    x, y, _ = dense_and_quiet(56, 0)
+    assert lars.lars(x, y, **options).cv(seed=0).matched_by == "fraction"
+
+
 def test_the_estimator_and_sigma2_choose_as_well():
     x, y, error = three_effects(51)
     assert error(LarsRegressor().fit(x, y).predict) < 2.2
