@@ -6,11 +6,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from lars._base._warnings import warn
 from lars._data._sample import Sample
 from lars._results._rowwise import Predictor
 from lars._sources._dataset import Dataset
 
 _NUMBERS_AT_ONCE = 2**22  # residuals
+
+_OUTSIDE_SUBSET = "To test on rows outside it, fit on data.query(...) in place of subset=."
 
 
 def mean_squared_error(
@@ -19,11 +22,17 @@ def mean_squared_error(
     if newdata is None:
         raise TypeError("test_error needs new rows. For the fit's own rows, read rss.")
     sums = data.sum_test_rows(newdata, y, partial(_sums, predictor))
-    weight, squares = sums[0], sums[1:]
+    n_unwanted, weight, squares = int(sums[0]), sums[1], sums[2:]
     if not weight:
         raise ValueError(
             "newdata has no row to test on: none is complete, inside the fit's subset and of "
-            "positive weight."
+            f"positive weight. {_OUTSIDE_SUBSET if n_unwanted else ''}".rstrip()
+        )
+    if n_unwanted:
+        warn(
+            f"The fit's subset applies to newdata too, and drops {n_unwanted:,} of its rows. If "
+            "newdata is the frame that was fitted, this is the training error. Pass only new rows "
+            f"that are inside the subset. {_OUTSIDE_SUBSET}"
         )
     if predictor.points is None:
         return float(squares[0] / weight)
@@ -31,12 +40,12 @@ def mean_squared_error(
 
 
 def _sums(predictor: Predictor, sample: Sample) -> np.ndarray:
-    """Return the rows' total weight, and then each point's weighted sum of squared errors."""
+    """Return how many rows the subset drops, the others' weight, and each point's weighted Rss."""
     n_rows, n_points = len(sample.y), predictor.coef.shape[1]
     if not n_rows:
-        return np.zeros(1 + n_points)
+        return np.append(sample.n_unwanted, np.zeros(1 + n_points))
     weights = np.ones(n_rows) if sample.weights is None else sample.weights
-    sums, size = [weights.sum()], max(1, _NUMBERS_AT_ONCE // n_rows)
+    sums, size = [sample.n_unwanted, weights.sum()], max(1, _NUMBERS_AT_ONCE // n_rows)
     for start in range(0, n_points, size):
         errors = predictor._replace(coef=predictor.coef[:, start : start + size]).errors(sample)
         errors[weights == 0] = 0  # Such a row may have a level that the fit has never seen.

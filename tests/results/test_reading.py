@@ -61,10 +61,22 @@ def test_test_error_treats_rows_as_the_fit_did(diabetes):
     data.loc[5, "y"] = np.nan
     fit = lars.fit("log(y) ~ bmi + s5 + offset(bp / 100)", data, weights="s4", subset="age > 40")
     used = data.dropna().query("age > 40")
-    assert_close(fit.test_error(data), fit.rss / used["s4"].sum())
+    assert_close(fit.test_error(data.query("age > 40")), fit.rss / used["s4"].sum())
     rest = data.drop(columns=["s4", "age"])
     errors = (np.log(data["y"]) - fit.predict(data, step=1)) ** 2
     assert_close(fit.test_error(rest, step=1), errors.mean())
+
+
+@pytest.mark.parametrize("kind", [pd.DataFrame, lambda data: dd.from_pandas(data, npartitions=4)])
+def test_test_error_warns_once_if_the_subset_drops_new_rows(diabetes, kind):
+    data = diabetes.sort_values("age", ignore_index=True)  # The last partition is all dropped.
+    fit = lars.fit("y ~ .", data, subset="age < 50")
+    older = data.query("age >= 50")
+    with pytest.warns(lars.LarsWarning, match=f"drops {len(older)} of its rows") as caught:
+        assert_close(fit.test_error(kind(data)), fit.rss / (442 - len(older)))
+    assert len(caught) == 1
+    with pytest.raises(ValueError, match=r"no row to test on.*in place of subset="):
+        fit.test_error(kind(older))
 
 
 @pytest.mark.parametrize("kind", [np.array, pd.DataFrame, sparse.csr_array])
