@@ -1,5 +1,7 @@
 """`step_tests`, against stored answers and against refitting."""
 
+import tracemalloc
+
 import numpy as np
 import pytest
 from scipy import sparse
@@ -8,6 +10,7 @@ from scipy.special import ndtr
 from support import cases, frame, gaussian, moves
 
 import lars
+from lars._base import _limits
 
 
 def test_p_matches_the_reference():
@@ -131,3 +134,27 @@ def test_a_wide_path_needs_a_sigma2():
 def test_other_paths_are_refused(diabetes, options):
     with pytest.raises(ValueError, match=rf"no meaning with .*{next(iter(options))}.*inference"):
         lars.fit("y ~ bmi*bp", diabetes, **options).step_tests()
+
+
+def test_sparse_columns_are_never_all_made_dense():
+    rng = np.random.default_rng(0)
+    n, p, filled = 100_000, 60, 20_000
+    places = rng.integers(n, size=filled), rng.integers(p, size=filled)
+    x = sparse.csc_array((rng.standard_normal(filled), places), shape=(n, p))
+    fit = lars.lars(x, rng.standard_normal(n), type="lar", use_gram=False, sigma2=1)
+    tracemalloc.start()
+    try:
+        table = fit.step_tests()
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert len(table) == p
+    assert peak < 8 * n * p
+
+
+@pytest.mark.parametrize("n", [60, 400])
+def test_too_little_memory_is_refused_at_once(monkeypatch, n):
+    fit = lars.lars(*gaussian(n, 40), type="lar")
+    monkeypatch.setattr(_limits, "memory_limit", lambda: 50_000)
+    with pytest.raises(_limits.TooLargeError, match=r"40 (steps|columns) needs"):
+        fit.step_tests()

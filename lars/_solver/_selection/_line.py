@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lars._base._limits import require_memory
 from lars._data._moments import merge, moments_of, stand_in
 from lars._data._problem import Problem, Sums
 from lars._data._table import Table, view
@@ -16,6 +17,9 @@ TALL = 4
 
 # A Cholesky factor this well conditioned leaves six digits, which is plenty for an interval.
 LEAST_RCOND = 1e-5
+
+# Square arrays, as wide as the data, that exist at once while a part is being condensed.
+_SQUARES = 8
 
 
 class Direction(NamedTuple):
@@ -99,6 +103,10 @@ class _Summed(NamedTuple):
 
 def _stand_ins(intercept: bool, *parts: _Summed) -> list[Table]:
     """Return a few rows for each part, all measured from one origin."""
+    p = parts[0].table.x.shape[1]
+    require_memory(
+        _SQUARES * len(parts) * p * p, f"Inference on {p:,} columns", "Fit with use_gram=False."
+    )
     moments = [moments_of(part.table, part.sums, LEAST_RCOND) for part in parts]
     table, which = stand_in(moments, reduce(merge, moments), intercept)
     return [table.subset(np.flatnonzero(which == k)) for k in range(len(parts))]

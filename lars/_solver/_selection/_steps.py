@@ -11,12 +11,17 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import qr, solve_triangular
+from scipy.linalg import solve_triangular
 
+from lars._base._limits import require_memory
 from lars._base._tolerances import COLLINEAR, SAME
 from lars._data._problem import Problem
+from lars._data._table import batches
 from lars._solver._selection._tails import between
 from lars._solver._solution import Solution
+
+# Square arrays of the model's size that exist at once while its rows are being factored.
+_SQUARES = 12
 
 
 class StepTest(NamedTuple):
@@ -69,11 +74,11 @@ def _entries(problem: Problem, solution: Solution) -> Iterator[_Entry]:
     if not len(places):
         return
     entering = path.columns[places]
-    basis, root = _orthonormal(problem, solution, entering, path.signs[len(places), places])
+    basis = _Basis(problem, solution, entering, path.signs[len(places), places])
+    root, bounds = basis.root, _Bounds(problem, solution)
     # As lambda falls by one, the fitted values move by these multiples of the basis so far (2.6).
     speeds = solve_triangular(root, solution.weights[entering], trans="T")
-    loadings, bounds = problem.matrix.correlate(basis).T, _Bounds(problem, solution)
-    for k, (speed, loading) in enumerate(zip(speeds, loadings, strict=True)):
+    for k, (speed, loading) in enumerate(zip(speeds, basis.loadings(), strict=True)):
         limits = bounds.limits(entering[k], loading, speed)
         if solution.options.type == "lasso" and k:  # No coefficient may reach zero first.
             growth = solve_triangular(root[:k, :k], speeds[:k], check_finite=False)
@@ -89,18 +94,40 @@ def _entries(problem: Problem, solution: Solution) -> Iterator[_Entry]:
         bounds.step(entering[k], loading * speed, path.lambdas[k] - path.lambdas[k + 1])
 
 
-def _orthonormal(
-    problem: Problem, solution: Solution, entering: np.ndarray, signs: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """Return Q and R of the signed columns, apart from the forced ones. R's diagonal is > 0."""
-    forced = np.flatnonzero(solution.weights == 0)
-    columns, order = np.unique(np.append(forced, entering), return_inverse=True)
-    block = problem.matrix.select(columns).block(0, problem.matrix.shape[0])[:, order]
-    own = slice(len(forced), None)
-    block[:, own] *= signs
-    basis, root = qr(block, mode="economic")
-    turns = np.sign(root.diagonal()[own])
-    return basis[:, own] * turns, root[own, own] * turns[:, None]
+class _Basis:
+    """Q and R of the signed entering columns, apart from the forced ones. R's diagonal is > 0.
+
+    Q is dense even if the columns are sparse, so it never exists whole.
+    """
+
+    def __init__(
+        self, problem: Problem, solution: Solution, entering: np.ndarray, signs: np.ndarray
+    ) -> None:
+        forced = np.flatnonzero(solution.weights == 0)
+        columns, self._order = np.unique(np.append(forced, entering), return_inverse=True)
+        k = len(columns)
+        require_memory(
+            _SQUARES * k * k, f"Testing {len(entering):,} steps", "Fit with a smaller max_steps."
+        )
+        self._problem, self._model = problem, problem.select(columns)
+        self._unsigned = np.asfortranarray(self._model.root(self._order, problem.y)[:k, :k])
+        self._n_forced = len(forced)
+        own = self._unsigned[len(forced) :, len(forced) :]
+        self._turns = np.sign(own.diagonal()) * signs
+        self.root = own * self._turns[:, None] * signs
+
+    def loadings(self) -> Iterator[np.ndarray]:
+        """Yield the products of all the problem's columns with each column of Q."""
+        matrix = self._problem.matrix
+        for batch in batches(len(self._turns), max(matrix.shape), least=1):
+            picks = np.eye(
+                len(self._order), batch.stop - batch.start, -self._n_forced - batch.start
+            )
+            coef = np.empty_like(picks)
+            coef[self._order] = solve_triangular(
+                self._unsigned, picks * self._turns[batch], check_finite=False
+            )
+            yield from matrix.correlate(self._model.matrix.combine(coef)).T
 
 
 class _Bounds:
