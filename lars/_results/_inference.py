@@ -58,7 +58,7 @@ def after_point(parts: Parts, step: Any, lambda_: Any, level: Any, sigma2: Any) 
     elif step is None or isinstance(step, str):
         refuse_word_for_point(step, "step")
         name = choice("cp" if step is None else step, "step, if a word,", tuple(_CRITERIA))
-        best = int(parts.solution.criterion(variance.sigma2, name).argmin())
+        best = parts.solution.least_step(variance.sigma2, name)
         rule = partial(ByCriterion, parts.options, name, variance.sigma2)
         selection = _Choice(best, rule, f"the least {_CRITERIA[name]} (step {best})")
     else:
@@ -130,7 +130,7 @@ def _intervals(
     parts: Parts, selection: _Choice, level: float, variance: _Variance
 ) -> InferenceTable:
     solution = parts.solution
-    columns = solution.path.columns[solution.unit_coef(np.array([selection.step]))[0] != 0]
+    columns = solution.path.columns[solution.in_model(np.array([selection.step]))[0]]
     rows = _rows(parts, columns, selection, level, variance.sigma2) if len(columns) else []
     condition = (
         f"Lower, Upper ({100 * level:.10g}%) and P are conditional on the choice of exactly these "

@@ -83,4 +83,4 @@ class Parts:
     def best_step(self, criterion: str = "cp") -> int:
         criterion = choice(criterion, "criterion", ("cp", "bic"))
         sigma2 = self.require_sigma2("Cp" if criterion == "cp" else "BIC")
-        return int(self.solution.criterion(sigma2, criterion).argmin())
+        return self.solution.least_step(sigma2, criterion)

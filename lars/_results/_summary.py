@@ -26,12 +26,12 @@ _FORMATS = {
 def cp_table(fit: "LarsFit", parts: Parts, sigma2: float | None) -> pd.DataFrame:
     """Return the table of steps, with `sigma2`, if given, in place of the fit's own."""
     solution = parts.solution
-    cp = fit.cp if sigma2 is None else solution.criterion(sigma2)
+    variance = fit.sigma2 if sigma2 is None else sigma2
     table = pd.DataFrame(
         {
             "Df": fit.df,
             "Rss": fit.rss,
-            "Cp": cp,
+            "Cp": solution.criterion(variance),
             "Action": ["", *(spell(step, by_terms=parts.by_terms) for step in fit.actions)],
             "Lambda": fit.lambdas,
             "R2": fit.r2,
@@ -48,7 +48,7 @@ def cp_table(fit: "LarsFit", parts: Parts, sigma2: float | None) -> pd.DataFrame
     style = TableStyle(
         _FORMATS,
         optional=("Lambda", "R2", "Norm"),
-        mark=None if undefined else Mark(int(cp.argmin()), "Cp", least),
+        mark=None if undefined else Mark(solution.least_step(variance), "Cp", least),
         notes=(parts.why_no_cp,) if undefined else (),
     )
     return PrintedTable.of(table, style)

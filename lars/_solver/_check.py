@@ -61,7 +61,7 @@ def _stages(solution: Solution) -> Iterator[tuple[Path, np.ndarray]]:
     first, rest = path.first(step), path.rows(slice(step, None))
     yield first, stage_weights(options, weights, None)
     if rest.n_steps:
-        held = first.last_knot(len(weights)).coef
+        held = path.columns[rest.in_model[0] & rest.in_model[1]]
         rest = rest._replace(lambdas=np.append(lambda_, rest.lambdas[1:]))
         yield rest, stage_weights(options, weights, held)
 

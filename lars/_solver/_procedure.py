@@ -142,12 +142,15 @@ class Procedure:
         if first.ending == "imprecise" or (left is not None and left < 0):
             first = first.first(options.max_steps)
             return first, (first.n_steps, 0.0)
-        held = first.last_knot(p)
-        rest_weights = stage_weights(options, self._weights, held.coef)
-        rest = self._trace(rest_weights, self._rules, origin(p)._replace(coef=held.coef), left)
+        end, problem = first.last_knot(p), self._problem
+        stage = Solution(options, problem.nobs, problem.original_scales, main_weights, first)
+        held = first.columns[stage.in_model(np.array([first.n_steps]))[0]]
+        rest_weights = stage_weights(options, self._weights, held)
+        rest = self._trace(rest_weights, self._rules, origin(p)._replace(coef=end.coef), left)
+        path = join([first, rest])
         # The held columns keep their place in Df, and make no move.
-        rest = rest._replace(signs=rest.signs + (held.signs * (held.coef != 0))[rest.columns])
-        return join([first, rest]), (first.n_steps, rest.lambdas[0])
+        path.signs[first.n_steps + 1 :, np.searchsorted(path.columns, held)] = end.signs[held]
+        return path, (first.n_steps, rest.lambdas[0])
 
 
 def _penalty_weights(problem: Problem, options: Options) -> np.ndarray:
@@ -171,11 +174,11 @@ def _force_in(problem: Problem, weights: np.ndarray) -> Knot:
 
 
 def stage_weights(options: Options, weights: np.ndarray, held: np.ndarray | None) -> np.ndarray:
-    """Return the weights of the main effects or, given their coefficients, of the second stage."""
+    """Return the weights of the main effects or, given those that are held, of the second stage."""
     if held is None:
         allowed = np.array([not parents for parents in options.parents], bool) | (weights == 0)
     else:
-        present = {options.terms[j] for j in np.flatnonzero(held)}
+        present = {options.terms[j] for j in held}
         allowed = np.array([bool(of) and present.issuperset(of) for of in options.parents], bool)
         allowed &= weights > 0
     return np.where(allowed, weights, np.inf)
@@ -191,7 +194,7 @@ def _least_cp(problem: Problem, main_effects: Solution) -> int:
                 f"main_effects_first=True needs Cp for the main effects, but {noise.why_not}. "
                 "Give a number of steps, a number as sigma2, or sigma2='cv'."
             )
-    return int(main_effects.criterion(sigma2).argmin())
+    return main_effects.least_step(sigma2)
 
 
 def _hybrid(problem: Problem, path: Path, positive: bool) -> Path:

@@ -7,9 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from lars._base._options import Options
+from lars._base._tolerances import NOISE
+from lars._core import FREE
 from lars._data._problem import Scales
 from lars._solver._along import norm_marks
 from lars._solver._path import Path
+
+# Two Rss are equal if they differ by this much per unit of the residual's length.
+SAME_RSS = 16 * NOISE
 
 
 def interpolate(rows: np.ndarray, steps: np.ndarray) -> np.ndarray:
@@ -153,6 +158,29 @@ class Solution:
         """Return Cp (4.5), or BIC on the same scale."""
         price = 2 if name == "cp" else np.log(self.nobs)
         return self.rss / sigma2 - self.nobs + price * self.df
+
+    def least_step(self, sigma2: float, name: str = "cp") -> int:
+        """Return the step of least Cp or BIC. Of equals, it is the nearest to the null model."""
+        values = self.criterion(sigma2, name)
+        best = int(values.argmin())
+        rounding = SAME_RSS * np.sqrt(self.rss[best]) * self.y_length / sigma2
+        equals = np.flatnonzero(values <= values[best] + rounding)
+        return int(equals[self.outward][0]) if len(equals) else best
+
+    def in_model(self, steps: np.ndarray) -> np.ndarray:
+        """Tell which of the used columns are in the model at some fractional steps.
+
+        An active column is in, whatever its value, and so is one that rests at a value other than
+        zero. A Lasso column is out at the knot where it drops.
+        """
+        signs = self.fitted.signs[self.model_rows(steps)]
+        active = signs != 0
+        if self.refits is not None:
+            return active
+        if self.options.type == "lasso":
+            is_penalized = interpolate(self.path.lambdas, steps) > 0
+            active &= (signs == FREE) | ~is_penalized[:, None]
+        return active | (self.unit_coef(steps) != 0)
 
     def unit_coef(self, steps: np.ndarray) -> np.ndarray:
         """Return the used columns' coefficients at some fractional steps, on the unit scale."""

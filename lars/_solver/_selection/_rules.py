@@ -38,8 +38,9 @@ class ByCriterion:
 
         def refit(place: float) -> Outcome:
             solution = solve(line.at(place), self.options)
-            step = int(solution.criterion(self.sigma2, self.name).argmin())
-            return target.outcome(solution, solution.fitted.coef, step, _route(solution))
+            step = solution.least_step(self.sigma2, self.name)
+            knots = np.arange(solution.path.n_steps + 1)
+            return target.outcome(solution, knots, step, _route(solution))
 
         return refit
 
@@ -59,7 +60,7 @@ class AtPoint:
         def refit(place: float) -> Outcome:
             solution, steps = self._reach(line.at(place))
             route = _route(solution, ceil(steps[0]))
-            outcome = target.outcome(solution, solution.unit_coef(steps), 0, route)
+            outcome = target.outcome(solution, steps, 0, route)
             # One more drop on the way puts quite another model at a given step.
             return outcome._replace(strays=frozenset()) if self.mode == "step" else outcome
 
@@ -92,13 +93,13 @@ class ByCrossValidation:
 
         def refit(place: float) -> Outcome:
             whole = solve(line.at(place), self.options)
-            models = whole.unit_coef(np.arange(2 * whole.path.n_steps + 1) / 2)
-            nearest = target.outcome(whole, models, None, _route(whole))
+            on_offer = np.arange(2 * whole.path.n_steps + 1) / 2
+            nearest = target.outcome(whole, on_offer, None, _route(whole))
             if not nearest.inside:  # No point has the columns, whatever the folds may say.
                 return nearest
             trials = [trial_of(self.options, fold.at(place)) for fold in fold_lines]
             curve = error_curve(whole, self.request, lambda score: map(score, trials))
-            chosen = whole.unit_coef(np.array([chosen_step(whole, curve, self.name)]))
+            chosen = np.array([chosen_step(whole, curve, self.name)])
             return target.outcome(whole, chosen, 0, None)._replace(strays=nearest.strays)
 
         return refit
@@ -113,22 +114,23 @@ class _Target:
         self._at_zero = frozenset((j, 0.0) for j in columns.tolist())
 
     def outcome(
-        self, solution: Solution, models: np.ndarray, chosen: int | None, route: bytes | None
+        self, solution: Solution, steps: np.ndarray, chosen: int | None, route: bytes | None
     ) -> Outcome:
-        """Judge row `chosen` of the coefficients on offer, or with None the nearest row."""
-        columns = solution.path.columns
+        """Judge the model at `steps[chosen]`, or with None the nearest of those at `steps`."""
+        columns, models = solution.path.columns, solution.in_model(steps)
         wanted = self._is_wanted[columns]
-        wrong = (models != 0) != wanted
+        wrong = models != wanted
         n_wrong = wrong.sum(axis=1)
         nearest = int(n_wrong.argmin())
         chosen = nearest if chosen is None else chosen
-        coef, has_all = models[chosen], np.count_nonzero(wanted) == len(self._at_zero)
-        model = columns[coef > 0].tobytes() + b"-" + columns[coef < 0].tobytes()
+        signs, nearest_signs = np.sign(solution.unit_coef(steps[[chosen, nearest]]))
+        model = columns[signs > 0].tobytes() + b"-" + columns[signs < 0].tobytes()
+        has_all = np.count_nonzero(wanted) == len(self._at_zero)
         strays: frozenset[tuple[int, float]] = frozenset()
         if _is_continuous(solution.options):
             places = wrong[nearest].nonzero()[0]
-            signs = np.sign(models[nearest, places])
-            strays = frozenset(zip(columns[places].tolist(), signs.tolist(), strict=True))
+            pairs = zip(columns[places].tolist(), nearest_signs[places].tolist(), strict=True)
+            strays = frozenset(pairs)
             if not has_all:
                 strays |= self._at_zero - {(j, 0.0) for j in columns[wanted].tolist()}
         return Outcome(bool(has_all and not n_wrong[chosen]), model, route, strays)
