@@ -22,7 +22,12 @@ from lars._results._text import elide, plural
 from lars._results._where import read_points
 from lars._solver._choice import Request
 from lars._solver._folds import Folds
-from lars._solver._selection._intervals import CollinearChoiceError, coefficients, verdict
+from lars._solver._selection._intervals import (
+    CollinearChoiceError,
+    TiedChoiceError,
+    coefficients,
+    verdict,
+)
 from lars._solver._selection._line import condensed, condensed_fold
 from lars._solver._selection._rules import AtPoint, ByCriterion, ByCrossValidation, Rule
 from lars._solver._selection._steps import step_tests
@@ -165,11 +170,31 @@ def _rows(
     rows: list[tuple[float, ...]] = []
     with Progress(parts.options.progress, "column", len(columns)) as progress:
         rule = selection.make_rule()
-        for coefficient in fitted:
-            found = verdict(problem, rule, coefficient, level, progress)
+        for column, coefficient in zip(columns, fitted, strict=True):
+            try:
+                found = verdict(problem, rule, coefficient, level, progress)
+            except TiedChoiceError:
+                raise ValueError(_on_tie(parts, selection, parts.columns[column])) from None
             rows.append((coefficient.estimate, coefficient.standard_error, *found))
             progress.advance()
     return rows
+
+
+def _on_tie(parts: Parts, selection: _Choice, column: str) -> str:
+    """Say which column is on the edge of being chosen, and with which it enters or leaves."""
+    text = (
+        f"The choice by {selection.chooser} rests on a tie: the slightest change in the estimate "
+        f"of {elide(column, 80)!r} would choose other columns, so no interval can allow for it."
+    )
+    if parts.options.groups is None:  # The columns of a term move together without any tie.
+        for step, moves in enumerate(actions_of(parts.solution.path, parts.columns, parts.terms)):
+            if len(moves) > 1 and any(move.column == column for move in moves):
+                text += f" The moves {elide(spell(moves, 6), 200)} are tied at step {step + 1}."
+                break
+    return (
+        f"{text} Choose by another rule, such as 'cp', 'bic' or a lambda_ that is not a knot, or "
+        "give the response with more digits."
+    )
 
 
 def table_of_steps(parts: Parts, sigma2: Any) -> InferenceTable:

@@ -11,11 +11,18 @@ import numpy as np
 from scipy.linalg.lapack import dpotri, dtrtrs
 
 from lars._base._progress import Progress
-from lars._base._tolerances import COLLINEAR, EXACT
+from lars._base._tolerances import COLLINEAR, EXACT, FIT_NOISE, SAME
 from lars._data._problem import Problem
 from lars._solver._selection._line import Direction
 from lars._solver._selection._rules import Replay, Rule
 from lars._solver._selection._scan import Outcome, scan
+
+# In standard errors. However little the noise, a choice that survives this move is not a tie.
+WIDEST_TIE = 1e-5
+
+
+class TiedChoiceError(ValueError):
+    """The estimate is at the very edge of its set, which has no width on one side or both."""
 
 
 class CollinearChoiceError(ValueError):
@@ -32,6 +39,7 @@ class Coefficient(NamedTuple):
     estimate: float
     standard_error: float
     direction: Direction  # that raises the estimate by its standard error
+    hair: float  # in standard errors: a move so small that it can only break a tie
 
 
 class Verdict(NamedTuple):
@@ -57,13 +65,17 @@ def coefficients(problem: Problem, columns: np.ndarray, sigma2: float) -> list[C
             "errors. Choose a smaller model, with an earlier step or a larger lambda_."
         )
     lengths = problem.scales.length
-    estimates = dtrtrs(root[:k, :k], root[:k, k])[0] * lengths[-1] / lengths[columns]
+    unit_estimates = dtrtrs(root[:k, :k], root[:k, k])[0]
+    unit_estimates[np.abs(unit_estimates) <= FIT_NOISE] = 0  # what rounding leaves of a zero
+    estimates = unit_estimates * lengths[-1] / lengths[columns]
     upper = np.triu(dpotri(root[:k, :k])[0])
     inverse_gram = upper + np.triu(upper, 1).T
     spreads = np.sqrt(inverse_gram.diagonal())
     slopes = inverse_gram / spreads[:, None] * (np.sqrt(sigma2) / lengths[columns])
+    hair = min(SAME * lengths[-1] / np.sqrt(sigma2), WIDEST_TIE)
     return [
-        Coefficient(estimates[j], slopes[j, j], Direction(columns, slopes[j])) for j in range(k)
+        Coefficient(estimates[j], slopes[j, j], Direction(columns, slopes[j]), hair)
+        for j in range(k)
     ]
 
 
@@ -71,9 +83,12 @@ def verdict(
     problem: Problem, rule: Rule, coefficient: Coefficient, level: float, progress: Progress
 ) -> Verdict:
     """Return the interval and the two-sided p-value, given that `rule` made this choice."""
-    estimate, standard_error, direction = coefficient
+    estimate, standard_error, direction, hair = coefficient
+    refit = _counted(rule.along(problem, direction), progress)
+    if not (refit(-hair).inside and refit(hair).inside):
+        raise TiedChoiceError
     zero = -estimate / standard_error
-    truncation = scan(_counted(rule.along(problem, direction), progress), zero, level)
+    truncation = scan(refit, zero, level)
     lower, upper = (estimate + end * standard_error for end in truncation.interval(level))
     return Verdict(lower, upper, truncation.two_sided_p(zero))
 
