@@ -5,6 +5,10 @@ from collections.abc import Iterable, Mapping
 
 from lars._formula._model import Monomial
 
+# Each term's basis needs the product of every pair of its margins. This allows all the
+# interactions of 11 variables, and each further variable would take up to nine times as long.
+MOST_PAIRS = 10**8
+
 
 def find_margins(
     terms: Mapping[str, Iterable[int]], products: Mapping[int, Monomial]
@@ -33,7 +37,17 @@ def find_margins(
         found = [label for d in divisors if d != monomial for label in labels.get(d, ())]
         return tuple(sorted(found, key=place.__getitem__))
 
-    return {label: margins(monomial) for label, monomial in monomials.items()}
+    found, n_pairs = {}, 0
+    for label in reversed(monomials):  # The longest terms come last, and tell soonest.
+        found[label] = margins(monomials[label])
+        n_pairs += len(found[label]) ** 2
+        if n_pairs > MOST_PAIRS:
+            raise ValueError(
+                "heredity=True sets each term against all the terms that it contains, and this "
+                f"formula's {len(terms):,} terms contain too many. Use interactions of a lower "
+                "order, such as ^3, or leave out heredity."
+            )
+    return {label: found[label] for label in terms}
 
 
 def _multiply(variables: Iterable[int], products: Mapping[int, Monomial]) -> Monomial:

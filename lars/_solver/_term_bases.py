@@ -15,6 +15,7 @@ from scipy.linalg import solve_triangular
 from lars._base._options import Options
 from lars._base._tolerances import BASIS_INFLATION, COLLINEAR
 from lars._data._problem import Problem
+from lars._data._table import batches
 
 GRAM_COLUMNS = 64  # whose products are formed together, where there is no whole Gram matrix
 
@@ -99,13 +100,33 @@ def _find_bases(problem: Problem, options: Options) -> TermBases:
 
 def _orthonormalize(problem: Problem, members: np.ndarray, n_own: int) -> Iterator[_Entries]:
     """Each row of `members` holds the columns of a term's margins, and then `n_own` of its own."""
-    grams = _grams(problem, members)
-    clear = np.linalg.eigvalsh(grams)[:, 0] * BASIS_INFLATION > 1
-    yield _last_rows(members[clear], np.linalg.inv(np.linalg.cholesky(grams[clear])), n_own)
-    for columns in members[~clear]:
-        kept, inverse = _from_rows(problem, columns)
-        n_kept_own = int(np.count_nonzero(kept >= len(columns) - n_own))
-        yield _last_rows(columns[None, kept], inverse[None], n_kept_own)
+    count, width = members.shape
+    for batch in batches(count, width * width, least=1):
+        families = members[batch]
+        clear = np.zeros(len(families), bool)
+        if width <= problem.max_rank:
+            grams = _grams(problem, families)
+            clear = _are_clear(grams)
+            factors = np.linalg.cholesky(grams[clear])
+            yield _basis_vectors(families[clear], factors, n_own)
+        for columns in families[~clear]:
+            kept, factor = _from_rows(problem, columns)
+            n_kept_own = int(np.count_nonzero(kept >= width - n_own))
+            yield _basis_vectors(columns[None, kept], factor[None], n_kept_own)
+
+
+def _are_clear(grams: np.ndarray) -> np.ndarray:
+    """Mark the matrices whose least eigenvalue is above 1 / BASIS_INFLATION.
+
+    Those stay positive definite when that is taken from their diagonal.
+    """
+    try:
+        np.linalg.cholesky(grams - np.eye(grams.shape[1]) / BASIS_INFLATION)
+    except np.linalg.LinAlgError:
+        if len(grams) == 1:
+            return np.array([False])
+        return np.concatenate([_are_clear(half) for half in np.array_split(grams, 2)])
+    return np.ones(len(grams), bool)
 
 
 def _grams(problem: Problem, members: np.ndarray) -> np.ndarray:
@@ -118,35 +139,43 @@ def _grams(problem: Problem, members: np.ndarray) -> np.ndarray:
         columns = np.arange(problem.p) if problem.with_gram else np.unique(places)
         places = np.searchsorted(columns, places)
         i, j = places[:, :, None], places[:, None, :]
-        lower = problem.select(columns).gram
-        grams[start : start + size] = lower[np.maximum(i, j), np.minimum(i, j)]
+        lower = problem.select(columns).gram[i, j]
+        grams[start : start + size] = np.where(i >= j, lower, lower.transpose(0, 2, 1))
     return grams
 
 
 def _from_rows(problem: Problem, columns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Return the places of the independent columns, and the inverse of their Cholesky factor.
+    """Return the places of the independent columns, and their Cholesky factor up to signs.
 
-    This is Gram-Schmidt, done twice, on a triangular root of the rows.
+    Dependent columns are deleted from the rows' QR factor.
+    After d deletions, a column has d entries below its diagonal, which one reflection clears.
     """
     increasing = np.sort(columns)
     root = problem.select(increasing).root(np.searchsorted(increasing, columns), problem.y)
-    basis = np.empty((len(root), len(root)))
-    kept: list[int] = []
-    for place, column in enumerate(root.T[:-1]):
-        before = basis[: len(kept)]
-        for _ in range(2):
-            column = column - np.einsum("k,ki->i", np.einsum("ki,i->k", before, column), before)
-        distance = np.sqrt(np.square(column).sum())
+    root = np.ascontiguousarray(root[:, :-1])
+    n_first = int(np.append(np.abs(root.diagonal()) > COLLINEAR, False).argmin())
+    kept = list(range(n_first))
+    for place in range(n_first, len(columns)):
+        if len(kept) >= min(len(root), problem.max_rank):
+            break
+        rest = root[len(kept) : place + 1, place:]
+        distance = np.sqrt(np.square(rest[:, 0]).sum())
         if distance > COLLINEAR:
-            basis[len(kept)] = column / distance
+            normal = rest[:, 0].copy()
+            normal[0] += np.copysign(distance, normal[0])
+            rest -= np.outer(normal / (distance * abs(normal[0])), np.einsum("i,ij", normal, rest))
             kept.append(place)
-    factor = np.einsum("ki,ij->jk", basis[: len(kept)], root[:, kept])
-    return np.array(kept), solve_triangular(factor, np.eye(len(kept)), lower=True)
+    return np.array(kept), np.tril(root[: len(kept), kept].T)
 
 
-def _last_rows(members: np.ndarray, inverses: np.ndarray, n_rows: int) -> _Entries:
-    """Return the entries in the last rows of some lower triangles."""
+def _basis_vectors(members: np.ndarray, factors: np.ndarray, n_rows: int) -> _Entries:
+    """Return the entries in the last rows of the inverses of some lower triangles."""
     width = members.shape[1]
+    last = np.eye(width, n_rows, n_rows - width)
+    if len(factors) == 1:  # SciPy's solver takes no stack, and NumPy's sees no triangle.
+        solved = solve_triangular(factors[0], last, trans="T", lower=True)[None]
+    else:
+        solved = np.linalg.solve(factors.transpose(0, 2, 1), last)
     i, j = np.nonzero(np.tri(n_rows, width, width - n_rows, dtype=bool))
-    i += width - n_rows
-    return _Entries(members[:, i].ravel(), members[:, j].ravel(), inverses[:, i, j].ravel())
+    vectors = members[:, i + width - n_rows]
+    return _Entries(vectors.ravel(), members[:, j].ravel(), solved[:, j, i].ravel())

@@ -259,3 +259,20 @@ def test_meaningless_options_are_refused(field, options, message):
 def test_a_matrix_has_no_terms():
     with pytest.raises(ValueError, match="label for each column"):
         lars.lars(*gaussian(10, 3), type="lar", group=True)
+
+
+def test_crossed_factors_with_empty_baseline_cells_end_at_the_cell_means():
+    g, h = np.divmod(np.arange(288) // 2, 12)
+    data = pd.DataFrame({"g": g, "h": h, "y": g + np.random.default_rng(0).standard_normal(288)})
+    data = data.query("not (g == 0 and h in (3, 7) or h == 0 and g == 5)")
+    fit = lars.fit("y ~ factor(g) * factor(h)", data, type="lar", heredity=True)
+    assert_close(fit.predict(step=fit.n_steps), data.groupby(["g", "h"])["y"].transform("mean"))
+    assert_close(fit.df[-1], 144 - 3)
+    assert fit.check() < 1e-10
+
+
+def test_heredity_refuses_terms_with_too_many_margins():
+    x, y = gaussian(20, 12)
+    data = pd.DataFrame(x).add_prefix("v").assign(y=y)
+    with pytest.raises(ValueError, match="4,095 terms contain too many"):
+        lars.fit("y ~ .^12", data, type="lar", heredity=True)
