@@ -18,9 +18,10 @@ table = fit.inference("cp")
 print(table)
 
 # %% [markdown]
-# `Estimate` and `SE` are those of least squares on the chosen columns, so the estimates are not the
-# shrunken ones of `fit.coef("cp")`. `Lower`, `Upper` and `P` allow for selection, and the interval
-# need not be centred on the estimate. The plot sets it beside the interval that ignores selection.
+# `Estimate` is that of least squares on the chosen columns, not the shrunken one of
+# `fit.coef("cp")`. `SE` is its standard error under the full model's sigma2. `Lower`, `Upper` and
+# `P` allow for selection, and the interval need not be centred on the estimate. The plot sets it
+# beside the interval that ignores selection.
 # Its scale is standard deviations of y for each standard deviation of the column.
 
 # %%

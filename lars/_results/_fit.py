@@ -447,9 +447,10 @@ class LarsFit:
 
         `step` is "cp" (the default), "bic" or a number. A number, like `lambda_`, must have been
         fixed before seeing the response: for the step of least Cp, write "cp". `Estimate` and `SE`
-        are those of least squares on the chosen columns. `Lower`, `Upper` and the two-sided `P`
-        hold given that exactly these were chosen, for independent normal errors of known variance.
-        `sigma2`, a number or "cv", replaces the fit's own variance, in Cp too.
+        are those of least squares on the chosen columns, but with the fit's sigma2, which is by
+        default the full model's. `Lower`, `Upper` and the two-sided `P` hold given that exactly
+        these were chosen, for independent normal errors of known variance. `sigma2`, a number or
+        "cv", replaces the fit's own variance, in Cp too. A choice that rests on a tie is refused.
 
         Examples
         --------
