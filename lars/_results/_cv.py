@@ -114,7 +114,7 @@ class LarsCV:
     def coef(self, rule: str = "min", nonzero: bool = False) -> pd.Series:
         """Return the coefficients of the fit to all the data, at the point that `rule` picks.
 
-        `nonzero=True` leaves out the columns that are not in that model.
+        `nonzero=True` leaves out the columns whose coefficients are zero there.
 
         Examples
         --------
@@ -212,7 +212,7 @@ class LarsCV:
     def _describe(self, rule: str) -> str:
         curve, solution = self._curve, self._parts.solution
         point = best_point(solution, curve, rule)
-        size = np.count_nonzero(solution.unit_coef(np.array([self.step(rule)], float)))
+        size = np.count_nonzero(solution.in_model(np.array([self.step(rule)], float)))
         spread = f" (SE {curve.standard_error[point]:.4g})" if len(curve.errors) > 1 else ""
         return (
             f"  {rule}: {self.mode} {curve.points[point]:.4g}, CV {curve.mean[point]:.6g}{spread}, "
@@ -261,8 +261,9 @@ def cv_noise(data: Dataset, problem: Problem, options: Options) -> float:
     lasso = solve(problem, options)
     folds = read_folds(min(10, max(problem.nobs, 2)), 0, data).folds(data, problem, options)
     curve = cross_validated(folds, lasso, Request(None, None, folds.fewest_rows))
-    coef = lasso.unit_coef(locate(lasso, curve.mode, curve.points))
-    residual_df = problem.max_rank - np.count_nonzero(coef, axis=1)
+    steps = locate(lasso, curve.mode, curve.points)
+    coef = lasso.unit_coef(steps)
+    residual_df = problem.max_rank - np.count_nonzero(lasso.in_model(steps), axis=1)
     best = np.where(residual_df > 0, curve.mean, np.inf).argmin()
     residual = problem.select(lasso.path.columns).residuals(coef[[best]]) * lasso.y_length
     if (

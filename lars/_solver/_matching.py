@@ -107,7 +107,7 @@ def is_nearly_square(whole: Solution, fewest_rows: int) -> bool:
     Least squares is then at its least stable. A path that stops well short of it is safe, and so
     is one with a ridge penalty.
     """
-    n_used = np.count_nonzero(whole.path.coef[whole.full_step])
+    n_used = np.count_nonzero(whole.in_model(np.array([whole.full_step])))
     is_wide = SQUARE * np.count_nonzero(whole.weights < np.inf) >= whole.nobs
     return bool(n_used > SQUARE * fewest_rows and not is_wide and not whole.options.ridge)
 
@@ -118,7 +118,7 @@ def short_of_saturation(whole: Solution, fractions: np.ndarray, fewest_rows: int
     A split with too few rows ends at the exact fit of least norm. That may predict well where the
     whole data's last models are wild, so its errors say nothing of them.
     """
-    sizes = np.count_nonzero(whole.unit_coef(locate(whole, "fraction", fractions)), axis=1)
+    sizes = np.count_nonzero(whole.in_model(locate(whole, "fraction", fractions)), axis=1)
     intercept = whole.options.intercept
     most = max(SATURATED * (whole.nobs - intercept), fewest_rows - intercept, sizes[0])
     return fractions[np.maximum.accumulate(sizes) <= most]

@@ -54,6 +54,13 @@ def test_a_zero_gives_the_answer_of_untied_data(options):
     assert exact.check() < 1e-10
 
 
+def test_cross_validation_counts_an_active_column_at_zero():
+    cv = lars.fit("y ~ A*B", ZERO_B, type="lar", heredity=True).cv(folds=np.arange(16) // 8)
+    assert cv.coef()["B"] == 0
+    assert "3 of 3 columns" in repr(cv)
+    assert list(cv.inference().index) == ["A", "B", "A:B"]
+
+
 def test_a_lasso_column_is_out_at_the_knot_where_it_drops(lasso):
     assert "s3" not in lasso.inference(10).index
 
