@@ -18,6 +18,8 @@ _BLOCK_CELLS = 1 << 22
 _TALL = 1 << 14
 
 EXACT_INTEGERS = 2**53
+# pandas.read_sas gives this, 5.4e-79, for each zero of an XPORT file.
+_XPORT_ZERO = 16.0**-65
 _REPEATED = -1
 _LONGEST_NAME = 200
 _MARKS = re.compile(r"\d+|[+*/^]")
@@ -193,7 +195,13 @@ def to_numbers(column: pd.Series, kind: str | None) -> np.ndarray:
     if column.dtype.kind not in "fiub":
         objects = column.to_numpy(dtype=object)
         return np.where(pd.isna(objects), np.nan, objects).astype(np.float64)
-    return column.to_numpy(dtype=np.float64, na_value=np.nan)
+    return _with_true_zeros(column.to_numpy(dtype=np.float64, na_value=np.nan))
+
+
+def _with_true_zeros(values: np.ndarray) -> np.ndarray:
+    """Restore an XPORT file's zeros. A product of nothing else would be scaled into a column."""
+    misread = values == _XPORT_ZERO
+    return np.where(misread, 0.0, values) if misread.any() else values
 
 
 def _days(column: pd.Series) -> np.ndarray:
@@ -233,7 +241,8 @@ def float_blocks(frame: pd.DataFrame, positions: Sequence[int]) -> Iterator[np.n
         chosen = slice(block[0], block[-1] + 1) if adjacent else block
         part = frame if adjacent and len(block) == frame.shape[1] else frame.iloc[:, chosen]
         is_numpy = all(isinstance(dtype, np.dtype) for dtype in part.dtypes.tolist())
-        yield part.to_numpy(np.float64, **{} if is_numpy else {"na_value": np.nan}).T
+        values = part.to_numpy(np.float64, **{} if is_numpy else {"na_value": np.nan})
+        yield _with_true_zeros(values).T
 
 
 def find_column(name: str, positions: Mapping[str, int]) -> int:
