@@ -27,7 +27,7 @@ _MARKS = re.compile(r"\d+|[+*/^]")
 _KIND_OF_DTYPE = dict.fromkeys("fiu", "number") | {"b": "logical", "M": "date", "m": "duration"}
 _KIND_OF_OBJECT: tuple[tuple[Any, str], ...] = (
     ((bool, np.bool_), "logical"),
-    ((datetime.timedelta, np.timedelta64), "duration"),
+    ((datetime.timedelta, np.timedelta64, datetime.time), "duration"),
     ((Real, Decimal), "number"),
     ((datetime.date, np.datetime64, pd.Period), "date"),
     (str, "text"),
@@ -205,8 +205,8 @@ def _with_true_zeros(values: np.ndarray) -> np.ndarray:
 
 
 def _days(column: pd.Series) -> np.ndarray:
-    """Count days, from 1970 UTC for dates. Nanoseconds are avoided: they end in 2262."""
-    if isinstance(column.dtype, pd.ArrowDtype):
+    """Count days, from 1970 UTC or from midnight. Nanoseconds are avoided: they end in 2262."""
+    if isinstance(column.dtype, pd.ArrowDtype) and column.dtype.kind in "Mm":
         times = np.asarray(cast(Any, column.array).__arrow_array__())
     elif column.dtype.kind in "Mm":
         times = (column.dt.tz_convert(None) if hasattr(column.dtype, "tz") else column).to_numpy()
@@ -217,6 +217,9 @@ def _days(column: pd.Series) -> np.ndarray:
 
 
 def _as_numpy_time(time: Any) -> Any:
+    if isinstance(time, datetime.time):
+        clock = datetime.datetime.combine(datetime.date.min, time, tzinfo=None)
+        time = clock - datetime.datetime.min - (time.utcoffset() or datetime.timedelta())
     if isinstance(time, datetime.timedelta | np.timedelta64):
         return np.timedelta64(time) if type(time) is datetime.timedelta else pd.Timedelta(time).asm8
     return pd.Timestamp(getattr(time, "start_time", time)).asm8

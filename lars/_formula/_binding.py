@@ -1,6 +1,7 @@
 """Settle, once, what each name in an expression refers to."""
 
 import copy
+import datetime
 import inspect
 import re
 from collections import Counter
@@ -131,7 +132,7 @@ class Binder:
             if (role == "data" and len(found) != 1) or (role == "python" and fits_rows):
                 return self.per_row(name, found)
             return Constant(from_python(found, name))
-        if hasattr(found, "toordinal"):
+        if isinstance(found, datetime.date | datetime.time | datetime.timedelta):
             return Constant(from_python(found, name))
         if found is _ABSENT or role != "python":
             raise ValueError(

@@ -1,7 +1,11 @@
 """Columns as pandas's readers of SAS, SPSS, Stata and Parquet files give them."""
 
+import datetime
+
 import numpy as np
 import pandas as pd
+import polars as pl
+import pyarrow as pa
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
@@ -30,3 +34,21 @@ def test_the_zeros_of_an_xport_file_are_zeros(formula, hold):
 def test_a_column_of_xport_zeros_never_enters():
     x = pd.DataFrame({"a": [1.0, 2, 4], "none": 5.397605346934028e-79})
     assert not lars.lars(x, [3, 1, 2], intercept=False).coef()["none"].any()
+
+
+def arrow_backed(columns):
+    return pa.table(columns).to_pandas(types_mapper=pd.ArrowDtype)
+
+
+@pytest.mark.parametrize("hold", [dict, pl.DataFrame, pa.table, arrow_backed])
+def test_times_of_day_count_in_days_from_midnight(hold):
+    noon = datetime.time(12)  # noqa: F841
+    times = [datetime.time(0), datetime.time(6), None, datetime.time(18, 0, 0, 864)]
+    fit = lars.fit("y ~ t + I(t > noon)", hold({"t": times, "y": [1, 2, 3, 5]}))
+    assert_allclose(fit.model_matrix(), [[0, 0], [0.25, 0], [0.75 + 1e-8, 1]], rtol=1e-15)
+
+
+def test_times_of_day_with_an_offset_count_in_utc():
+    zones = [datetime.timezone(datetime.timedelta(hours=hours)) for hours in (0, 6, -6)]
+    data = {"t": [datetime.time(12, tzinfo=zone) for zone in zones], "y": [1, 2, 4]}
+    assert_array_equal(lars.fit("y ~ t", data).model_matrix()["t"], [0.5, 0.25, 0.75])
