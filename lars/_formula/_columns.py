@@ -15,7 +15,7 @@ from lars._data._frames import (
     kind_of,
     plain_numbers,
 )
-from lars._formula._memory import Memory, NotYet, sorts_of
+from lars._formula._memory import Memory, NotYet
 from lars._formula._r_factors import restrict
 from lars._formula._values import Factor, Logical, from_series, has_large, label_of
 
@@ -122,8 +122,8 @@ class ColumnReader:
 
     def _with_declared_levels(self, name: str, value: Factor) -> Factor:
         try:
-            levels, ordered, _ = self._memory.learn(
-                name, "categories", lambda: (value.levels, value.ordered, sorts_of(value.levels))
+            levels, ordered, *_ = self._memory.learn(
+                name, "categories", lambda: (value.levels, value.ordered)
             )
         except NotYet:
             return replace(value, settled=False)

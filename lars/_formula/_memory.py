@@ -11,6 +11,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from lars._formula._messages import listing
 from lars._formula._sums import ColumnSums, merge_sums, sums_of
 
 Key = tuple[str, str]  # The label of an expression, and the kind of fact.
@@ -61,27 +62,21 @@ def _merge_present(a: tuple[str, ...], b: tuple[str, ...]) -> tuple[str, ...]:
 
 
 def _merge_categories(a: tuple[Any, ...], b: tuple[Any, ...]) -> tuple[Any, ...]:
-    """Merge (levels, ordered, how sorted). Levels that each partition sorted stay sorted."""
-    sorts = tuple(sort for sort in a[2] if sort in b[2])
-    longer, shorter = sorted((a[0], b[0]), key=len, reverse=True)
-    levels = _merge_present(longer, shorter)
-    if sorts and len(levels) > len(longer):
-        levels = tuple(sorted(levels, key=_SORT_KEYS[sorts[0]]))
-    return levels, a[1] or b[1], sorts
+    """Merge (levels, ordered) as Dask's `compute` does: later levels follow the earlier ones.
+
+    Ordered levels have one order only if those of one partition lie among those of the other.
+    """
+    if not (a[1] or b[1]):
+        return _merge_present(a[0], b[0]), False
+    shorter, longer = sorted((a[0], b[0]), key=len)
+    if tuple(filter(set(shorter).__contains__, longer)) != shorter:
+        raise ValueError(
+            f"The ordered levels are {listing(a[0])} in one partition and {listing(b[0])} in "
+            "another. Give it one order with astype(pandas.CategoricalDtype(levels, ordered=True))."
+        )
+    return longer, True
 
 
-def sorts_of(levels: tuple[str, ...]) -> tuple[str, ...]:
-    """Name the ways in which pandas could have sorted these levels."""
-    found = []
-    for name, key in _SORT_KEYS.items():
-        try:
-            found += [name] * (tuple(sorted(levels, key=key)) == levels)
-        except ValueError:
-            continue
-    return tuple(found)
-
-
-_SORT_KEYS: dict[str, Callable[[str], Any]] = {"as numbers": float, "as text": str}
 _MERGES: dict[str, Callable[[Any, Any], Any]] = {
     "moments": merge_sums,
     "present": _merge_present,
@@ -97,4 +92,12 @@ def merge_dicts(
 
 
 def merge_notes(a: Mapping[Key, Any], b: Mapping[Key, Any]) -> dict[Key, Any]:
-    return merge_dicts(a, b, lambda key, first, second: _MERGES[key[1]](first, second))
+    return merge_dicts(a, b, _merge_note)
+
+
+def _merge_note(key: Key, first: Any, second: Any) -> Any:
+    label, kind = key
+    try:
+        return _MERGES[kind](first, second)
+    except ValueError as error:
+        raise ValueError(f"In {label}: {error}") from None

@@ -52,3 +52,28 @@ def test_times_of_day_with_an_offset_count_in_utc():
     zones = [datetime.timezone(datetime.timedelta(hours=hours)) for hours in (0, 6, -6)]
     data = {"t": [datetime.time(12, tzinfo=zone) for zone in zones], "y": [1, 2, 4]}
     assert_array_equal(lars.fit("y ~ t", data).model_matrix()["t"], [0.5, 0.25, 0.75])
+
+
+def from_parquet(folder, categories, **options):
+    for number, levels in enumerate(categories):
+        g = pd.Categorical(list(levels) * 2, list(levels), **options)
+        pd.DataFrame({"g": g, "y": np.arange(len(g)) ** 2.0}).to_parquet(
+            folder / f"{number}.parquet"
+        )
+    return pytest.importorskip("dask.dataframe").read_parquet(folder)
+
+
+@pytest.mark.parametrize("categories", [("mz", "amz"), ("mz", "ab"), ("zm", "mz", "kam")])
+@pytest.mark.parametrize("term", ["g", "factor(g)", "as.numeric(g)"])
+def test_parquet_files_with_differing_categories_agree_with_compute(term, categories, tmp_path):
+    frame = from_parquet(tmp_path, categories)
+    found, wanted = (lars.fit(f"y ~ {term}", data) for data in (frame, frame.compute()))
+    assert found.columns == wanted.columns
+    assert_allclose(found.coef(fraction=1), wanted.coef(fraction=1), atol=1e-10)
+
+
+def test_ordered_categories_must_agree_on_their_order(tmp_path):
+    fit = lars.fit("y ~ as.numeric(g)", from_parquet(tmp_path, ["lh", "lmh"], ordered=True))
+    assert fit.model_matrix().compute().iloc[:2, 0].tolist() == [1, 3]
+    with pytest.raises(ValueError, match="In g: The ordered levels are 'l', 'h' in one partition"):
+        lars.fit("y ~ g", from_parquet(tmp_path, ["lh", "lm"], ordered=True))

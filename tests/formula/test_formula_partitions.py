@@ -83,8 +83,9 @@ def test_partitions_give_the_design_of_the_whole(formula, options, uneven):
 
 @pytest.mark.parametrize("name", ["site", "dose"])
 def test_categories_found_by_each_partition_are_united(name, uneven):
-    whole = pd.concat(uneven.parts).astype({name: "category"})
     own = Partitions([part.astype({name: "category"}) for part in uneven.parts])
+    united = pd.api.types.union_categoricals([part[name] for part in own.parts if len(part)])
+    whole = pd.concat(uneven.parts).assign(**{name: united})
     assert_same_as_in_memory(own, whole, f"y ~ {name} * a")
 
 
