@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Collection, Iterator
 from itertools import count
 from typing import Any, NamedTuple, NoReturn
@@ -46,6 +47,18 @@ _HINTS = {
     "<-": "Write '< -' with a space to compare with a negative number.",
     "[": "Indexing by position is not supported: compute the value first and name it.",
 }
+# What word processors, PDFs and other keyboards put in place of a formula's signs.
+_LOOKALIKES = {
+    "-": "\u2212\u2010\u2011\u2012\u2013\u2014",
+    "*": "\u00d7\u2217\u00b7\u22c5",
+    "/": "\u00f7\u2044\u2215",
+    "~": "\u223c\u02dc\u301c",
+    "<=": "\u2264",
+    ">=": "\u2265",
+    "!=": "\u2260",
+    '"': "\u201c\u201d\u201e",
+    "'": "\u2018\u2019",
+}
 
 
 class Lexeme(NamedTuple):
@@ -83,9 +96,11 @@ class Reader:
             self.fail(f"Expected {text!r}." if text else "Expected an operator or the end.")
 
     def fail(self, problem: str) -> NoReturn:
-        here = self.peek()
+        """Blame a foreign sign here or next, which is then the cause, or else the problem."""
+        near = (self.peek(), self.peek(1))
+        here = next(filter(_retyping, near), near[0])
         place = f"at {here.text!r} (character {here.start + 1})" if here.text else "at its end"
-        hint = _HINTS.get(here.text, problem)
+        hint = _retyping(here) or _HINTS.get(here.text, problem)
         raise ValueError(f"The formula {shorten(self.source, 200)!r} is malformed {place}. {hint}")
 
     def bracket_holds(self, operators: Collection[str]) -> bool:
@@ -171,6 +186,18 @@ class Reader:
             yield Argument(keyword, self.expression())
             if not self.accept(",") and self.peek().text != closer:
                 self.fail(f"Expected ',' or {closer!r}.")
+
+
+def _retyping(lexeme: Lexeme) -> str:
+    """Say what to type for a character that only looks like one of a formula's signs."""
+    if lexeme.kind != "unknown" or lexeme.text.isascii():
+        return ""
+    found = f"That is the Unicode character {unicodedata.name(lexeme.text, ascii(lexeme.text))}."
+    if unicodedata.category(lexeme.text) == "Cf":
+        return f"{found} It is invisible: delete it."
+    signs = (sign for sign, others in _LOOKALIKES.items() if lexeme.text in others)
+    plain = next(signs, unicodedata.normalize("NFKC", lexeme.text))
+    return f"{found} Type {plain} instead, or put a name in `backticks`." if plain.isascii() else ""
 
 
 def _number(text: str) -> float:

@@ -269,3 +269,23 @@ def test_rows_lost_to_an_undefined_value_get_one_warning(plants):
 def test_the_response_is_no_predictor(plants):
     with pytest.warns(LarsWarning, match="response y is left out"):
         assert build("y ~ y + a", plants, scope={})[0].columns == ("a",)
+
+
+@pytest.mark.parametrize(
+    ("formula", "message"),
+    [
+        ("y ~ . \u2212 a", "character 7.*MINUS SIGN. Type - instead"),
+        ("y ~ \u22121 + a", "MINUS SIGN. Type - instead"),
+        ("y ~ I(a \u2013 b)", "EN DASH. Type - instead"),
+        ("y ~ 1 \u2212 b", "MINUS SIGN. Type - instead"),
+        ("y \u223c a", "TILDE OPERATOR. Type ~ instead"),
+        ("y ~ a \u00d7 b", r"Type \* instead"),
+        ("y ~ a \uff0b b", r"Type \+ instead"),
+        ("y ~ (a \u2265 1)", "Type >= instead"),
+        ("y ~ I(site == \u201ceast\u201d)", 'Type " instead'),
+        ("y ~ a\u200b + b", "ZERO WIDTH SPACE. It is invisible"),
+    ],
+)
+def test_a_sign_pasted_from_a_document_is_named(formula, message, plants):
+    with pytest.raises(ValueError, match=message):
+        build(formula, plants, scope={})
