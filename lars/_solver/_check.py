@@ -25,11 +25,23 @@ def knot_correlations(
     A ridge penalty takes its own pull out of them.
     """
     used = problem.select(path.columns)
-    for knots in batches(len(path.lambdas), max(problem.matrix.shape)):
+    length = max(*problem.matrix.shape, 8 * len(path.columns))  # Callers make arrays of those.
+    for knots in batches(len(path.lambdas), length):
         correlations = problem.matrix.correlate(used.residuals(path.coef[knots])).T
         if ridge is not None:
             correlations[:, path.columns] -= ridge[path.columns] * path.coef[knots]
         yield knots, correlations
+
+
+def _stretches(
+    problem: Problem, path: Path, ridge: np.ndarray | None = None
+) -> Iterator[tuple[Path, np.ndarray]]:
+    """Yield short parts of a path, which hold every step whole, with their knots' correlations."""
+    shared = np.empty((0, problem.p))
+    for knots, correlations in knot_correlations(problem, path, ridge):
+        part = path.rows(slice(knots.start - len(shared), knots.stop))
+        yield part, np.vstack([shared, correlations])
+        shared = correlations[-1:]
 
 
 def worst_breach(problem: Problem, solution: Solution) -> float:
@@ -73,19 +85,18 @@ def _path_breach(
     options, eligible = solution.options, weights < np.inf
     weights = np.where(eligible, weights, 0)
     one_sided = options.positive & (weights > 0)
-    breach, used = np.zeros(problem.p), np.empty_like(path.coef)
-    for knots, correlations in knot_correlations(problem, path, solution.ridge):
-        used[knots] = correlations[:, path.columns]
-        excess = np.where(one_sided, correlations, np.abs(correlations))
-        excess -= np.outer(path.lambdas[knots], weights)
+    breach, columns = np.zeros(problem.p), path.columns
+    for part, correlations in _stretches(problem, path, solution.ridge):
+        bounds = np.outer(part.lambdas, weights)
+        excess = np.where(one_sided, correlations, np.abs(correlations)) - bounds
         np.maximum(breach, excess.max(axis=0) * eligible, out=breach)
-    columns = path.columns
-    bounds = np.outer(path.lambdas, weights[columns])
-    coef, active = path.coef * eligible[columns], (path.signs != 0) & eligible[columns]
-    own = _active_breach(options.type, coef, active, used, bounds)
-    own = np.maximum(own, -path.coef.min(axis=0) * one_sided[columns])
-    own = np.maximum(own, np.ptp(path.coef, axis=0) * ~eligible[columns])
-    breach[columns] = np.maximum(breach[columns], own)
+        coef, active = part.coef * eligible[columns], (part.signs != 0) & eligible[columns]
+        own = _active_breach(
+            options.type, coef, active, correlations[:, columns], bounds[:, columns]
+        )
+        own = np.maximum(own, -part.coef.min(axis=0) * one_sided[columns])
+        own = np.maximum(own, np.abs(part.coef - path.coef[0]).max(axis=0) * ~eligible[columns])
+        breach[columns] = np.maximum(breach[columns], own)
     return breach
 
 
@@ -113,9 +124,13 @@ def _active_breach(
 
 def _term_breach(problem: Problem, solution: Solution) -> float:
     """Return the worst breach of the rules of a path by terms, on the unit scale."""
-    path, families = solution.path, Families(problem, solution.options, solution.admissions)
+    families = Families(problem, solution.options, solution.admissions)
+    parts = _stretches(problem, solution.path)
+    return max(_family_breach(families, part, correlations.T) for part, correlations in parts)
+
+
+def _family_breach(families: Families, path: Path, c: np.ndarray) -> float:
     admissions, lambdas = families.admissions[:, None], path.lambdas
-    c = np.vstack([rows for _, rows in knot_correlations(problem, path)]).T
     energies = families.energies(c)
     # By term and step: how far its correlations are from shrinking with lambda, and its family's.
     swerves = families.energies(c[:, 1:] - c[:, :-1] * (lambdas[1:] / lambdas[:-1]))
