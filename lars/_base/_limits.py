@@ -1,45 +1,25 @@
 """Refuse at once what cannot fit in memory or in BLAS's 32-bit sizes."""
 
-import ctypes
-import os
-import sys
-from contextlib import suppress
-from functools import cache
-from pathlib import Path
+from lars._base._memory import memory_limit
 
 LONGEST_SIDE = 2**31 - 4  # rows or columns of x, leaving room for y and the intercept
 LONGEST_SQUARE_SIDE = 46_340  # a square matrix with fewer than 2**31 entries
 
-# The solver holds about this many square matrices: sums, Gram matrix, tableau and the path, twice.
-_SQUARES = 6
-_CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+# The model of a path's memory, measured as the peak of its allocations.
+_SQUARES = 3  # the sums of products, the Gram matrix and the tableau
+_QR_SQUARES = 6  # those, and the blocks that a QR factor is made from
+_RECORDS = 3  # the coefficients and signs at each knot, and a copy as they are joined or refitted
 
 
 class TooLargeError(ValueError, MemoryError):
     """A request exceeds a limit. It is both bad input and a lack of memory."""
 
 
-@cache
-def memory_limit() -> float:
-    """Return the bytes of memory in this machine or container, or infinity if unknown."""
-    limits = [float("inf")]
-    with suppress(AttributeError, ValueError, OSError):
-        limits.append(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
-    if sys.platform == "win32":
-        kilobytes = ctypes.c_ulonglong()
-        if ctypes.windll.kernel32.GetPhysicallyInstalledSystemMemory(ctypes.byref(kilobytes)):
-            limits.append(1024 * kilobytes.value)
-    for name in _CONTAINER_LIMITS:
-        with suppress(ValueError, OSError):
-            limits.append(int(Path(name).read_text()))
-    return min(limits)
-
-
 def require_memory(n_numbers: int, what: str, remedy: str) -> None:
     if 8 * n_numbers > memory_limit():
         raise TooLargeError(
-            f"{what} needs {8 * n_numbers / 1e9:,.1f} GB of memory, and this machine has "
-            f"{memory_limit() / 1e9:,.1f} GB. {remedy}"
+            f"{what} needs {_size(8 * n_numbers)} of memory, and this process may use "
+            f"{_size(memory_limit())}. {remedy}"
         )
 
 
@@ -51,10 +31,14 @@ def require_shape(n: int, p: int) -> None:
         )
 
 
-@cache
+def path_numbers(side: int, n_knots: int, precise: bool = False) -> int:
+    """Return the most numbers held for a path on `side` columns, with a QR factor if `precise`."""
+    return side * ((_QR_SQUARES if precise else _SQUARES) * side + _RECORDS * n_knots)
+
+
 def widest_square() -> int:
-    """Return the most columns that a path can follow at once."""
-    return int(min(LONGEST_SQUARE_SIDE, (memory_limit() / (8 * _SQUARES)) ** 0.5))
+    """Return the most columns that a path can follow at once, if each takes one step."""
+    return int(min(LONGEST_SQUARE_SIDE, (memory_limit() / (8 * path_numbers(1, 1))) ** 0.5))
 
 
 def require_square(side: int) -> None:
@@ -62,7 +46,20 @@ def require_square(side: int) -> None:
     if side > widest_square():
         raise TooLargeError(
             f"This fit needs a Gram matrix of {side:,} columns and "
-            f"{8 * _SQUARES * side * side / 1e9:,.1f} GB of memory. The limits are "
-            f"{LONGEST_SQUARE_SIDE:,} columns and this machine's {memory_limit() / 1e9:,.1f} GB. "
+            f"{_size(8 * path_numbers(side, side))} of memory. The limits are "
+            f"{LONGEST_SQUARE_SIDE:,} columns and {_size(memory_limit())}. "
             "Set max_steps, leave use_gram=None, or use fewer columns."
         )
+
+
+def require_path(side: int, n_knots: int, precise: bool) -> None:
+    """Stop a path that has outgrown the memory. Its number of steps is not known beforehand."""
+    if 8 * (n_numbers := path_numbers(side, n_knots, precise)) > memory_limit():
+        room = (memory_limit() / 8 - path_numbers(side, 0, precise)) / (_RECORDS * side)
+        remedy = f"Set max_steps below {int(room):,}, or use" if room > 1 else "Use"
+        what = f"A path of {n_knots - 1:,} steps on {side:,} columns"
+        require_memory(n_numbers, what, f"{remedy} fewer columns.")
+
+
+def _size(n_bytes: float) -> str:
+    return f"{n_bytes / 1e9:,.2f} GB"
