@@ -1,12 +1,12 @@
 """How well the default cross-validation chooses: python benchmarks/cv_choice.py [data sets]
 
-Each row draws data sets with 50 columns, three real effects and noise of variance 1. Every method
+Each row draws data sets with 50 columns and noise of variance 1. Every method
 gets the same ten folds. The error of a chosen model is its exact mean squared error on new rows.
 """
 
 import sys
 import warnings
-from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 from sklearn.linear_model import LassoLarsCV
@@ -16,17 +16,31 @@ from timing import print_row
 import lars
 
 P = 50
-ROWS = (25, 40, 51, 56, 62, 75, 100)
-SIGNALS = (0.3, 1, 10)  # multiples of the effects 3, -2 and 1, taken in turn
+SPARSE, DENSE = np.pad([3.0, -2, 1], (0, P - 3)), 0.9 ** np.arange(P)
 
 
-def errors(n: int, near_copy: bool, seed: int) -> tuple[float, float, float, bool]:
+class Truth(NamedTuple):
+    name: str
+    effects: np.ndarray
+    signals: tuple[float, ...]  # multiples of the effects, taken in turn
+    rows: tuple[int, ...]
+    near_copy: bool = False
+
+
+TRUTHS = (
+    Truth("sparse", SPARSE, (0.3, 1, 10), (25, 45, 51, 56, 65, 100)),
+    Truth("sparse, near copy", SPARSE, (0.3, 1, 10), (51, 75, 100), near_copy=True),
+    Truth("dense", DENSE, (1, 5), (45, 51, 65)),
+    Truth("dense, low noise", DENSE, (50,), (45, 51, 53, 56, 65)),
+)
+
+
+def errors(n: int, truth: Truth, seed: int) -> tuple[float, float, float, bool]:
     """Return the errors of the default, R's fractions and LassoLarsCV, and if lambda was used."""
     rng = np.random.default_rng(seed)
-    mixing, beta = np.eye(P), np.zeros(P)
-    if near_copy:
+    mixing, beta = np.eye(P), truth.signals[seed % len(truth.signals)] * truth.effects
+    if truth.near_copy:
         mixing[[0, -1], -1] = 1, 10 ** rng.uniform(-4, -1)
-    beta[:3] = SIGNALS[seed % len(SIGNALS)] * np.array([3, -2, 1])
     x = rng.standard_normal((n, P)) @ mixing
     y, labels = x @ beta + rng.standard_normal(n), np.arange(n) % 10
 
@@ -47,13 +61,12 @@ def errors(n: int, near_copy: bool, seed: int) -> tuple[float, float, float, boo
 def main(n_sets: int) -> None:
     methods = ("default", "by fraction", "`LassoLarsCV`")
     columns = [f"{what}, {method}" for what in ("Median", "Worst") for method in methods]
-    print_row(["Columns", "Rows", "Matched by lambda", *columns], header=True)
-    for near_copy, n in product((False, True), ROWS):
-        results = np.array([errors(n, near_copy, seed) for seed in range(n_sets)])
+    print_row(["Truth", "Rows", "Matched by lambda", *columns], header=True)
+    for truth, n in ((truth, n) for truth in TRUTHS for n in truth.rows):
+        results = np.array([errors(n, truth, seed) for seed in range(n_sets)])
         figures = *np.median(results[:, :3], axis=0), *results[:, :3].max(axis=0)
-        kind = "one near copy" if near_copy else "independent"
         cells = [f"{figure:.2f}" if figure < 100 else f"{figure:,.0f}" for figure in figures]
-        print_row([kind, str(n), f"{results[:, 3].mean():.0%}", *cells])
+        print_row([truth.name, str(n), f"{results[:, 3].mean():.0%}", *cells])
 
 
 if __name__ == "__main__":
