@@ -190,7 +190,14 @@ class LarsCV:
                 "cv.fit.cv() again."
             )
         parts = self._parts
-        return self._scheme.folds(parts.data, parts.problem(), parts.options), self._request
+        folds = self._scheme.folds(parts.data, parts.problem(), parts.options)
+        again = cross_validated(folds, parts.solution, self._request)
+        if (again.matched_by, len(again.points)) != (self.matched_by, len(self._curve.points)):
+            raise ValueError(
+                "This LarsCV was stored by an earlier release, which matched these folds in "
+                "another way, so its choice cannot be repeated. Run cv.fit.cv() again."
+            )
+        return folds, self._request
 
     def __repr__(self) -> str:
         curve, width = self._curve, screen_width()

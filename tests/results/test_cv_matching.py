@@ -73,6 +73,15 @@ def test_a_square_fit_that_avoids_least_squares_keeps_its_fractions(options):
     assert lars.lars(x, y, **options).cv(seed=0).matched_by == "fraction"
 
 
+def test_inference_refuses_a_stored_choice_that_it_cannot_repeat():
+    x, y, _ = three_effects(12, 10)
+    with pytest.warns(lars.LarsWarning, match="unsound"):
+        cv = lars.lars(x, y, sigma2=1).cv(seed=0, mode="fraction")
+    cv._request = cv._request._replace(mode=None)  # as if the default had kept the fractions
+    with pytest.raises(ValueError, match="cannot be repeated"):
+        pickle.loads(pickle.dumps(cv)).inference()
+
+
 def test_the_estimator_and_sigma2_choose_as_well():
     x, y, error = three_effects(51)
     assert error(LarsRegressor().fit(x, y).predict) < 2.2
