@@ -62,7 +62,7 @@ def main(n_sets: int) -> None:
     methods = ("default", "by fraction", "`LassoLarsCV`")
     columns = [f"{what}, {method}" for what in ("Median", "Worst") for method in methods]
     print_row(["Truth", "Rows", "Matched by lambda", *columns], header=True)
-    for truth, n in ((truth, n) for truth in TRUTHS for n in truth.rows):
+    for truth, n in [(each, n) for each in TRUTHS for n in each.rows]:
         results = np.array([errors(n, truth, seed) for seed in range(n_sets)])
         figures = *np.median(results[:, :3], axis=0), *results[:, :3].max(axis=0)
         cells = [f"{figure:.2f}" if figure < 100 else f"{figure:,.0f}" for figure in figures]
