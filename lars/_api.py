@@ -11,7 +11,7 @@ from lars._base._progress import Progress
 from lars._base._spelling import explains_keywords, refuse_swapped_call
 from lars._base._warnings import warn
 from lars._data._sample import Sample
-from lars._results._cv import cv_noise
+from lars._results._cv_noise import cv_noise
 from lars._results._display import print_moves
 from lars._results._fit import LarsFit
 from lars._results._parts import Parts
@@ -267,7 +267,8 @@ def _fit(data: Dataset, options: Options, penalty_factor: Any, call: str, trace:
         )
     problem = data.problem(options)
     if options.sigma2 == "cv":
-        options = options._replace(sigma2=cv_noise(data, problem, options))
+        noise = cv_noise(data, problem, options)
+        options = options if noise.why_not else options._replace(sigma2=noise.sigma2)
     with Progress(options.progress, "step", options.max_steps) as bar:
         solution = solve(problem, options, bar)
     result = LarsFit(Parts(data, solution, call, problem))

@@ -1,14 +1,13 @@
-"""Cross-validation: its result, and the noise variance that it can supply."""
+"""Cross-validation, and its result."""
 
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from lars._base._options import Options, choice
+from lars._base._options import choice
 from lars._base._spelling import explains_keywords, refuse_glmnet_rule
 from lars._base._warnings import warn
-from lars._data._problem import Problem
 from lars._results import _storage
 from lars._results._cv_best import as_best
 from lars._results._cv_splits import Scheme, read_folds
@@ -18,17 +17,12 @@ from lars._results._text import screen_width, wrap
 from lars._results._where import as_numbers, require_on_path
 from lars._solver._choice import RULES, Curve, Request, best_point, chosen_step, default_mode
 from lars._solver._folds import Folds, cross_validated
-from lars._solver._points import MODES, locate
-from lars._solver._procedure import solve
-from lars._sources._dataset import Dataset
+from lars._solver._points import MODES
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from lars._results._fit import LarsFit
-
-# Beyond this many rows and columns, sigma2="cv" keeps to the fit's max_steps.
-LONG_PATH = 2000
 
 
 class LarsCV:
@@ -253,33 +247,3 @@ def cross_validate(
             "with nearly equal columns. Leave out mode and index, or use mode='lambda'."
         )
     return LarsCV(fit, curve, scheme, request)
-
-
-def cv_noise(data: Dataset, problem: Problem, options: Options) -> float:
-    """Return Rss / (n - Df) of the Lasso at the point that ten seeded folds choose."""
-    options = Options(
-        normalize=options.normalize,
-        intercept=options.intercept,
-        max_steps=options.max_steps if min(problem.nobs, problem.p) > LONG_PATH else None,
-        use_gram=options.use_gram,
-        progress=options.progress,
-        penalty=options.penalty,
-    )
-    lasso = solve(problem, options)
-    folds = read_folds(min(10, max(problem.nobs, 2)), 0, data).folds(data, problem, options)
-    curve = cross_validated(folds, lasso, Request(None, None, folds.fewest_rows))
-    steps = locate(lasso, curve.mode, curve.points)
-    coef = lasso.unit_coef(steps)
-    residual_df = problem.max_rank - np.count_nonzero(lasso.in_model(steps), axis=1)
-    best = np.where(residual_df > 0, curve.mean, np.inf).argmin()
-    residual = problem.select(lasso.path.columns).residuals(coef[[best]]) * lasso.y_length
-    if (
-        residual_df[best] <= 0
-        or not lasso.y_length
-        or (curve.points[best] == 1 and not lasso.rss[-1])
-    ):
-        raise ValueError(
-            "sigma2='cv' finds no noise: the cross-validated Lasso fits exactly. "
-            "Give sigma2 a number, or leave it out."
-        )
-    return float(np.square(residual).sum() / residual_df[best])

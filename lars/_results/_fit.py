@@ -7,13 +7,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from lars._base._options import flag, noise_variance, refuse_criterion
+from lars._base._options import flag, refuse_criterion
 from lars._base._spelling import explains_keywords, refuse_word_for_point
 from lars._results import _display, _storage
 from lars._results._actions import Action, actions_of, entry_steps
 from lars._results._bootstrap import BootstrapDf, bootstrap_df
 from lars._results._coefficients import coef_table
-from lars._results._cv import LarsCV, cross_validate, cv_noise
+from lars._results._cv import LarsCV, cross_validate
+from lars._results._cv_noise import noise_asked_for
 from lars._results._inference_table import InferenceTable
 from lars._results._parts import Parts
 from lars._results._rowwise import Predictor, model_matrix
@@ -206,10 +207,7 @@ class LarsFit:
         8      9   9.13    +s4
         """
         refuse_criterion(sigma2)
-        given = noise_variance(sigma2)
-        if isinstance(given, str):
-            given = cv_noise(self._parts.data, self._parts.problem(), self._parts.options)
-        return cp_table(self, self._parts, given)
+        return cp_table(self, self._parts, noise_asked_for(self._parts, sigma2))
 
     @explains_keywords
     def best_step(self, criterion: str = "cp") -> int:

@@ -13,7 +13,7 @@ from lars._base._progress import Progress
 from lars._base._spelling import refuse_word_for_point
 from lars._base._tolerances import SAME
 from lars._results._actions import actions_of, spell
-from lars._results._cv import cv_noise
+from lars._results._cv_noise import noise_asked_for
 from lars._results._display import model_title, title
 from lars._results._inference_table import Contents, InferenceTable, IntervalPlot
 from lars._results._notes import on_centring
@@ -99,11 +99,11 @@ def _variance(parts: Parts, sigma2: Any, method: str) -> _Variance:
     given = noise_variance(sigma2)
     if isinstance(given, float):
         return _Variance(given, f"sigma2 is {given:.6g}, as given.")
-    value = cv_noise(parts.data, parts.problem(), parts.options) if given else parts.noise.sigma2
-    if np.isnan(value):
+    noise = noise_asked_for(parts, given)
+    if noise.why_not:
         raise ValueError(
             f"{method}() needs the noise variance, which is unknown because "
-            f"{parts.noise.why_not}. Pass sigma2= a number, or sigma2='cv' for a rough estimate."
+            f"{noise.why_not}. Pass {noise.remedy}."
         )
     # A fit keeps only the number that cross-validation gave, but its call tells of the source.
     if given or "sigma2='cv'" in parts.call:
@@ -114,7 +114,7 @@ def _variance(parts: Parts, sigma2: Any, method: str) -> _Variance:
         source = f"from the full model on {plural(int(parts.noise.df), 'degree')} of freedom"
         if parts.noise.df < FEW_DF:
             source += ". Those are few, but it is taken as known, so the results look too sure"
-    return _Variance(value, f"sigma2 is {value:.6g}, {source}.")
+    return _Variance(noise.sigma2, f"sigma2 is {noise.sigma2:.6g}, {source}.")
 
 
 def _fixed(parts: Parts, keyword: str, value: Any) -> _Choice:

@@ -8,14 +8,20 @@ import numpy as np
 from lars._base._options import Options, choice
 from lars._data._problem import Problem
 from lars._solver._dependence import dependent_columns
-from lars._solver._noise import Noise, full_model_noise
+from lars._solver._noise import Noise, full_model_noise, stated_noise
 from lars._solver._solution import Solution
 from lars._sources._dataset import Dataset
 
 if TYPE_CHECKING:
     from lars._results._fit import LarsFit
 
-SIGMA2_REMEDY = "Fit with sigma2= a number or sigma2='cv', or choose a model with fit.cv()."
+
+def _remedy(noise: Noise) -> str:
+    return f"Fit with {noise.remedy}, or choose a model with fit.cv()."
+
+
+def why_no_cp(noise: Noise) -> str:
+    return f"Cp is undefined: {noise.why_not}. {_remedy(noise)}"
 
 
 class Parts:
@@ -59,10 +65,7 @@ class Parts:
 
     @cached_property
     def noise(self) -> Noise:
-        given = self.options.sigma2
-        if isinstance(given, float):
-            return Noise(given)
-        return full_model_noise(self.problem, self.solution)
+        return stated_noise(self.options.sigma2) or full_model_noise(self.problem, self.solution)
 
     @cached_property
     def dependent(self) -> np.ndarray:
@@ -70,13 +73,13 @@ class Parts:
 
     @property
     def why_no_cp(self) -> str:
-        return f"Cp is undefined: {self.noise.why_not}. {SIGMA2_REMEDY}"
+        return why_no_cp(self.noise)
 
     def require_sigma2(self, what: str) -> float:
         if self.noise.why_not:
             raise ValueError(
                 f"{what} needs the noise variance, which is unknown because "
-                f"{self.noise.why_not}. {SIGMA2_REMEDY}"
+                f"{self.noise.why_not}. {_remedy(self.noise)}"
             )
         return self.noise.sigma2
 

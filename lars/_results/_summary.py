@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from lars._results._actions import spell
-from lars._results._parts import Parts
+from lars._results._parts import Parts, why_no_cp
 from lars._results._tables import Mark, PrintedTable, TableStyle
 from lars._results._text import decimals, significant
+from lars._solver._noise import Noise
 
 if TYPE_CHECKING:
     from lars._results._fit import LarsFit
@@ -23,15 +24,14 @@ _FORMATS = {
 }
 
 
-def cp_table(fit: "LarsFit", parts: Parts, sigma2: float | None) -> pd.DataFrame:
-    """Return the table of steps, with `sigma2`, if given, in place of the fit's own."""
+def cp_table(fit: "LarsFit", parts: Parts, noise: Noise) -> pd.DataFrame:
+    """Return the table of steps, with Cp under the given noise."""
     solution = parts.solution
-    variance = fit.sigma2 if sigma2 is None else sigma2
     table = pd.DataFrame(
         {
             "Df": fit.df,
             "Rss": fit.rss,
-            "Cp": solution.criterion(variance),
+            "Cp": solution.criterion(noise.sigma2),
             "Action": ["", *(spell(step, by_terms=parts.by_terms) for step in fit.actions)],
             "Lambda": fit.lambdas,
             "R2": fit.r2,
@@ -41,14 +41,13 @@ def cp_table(fit: "LarsFit", parts: Parts, sigma2: float | None) -> pd.DataFrame
     )
     if solution.junction is not None:
         table["Stage"] = np.where(table.index <= solution.junction[0], 1, 2)
-    undefined = sigma2 is None and parts.noise.why_not
     least = "Least Cp"
     if solution.path.ending == "truncated":
         least += " so far: the path was cut short by max_steps"
     style = TableStyle(
         _FORMATS,
         optional=("Lambda", "R2", "Norm"),
-        mark=None if undefined else Mark(solution.least_step(variance), "Cp", least),
-        notes=(parts.why_no_cp,) if undefined else (),
+        mark=None if noise.why_not else Mark(solution.least_step(noise.sigma2), "Cp", least),
+        notes=(why_no_cp(noise),) if noise.why_not else (),
     )
     return PrintedTable.of(table, style)

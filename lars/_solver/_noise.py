@@ -22,6 +22,22 @@ class Noise(NamedTuple):
     why_not: str = ""  # why sigma2 is NaN
     df: float = np.inf  # that an estimate rests on
 
+    @property
+    def remedy(self) -> str:
+        """What to give as sigma2 in place of NaN."""
+        by_cv = self.why_not == NO_NOISE_BY_CV.why_not
+        return "sigma2= a number" + ("" if by_cv else " or sigma2='cv'")
+
+
+NO_NOISE_BY_CV = Noise(np.nan, "the Lasso behind sigma2='cv' fits exactly, and finds no noise")
+
+
+def stated_noise(sigma2: float | str | None) -> Noise | None:
+    """Return what a fit's option says. It is still "cv" only if that estimate was undefined."""
+    if sigma2 is None:
+        return None
+    return NO_NOISE_BY_CV if isinstance(sigma2, str) else Noise(sigma2)
+
 
 def full_model_noise(problem: Callable[[], Problem], solution: Solution) -> Noise:
     """Return the residual variance of OLS on every usable column, reading the data if need be."""

@@ -11,7 +11,7 @@ from lars._data._problem import Problem
 from lars._solver._elastic_net import ElasticNet
 from lars._solver._families import Families, term_df
 from lars._solver._least_squares import ANY_SIGN, NON_NEGATIVE, least_squares, refit
-from lars._solver._noise import full_model_noise
+from lars._solver._noise import full_model_noise, stated_noise
 from lars._solver._path import Knot, Path, join, origin
 from lars._solver._solution import Solution, ridge_penalties
 from lars._solver._start import Rules
@@ -185,16 +185,14 @@ def stage_weights(options: Options, weights: np.ndarray, held: np.ndarray | None
 
 
 def _least_cp(problem: Problem, main_effects: Solution) -> int:
-    sigma2 = main_effects.options.sigma2
-    if not isinstance(sigma2, float):
-        noise = full_model_noise(lambda: problem, main_effects)
-        sigma2 = noise.sigma2
-        if noise.why_not:
-            raise ValueError(
-                f"main_effects_first=True needs Cp for the main effects, but {noise.why_not}. "
-                "Give a number of steps, a number as sigma2, or sigma2='cv'."
-            )
-    return main_effects.least_step(sigma2)
+    noise = stated_noise(main_effects.options.sigma2)
+    noise = noise or full_model_noise(lambda: problem, main_effects)
+    if noise.why_not:
+        raise ValueError(
+            f"main_effects_first=True needs Cp for the main effects, but {noise.why_not}. "
+            f"Give a number of steps, or {noise.remedy}."
+        )
+    return int(main_effects.criterion(noise.sigma2).argmin())
 
 
 def _hybrid(problem: Problem, path: Path, positive: bool) -> Path:
