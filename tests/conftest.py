@@ -25,5 +25,5 @@ def lasso(diabetes):
 @pytest.fixture
 def tiny_working_sets(monkeypatch):
     """Make small problems take the working-set route in earnest, and often go back."""
-    for name, value in {"ROUND": 3, "SPARE": 1, "LONG_SPARE": 0, "MOST": 2}.items():
+    for name, value in {"ROUND": 3, "SPARE": 1, "MOST": 2}.items():
         monkeypatch.setattr(_working_set, name, value)

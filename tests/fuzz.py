@@ -42,8 +42,7 @@ def trials(n_problems, first_seed):
 
 def main(n_problems=100_000, first_seed=0):
     # Tiny working sets make these small problems take that route in earnest.
-    _working_set.ROUND, _working_set.MOST = 3, 2
-    _working_set.SPARE, _working_set.LONG_SPARE = 1, 0
+    _working_set.ROUND, _working_set.SPARE, _working_set.MOST = 3, 1, 2
     _start.SETTLING_COLUMNS, _start.SETTLING_COST = 8, 0  # And the wider half settle when they can.
     tally = Counter()
     for kind, description, run in trials(n_problems, first_seed):

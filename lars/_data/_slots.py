@@ -6,7 +6,7 @@ import numpy as np
 
 from lars._data._problem import Columns, Problem
 from lars._data._table import batches, view
-from lars._linalg._symmetric import exchange_places, put_columns
+from lars._linalg._sweep import put_columns
 
 COPY_ROWS = 8  # per slot; with no more rows than that, dense columns are kept side by side
 
@@ -20,7 +20,7 @@ class Slots(Columns):
         n, size = len(self.y), len(columns)
         copies = isinstance(problem.table.x, np.ndarray) and n <= COPY_ROWS * capacity
         self._copy = np.empty((n, capacity), order="F") if copies else None
-        self.columns, self.capacity, self._n_leading = columns[:0], capacity, size
+        self.columns, self.capacity = columns[:0], capacity
         self._hold(np.arange(size), columns)
 
     @cached_property
@@ -28,28 +28,6 @@ class Slots(Columns):
         gram, size = np.empty((self.capacity, self.capacity), order="F"), len(self.columns)
         gram[:size, :size] = self.own_gram()
         return gram
-
-    def residuals(self, coef: np.ndarray) -> np.ndarray:
-        """Beyond the leading slots, read only those that the coefficients use."""
-        if self._copy is None or self._n_leading == len(self.columns):
-            return super().residuals(coef)
-        leading = slice(self._n_leading)
-        others = leading.stop + np.flatnonzero(coef[:, leading.stop :].any(axis=0))
-        fitted = view(self._copy[:, leading], None, None).combine(coef[:, leading].T)
-        if len(others):
-            fitted += view(self._copy[:, others], None, None).combine(coef[:, others].T)
-        return np.subtract(self.y[:, None], fitted, out=fitted)
-
-    def exchange(self, partners: np.ndarray, n_leading: int) -> None:
-        """Exchange the columns of partner slots, which puts the `n_leading` in use first.
-
-        `replace` must follow.
-        """
-        exchange_places(self.gram, partners)
-        self.columns, self._n_leading = self.columns[partners], n_leading
-        if self._copy is not None:
-            moved = np.flatnonzero(partners != np.arange(len(partners)))
-            self._copy[:, moved] = self._copy[:, partners[moved]]
 
     def replace(self, places: np.ndarray, columns: np.ndarray) -> np.ndarray:
         """Put columns in some slots, old ones or the next new ones. Return their Gram columns."""

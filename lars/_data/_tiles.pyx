@@ -177,8 +177,8 @@ cdef class DenseMatrix:
         cdef int height = self.n, width = self.p
         cdef char trans = b"T" if transposed != self.by_rows else b"N"
         cdef const double* tile
-        out = np.empty((self.p if transposed else self.n, m), order="F")
-        out.fill(0)  # BLAS reads before it writes, so untouched pages would each fault twice.
+        # BLAS reads before it writes, so untouched pages from `zeros` would each fault twice.
+        out = np.full((self.p if transposed else self.n, m), 0.0, order="F")
         cdef double[::1, :] product = out
         if not (self.n and self.p and m):
             return out

@@ -32,14 +32,11 @@ cdef inline void symv(int n, double alpha, const double* a, int ld, const double
     blas.dsymv(b"L", &n, &alpha, <double*>a, &ld, <double*>x, &one, &keep, y, &one)
 
 
-cdef inline void leading_symm(int n, int m, int k, double alpha, const double* a, int lda,
-                              const double* b, double* c) noexcept nogil:
-    """C += alpha B A[:m], for B and C of k rows. OpenBLAS takes a quarter longer over A B."""
+cdef inline void symm(int n, int k, double alpha, const double* a, int lda, const double* b,
+                      double* c) noexcept nogil:
+    """C += alpha B A, for B and C of k rows. OpenBLAS takes a quarter longer over A B."""
     cdef double keep = 1
-    cdef int others = n - m
-    blas.dsymm(b"R", b"L", &k, &m, &alpha, <double*>a, &lda, <double*>b, &k, &keep, c, &k)
-    blas.dgemm(b"N", b"T", &k, &others, &m, &alpha, <double*>b, &k, <double*>a + m, &lda, &keep,
-               c + <Py_ssize_t>m * k, &k)
+    blas.dsymm(b"R", b"L", &k, &n, &alpha, <double*>a, &lda, <double*>b, &k, &keep, c, &k)
 
 
 cdef inline void trsv(char trans, int n, const double* r, int ld, double* x) noexcept nogil:

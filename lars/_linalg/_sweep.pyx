@@ -13,8 +13,7 @@ its own column, so the update of the rest can wait for dsyrk.
 from libc.math cimport INFINITY, fabs, sqrt
 from libc.string cimport memcpy
 
-from lars._linalg._blas cimport gemm, leading_symm, symv, tiled_syrk
-from lars._linalg._symmetric cimport exchange_places, put_columns
+from lars._linalg._blas cimport gemm, symm, symv, tiled_syrk
 from lars._linalg._tableau cimport COLLINEAR, DOUBTFUL, INDEPENDENT, Standing, Tableau
 
 import numpy as np
@@ -47,6 +46,15 @@ cdef enum:
 cdef inline int block(int size) noexcept nogil:
     """How many updates are held. More of them suit BLAS, but make each pivot read more."""
     return min(32 if size <= ONE_CORE else 48 if size <= WIDEST else 64, 16 + size // 8)
+
+
+cpdef void put_columns(double[::1, :] lower, const Py_ssize_t[::1] places,
+                       const double[:, ::1] columns) noexcept nogil:
+    """Put columns in some places of a symmetric matrix, of which only the lower triangle counts."""
+    cdef Py_ssize_t j, k
+    for j in range(columns.shape[0]):
+        for k in range(places.shape[0]):
+            lower[max(j, places[k]), min(j, places[k])] = columns[j, k]
 
 
 cdef class SweepTableau(Tableau):
@@ -96,26 +104,6 @@ cdef class SweepTableau(Tableau):
                     safe = safe and self.standing(j) == INDEPENDENT and self.enter(j, 0)
         return safe
 
-    def lead_with_active(self):
-        """Move the active columns to the first places. Return where each column has gone.
-
-        The Gram matrix must be rearranged to match, and `carry_over` must follow.
-        """
-        cdef int i, j = self.rank
-        cdef Py_ssize_t[::1] partners = np.arange(self.size)
-        with nogil:
-            self.apply_held(False)
-            self.apply_held(True)
-            for i in range(self.rank):
-                if not self.active[i]:
-                    while not self.active[j]:
-                        j += 1
-                    partners[i], partners[j] = j, i
-                    self.active[i], self.active[j] = True, False
-                    self.diagonal[i], self.diagonal[j] = self.diagonal[j], self.diagonal[i]
-        exchange_places(self.swept, partners)
-        return np.asarray(partners)
-
     def carry_over(self, const Py_ssize_t[::1] places, const double[:, ::1] products,
                    const double[::1] correlations):
         """Put new columns in inactive or further places, and start from fresh correlations.
@@ -123,32 +111,35 @@ cdef class SweepTableau(Tableau):
         `products` has the Gram matrix's columns for those places. They and the columns made from
         them are in row-major order, so BLAS sees their transposes.
         """
-        cdef int i, j, k, size = products.shape[0], count = places.shape[0], rank = self.rank
+        cdef int i, j, k, size = products.shape[0], count = places.shape[0]
         cdef double[::1, :] swept = self.swept
-        cdef double[:, ::1] rest = np.column_stack([products, correlations])
+        cdef double[:, ::1] rest = np.empty((size, count + 1))
+        cdef double[:, ::1] given = np.empty((size, count + 1))
         cdef double[:, ::1] taken = np.zeros((size, count + 1))
         cdef double[::1, :] corner = np.zeros((count + 1, count + 1), order="F")
+        rest[:, :count] = products
+        rest[:, count] = correlations
         with nogil:
+            self.apply_held(False)
+            self.apply_held(True)
             for j in range(size):
                 for i in range(max(j, self.size), size):
                     swept[i, j] = 0
                 swept[j, j] = self.diagonal[j]
-            if self.inflation > REFINED_INFLATION:  # Regress once, and sweep what that leaves.
-                leading_symm(rank, rank, count + 1, -1, &swept[0, 0], self.ld, &rest[0, 0],
-                             &taken[0, 0])
-                leading_symm(size, rank, count + 1, -1, &self.gram[0, 0], self.gram.shape[0],
-                             &taken[0, 0], &rest[0, 0])
-            # A column g sweeps to g_N - S g_A.
-            for i in range(rank, size):
-                memcpy(&taken[i, 0], &rest[i, 0], (count + 1) * sizeof(double))
-            leading_symm(size, rank, count + 1, -1, &swept[0, 0], self.ld, &rest[0, 0],
-                         &taken[0, 0])
+            self.add_swept(rest, given, taken)
+            if self.inflation > REFINED_INFLATION:  # One round of iterative refinement.
+                for i in range(size):
+                    for k in range(count + 1):
+                        taken[i, k] *= self.active[i]
+                symm(size, count + 1, -1, &self.gram[0, 0], self.gram.shape[0], &taken[0, 0],
+                     &rest[0, 0])
+                self.add_swept(rest, given, taken)
             # The rows of S for the new places were stale, and are the new columns themselves.
-            gemm(b"N", b"T", count, count + 1, rank, &taken[0, 0], count + 1, &rest[0, 0],
+            gemm(b"N", b"T", count, count + 1, size, &taken[0, 0], count + 1, &given[0, 0],
                  count + 1, &corner[0, 0], count + 1)
             for k in range(count + 1):
                 for i in range(count):
-                    taken[places[i], k] = rest[places[i], k] - corner[i, k]
+                    taken[places[i], k] = rest[places[i], k] + corner[i, k]
             put_columns(swept, places, taken)
             for k in range(count):
                 self.diagonal[places[k]] = taken[places[k], k]
@@ -157,6 +148,17 @@ cdef class SweepTableau(Tableau):
                 self.target[j], self.moved[j] = taken[j, count], 0
                 self.reach += self.active[j] * fabs(self.target[j])
         self.correlations = correlations
+
+    cdef void add_swept(self, double[:, ::1] columns, double[:, ::1] given,
+                        double[:, ::1] total) noexcept nogil:
+        """A column g sweeps to g_N - S g_A, each part padded by zeros. `given` is set to -g_A."""
+        cdef int i, k
+        for i in range(columns.shape[0]):
+            for k in range(columns.shape[1]):
+                given[i, k] = -columns[i, k] * self.active[i]
+                total[i, k] += columns[i, k] + given[i, k]
+        symm(columns.shape[0], columns.shape[1], 1, &self.swept[0, 0], self.ld, &given[0, 0],
+             &total[0, 0])
 
     def is_accurate(self, double size):
         """Whether the tableau has kept its error within bounds, for coefficients of this size."""

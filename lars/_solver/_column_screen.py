@@ -22,7 +22,6 @@ LOOK_AHEAD = 8  # knots beyond a known fault at which further faults are of use
 class ColumnScreen:
     columns_per_step = 1.0
     _latest: np.ndarray  # the correlations at the latest knot
-    _last_leg: np.ndarray | None  # lambda times the change in their ratios to it, on the last chord
 
     def __init__(self, problem: Problem, weights: np.ndarray, positive: bool) -> None:
         self._problem, self._positive = problem, positive
@@ -39,27 +38,21 @@ class ColumnScreen:
         self._allowed = DEVIATION * (np.median(reaches) if len(reaches) else 1.0)
 
     def look_from(self, correlations: np.ndarray) -> None:
-        self._latest, self._last_leg = correlations, None
+        self._latest = correlations
 
     def rank(self, knot: Knot) -> Ranking:
-        """Theta changes its direction slowly, so a column counts as near if it soon will be."""
+        """Theta changes its direction slowly, so look as far ahead as it has just come."""
         nearness = np.where(self._eligible, self._size_of(self._latest) / self._weights, -np.inf)
         lambda_ = max(nearness.max(), 0) if knot.lambda_ == np.inf else knot.lambda_
         slack = slack_at(knot.coef[None], self._problem.max_error)
         due = touches(nearness * self._weights, lambda_ * self._weights, slack)
         if lambda_:
+            ratios = self._latest / lambda_
             if self._ratios is not None:
-                ahead = self._size_of(self._go_on(self._latest - lambda_ * self._ratios))
-                np.maximum(nearness, ahead / self._weights, out=nearness, where=self._eligible)
-            self._ratios = self._latest / lambda_
+                ahead = self._size_of(2 * ratios - self._ratios) * lambda_ / self._weights
+                np.maximum(nearness, ahead, out=nearness, where=self._eligible)
+            self._ratios = ratios
         return Ranking(due, nearness)
-
-    def _go_on(self, move: np.ndarray) -> np.ndarray:
-        """Return the correlations after as long a move again, in the latest known direction."""
-        leg = self._last_leg
-        if leg is not None and (length := np.sqrt(np.einsum("j,j", leg, leg))):
-            move = leg / length * np.sqrt(np.einsum("j,j", move, move))
-        return self._latest + move
 
     def complete(self, chosen: np.ndarray) -> np.ndarray:
         return chosen
@@ -101,8 +94,6 @@ class ColumnScreen:
                 if lambdas[stop]:
                     ends = start, stop, self._latest, after
                     chords.mark_unclear(*ends, self._positive, lengths, limits, suspect)
-                    if stop == n_open - 1 and lambdas[stop] < lambdas[start]:
-                        self._last_leg = after - lambdas[stop] / lambdas[start] * self._latest
                 else:
                     suspect |= self._size_of(after) > slack[stop]
                 start, self._latest = stop, after

@@ -79,13 +79,11 @@ class Rounds:
         slots = self._slots
         size = len(slots.columns)
         new = columns[~self._marks(slots.columns)[columns]]
-        n_vacant = size + len(new) - len(columns)
-        if len(columns) > slots.capacity or max(len(new), n_vacant) > TURNOVER * len(columns):
+        vacant = np.flatnonzero(~self._marks(columns)[slots.columns])
+        if len(columns) > slots.capacity or max(len(new), len(vacant)) > TURNOVER * len(columns):
             return False
         if not self._tableau.go_to(knot.signs[slots.columns]):
             return False
-        slots.exchange(self._tableau.lead_with_active(), int(np.count_nonzero(knot.signs)))
-        vacant = np.flatnonzero(~self._marks(columns)[slots.columns])
         places = np.append(vacant, size + np.arange(len(new)))[: len(new)]
         products = slots.replace(places, new)
         self._remainder = slots.remainder(knot.coef[slots.columns])

@@ -14,7 +14,6 @@ from lars._solver._path import Knot, Path
 ROUND = 64  # columns that may enter between two checks, at first
 LONGEST = 3  # A round may grow to this many times that, once the model is large.
 SPARE = 5  # inactive columns in the set, for each column of a first round
-LONG_SPARE = 2.25  # and for each column of a long round, if that makes more
 LINGER = 1.5  # One stays while it ranks within this many times their number: joining costs more.
 MOST = 0.75  # a set with this share of the columns may as well have them all
 
@@ -106,8 +105,7 @@ class WorkingSet:
     def _spare(self, steps_left: int) -> int:
         """Return how many inactive columns to take: fewer for a last, short round."""
         entries = min(max(steps_left * self.screen.columns_per_step, ROUND // 8), ROUND)
-        n_spare = max(self._n_spare, min(LONG_SPARE * self._entries, self._most_spare))
-        return max(1, int(n_spare * entries // ROUND))
+        return max(1, int(self._n_spare * entries // ROUND))
 
 
 def _greatest(values: np.ndarray, count: float) -> np.ndarray:

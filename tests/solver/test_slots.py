@@ -1,4 +1,4 @@
-"""The columns of a working set, as they change places from round to round."""
+"""The columns of a working set, as they change from round to round."""
 
 import numpy as np
 import pytest
@@ -9,35 +9,14 @@ import lars
 from lars._data._problem import Problem
 from lars._data._slots import Slots
 from lars._data._table import Table
-from lars._linalg._symmetric import exchange_places
 from lars._solver._rounds import Rounds
 
 
-def random_partners(rng, size, n_pairs):
-    partners, (first, second) = np.arange(size), rng.choice(size, (2, n_pairs), replace=False)
-    partners[first], partners[second] = second, first
-    return partners
-
-
-@pytest.mark.parametrize("n_pairs", [0, 1, 2, 5, 7])
-def test_exchanging_places_permutes_the_lower_triangle_and_nothing_else(n_pairs):
-    rng = np.random.default_rng(n_pairs)
-    room = np.asfortranarray(rng.standard_normal((17, 16)))
-    lower, partners = np.tri(14, dtype=bool), random_partners(rng, 14, n_pairs)
-    expected = room.copy()
-    symmetric = np.where(lower, room[:14, :14], room[:14, :14].T)
-    expected[:14, :14][lower] = symmetric[np.ix_(partners, partners)][lower]
-    exchange_places(room, partners)
-    assert np.array_equal(room, expected)
-
-
-@pytest.mark.parametrize("n_leading", [0, 5, 12])
 @pytest.mark.parametrize("stored", [np.asarray, sparse.csc_array])
-def test_slots_follow_their_columns(stored, n_leading):
+def test_slots_follow_their_columns(stored):
     rng, (x, y) = np.random.default_rng(0), gaussian(30, 50)
     problem = Problem(Table(stored(x), y), intercept=True, with_gram=False)
     slots = Slots(problem, np.arange(0, 24, 2), capacity=20)
-    slots.exchange(random_partners(rng, 12, 4), n_leading)
     slots.replace(np.array([3, 12]), np.array([41, 7]))
     z = (x - x.mean(axis=0))[:, slots.columns]
     z /= np.linalg.norm(z, axis=0)
