@@ -26,7 +26,6 @@ class ColumnScreen:
     def __init__(self, problem: Problem, weights: np.ndarray, positive: bool) -> None:
         self._problem, self._positive = problem, positive
         self._eligible = np.isfinite(weights) & (weights > 0)
-        self._ratios: np.ndarray | None = None  # correlations over lambda, when last ranked
         # A ridge penalty tells copies apart.
         among = np.flatnonzero(self._eligible & (problem.ridge is None))
         self._copies = find_copies(problem, weights, among, signed=positive)
@@ -41,17 +40,10 @@ class ColumnScreen:
         self._latest = correlations
 
     def rank(self, knot: Knot) -> Ranking:
-        """Theta changes its direction slowly, so look as far ahead as it has just come."""
         nearness = np.where(self._eligible, self._size_of(self._latest) / self._weights, -np.inf)
         lambda_ = max(nearness.max(), 0) if knot.lambda_ == np.inf else knot.lambda_
         slack = slack_at(knot.coef[None], self._problem.max_error)
         due = touches(nearness * self._weights, lambda_ * self._weights, slack)
-        if lambda_:
-            ratios = self._latest / lambda_
-            if self._ratios is not None:
-                ahead = self._size_of(2 * ratios - self._ratios) * lambda_ / self._weights
-                np.maximum(nearness, ahead, out=nearness, where=self._eligible)
-            self._ratios = ratios
         return Ranking(due, nearness)
 
     def complete(self, chosen: np.ndarray) -> np.ndarray:

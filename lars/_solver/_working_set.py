@@ -14,7 +14,6 @@ from lars._solver._path import Knot, Path
 ROUND = 64  # columns that may enter between two checks, at first
 LONGEST = 3  # A round may grow to this many times that, once the model is large.
 SPARE = 5  # inactive columns in the set, for each column of a first round
-LINGER = 1.5  # One stays while it ranks within this many times their number: joining costs more.
 MOST = 0.75  # a set with this share of the columns may as well have them all
 
 
@@ -61,7 +60,7 @@ class WorkingSet:
         self._least_spare = min(SPARE * ROUND, max(balance // 4, 2 * ROUND))
         self._most_spare = max(self._least_spare, balance // 2)
         self._n_spare, self._entries = self._least_spare, ROUND // 2 + 1
-        self._pinned, self._chosen = np.zeros(self._p, bool), np.zeros(self._p, bool)
+        self._pinned = np.zeros(self._p, bool)
         screen.look_from(problem.correlations_at(knot.coef))
 
     def would_take_all(self, knot: Knot, steps_left: int) -> bool:
@@ -72,12 +71,10 @@ class WorkingSet:
         due, nearness = self.screen.rank(knot)
         chosen = (knot.coef != 0) | (knot.signs != 0) | self._pinned | due
         nearness[chosen] = -np.inf
-        spare = self._spare(steps_left)
-        chosen |= _greatest(nearness, spare) | (_greatest(nearness, LINGER * spare) & self._chosen)
+        chosen |= _greatest(nearness, self._spare(steps_left))
         chosen[0] |= not chosen.any()  # The step loop needs a column, even if none can enter.
         n_steps = min(int(np.ceil(self._entries / self.screen.columns_per_step)), steps_left)
-        self._chosen = self.screen.complete(chosen)
-        return np.flatnonzero(self._chosen), n_steps
+        return np.flatnonzero(self.screen.complete(chosen)), n_steps
 
     def verify(self, piece: Path, residuals: np.ndarray) -> tuple[int, bool]:
         """Return how many of the piece's knots are right, and whether to go on from there anew."""
@@ -108,9 +105,9 @@ class WorkingSet:
         return max(1, int(self._n_spare * entries // ROUND))
 
 
-def _greatest(values: np.ndarray, count: float) -> np.ndarray:
+def _greatest(values: np.ndarray, count: int) -> np.ndarray:
     """Mark up to `count` of the greatest values, but none of minus infinity."""
-    first = max(len(values) - int(count), 0)
+    first = max(len(values) - count, 0)
     marks = np.zeros(len(values), bool)
     marks[np.argpartition(values, first)[first:]] = True
     return marks & (values > -np.inf)
