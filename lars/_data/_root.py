@@ -5,9 +5,6 @@ from collections.abc import Iterable
 import numpy as np
 from scipy.linalg.lapack import dgemqrt, dgeqrt
 
-from lars._linalg._householder import small_triangle
-
-FEW_ROWS, FEW_COLUMNS = 1024, 200  # of a small block; longer sums would need adding up in parts
 TOGETHER = 128  # the most columns that are reflected together
 CALL_WORK = 10**10  # operations in one call of LAPACK, which Ctrl-C cannot stop
 
@@ -25,8 +22,6 @@ def root_of(blocks: Iterable[np.ndarray]) -> np.ndarray:
 
 
 def _triangle(rest: np.ndarray) -> np.ndarray:
-    if len(rest) <= FEW_ROWS and rest.shape[1] <= FEW_COLUMNS:
-        return small_triangle(rest)
     rank, done = min(rest.shape), 0
     root = np.zeros((rank, rest.shape[1]), order="F")
     while done < rank:

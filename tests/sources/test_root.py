@@ -1,13 +1,12 @@
-"""The triangular factor of stacked blocks, on both sides of the size at which LAPACK takes over."""
+"""The triangular factor of stacked blocks."""
 
 import numpy as np
 import pytest
 
-from lars._data._root import FEW_COLUMNS, FEW_ROWS, root_of
+from lars._data._root import root_of
 
 EPSILON = np.finfo(float).eps
-SHAPES = [(1, 1), (1, 6), (3, 9), (7, 7), (9, 4), (398, 65), (210, FEW_COLUMNS + 1)]
-SHAPES += [(FEW_ROWS, 11), (FEW_ROWS + 1, 11)]
+SHAPES = [(1, 1), (1, 6), (3, 9), (7, 7), (9, 4), (398, 65), (210, 201), (1025, 11)]
 
 
 @pytest.mark.parametrize("order", "CF")
@@ -23,7 +22,7 @@ def test_a_root_is_a_triangle_with_the_same_cross_products(shape, order):
     np.testing.assert_allclose(root.T @ root, a.T @ a, rtol=0, atol=64 * EPSILON * len(a))
 
 
-@pytest.mark.parametrize("n", [50, FEW_ROWS, FEW_ROWS + 1])
+@pytest.mark.parametrize("n", [50, 1025])
 def test_a_root_keeps_a_distance_that_the_gram_matrix_loses(n):
     basis = np.linalg.qr(np.random.default_rng(1).standard_normal((n, 7)))[0]
     near = basis[:, :6].sum(axis=1) + 1e-10 * basis[:, 6]

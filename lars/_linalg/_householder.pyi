@@ -1,3 +1,0 @@
-import numpy as np
-
-def small_triangle(a: np.ndarray) -> np.ndarray: ...
