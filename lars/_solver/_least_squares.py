@@ -1,4 +1,4 @@
-"""Least squares on chosen columns, by the step loop's own pivots or, if many, a Cholesky factor."""
+"""Least squares on chosen columns, by the step loop's own pivots."""
 
 from collections import deque
 from collections.abc import Iterator
@@ -7,17 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from lars._base._limits import require_square
-from lars._base._tolerances import RSS_CANCELLED
-from lars._core import DRIFTED, FREE, IMPRECISE, LASSO, RUNNING
+from lars._core import DRIFTED, IMPRECISE, LASSO, RUNNING
 from lars._data._problem import Columns, Problem
-from lars._linalg._cholesky import solve_if_accurate
 from lars._linalg._tableau import Tableau
 from lars._solver._path import origin
 from lars._solver._start import Rules, repair_rss, start_stepper
 
 NON_NEGATIVE, ANY_SIGN = 1, 2
 
-MANY = 200  # columns, from which a Cholesky factor is tried first
 STAGE_WORK = 1 << 30  # pivots times columns squared in one call of the step loop
 
 
@@ -69,21 +66,13 @@ def each_refit(data: Columns, models: np.ndarray) -> Iterator[Refit]:
 def least_squares(problem: Problem, columns: np.ndarray) -> Refits:
     """Fit one model, of all `columns` that are independent of the ones before them."""
     p = len(columns)
-    if p < MANY:
-        coef, signs, rss = refit(problem, columns, np.full((1, p), ANY_SIGN))
-        return Refits(coef[0], signs[0], rss[0])
+    if not p:
+        return Refits(np.zeros(0), np.zeros(0, np.int8), np.ones(1)[0])
     require_square(p)
-    data = problem.select(columns)
-    solved = solve_if_accurate(data.gram, data.xty) if p <= problem.max_rank else None
-    if solved is not None:
-        left, size = 1 - (solved * data.xty).sum(), 1 + np.abs(solved).sum()
-        fit = Refits(solved, np.full(p, FREE, np.int8), np.array([left]))
-        if left <= RSS_CANCELLED * size**2:
-            fit.rss[0] = np.nan
-    else:  # Take the columns in stages, between which Ctrl-C is heeded.
-        stride = 1 + STAGE_WORK // (p * p)
-        stages = np.arange(p) < np.arange(stride, p + stride, stride)[:, None]
-        (last,) = deque(each_refit(data, np.int8(ANY_SIGN) * stages), maxlen=1)
-        fit = Refits(last.coef, last.signs, np.array([last.rss]))
-    repair_rss(data, fit.coef[None], fit.rss)
-    return fit._replace(rss=fit.rss[0])
+    data, stride = problem.select(columns), 1 + STAGE_WORK // (p * p)
+    # Take the columns in stages, between which Ctrl-C is heeded.
+    stages = np.arange(p) < np.arange(stride, p + stride, stride)[:, None]
+    (fit,) = deque(each_refit(data, np.int8(ANY_SIGN) * stages), maxlen=1)
+    rss = np.array([fit.rss])
+    repair_rss(data, fit.coef[None], rss)
+    return Refits(fit.coef, fit.signs, rss[0])

@@ -17,7 +17,6 @@ from lars._base._progress import Progress
 from lars._data import _root
 from lars._data._slots import Slots
 from lars._data._tiles import DenseMatrix
-from lars._linalg import _cholesky
 from lars._solver import _least_squares
 from lars._solver._column_screen import ColumnScreen
 from lars._solver._working_set import WorkingSet
@@ -238,7 +237,6 @@ def test_a_near_copy_or_a_cheaper_copy_is_not_left_out():
 @pytest.mark.parametrize("gap", [1, 1e-5, 0])
 def test_sigma2_of_many_columns_is_that_of_least_squares(gap, monkeypatch):
     for module, name in [
-        (_cholesky, "CALL_WORK"),
         (_root, "CALL_WORK"),
         (_least_squares, "STAGE_WORK"),
     ]:
