@@ -66,24 +66,6 @@ cdef inline void gemm(char trans_a, char trans_b, int m, int n, int k, const dou
                &one, c, &ldc)
 
 
-cdef inline void tiled_syrk(int n, int k, double alpha, const double* a, int lda, double* c,
-                            int ldc, int side) noexcept nogil:
-    """C += alpha A A', in square tiles."""
-    cdef int i, j = 0, height, width
-    cdef double keep = 1
-    cdef double* panel
-    while j < n:
-        width, panel = min(side, n - j), c + <Py_ssize_t>j * ldc
-        syrk(b"N", width, k, alpha, a + j, lda, panel + j, ldc)
-        i = j + width
-        while i < n:
-            height = min(side, n - i)
-            blas.dgemm(b"N", b"T", &height, &width, &k, &alpha, <double*>a + i, &lda,
-                       <double*>a + j, &lda, &keep, panel + i, &ldc)
-            i += height
-        j += width
-
-
 cdef inline void reflect(int m, int n, double* a, int ld, double* work) noexcept nogil:
     """Zero the first column of A below its top by a Householder reflection of all n columns."""
     cdef int i, one = 1, others = n - 1

@@ -13,7 +13,7 @@ its own column, so the update of the rest can wait for dsyrk.
 from libc.math cimport INFINITY, fabs, sqrt
 from libc.string cimport memcpy
 
-from lars._linalg._blas cimport gemm, symm, symv, tiled_syrk
+from lars._linalg._blas cimport gemm, gemv, symm, symv, syrk
 from lars._linalg._tableau cimport COLLINEAR, DOUBTFUL, INDEPENDENT, Standing, Tableau
 
 import numpy as np
@@ -25,7 +25,6 @@ cdef extern from "_sweep_loops.h" nogil:
     ctypedef struct Pivoted:
         double reach, inflation
     Pivoted eliminate(int, const double*, double, double, const double*, double*, double*, double*)
-    void add_held(int, int, int, double, const double*, double*)
     void move_target(int, double, double, const double*, double*, double*)
 
 cdef double NOISE = _tolerances.NOISE
@@ -38,14 +37,11 @@ cdef double FEW_PIVOTS = _tolerances.FEW_PIVOTS
 cdef enum:
     WATCH = 256     # drops between two looks at the accumulated error
     COLLAPSE = 256  # a size that shrinks this much keeps the rounding errors of its peak
-    ONE_CORE = 400  # A smaller tableau can lose more by passing between two caches than it gains,
-    TILE = 88       # so it is updated in tiles that are too small for BLAS to use threads.
-    WIDEST = 1400   # of a threaded tile, whose held columns must fit in the second-level cache
 
 
 cdef inline int block(int size) noexcept nogil:
     """How many updates are held. More of them suit BLAS, but make each pivot read more."""
-    return min(32 if size <= ONE_CORE else 48 if size <= WIDEST else 64, 16 + size // 8)
+    return min(64, 16 + size // 16)
 
 
 cpdef void put_columns(double[::1, :] lower, const Py_ssize_t[::1] places,
@@ -210,11 +206,8 @@ cdef class SweepTableau(Tableau):
             self.apply_held(drop)
 
     cdef void apply_held(self, bint drop) noexcept nogil:
-        cdef int side = TILE
-        if self.size > ONE_CORE:
-            side = 1 + self.size // (1 + self.size // WIDEST)
-        tiled_syrk(self.size, self.n_held[drop], 1 if drop else -1, self.held[drop], self.size,
-                   &self.swept[0, 0], self.ld, side)
+        syrk(b"N", self.size, self.n_held[drop], 1 if drop else -1, self.held[drop], self.size,
+             &self.swept[0, 0], self.ld)
         self.n_held[drop] = 0
 
     cdef void read_column(self, int j) noexcept nogil:
@@ -224,8 +217,8 @@ cdef class SweepTableau(Tableau):
             self.column[i] = self.swept[j, i]
         memcpy(self.column + j, &self.swept[j, j], (self.size - j) * sizeof(double))
         for drop in range(2):
-            add_held(self.size, self.n_held[drop], j, 1 if drop else -1, self.held[drop],
-                     self.column)
+            gemv(b"N", self.size, self.n_held[drop], 1 if drop else -1, self.held[drop], self.size,
+                 self.held[drop] + j, self.size, self.column)
 
     cdef void write_column(self, int j, double factor) noexcept nogil:
         """Store a multiple of `column` as column j, and exempt it from the held updates."""

@@ -23,25 +23,6 @@ LOOP Pivoted eliminate(int n, Input a, double d, double t, Input active, Output 
     return (Pivoted){reach, from_bits(greatest)};
 }
 
-/* Add column j of `sign` H H', for the n by k matrix H. On a small H, calling dgemv costs more. */
-LOOP void add_held(int n, int k, int j, double sign, Input held, Output column) {
-    int l = 0;
-    for (; l + 4 <= k; l += 4) {
-        const double *a = held + (int64_t)l * n, *b = a + n, *c = b + n, *d = c + n;
-        double wa = sign * a[j], wb = sign * b[j], wc = sign * c[j], wd = sign * d[j];
-#pragma omp simd
-        for (int i = 0; i < n; i++)
-            column[i] += (wa * a[i] + wb * b[i]) + (wc * c[i] + wd * d[i]);
-    }
-    for (; l < k; l++) {
-        const double *a = held + (int64_t)l * n;
-        double wa = sign * a[j];
-#pragma omp simd
-        for (int i = 0; i < n; i++)
-            column[i] += wa * a[i];
-    }
-}
-
 /* Pass the share `gone` of the active columns' target on to `moved`. */
 LOOP void move_target(int n, double gone, double left, Input active, Output target, Output moved) {
     for (int j = 0; j < n; j++) {

@@ -156,12 +156,6 @@ def test_products_with_a_few_columns_cover_every_slab_of_a_large_matrix(order, c
     assert np.array_equal(DenseMatrix(x).combine(coef), x @ coef)
 
 
-def test_a_tableau_of_several_large_tiles_gives_the_working_sets_path():
-    x, y = gaussian(1600, 1450)
-    fit = lars.lars(x, y, max_steps=200, use_gram=True)
-    assert_same_path(fit, lars.lars(x, y, max_steps=200, use_gram=False))
-
-
 def test_folds_of_a_tall_fit_keep_no_copy_of_their_training_rows():
     x, y = gaussian(200_000, 3)
     fit = lars.lars(x, y)
