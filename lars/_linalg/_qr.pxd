@@ -17,6 +17,5 @@ cdef class QRTableau(Tableau):
 
     cdef double distance(self, Py_ssize_t i) noexcept nogil
     cdef void exchange(self, Py_ssize_t i, Py_ssize_t k) noexcept nogil
-    cdef void close_gap(self, int first, int start, int count) noexcept nogil
     cdef void add_inflation(self, int k, double sign) noexcept nogil
     cdef void substitute(self, double* move) noexcept nogil

@@ -22,9 +22,6 @@ from lars._base import _tolerances
 cdef double NOISE = _tolerances.NOISE
 cdef double COLLINEAR_DISTANCE = _tolerances.COLLINEAR
 
-cdef enum:
-    ABREAST = 8  # columns that are rotated together, which hides each one's chain of latencies
-
 
 cdef class QRTableau(Tableau):
     """QRTableau(factor, order): takes over `factor`, whose i-th column is column `order[i]`.
@@ -65,36 +62,24 @@ cdef class QRTableau(Tableau):
 
     cdef void leave(self, int j) noexcept nogil:
         """Move column j behind the active ones, and rotate them back into a triangle."""
-        cdef int i, count, first = self.place[j], last = self.rank - 1
+        cdef int i, first = self.place[j], last = self.rank - 1
         cdef double* spare = &self.work[0]
         memcpy(spare, self.column(first), (first + 1) * sizeof(double))
-        i = first
-        while i < last:  # A few columns at a time, so that they stay in the cache.
-            count = min(<int>ABREAST, last - i)
-            self.close_gap(first, i, count)
-            i += count
+        for i in range(first, last):
+            memcpy(self.column(i), self.column(i + 1), (i + 2) * sizeof(double))
+            self.order[i] = self.order[i + 1]
+            self.place[self.order[i]] = i
+            rotate(self.turns, first, i, self.column(i))
+            givens(self.column(i) + i, self.turns + 2 * i)
         memset(self.column(last), 0, (last + 1) * sizeof(double))
         memcpy(self.column(last), spare, (first + 1) * sizeof(double))
         self.order[last], self.place[j] = j, last
-        turn(self.turns, first, last, self.column(last), self.rows, self.size + 1 - last)
+        for i in range(last, self.size + 1):
+            rotate(self.turns, first, last, self.column(i))
         self.active[j] = False
         self.add_inflation(last, -1)
         self.rank -= 1
         self.solved = False
-
-    cdef void close_gap(self, int first, int start, int count) noexcept nogil:
-        """Shift some columns left, apply the rotations so far, and find their own."""
-        cdef int i
-        cdef double* column
-        for i in range(start, start + count):
-            memcpy(self.column(i), self.column(i + 1), (i + 2) * sizeof(double))
-            self.order[i] = self.order[i + 1]
-            self.place[self.order[i]] = i
-        turn(self.turns, first, start, self.column(start), self.rows, count)
-        for i in range(start, start + count):
-            column = self.column(i)
-            turn(self.turns, start, i, column, self.rows, 1)
-            givens(column + i, self.turns + 2 * i)
 
     cdef void add_inflation(self, int k, double sign) noexcept nogil:
         """The last active column, k, adds the squares of column k of R^-1."""
@@ -163,28 +148,12 @@ cdef class QRTableau(Tableau):
         return NOISE * ((self.residual if at_target else 1) + size * self.distance(self.place[j]))
 
 
-cdef void turn(const double* turns, int start, int stop, double* a, Py_ssize_t ld,
-               int count) noexcept nogil:
-    """Rotate rows i and i + 1 of `count` columns, for each i from `start` up to `stop`."""
-    cdef int j, whole = count - count % ABREAST
-    for j in range(count // ABREAST):
-        turn_abreast(turns, start, stop, a + j * ABREAST * ld, ld, ABREAST)
-    for j in range(whole, count):
-        turn_abreast(turns, start, stop, a + j * ld, ld, 1)
-
-
-cdef inline void turn_abreast(const double* turns, int start, int stop, double* a, Py_ssize_t ld,
-                              int count) noexcept nogil:
-    cdef int i, j
-    cdef double cosine, sine, lower
-    cdef double[ABREAST] upper
-    for j in range(count):
-        upper[j] = a[start + j * ld]
+cdef void rotate(const double* turns, int start, int stop, double* column) noexcept nogil:
+    """Rotate entries i and i + 1 of a column, for each i from `start` up to `stop`."""
+    cdef int i
+    cdef double cosine, sine, lower, upper = column[start]
     for i in range(start, stop):
-        cosine, sine = turns[2 * i], turns[2 * i + 1]
-        for j in range(count):
-            lower = a[i + 1 + j * ld]
-            a[i + j * ld] = cosine * upper[j] + sine * lower
-            upper[j] = cosine * lower - sine * upper[j]
-    for j in range(count):
-        a[stop + j * ld] = upper[j]
+        cosine, sine, lower = turns[2 * i], turns[2 * i + 1], column[i + 1]
+        column[i] = cosine * upper + sine * lower
+        upper = cosine * lower - sine * upper
+    column[stop] = upper
