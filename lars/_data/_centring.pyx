@@ -1,9 +1,6 @@
 """From sums of squares and products about a rough centre to standardized ones."""
 
 from libc.math cimport fabs, sqrt
-from libc.string cimport memset
-
-from lars._linalg._scratch cimport Scratch, release, take
 
 import numpy as np
 
@@ -78,30 +75,16 @@ def sums_left(const double[::1, :] whole, const double[::1, :] part):
     return out
 
 
-def unit_gram(products, const double[::1] nudge, const double[::1] length, bint overwrite):
-    """The unit columns' Gram matrix, with zeros above the diagonal, from the sums of [x y 1].
-
-    With `overwrite` it takes their memory: no entry lands on a sum that is still to be read.
-    """
+def unit_gram(const double[::1, :] sums, const double[::1] nudge, const double[::1] length):
+    """The unit columns' Gram matrix, with zeros above the diagonal, from the sums of [x y 1]."""
     cdef Py_ssize_t i, j, p = length.shape[0] - 1
-    cdef double total
-    cdef const double[::1, :] sums = products
-    if overwrite:
-        out = products.ravel("F")[:p * p].reshape((p, p), order="F")
-    else:
-        out = np.zeros((p, p), order="F")
+    out = np.zeros((p, p), order="F")
     cdef double[::1, :] gram = out
-    cdef Scratch scratch
-    scratch.count = 0
-    cdef double* scale = <double*>take(&scratch, p + 1, sizeof(double))
+    cdef double[::1] scale = np.empty(p)
     with nogil:
         for j in range(p):
             scale[j] = 1 / length[j] if length[j] else 0
         for j in range(p):
-            total = sums[p + 1, j]
-            if overwrite:
-                memset(&gram[0, j], 0, j * sizeof(double))
             for i in range(j, p):
-                gram[i, j] = (sums[i, j] - nudge[i] * total) * scale[i] * scale[j]
-    release(&scratch)
+                gram[i, j] = (sums[i, j] - nudge[i] * sums[p + 1, j]) * scale[i] * scale[j]
     return out

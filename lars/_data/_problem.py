@@ -12,8 +12,6 @@ from lars._data._root import root_of
 from lars._data._rounding import rounding_noise
 from lars._data._table import Matrix, Table, batches
 
-FEW_COLUMNS = 450  # whose sums of products stay in the cache
-
 
 class Scales(NamedTuple):
     """The means (shift + nudge) and centred lengths of [x y]. A constant has length zero."""
@@ -169,9 +167,12 @@ class Problem(Columns):
         self.max_error = PROMISED * greatest
         if sums is None:
             return None
-        spent = known is None and not sums_serve_folds(len(self.table.y), p)
-        self.gram = unit_gram(sums, nudge, length, spent)
-        return None if spent else Sums(shift, sums)
+        self.gram = unit_gram(sums, nudge, length)
+        return (
+            Sums(shift, sums)
+            if known is not None or sums_serve_folds(len(self.table.y), p)
+            else None
+        )
 
     def known_sums(self) -> Sums | None:
         """Return the sums of products, if that takes no pass over the rows."""
@@ -283,11 +284,8 @@ class Selection(Columns):
 
 
 def sums_serve_folds(n: int, p: int) -> bool:
-    """Tell whether folds are formed and scored from sums of products, which must then be kept.
-
-    Wide folds use their rows instead, unless their sums stay in the cache.
-    """
-    return p < FEW_COLUMNS or p < n
+    """Tell whether folds are formed and scored from sums of products, which must then be kept."""
+    return p < n
 
 
 def cross_sums(table: Table, shift: np.ndarray) -> Sums:

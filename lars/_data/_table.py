@@ -9,7 +9,6 @@ from lars._data._coded import CodedArray
 from lars._data._tiles import DenseMatrix, rough_means
 
 BLOCK = 1 << 20  # entries in a temporary array
-TALL = 1000  # rows
 
 
 class Matrix(Protocol):
@@ -74,7 +73,7 @@ class Table(NamedTuple):
     def rough_centre(self) -> np.ndarray:
         """Return a cheap guess at the means of [x y], which `Problem` corrects if it must.
 
-        For x it is zero where that saves work: if x is sparse, or tall and nearly centred.
+        It is zero for a sparse column, which then stays sparse.
         """
         if isinstance(self.x, CodedArray):
             centre = np.zeros(self.x.shape[1] + 1)
@@ -83,12 +82,7 @@ class Table(NamedTuple):
             return centre
         if not isinstance(self.x, np.ndarray):
             return np.append(np.zeros(self.x.shape[1]), self.y[0])
-        centre = rough_means(self.x, self.y, self.rows)
-        if len(self.y) > TALL and self.rows is None and self.x.size > BLOCK // 2:
-            with np.errstate(all="ignore"):
-                if np.all(np.abs(centre[:-1]) <= self.x[:: len(self.y) // 32].std(axis=0)):
-                    centre[:-1] = 0
-        return centre
+        return rough_means(self.x, self.y, self.rows)
 
     def matrix(self, *centring: np.ndarray) -> Matrix:
         return view(self.x, self.rows, self.root_weights, *centring)

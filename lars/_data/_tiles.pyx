@@ -21,14 +21,9 @@ cdef double CANCELLED = _tolerances.CENTRING_CANCELLED
 
 cdef enum:
     TILE = 65536        # entries that stay in the second-level cache
-    SLAB = 1 << 20      # and in the third
     FEW = 4             # columns that are multiplied one at a time
     GRAM_ROWS = 512     # rows per dsyrk, enough to hide the pass over the Gram matrix
-    SMALL_WIDTH = 100   # A narrow Gram matrix of few rows is quicker on one thread,
-    SMALL_WORK = 1 << 24
-    UNTHREADED = 1 << 18  # and OpenBLAS uses one for no more products than this.
     SAMPLE_ROWS = 32    # rows behind the first guess at the means
-    GATHER = 1 << 21    # a selection with fewer entries is copied out
 
 
 @cython.final
@@ -54,8 +49,7 @@ cdef class DenseMatrix:
         self.n = self.x.shape[0] if rows is None else self.rows.shape[0]
         self.p = self.x.shape[1] if columns is None else self.columns.shape[0]
         self.by_rows = abs(self.x.strides[1]) < abs(self.x.strides[0])
-        self.plain = (rows is None and columns is None and root_weights is None and scale is None
-                      and (shift is None or x.size > TILE and not shift.any()) and x.flags.forc)
+        self.plain = x.flags.forc and all([part is None for part in self.parts[1:]])
 
     @property
     def shape(self):
@@ -64,9 +58,8 @@ cdef class DenseMatrix:
     def select(self, columns):
         """The view of some columns."""
         x, rows, root_weights, old, *centring = self.parts
-        view = DenseMatrix(x, rows, root_weights, columns if old is None else old[columns],
+        return DenseMatrix(x, rows, root_weights, columns if old is None else old[columns],
                            *[None if part is None else part[columns] for part in centring])
-        return DenseMatrix(view.block(0, self.n)) if self.n * len(columns) < GATHER else view
 
     def take(self, chosen):
         """The view of some rows."""
@@ -87,19 +80,12 @@ cdef class DenseMatrix:
     def cross_products(self, const double[::1, :] extra):
         """The lower triangle of [Z extra]' [Z extra]."""
         cdef int e, i, start, count, width = self.p + extra.shape[1]
-        cdef bint small = width <= SMALL_WIDTH and self.n <= SMALL_WORK // max(width * width, 1)
-        cdef int height = max(<int>GRAM_ROWS, TILE // max(width, 1))
-        if small:
-            height = min(<int>GRAM_ROWS, UNTHREADED // max(width * (width + 1), 1))
-        height = min(height, self.n)
+        cdef int height = min(max(<int>GRAM_ROWS, TILE // max(width, 1)), self.n)
         cdef char trans = b"N" if self.by_rows else b"T"
         cdef int ld = width if self.by_rows else height
         cdef Py_ssize_t down = ld if self.by_rows else 1, across = 1 if self.by_rows else ld
         out = np.zeros((width, width), order="F")
         cdef double[::1, :] gram = out
-        if self.plain and not small and self.p:
-            self.add_plain_products(extra, out)
-            return out
         cdef double[::1] tile = np.empty(<Py_ssize_t>height * width)
         for start in range(0, self.n, height):
             count = min(height, self.n - start)
@@ -111,22 +97,6 @@ cdef class DenseMatrix:
                 syrk(trans, width, count, 1, &tile[0], ld, &gram[0, 0], width)
             PyErr_CheckSignals()
         return out
-
-    cdef add_plain_products(self, const double[::1, :] extra, out):
-        """BLAS reads x in place. Filling tiles is serial work: see docs/performance.md."""
-        cdef int start, count, p = self.p, m = extra.shape[1], ld = p if self.by_rows else self.n
-        cdef int height = max(4 * <int>GRAM_ROWS, 4 * TILE // p)
-        cdef char trans = b"N" if self.by_rows else b"T"
-        cdef double[::1, :] gram = out, products = np.zeros((p, m), order="F")
-        for start in range(0, self.n, height):
-            count = min(height, self.n - start)
-            with nogil:
-                syrk(trans, p, count, 1, &self.x[start, 0], ld, &gram[0, 0], p + m)
-                if m:
-                    add_product(trans, p, m, count, &self.x[start, 0], ld, &extra[start, 0], self.n,
-                                &products[0, 0], p)
-            PyErr_CheckSignals()
-        out[p:, :p], out[p:, p:] = products.T, np.einsum("ij,ik->jk", extra, extra)
 
     def correlate(self, residuals):
         """Z' residuals. A large x goes to BLAS as it is, if few columns lose digits that way."""
@@ -189,11 +159,6 @@ cdef class DenseMatrix:
             else:
                 height = min(self.n, 1024)
                 width = min(self.p, TILE // height)
-        elif 1 < m <= FEW:  # so that x comes from memory only once
-            if self.by_rows:
-                height = min(self.n, max(SLAB // width, 8))
-            else:
-                width = min(self.p, max(SLAB // height, 8))
         ld = width if self.by_rows else height
         cdef double[::1] buffer = np.empty(1 if self.plain else height * width)
         for j in range(0, self.p, width):

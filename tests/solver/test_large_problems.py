@@ -78,7 +78,7 @@ def test_x_is_not_copied(shape, share, order):
     assert peak_memory(lambda: lars.lars(x, y))[1] < share * x.nbytes
 
 
-def test_a_wide_gram_matrix_takes_the_room_of_its_sums():
+def test_a_wide_problem_keeps_no_sums_beside_its_gram_matrix():
     x, y = gaussian(30, 590)
     fit, peak = peak_memory(lambda: lars.lars(x, y, use_gram=True, max_steps=25))
     assert peak < 2.5 * 8 * 590**2  # the Gram matrix and the tableau
@@ -136,19 +136,8 @@ def test_importing_loads_no_optional_package():
 
 
 @pytest.mark.parametrize("order", "CF")
-@pytest.mark.parametrize("use_gram", [True, False])
-def test_a_nearly_centred_tall_matrix_is_read_in_place(order, use_gram):
-    x, y = gaussian(6000, 110)
-    x = np.array(x - 0.9 * x.mean(axis=0), order=order)
-    fit, shifted = lars.lars(x, y, use_gram=use_gram), lars.lars(x + 100, y)
-    assert not fit._solution.scales.shift[:-1].any()
-    assert_close(fit.beta, shifted.beta)
-    assert_close(fit.cv(3, seed=0).table, shifted.cv(3, seed=0).table)
-
-
-@pytest.mark.parametrize("order", "CF")
 @pytest.mark.parametrize("count", [1, 2, 4, 5])
-def test_products_with_a_few_columns_cover_every_slab_of_a_large_matrix(order, count):
+def test_products_with_a_few_columns_cover_all_of_a_large_matrix(order, count):
     rng = np.random.default_rng(0)
     x = rng.integers(-9, 9, (1100, 2003)).astype(float, order=order)  # whose products are exact
     residuals, coef = (rng.integers(-9, 9, (side, count)).astype(float) for side in x.shape)
