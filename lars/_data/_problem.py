@@ -168,11 +168,8 @@ class Problem(Columns):
         if sums is None:
             return None
         self.gram = unit_gram(sums, nudge, length)
-        return (
-            Sums(shift, sums)
-            if known is not None or sums_serve_folds(len(self.table.y), p)
-            else None
-        )
+        is_kept = known is not None or sums_serve_folds(len(self.table.y), p)
+        return Sums(shift, sums) if is_kept else None
 
     def known_sums(self) -> Sums | None:
         """Return the sums of products, if that takes no pass over the rows."""

@@ -8,8 +8,6 @@ from lars._data._problem import Columns, Problem
 from lars._data._table import batches, view
 from lars._linalg._sweep import put_columns
 
-COPY_ROWS = 8  # per slot; with no more rows than that, dense columns are kept side by side
-
 
 class Slots(Columns):
     """Slot i holds column `columns[i]`. `gram` has room for `capacity` of them."""
@@ -18,7 +16,7 @@ class Slots(Columns):
         self._problem, self.y = problem, problem.y
         self.max_rank, self.max_error = problem.max_rank, problem.max_error
         n, size = len(self.y), len(columns)
-        copies = isinstance(problem.table.x, np.ndarray) and n <= COPY_ROWS * capacity
+        copies = isinstance(problem.table.x, np.ndarray)  # Dense columns are kept side by side.
         self._copy = np.empty((n, capacity), order="F") if copies else None
         self.columns, self.capacity = columns[:0], capacity
         self._hold(np.arange(size), columns)
