@@ -48,7 +48,7 @@ def cv_noise(data: Dataset, problem: Problem, options: Options) -> Noise:
     is_telling = (df_at_knots <= most_df) | (np.sum(lasso.weights < np.inf) < problem.max_rank)
     if not lasso.y_length or most_df >= problem.nobs or not lasso.path.rss[is_telling].all():
         return NO_NOISE_BY_CV
-    folds = read_folds(min(10, problem.nobs), 0, data).folds(data, problem, options)
+    folds = read_folds(min(10, max(problem.nobs, 2)), 0, data).folds(data, problem, options)
     curve = cross_validated(folds, lasso, Request(None, None, folds.fewest_rows))
     coef = lasso.unit_coef(locate(lasso, curve.mode, curve.points))
     df = np.count_nonzero(coef, axis=1) + options.intercept
