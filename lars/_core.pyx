@@ -16,8 +16,6 @@ with a `TermRule` to answer those questions.
 
 cimport cython
 from cpython.exc cimport PyErr_CheckSignals
-from cpython.ref cimport PyObject
-from libc.limits cimport INT_MAX
 from libc.math cimport INFINITY, NAN, fabs, isnan, sqrt
 from libc.string cimport memcmp, memcpy
 
@@ -101,11 +99,8 @@ cdef class Stepper:
     cdef signed char* waiting  # per column: it was tied at a knot, but collinear
     cdef int* tied
     cdef int* order  # in which tied columns are tried
-    cdef tuple piece  # the arrays of the next two lines, with a row for each knot
-    cdef double[:, ::1] coef_rows, knots
+    cdef double[:, ::1] coef_rows, knots  # the piece of path in hand, with a row for each knot
     cdef signed char[:, ::1] sign_rows
-    cdef int n_planned, n_taken
-    cdef cython.pythread_type_lock walking
     cdef readonly int status
     cdef readonly bint untidy  # some knot is redundant, or lacks its Rss
 
@@ -144,33 +139,31 @@ cdef class Stepper:
         cdef int j
         return [j for j in range(self.n) if self.waiting[j]]
 
-    def plan(self, int n_steps):
-        """Make room for a piece of path of up to `n_steps` steps, from the present knot."""
-        with self.walking:
-            self.piece = (np.empty((n_steps + 1, self.n)), np.empty((n_steps + 1, self.n), np.int8),
-                          np.empty((n_steps + 1, 4)))
-            self.coef_rows, self.sign_rows, self.knots = self.piece
-            self.n_planned, self.n_taken = n_steps, 0
-            self.record(0)
-
-    def run(self, int stride, report):
-        """Finish the planned piece, which ends early if `status` changes.
+    def run(self, int n_steps, int stride, report):
+        """Take up to `n_steps` steps from the present knot, or fewer if `status` changes.
 
         Returns coefficients, signs, lambda, Rss, arc length and whether the knot is redundant, for
         each knot. An Rss that has cancelled is NaN. After every `stride` steps, Ctrl-C is heeded
         and `report(stride)` is called.
         """
-        cdef Py_ssize_t pause = stride
+        cdef int k = 0
+        coef, signs = np.empty((n_steps + 1, self.n)), np.empty((n_steps + 1, self.n), np.int8)
+        table = np.empty((n_steps + 1, 4))
+        self.coef_rows, self.sign_rows, self.knots = coef, signs, table
         with nogil:
-            while self.walk(pause) >= pause:
-                pause += stride
-                with gil:
-                    PyErr_CheckSignals()
-                    report(stride)
-        coef, signs, table = self.piece
-        rows = slice(self.n_taken + 1)
-        return (coef[rows], signs[rows],
-                table[rows, 0], table[rows, 1], table[rows, 2], table[rows, 3])
+            self.record(0)
+            while k < n_steps and self.status == C_RUNNING and self.step():
+                if self.lambda_ == 0 and not memcmp(&self.coef_rows[k, 0], self.coef, 8 * self.n):
+                    # Only rounding was left, so the step before this one was the last.
+                    memcpy(self.signs, &self.sign_rows[k, 0], self.n)
+                k += 1
+                self.record(k)
+                self.mark_redundant(k)
+                if k % stride == 0:
+                    with gil:
+                        PyErr_CheckSignals()
+                        report(stride)
+        return coef[:k + 1], signs[:k + 1], *table[:k + 1].T
 
     def refit(self, const signed char[::1] model, double[::1] coef, signed char[::1] signs):
         """Least squares on the columns marked in `model`, non-negative for those marked 1.
@@ -194,24 +187,6 @@ cdef class Stepper:
             if self.unsure:
                 self.status = C_IMPRECISE
         return rss if rss > RSS_CANCELLED * size * size else NAN
-
-    cdef int walk(self, Py_ssize_t last) noexcept nogil:
-        """Take the planned steps up to number `last`, and return how many have been taken.
-
-        Any thread may call this. Each step is taken once, by whichever comes first.
-        """
-        cdef int k
-        with self.walking:
-            k = self.n_taken
-            while k < min(last, self.n_planned) and self.status == C_RUNNING and self.step():
-                if self.lambda_ == 0 and not memcmp(&self.coef_rows[k, 0], self.coef, 8 * self.n):
-                    # Only rounding was left, so the step before this one was the last.
-                    memcpy(self.signs, &self.sign_rows[k, 0], self.n)
-                k += 1
-                self.record(k)
-                self.mark_redundant(k)
-            self.n_taken = k
-        return k
 
     # One step.
 
@@ -616,19 +591,3 @@ cdef class Stepper:
         self.n_idle += 1
         if self.n_idle > PATIENCE:
             self.status = C_IMPRECISE
-
-
-def run_ahead(tuple steppers):
-    """Take the planned steps of some steppers, without the GIL from first to last."""
-    cdef Py_ssize_t i, count = len(steppers)
-    cdef Scratch scratch
-    scratch.count = 0
-    cdef PyObject** each = <PyObject**>take(&scratch, count, sizeof(PyObject*))
-    try:
-        for i in range(count):
-            each[i] = <PyObject*><Stepper?>steppers[i]
-        with nogil:
-            for i in range(count):
-                (<Stepper>each[i]).walk(INT_MAX)
-    finally:
-        release(&scratch)

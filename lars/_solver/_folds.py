@@ -8,15 +8,14 @@ import numpy as np
 
 from lars._base._options import Options
 from lars._base._progress import Progress
-from lars._base._threads import HeadStart, in_order
-from lars._core import run_ahead
+from lars._base._threads import parallel_map
 from lars._data._problem import Problem
 from lars._data._rest import Rest
 from lars._solver._choice import Curve, Request, Score, Trial, error_curve
 from lars._solver._held_out import HeldOut
-from lars._solver._procedure import Procedure
+from lars._solver._procedure import solve
 from lars._solver._solution import Solution
-from lars._solver._workload import refit_workload, steps_ahead
+from lars._solver._workload import refit_workload
 
 
 class Split(NamedTuple):
@@ -97,14 +96,15 @@ def cross_validated(folds: Folds, whole: Solution, request: Request) -> Curve:
 
 
 def _map_trials(folds: Folds, whole: Solution, score: Callable[[Trial], Score]) -> list[Score]:
-    head_start = HeadStart(_job_of_steps, steps_ahead(folds.problem, whole))
-    stages = folds.fold, partial(_pose, whole.options), head_start, lambda r: score(_finish(r))
+    def run(split: Split) -> Score:
+        return score(trial_of(whole.options, folds.fold(split)))
+
     first = folds.splits[0]
     rows_read = sum(len(folds.rows(cells)) for cells in first if cells is not None)
     scores, load = [], refit_workload(folds.problem, whole, len(folds.splits), rows_read)
     with (
         Progress(whole.options.progress, "fold", len(folds.splits)) as progress,
-        in_order(stages, folds.splits, load) as results,
+        parallel_map(run, folds.splits, load) as results,
     ):
         for result in results:
             scores.append(result)
@@ -113,30 +113,8 @@ def _map_trials(folds: Folds, whole: Solution, score: Callable[[Trial], Score]) 
 
 
 def trial_of(options: Options, fold: Fold) -> Trial:
-    return _finish(_pose(options, fold))
-
-
-class _Refit(NamedTuple):
-    """A fold, and its procedure ready to solve."""
-
-    fold: Fold
-    procedure: Procedure
-
-
-def _pose(options: Options, fold: Fold) -> _Refit:
-    return _Refit(fold, Procedure(fold.training, options, Progress(False, "step")))
-
-
-def _job_of_steps(refits: list[_Refit]) -> Callable[[], None]:
-    """Return the job of taking their steps, but for the first, with which the caller starts."""
-    steppers = [refit.procedure.first_stepper() for refit in refits[1:]]
-    return partial(run_ahead, tuple(stepper for stepper in steppers if stepper is not None))
-
-
-def _finish(refit: _Refit) -> Trial:
-    fold, procedure = refit
     try:
-        solution = procedure.solve()
+        solution = solve(fold.training, options, Progress(False, "step"))
     except ValueError as error:
         raise ValueError(f"In a fold with {fold.training.nobs:,} training rows: {error}") from error
     mean_errors = partial(fold.held.mean_errors, fold.training.scales, solution)

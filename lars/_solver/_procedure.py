@@ -6,7 +6,7 @@ from lars._base._limits import require_square, widest_square
 from lars._base._options import Options
 from lars._base._progress import Progress
 from lars._base._tolerances import EPSILON, NOISE_CEILING
-from lars._core import FREE, LAR, LASSO, STAGEWISE, STEPWISE, Stepper
+from lars._core import FREE, LAR, LASSO, STAGEWISE, STEPWISE
 from lars._data._problem import Problem
 from lars._solver._elastic_net import ElasticNet
 from lars._solver._families import Families, term_df
@@ -15,7 +15,7 @@ from lars._solver._noise import full_model_noise, stated_noise
 from lars._solver._path import Knot, Path, join, origin
 from lars._solver._solution import Solution, ridge_penalties
 from lars._solver._start import Rules
-from lars._solver._trace import stepper_on_all, trace
+from lars._solver._trace import trace
 
 _KINDS = {"lar": LAR, "lasso": LASSO, "forward.stagewise": STAGEWISE, "stepwise": STEPWISE}
 
@@ -59,17 +59,6 @@ class Procedure:
         if options.ridge:
             penalties = ridge_penalties(options, problem.scales.length[:-1], self._weights)
             self._net = ElasticNet(problem, penalties)
-        self._stepper: Stepper | None = None
-
-    def first_stepper(self) -> Stepper | None:
-        """Make the stepper that `solve` starts with, for one forward path on the Gram matrix."""
-        problem, options = self._problem, self._options
-        is_plain = not (options.backward or options.ridge) and options.main_effects_first is False
-        if is_plain and problem.with_gram and problem.p:
-            self._stepper = stepper_on_all(
-                problem, self._weights, self._rules, self._null, options.max_steps
-            )
-        return self._stepper
 
     def solve(self) -> Solution:
         options = self._options
@@ -83,7 +72,7 @@ class Procedure:
     def _trace(self, weights: np.ndarray, rules: Rules, knot: Knot, max_steps: int | None) -> Path:
         if self._net is not None:
             return self._net.trace(weights, rules, knot, max_steps, self._progress)
-        return trace(self._problem, weights, rules, knot, max_steps, self._progress, self._stepper)
+        return trace(self._problem, weights, rules, knot, max_steps, self._progress)
 
     def _solution(
         self, weights: np.ndarray, path: Path, junction: tuple[int, float] | None = None

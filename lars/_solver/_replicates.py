@@ -13,7 +13,7 @@ import numpy as np
 
 from lars._base._options import Options
 from lars._base._progress import Progress
-from lars._base._threads import in_order
+from lars._base._threads import parallel_map
 from lars._core import FREE
 from lars._data._problem import Problem
 from lars._data._table import batches
@@ -79,7 +79,7 @@ def group_df(
     load = refit_workload(problem, solution, sum(groups))
     with (
         Progress(options.progress, "replication", sum(groups)) as progress,
-        in_order([partial(_refit, options, sizes)], replicates, load) as refits,
+        parallel_map(partial(_refit, options, sizes), replicates, load) as refits,
     ):
         for g, count in enumerate(groups):
             products, mean_noise = np.zeros(len(sizes)), np.zeros(problem.p)

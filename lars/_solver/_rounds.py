@@ -45,8 +45,7 @@ class Rounds:
             stepper = start_stepper(
                 data, self._weights[columns], self._rules, knot.on(columns), True
             )
-            stepper.plan(n_steps)
-            piece, redundant = take_steps(stepper, columns)
+            piece, redundant = take_steps(stepper, columns, n_steps)
             return Round(piece, redundant, _residuals(data, piece), stepper.status)
         if self._carry_over(columns, knot):
             done = self._sweep(columns, knot, n_steps)
@@ -98,8 +97,7 @@ class Rounds:
         stepper = stepper_on(
             self._tableau, slots, weights, self._rules, start, self._remainder, order
         )
-        stepper.plan(n_steps)
-        piece, redundant = take_steps(stepper, slots.columns)
+        piece, redundant = take_steps(stepper, slots.columns, n_steps)
         self._reusable = stepper.status != DRIFTED
         residuals, places = _residuals(slots, piece), order[wanted[order]]
         piece = piece._replace(

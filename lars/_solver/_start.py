@@ -80,14 +80,15 @@ def stepper_on(
 def take_steps(
     stepper: Stepper,
     columns: np.ndarray,
+    n_steps: int,
     stride: int = 1 << 30,
     report: Callable[[int], None] | None = None,
 ) -> tuple[Path, np.ndarray | None]:
-    """Return the planned piece of path, and marks on its redundant knots or None if it is tidy.
+    """Return a piece of path, and marks on its redundant knots or None if it is tidy.
 
     `report` is told of every `stride` steps on the way.
     """
-    coef, signs, lambdas, rss, arc, redundant = stepper.run(stride, report)
+    coef, signs, lambdas, rss, arc, redundant = stepper.run(n_steps, stride, report)
     waited = tuple([int(columns[j]) for j in stepper.waited()])
     piece = Path(columns, coef, signs, lambdas, rss, arc, "complete", waited)
     return piece, redundant if stepper.untidy else None

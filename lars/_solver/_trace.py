@@ -28,12 +28,8 @@ def trace(
     knot: Knot,
     max_steps: int | None,
     progress: Progress | None = None,
-    stepper: Stepper | None = None,
 ) -> Path:
-    """Return the path under penalty `weights`, on the Gram matrix for as long as that is safe.
-
-    `stepper` is `stepper_on_all` for the same arguments, if that has been made already.
-    """
+    """Return the path under penalty `weights`, on the Gram matrix for as long as that is safe."""
     record = _Record(sys.maxsize if max_steps is None else max_steps, progress)
     if problem.p == 0:
         empty = knot.coef[None], knot.signs[None]
@@ -45,9 +41,9 @@ def trace(
     precise = on_all = False  # There is no way back to a set, whose screen has fallen behind.
     while True:
         if working_set is None or on_all or working_set.would_take_all(knot, record.steps_left):
-            if stepper is None:
-                stepper = stepper_on_all(problem, weights, rules, knot, record.steps_left, precise)
-            status, stepper, on_all = _run_on_all(stepper, precise, record), None, True
+            data = problem.select(np.arange(problem.p))
+            stepper = start_stepper(data, weights, rules, knot, precise)
+            status, on_all = _run_on_all(stepper, precise, record), True
         else:
             status = _run_on_set(working_set, rounds, knot, precise, record)
         if status == FINISHED and not (rules.backward and record.any_penalized()):
@@ -123,34 +119,19 @@ class _Record:
         return path if ending == "complete" else path._replace(ending=ending)
 
 
-def stepper_on_all(
-    problem: Problem,
-    weights: np.ndarray,
-    rules: Rules,
-    knot: Knot,
-    max_steps: int | None,
-    precise: bool = False,
-) -> Stepper:
-    """Return a stepper on all the columns, with its first piece planned."""
-    stepper = start_stepper(problem.select(np.arange(problem.p)), weights, rules, knot, precise)
-    stepper.plan(_room(problem.p, max_steps))
-    return stepper
-
-
-def _room(p: int, max_steps: int | None) -> int:
+def _room(p: int) -> int:
     """Most paths fit in one piece, and need no joining. Unwritten rows cost no time."""
-    room = min(4 * p + 8, max(p + p // 4 + 128, _SMALL_PIECE // p))
-    return room if max_steps is None else min(room, max_steps)
+    return min(4 * p + 8, max(p + p // 4 + 128, _SMALL_PIECE // p))
 
 
 def _run_on_all(stepper: Stepper, precise: bool, record: _Record) -> int:
     p = stepper.tableau.size
     columns, stride = np.arange(p), 1 + (_QR_WORK if precise else _SWEEP_WORK) // (p * p)
     while True:
-        record.add(*take_steps(stepper, columns, stride, record.foresee))
+        n_steps = min(_room(p), record.steps_left)
+        record.add(*take_steps(stepper, columns, n_steps, stride, record.foresee))
         if stepper.status != RUNNING or record.steps_left <= 0:
             return stepper.status
-        stepper.plan(_room(p, record.steps_left))
 
 
 def _run_on_set(

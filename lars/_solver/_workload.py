@@ -6,7 +6,6 @@ from lars._solver._solution import Solution
 
 _SQUARES = 8  # two sets of sums, the Gram matrix, the tableau, and the path with its copies
 _VECTORS = 200  # of a value per row or per column, in a round of a working set
-_UNTHREADED = 96  # columns; a wider refit wakes BLAS's threads, which spin on the spare cores
 
 
 def refit_workload(
@@ -19,10 +18,3 @@ def refit_workload(
     if problem.with_gram:
         return Workload(n_refits, operations + rows_read * p * p, numbers + 8 * n)
     return Workload(n_refits, operations + 10 * n * p, numbers + _VECTORS * (n + p))
-
-
-def steps_ahead(problem: Problem, solution: Solution) -> float:
-    """Return the operations in one refit's steps, if a spare thread could take them."""
-    if not problem.with_gram or problem.p > _UNTHREADED:
-        return 0
-    return (solution.path.n_steps + 1) * problem.p**2
