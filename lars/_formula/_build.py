@@ -67,13 +67,14 @@ def build_partitioned(
     weights: str | None = None,
     center: bool | None = None,
     main_effects_first: bool = False,
+    must_survey: bool = False,
 ) -> Design:
     """Return the design that `build` would give on the concatenated partitions.
 
     `meta` has the partitions' columns and dtypes. `reduce(summarize, merge)` must summarize every
     partition and merge the results in order. It is called once, or not at all if the variables
-    are numeric columns that need no centring. The caller must then check that rows are left. It is
-    called again if an operand proves to be constant but for rounding.
+    are numeric columns that need no centring. It is called again if an operand proves to be
+    constant but for rounding. A caller that finds no rows left learns why with `must_survey`.
     """
     if not isinstance(subset, str | None):
         raise TypeError("With partitioned data, subset must be an expression such as 'age > 50'.")
@@ -82,7 +83,7 @@ def build_partitioned(
     model = read_model(formula, binder, subset, na_action, weights, center, main_effects_first)
     # A trial without rows refuses, before any data is read, what one pass cannot compute.
     trial, _, survey = _read(model, meta, "part")
-    if not _needs_rows(model, trial):
+    if not (must_survey or _needs_rows(model, trial)):
         return _design(model, survey, trial)
     survey = reduce(Surveyor(model), merge_surveys)
     if steadier := _without_noise(model, survey):

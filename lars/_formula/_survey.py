@@ -1,5 +1,6 @@
 """Sum up the training rows: the levels in use, the means, and which variables are two-valued."""
 
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
@@ -10,7 +11,8 @@ import pandas as pd
 from lars._formula._columns import same_kind
 from lars._formula._evaluate import Pending
 from lars._formula._memory import NEEDS_ALL_ROWS, Key, merge_dicts, merge_notes
-from lars._formula._model import Model
+from lars._formula._messages import listing
+from lars._formula._model import RESPONSE, Model, Recipe
 from lars._formula._model_frame import ChosenRows, ModelFrame, RowMention
 from lars._formula._steady import Wobble, merge_wobbles, wobble_of
 from lars._formula._terms import MAX_COLUMNS
@@ -26,6 +28,8 @@ class Survey:
     n_kept: int = 0
     n_counted: int = 0
     filled: frozenset[int] = frozenset()  # The watched variables that have a value somewhere.
+    # How many rows each column is missing in. It is counted only where no row is kept.
+    missing_in: Counter[str] = field(default_factory=Counter)
     findings: dict[tuple[int, str], Any] = field(default_factory=dict)
     unsure: str | None = None  # A variable that keeps the training rows from being known.
     undefined: dict[str, RowMention] = field(default_factory=dict)  # Rows lost to such as log(-1).
@@ -55,6 +59,7 @@ def take_survey(model: Model, frame: ModelFrame, selection: ChosenRows) -> Surve
         n_kept=len(selection.kept),
         n_counted=int(selection.counted.sum()),
         filled=frozenset(model.recipe.watched) - empty,
+        missing_in=Counter(() if len(selection.kept) else frame.missing_in(selection.dropped)),
         findings=findings,
         unsure=None if frame.unsure is None else model.recipe.labels[frame.unsure],
         undefined=dict(frame.undefined(selection.dropped)),
@@ -143,6 +148,7 @@ def merge_surveys(a: Survey, b: Survey) -> Survey:
         n_kept=a.n_kept + b.n_kept,
         n_counted=a.n_counted + b.n_counted,
         filled=a.filled | b.filled,
+        missing_in=a.missing_in + b.missing_in,
         findings=merge_dicts(a.findings, b.findings, lambda key, x, y: _MERGES[key[1]](x, y)),
         unsure=a.unsure or b.unsure,
         undefined=merge_dicts(a.undefined, b.undefined, _merge_mentions),
@@ -159,17 +165,25 @@ def refuse_no_rows(model: Model, survey: Survey) -> None:
         raise ValueError("The data has no rows.")
     for variable in model.recipe.watched:
         if variable not in survey.filled:
-            raise ValueError(
-                f"{model.recipe.labels[variable]} is missing in every row. Leave it out of the "
-                "formula or, if the formula has '.', out of the data."
-            )
+            raise ValueError(_wholly_missing(model.recipe, variable))
     if survey.n_counted or survey.unsure:
         return
     if not survey.n_chosen:
         raise ValueError("No rows are left: subset selects none. Check its condition.")
     if not survey.n_kept:
+        worst = sorted(survey.missing_in.items(), key=lambda item: (-item[1], item[0]))
+        blamed = listing([f"{name} ({count:,})" for name, count in worst], str)
         raise ValueError(
-            "No rows are left: each has a missing value in one of the formula's variables. Leave "
-            "out the variables with the most missing values, or fill them in."
+            f"No rows are left: each has a missing value. Of {survey.n_chosen:,} rows, these "
+            f"miss the most: {blamed}. Leave out such variables, or fill them in."
         )
     raise ValueError("No rows are left: the weights are all zero. Give some rows a weight.")
+
+
+def _wholly_missing(recipe: Recipe, variable: int) -> str:
+    problem = f"{recipe.labels[variable]} is missing in every row"
+    if variable == RESPONSE:
+        return f"The response {problem}, so there is nothing to fit. Check how it was read or made."
+    if variable in (recipe.weights, recipe.subset):
+        return f"{problem}. Check how it was read or made."
+    return f"{problem}. Leave it out of the formula or, if the formula has '.', out of the data."

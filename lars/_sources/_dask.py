@@ -77,14 +77,16 @@ class Partitioned(Dataset):
         design = build_partitioned(formula, frame._meta, survey, **settings)
         coding = Coding(len(design.columns), design.columns, design)
         require_square(coding.p)
-        frame = with_columns(frame, coding.source_columns)
-        tally = reduce_partitions(frame, partial(tally_whole, coding), merge_tallies)
+        used = with_columns(frame, coding.source_columns)
+        tally = reduce_partitions(used, partial(tally_whole, coding), merge_tallies)
         if not tally.moments:
+            build_partitioned(formula, frame._meta, survey, must_survey=True, **settings)
             raise ValueError(
-                "No rows are left to fit. Check the subset, the weights and the missing values."
+                "No rows are left in one pass over the Dask frame, but some are in another. Fit "
+                "on frame.persist()."
             )
         reduction = Reduction(tally.moments[0], tally.counts, tally.orders, dict(tally.missing_in))
-        return cls(coding, StoredCollection(frame), reduction)
+        return cls(coding, StoredCollection(used), reduction)
 
     @property
     def frame(self) -> Any:

@@ -77,3 +77,21 @@ def test_ordered_categories_must_agree_on_their_order(tmp_path):
     assert fit.model_matrix().compute().iloc[:2, 0].tolist() == [1, 3]
     with pytest.raises(ValueError, match="In g: The ordered levels are 'l', 'h' in one partition"):
         lars.fit("y ~ g", from_parquet(tmp_path, ["lh", "lm"], ordered=True))
+
+
+@in_memory_and_on_dask
+@pytest.mark.parametrize(
+    ("changes", "options", "message"),
+    [
+        ({"y": np.nan}, {}, "The response y is missing in every row, so there is nothing to fit"),
+        ({"b": np.nan}, {}, "b is missing in every row. Leave it out"),
+        ({"w": np.nan}, {"weights": "w"}, "weights is missing in every row. Check"),
+        ({"w": 0}, {"weights": "w"}, "the weights are all zero"),
+        ({"a": [1, 2] + [np.nan] * 4}, {}, r"Of 6 rows, .* most: a \(4\), b \(2\)\. Leave"),
+        ({}, {"subset": "a < 3"}, r"Of 2 rows, .* most: b \(2\)\. Leave"),
+    ],
+)
+def test_the_variables_that_leave_no_rows_are_named(changes, options, message, hold):
+    data = pd.DataFrame({"a": range(1, 7), "b": [np.nan, np.nan, 1, 2, 3, 5], "y": range(6)})
+    with pytest.raises(ValueError, match=message):
+        lars.fit("y ~ a + b", hold(data.assign(**changes)), **options)
