@@ -9,6 +9,7 @@ import pandas as pd
 
 from lars._formula._columns import ColumnReader
 from lars._formula._evaluate import Evaluator, Pending
+from lars._formula._forms import not_numbers
 from lars._formula._memory import Memory
 from lars._formula._model import RESPONSE, Recipe
 from lars._formula._nodes import BoundCall, Column, Constant, Outside, inputs, leaves
@@ -179,7 +180,10 @@ class ModelFrame:
         value, label = self[variable], self.recipe.labels[variable]
         what = f"The response {label}" if variable == RESPONSE else label
         if is_text(value):
-            example = "".join(f", such as {level!r}" for level in value.present()[:1])
+            levels = value.present()
+            example = "".join(
+                f", such as {level!r}" for level in (not_numbers(levels) or levels)[:1]
+            )
             raise ValueError(
                 f"{what} holds text or categories{example}. Convert it to numbers, or compare it "
                 "with a level using == to get 0 and 1."
