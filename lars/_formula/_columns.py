@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -50,6 +51,8 @@ class ColumnReader:
         self.positions = column_positions(frame)
         self.found: dict[str, str] = {}
         self.finite: set[str] = set()  # Columns known to hold nothing but finite numbers.
+        # Categoricals of numbers and text, as a variable with a few labelled values is read.
+        self.partly_labelled: set[str] = set()
         self._values: dict[str, Any] = {}
         self._doubles: set[str] = set()  # Those read in bulk, without a look at their size.
 
@@ -116,6 +119,8 @@ class ColumnReader:
                 f"Column {name!r} holds {_WORDS[kind]}, but held {_WORDS[str(expected)]} when "
                 "the model was fitted. Convert it to the same kind."
             )
+        if _is_partly_labelled(column.dtype):
+            self.partly_labelled.add(name)
         if (expected or kind) == "category":
             return self._with_declared_levels(name, value)
         return replace(value, text=True, ordered=False) if expected == "text" else value
@@ -128,6 +133,13 @@ class ColumnReader:
         except NotYet:
             return replace(value, settled=False)
         return restrict(value, levels, f"Column {name!r}", ordered=ordered)
+
+
+def _is_partly_labelled(dtype: Any) -> bool:
+    if not isinstance(dtype, pd.CategoricalDtype) or dtype.categories.dtype != object:
+        return False
+    types = set(map(type, dtype.categories))
+    return str in types and any(issubclass(found, Real) and found is not bool for found in types)
 
 
 def _blank(kind: str | None, n_rows: int) -> Any:

@@ -21,7 +21,8 @@ def code_factor(
     if name == "poly" and reduced and len(levels) > _MOST_ORDERED_LEVELS:
         raise ValueError(
             f"{label} has {len(levels)} ordered levels, too many for accurate polynomial contrasts "
-            f"(at most {_MOST_ORDERED_LEVELS}). Use factor(x, ordered = FALSE) or as.numeric(x)."
+            f"(at most {_MOST_ORDERED_LEVELS}). Use factor(x, ordered = FALSE). For a slope, "
+            "as.numeric(x) gives the levels' ranks, and as.numeric(as.character(x)) their numbers."
         )
     if name in ("helmert", "diff") and reduced:  # These are dense, and built as Python objects.
         require_memory(16 * len(levels) ** 2, f"Coding {label}", "Use treatment contrasts.")

@@ -16,7 +16,7 @@ from lars._formula._model_frame import ModelFrame
 from lars._formula._nodes import Column, inputs
 from lars._formula._survey import Survey
 from lars._formula._terms import check_size
-from lars._formula._untidy import refuse_identifier, refuse_numbers_as_text
+from lars._formula._untidy import refuse_identifier, refuse_misread
 from lars._formula._values import Factor, Logical, MatrixValue, as_factor
 
 
@@ -137,9 +137,9 @@ class _Planner:
         if isinstance(value, Logical):
             return ("FALSE", "TRUE")
         used = self._finding(variable, "levels")
-        if value.text and isinstance(self._model.recipe.variables[variable], Column):
-            refuse_numbers_as_text(label, used)
-            if variable in self._model.only_in_dot:
+        if isinstance(column := self._model.recipe.variables[variable], Column):
+            refuse_misread(column, label, used, self._survey)
+            if value.text and variable in self._model.only_in_dot:
                 refuse_identifier(label, used, self._survey.n_counted)
         if len(used) < 2:
             raise ValueError(

@@ -36,6 +36,7 @@ class Survey:
     notes: dict[Key, Any] = field(default_factory=dict)
     wobbles: dict[Key, Wobble] = field(default_factory=dict)
     kinds: dict[str, str] = field(default_factory=dict)
+    partly_labelled: frozenset[str] = frozenset()  # As in `ColumnReader`.
     sample: pd.DataFrame | None = None  # One row, which shows what type each variable has.
 
     def finding(self, variable: int, kind: str, label: str) -> Any:
@@ -66,6 +67,7 @@ def take_survey(model: Model, frame: ModelFrame, selection: ChosenRows) -> Surve
         notes=frame.memory.notes,
         wobbles=_wobbles(model, frame, selection.kept[selection.counted]),
         kinds=frame.columns.found,
+        partly_labelled=frozenset(frame.columns.partly_labelled),
     )
 
 
@@ -155,6 +157,7 @@ def merge_surveys(a: Survey, b: Survey) -> Survey:
         notes=merge_notes(a.notes, b.notes),
         wobbles=merge_dicts(a.wobbles, b.wobbles, merge_wobbles),
         kinds=merge_dicts(a.kinds, b.kinds, same_kind),
+        partly_labelled=a.partly_labelled | b.partly_labelled,
         sample=a.sample if keeps_sample else b.sample,
     )
 

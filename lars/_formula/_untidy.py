@@ -4,30 +4,38 @@ import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from typing import Any
 
-from lars._formula._forms import Suspicion, placeholders, suspect, tidied
+from lars._formula._forms import Suspicion, not_numbers, placeholders, suspect, tidied
+from lars._formula._memory import Key
 from lars._formula._messages import listing, warn_briefly
 from lars._formula._model import Model
-from lars._formula._nodes import Column, RCall
+from lars._formula._nodes import Bound, BoundCall, Column, RCall
 from lars._formula._survey import Survey
 
 # What pandas and polars call a column whose header is blank, or repeats another.
 _UNNAMED = re.compile(r"(?:Unnamed: \d+(?:\.\d+)?)?")
 _REPEAT = re.compile(r"(.+)(?:\.1|_duplicated_0)", re.DOTALL)
+_GIVE_CODES = ("as.numeric", "as.double", "as.integer")
+_UNLABEL = "For the numbers, pass convert_categoricals=False to read_stata or read_spss"
 # Past this many levels, a column with two rows or fewer to a level is taken for an identifier.
 _FEW_LEVELS = 20
 
 
-def warn_of_data(model: Model, survey: Survey, levels: Mapping[int, Sequence[str]]) -> None:
+def warn_of_data(
+    model: Model, survey: Survey, levels: Mapping[int, Sequence[str]], facts: Mapping[Key, Any]
+) -> None:
     """Point out what R would fit in silence, but the analyst is unlikely to have meant."""
     for label, rows in survey.undefined.items():
         warn_briefly(f"{label} is undefined in {rows}. Such rows are dropped.")
     for variable, labels in levels.items():
         node, label = model.recipe.variables[variable], model.recipe.labels[variable]
-        if isinstance(node, Column) and survey.kinds.get(node.name) == "text":
-            _warn_of_form(label, labels)
+        if isinstance(node, Column) and (suspicion := _suspicion_of(node, labels, survey)):
+            warn_briefly(_misread(node, label, suspicion, survey))
         if not (isinstance(node, RCall) and {"levels", "labels"} & node.keywords.keys()):
             _warn_of_spellings(label, labels)
+    for node in model.recipe.variables if survey.partly_labelled else ():
+        _warn_of_codes(node, survey, facts)
     _warn_of_headers(model)
 
 
@@ -94,24 +102,45 @@ def _spelt_out(labels: list[str]) -> str:
     return listing(labels, repr if len(distinct) == len(labels) else ascii)
 
 
-def refuse_numbers_as_text(name: str, labels: Collection[str]) -> None:
-    """Refuse a text column whose values are really numbers."""
-    if (suspicion := suspect(labels)) and suspicion.form.is_refused:
-        raise ValueError(_misread(name, suspicion))
+def refuse_misread(column: Column, name: str, labels: Collection[str], survey: Survey) -> None:
+    """Refuse a column that would be a factor, but whose values are really numbers."""
+    if (suspicion := _suspicion_of(column, labels, survey)) and suspicion.form.is_refused:
+        raise ValueError(_misread(column, name, suspicion, survey))
 
 
-def _warn_of_form(name: str, labels: Collection[str]) -> None:
-    if suspicion := suspect(labels):
-        warn_briefly(_misread(name, suspicion))
+def _suspicion_of(column: Column, labels: Collection[str], survey: Survey) -> Suspicion | None:
+    """A categorical is taken to be meant, unless a reader has made it of numbers and labels."""
+    is_open = survey.kinds.get(column.name) == "text" or column.name in survey.partly_labelled
+    return suspect(labels) if is_open else None
 
 
-def _misread(name: str, suspicion: Suspicion) -> str:
+def _misread(column: Column, name: str, suspicion: Suspicion, survey: Survey) -> str:
     form, examples = suspicion
+    kind, remedy = "text", form.remedy
+    if column.name in survey.partly_labelled:
+        kind, remedy = "a categorical", _UNLABEL
     return (
-        f"Column {name} is text that looks like {form.looks_like}, with values such as "
-        f"{listing(examples)}. As text, each value gets a column of its own. {form.remedy}, or "
-        f"write factor({name}) if the values are categories."
+        f"Column {name} is {kind} that looks like {form.looks_like}, with values such as "
+        f"{listing(examples)}. As a factor, it gets a column for each value. {remedy}, or write "
+        f"factor({name}) if the values are categories."
     )
+
+
+def _warn_of_codes(node: Bound, survey: Survey, facts: Mapping[Key, Any]) -> None:
+    """Warn where the codes of a partly labelled column stand in for numbers that differ."""
+    if not isinstance(node, BoundCall):
+        return
+    for argument in node.arguments.values():
+        _warn_of_codes(argument, survey, facts)
+        name = argument.name if isinstance(argument, Column) else None
+        if node.function in _GIVE_CODES and name in survey.partly_labelled:
+            levels = facts[name, "categories"][0]
+            words = set(not_numbers(levels))
+            if any(level != str(k) and level not in words for k, level in enumerate(levels, 1)):
+                warn_briefly(
+                    f"{node.label} gives the codes 1, 2, 3, ... of a categorical, and not its "
+                    f"numbers {listing(levels, str)}. {_UNLABEL}."
+                )
 
 
 def refuse_identifier(name: str, labels: Collection[str], n_rows: int) -> None:

@@ -1,6 +1,7 @@
 """Columns as pandas's readers of SAS, SPSS, Stata and Parquet files give them."""
 
 import datetime
+import io
 
 import numpy as np
 import pandas as pd
@@ -95,3 +96,38 @@ def test_the_variables_that_leave_no_rows_are_named(changes, options, message, h
     data = pd.DataFrame({"a": range(1, 7), "b": [np.nan, np.nan, 1, 2, 3, 5], "y": range(6)})
     with pytest.raises(ValueError, match=message):
         lars.fit("y ~ a + b", hold(data.assign(**changes)), **options)
+
+
+def from_stata(columns, labels):
+    file = io.BytesIO()
+    frame = pd.DataFrame(columns).assign(y=lambda frame: np.sqrt(np.arange(len(frame))))
+    frame.to_stata(file, write_index=False, value_labels=labels)
+    return pd.read_stata(io.BytesIO(file.getvalue()))
+
+
+@in_memory_and_on_dask
+@pytest.mark.parametrize("is_ordered", [True, False])
+def test_numbers_with_one_labelled_value_are_refused_as_text_is(is_ordered, hold):
+    data = from_stata({"age": np.arange(21, 91)}, {"age": {90: "90+"}})
+    data = hold(data if is_ordered else data.assign(age=data.age.cat.as_unordered()))
+    with pytest.raises(
+        ValueError, match=r"age is a categorical.*'90\+'.*convert_categoricals=False"
+    ):
+        lars.fit("y ~ age", data)
+    with pytest.warns(lars.LarsWarning, match=r"as.numeric\(age\) gives the codes.*21, 22"):
+        lars.fit("y ~ log(as.numeric(age))", data)
+    assert len(lars.fit("y ~ factor(age, ordered = FALSE)", data).columns) == 69
+
+
+def test_a_few_numbers_with_a_label_get_a_warning():
+    data = from_stata({"kids": [0, 1, 2, 9] * 2}, {"kids": {9: "refused"}})
+    with pytest.warns(lars.LarsWarning, match="kids is a categorical.*'refused'"):
+        lars.fit("y ~ kids", data)
+
+
+@pytest.mark.filterwarnings("error::lars.LarsWarning")
+def test_categoricals_that_are_meant_get_no_warning():
+    data = from_stata({"agree": [1, 2, 3, 4, 5] * 2}, {"agree": {1: "no", 5: "yes"}})
+    data["dose"] = pd.Categorical([1, 2, 4, 8, 16] * 2)
+    data["kids"] = pd.Categorical(["0", "1", "2", "3", "4+"] * 2)
+    assert len(lars.fit("y ~ as.numeric(agree) + dose + kids", data).columns) == 9
