@@ -10,13 +10,13 @@ import pandas as pd
 
 from lars._data._frames import as_frame, column_names
 from lars._data._sample import Sample
-from lars._formula._layout import Layout, Power
+from lars._formula._layout import Layout, LevelCode, Power
 from lars._formula._margins import find_margins
 from lars._formula._matrix import fill_matrix
 from lars._formula._messages import brief_errors
 from lars._formula._model import RESPONSE, Recipe
 from lars._formula._model_frame import ChosenRows, ModelFrame
-from lars._formula._nodes import Column
+from lars._formula._nodes import Bound, BoundCall, Column, inputs
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -56,6 +56,23 @@ class Design:
             self.columns[j]
             for j, atoms in enumerate(layout.products)
             if self.parents[j] and not layout.centred and not numeric.isdisjoint(atoms)
+        )
+
+    @property
+    def polynomial_by_default(self) -> tuple[str, ...]:
+        """The factors that have polynomial contrasts only because a column is marked as ordered."""
+        atoms, recipe = self.layout.atoms, self.recipe
+        contrasted = {a.variable for a in atoms if isinstance(a, LevelCode) and a.positions[1:]}
+        ordered = {
+            name for (name, kind), fact in recipe.facts.items() if kind == "categories" and fact[1]
+        }
+
+        def is_by_default(node: Bound) -> bool:
+            is_chosen = isinstance(node, BoundCall) and "contrasts" in node.keywords
+            return not is_chosen and any(leaf.name in ordered for leaf in inputs(node))
+
+        return tuple(
+            recipe.labels[v] for v in sorted(contrasted) if is_by_default(recipe.variables[v])
         )
 
     @property

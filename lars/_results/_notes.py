@@ -22,7 +22,7 @@ def notes_on(fit: "LarsFit", parts: Parts) -> list[str]:
         notes += _on_collinearity(fit, parts)
     except ValueError as error:  # Printing must work even after the caller's array has changed.
         notes.append(str(error))
-    return [*notes, *on_centring(parts), *_on_early_products(parts)]
+    return [*notes, *_on_contrasts(parts), *on_centring(parts), *_on_early_products(parts)]
 
 
 def df_text(df: float) -> str:
@@ -61,6 +61,16 @@ def _on_collinearity(fit: "LarsFit", parts: Parts) -> Iterator[str]:
         yield (
             f"Collinear with earlier columns (NA in lm): {listing(names, MOST_NAMES)}. "
             "The coefficients at the least squares end of the path are not unique."
+        )
+
+
+def _on_contrasts(parts: Parts) -> Iterator[str]:
+    design = parts.data.coding.design
+    if design is not None and (names := design.polynomial_by_default):
+        yield (
+            f"Ordered, so coded by polynomial contrasts: {listing(names, MOST_NAMES)}. For "
+            f"treatment contrasts, write C({names[0]}, treatment), or pass "
+            "order_categoricals=False to read_stata."
         )
 
 

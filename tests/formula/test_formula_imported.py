@@ -131,3 +131,27 @@ def test_categoricals_that_are_meant_get_no_warning():
     data["dose"] = pd.Categorical([1, 2, 4, 8, 16] * 2)
     data["kids"] = pd.Categorical(["0", "1", "2", "3", "4+"] * 2)
     assert len(lars.fit("y ~ as.numeric(agree) + dose + kids", data).columns) == 9
+
+
+@pytest.fixture
+def regions():
+    return from_stata({"g": [1, 2, 3] * 3}, {"g": {1: "north", 2: "south", 3: "west"}})
+
+
+@in_memory_and_on_dask
+@pytest.mark.parametrize("term", ["g", "factor(g)"])
+def test_the_printout_owns_up_to_polynomial_contrasts(term, regions, hold):
+    words = " ".join(repr(lars.fit(f"y ~ {term}", hold(regions))).split())
+    assert (
+        f"polynomial contrasts: {term}. For treatment contrasts, write C({term}, treatment)"
+        in words
+    )
+    fit = lars.fit(f"y ~ C({term}, treatment)", regions)
+    assert fit.model_matrix()[:3].to_numpy().tolist() == [[0, 0], [1, 0], [0, 1]]
+
+
+@pytest.mark.parametrize(
+    "terms", ["C(g, sum)", "C(g, poly)", "g - 1", "factor(g, ordered = FALSE)"]
+)
+def test_other_codings_get_no_note(terms, regions):
+    assert "Ordered" not in repr(lars.fit(f"y ~ {terms}", regions))
