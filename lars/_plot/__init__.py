@@ -1,7 +1,7 @@
 """Plots. Only this package imports matplotlib."""
 
 try:
-    import matplotlib
+    import matplotlib  # noqa: F401
 except ImportError as error:
     raise ImportError(
         "Plots need the extra lars-regression[plot]. To add it, run: pip install matplotlib"
