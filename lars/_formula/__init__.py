@@ -4,11 +4,23 @@
 `_model_frame` evaluates the recipe on a frame (`_evaluate`, `_columns`, `_foreign`, and R's
 functions in `_vocabulary` and `_r_*`) and picks the rows. `_survey` sums up those rows, `_layout`
 chooses the columns, and `_design` fills them in. `_build` runs these steps on a frame or on its
-partitions. Only `_formulaic` imports formulaic.
+partitions, and looks for misread data (`_untidy`, `_forms`, `_totals`).
+Only `_formulaic` imports formulaic.
 """
 
 from lars._formula._build import build, build_partitioned
 from lars._formula._design import Design
+from lars._formula._totals import NO_TOTALS, Totals, merge_totals, totals_of, warn_of_totals
 from lars._formula._untidy import warn_of_fold_labels
 
-__all__ = ["Design", "build", "build_partitioned", "warn_of_fold_labels"]
+__all__ = [
+    "NO_TOTALS",
+    "Design",
+    "Totals",
+    "build",
+    "build_partitioned",
+    "merge_totals",
+    "totals_of",
+    "warn_of_fold_labels",
+    "warn_of_totals",
+]

@@ -23,6 +23,7 @@ from lars._formula._survey import (
     refuse_no_rows,
     take_survey,
 )
+from lars._formula._totals import totals_of, warn_of_totals
 from lars._formula._untidy import warn_of_data
 
 Reduce = Callable[["Surveyor", Callable[[Any, Any], Any]], Any]
@@ -52,6 +53,7 @@ def build(
         frame, selection, survey = _read(model, data, "whole")
     refuse_no_rows(model, survey)
     design = _design(model, survey, frame)
+    warn_of_totals(totals_of(data, design.source_columns, selection.kept[selection.counted]))
     return design, design.selected_rows(frame, selection)
 
 

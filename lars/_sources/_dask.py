@@ -68,7 +68,10 @@ class Partitioned(Dataset):
 
     @classmethod
     def read(cls, formula: str, frame: Any, settings: dict[str, Any]) -> "Partitioned":
-        from lars._formula import build_partitioned  # Matrix fits need not load formulaic.
+        from lars._formula import (
+            build_partitioned,
+            warn_of_totals,
+        )  # Matrix fits need not load formulaic.
 
         def survey(summarize: Any, combine: Callable[[Any, Any], Any]) -> Any:
             used = with_columns(frame, summarize.source_columns)
@@ -85,6 +88,7 @@ class Partitioned(Dataset):
                 "No rows are left in one pass over the Dask frame, but some are in another. Fit "
                 "on frame.persist()."
             )
+        warn_of_totals(tally.totals)
         reduction = Reduction(tally.moments[0], tally.counts, tally.orders, dict(tally.missing_in))
         return cls(coding, StoredCollection(used), reduction)
 

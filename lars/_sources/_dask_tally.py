@@ -14,6 +14,7 @@ from lars._data._moments import Moments, merge, moments_of
 from lars._data._problem import UnusableColumnError
 from lars._data._sample import RowCounts, Sample
 from lars._data._table import weighted_table
+from lars._formula import NO_TOTALS, Totals, merge_totals, totals_of
 from lars._sources._assignment import CodedFolds, DrawnFolds, deal
 from lars._sources._coding import Coding
 
@@ -29,6 +30,7 @@ class PartitionTally(NamedTuple):
     orders: tuple[bytes, ...]  # checksums of the response, which change with the rows' order
     missing_in: Counter[str]
     indexes: tuple["IndexHash", ...] = ()
+    totals: Totals = NO_TOTALS
 
 
 class Reduction(NamedTuple):
@@ -60,11 +62,15 @@ def merge_tallies(a: PartitionTally, b: PartitionTally) -> PartitionTally:
         a.orders + b.orders,
         a.missing_in + b.missing_in,
         a.indexes + b.indexes,
+        merge_totals(a.totals, b.totals),
     )
 
 
 def tally_whole(coding: Coding, partition: pd.DataFrame) -> PartitionTally:
-    return _tally(coding, coding.training_rows(partition))
+    sample = coding.training_rows(partition)
+    counted = sample.choose(np.arange(len(partition)), "given")
+    totals = totals_of(partition, coding.source_columns, counted)
+    return _tally(coding, sample)._replace(totals=totals)
 
 
 def tally_coded(coding: Coding, partition: pd.DataFrame, folds: CodedFolds) -> PartitionTally:

@@ -127,3 +127,35 @@ def test_a_repeated_or_blank_header_gets_a_warning_in_dot(header, name, hold):
 def test_numbered_columns_are_not_repeats():
     data = {"x.1": [1, 2, 4], "x.2": [3, 1, 2], "y": [1, 5, 2]}
     assert lars.fit("y ~ .", data).columns == ("x.1", "x.2")
+
+
+def with_totals(frame, **changes):
+    return pd.concat([frame, pd.DataFrame([{**frame.sum(), **changes}])], ignore_index=True)
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_row_of_totals_gets_a_warning(order, plants, hold):
+    data = with_totals(plants[["a", "rain", "y"]])[::order].reset_index(drop=True)
+    label = 36 if order == 1 else 0
+    with pytest.warns(lars.LarsWarning, match=f"labelled {label} .* totals: in 'y', 'a', 'rain'"):
+        lars.fit("y ~ .", hold(data))
+
+
+def test_totals_are_found_when_rounded_or_signed_or_beside_an_average(plants):
+    signed = pd.DataFrame(np.random.default_rng(0).normal(size=(50, 2)), columns=["a", "y"])
+    rounded = with_totals(plants[["a", "y"]] / 7).round(2)
+    for data in with_totals(signed), rounded, with_totals(plants[["a", "y"]], y=20):
+        with pytest.warns(lars.LarsWarning, match="row of totals"):
+            lars.fit("y ~ a", data)
+
+
+def test_totals_that_are_not_fitted_get_no_warning(plants, hold):
+    data = with_totals(plants[["a", "y"]].assign(w=1), w=0)
+    assert lars.fit("y ~ a", hold(data), weights="w").nobs == 36
+    assert lars.fit("y ~ a", hold(data), subset="y < 100").nobs == 36
+
+
+def test_sums_by_chance_get_no_warning():
+    doubling, dummy = 2.0 ** np.arange(12), np.r_[1, np.zeros(10), 1]
+    data = {"a": doubling, "b": dummy, "c": 2 * dummy, "y": np.r_[1, 2, np.zeros(9), 3]}
+    assert lars.fit("y ~ .", data).nobs == 12
