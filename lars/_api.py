@@ -162,6 +162,7 @@ def lars(
         The response: a vector or one column.
     type
         "lasso", "lar", "forward.stagewise" (or "stagewise") or "stepwise"; R's abbreviations work.
+        "stepwise" adds the column most correlated with the residual, unlike R's leaps and step.
     positive
         Keep every penalized coefficient non-negative. For the Lasso and Stagewise.
     hybrid
