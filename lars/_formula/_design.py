@@ -10,6 +10,7 @@ import pandas as pd
 
 from lars._data._frames import as_frame, column_names
 from lars._data._sample import Sample
+from lars._formula._factor_columns import FactorColumns, find_factor_columns
 from lars._formula._layout import Layout, LevelCode, Power
 from lars._formula._margins import find_margins
 from lars._formula._matrix import fill_matrix
@@ -92,6 +93,10 @@ class Design:
             name += f"[{(power.column or 0) + 1}]" if power.variable in wide else ""
             centers[mains.get(Power(power.variable, power.column, 0, 1), name)] = power.origin
         return centers
+
+    @cached_property
+    def factor_columns(self) -> tuple[FactorColumns, ...]:
+        return tuple(find_factor_columns(self.layout, self.recipe.labels))
 
     @property
     def source_columns(self) -> tuple[str, ...]:

@@ -10,7 +10,7 @@ from lars._base._spelling import explains_keywords, refuse_glmnet_rule
 from lars._base._warnings import warn
 from lars._results import _storage
 from lars._results._cv_best import as_best
-from lars._results._cv_splits import Scheme, read_folds
+from lars._results._cv_splits import Scheme, read_folds, warn_of_unseen_levels
 from lars._results._inference_table import InferenceTable
 from lars._results._parts import Parts
 from lars._results._text import screen_width, wrap
@@ -232,7 +232,9 @@ def cross_validate(
             raise ValueError("index is empty. Give the points to try, or leave it out.")
         require_on_path(solution, mode or default_mode(solution), index, "index")
     scheme = read_folds(folds, seed, parts.data)
-    splits = scheme.folds(parts.data, parts.problem(), parts.options)
+    problem, division = parts.problem(), parts.data.split(scheme.cells)
+    splits = scheme.folds_of(division, parts.data, problem, parts.options)
+    warn_of_unseen_levels(division, splits)
     request = Request(mode, index, splits.fewest_rows)
     curve = cross_validated(splits, solution, request)
     if curve.n_imprecise:

@@ -14,8 +14,11 @@ from lars._data._coded import CodedArray
 from lars._data._problem import Problem
 from lars._solver._folds import Folds, Split
 from lars._sources._assignment import MISALIGNED, Assignment, CodedFolds
-from lars._sources._dataset import Dataset, InMemory, in_fixed_order
+from lars._sources._dataset import Dataset, Division, InMemory, in_fixed_order
 from lars._sources._inputs import is_dask
+from lars._sources._level_counts import unseen_shares
+
+MOST_UNSEEN = 1 / 5  # the share of test rows that may have a level that is new to their split
 
 
 class Scheme(NamedTuple):
@@ -26,7 +29,12 @@ class Scheme(NamedTuple):
     splits: Sequence[Split] | None = None
 
     def folds(self, data: Dataset, problem: Problem, options: Options) -> Folds:
-        table, cells = data.split(self.cells)
+        return self.folds_of(data.split(self.cells), data, problem, options)
+
+    def folds_of(
+        self, division: Division, data: Dataset, problem: Problem, options: Options
+    ) -> Folds:
+        table, cells = division.table, division.cells
         lowest = cells.min()
         if lowest < 0:
             raise ValueError("folds has a missing label. Give every row that is used a fold.")
@@ -43,6 +51,17 @@ class Scheme(NamedTuple):
                 "weight. Split the rows that are used."
             )
         return folds
+
+
+def warn_of_unseen_levels(division: Division, folds: Folds) -> None:
+    for factor, share in unseen_shares(division.level_counts, folds.splits):
+        if share > MOST_UNSEEN:
+            warn(
+                f"{share:.0%} of the test rows have a level of {factor} that is in none of their "
+                "fold's training rows. Their errors depend on how the factor is coded, such as "
+                "which level comes first. Leave it out of the formula, merge its rare levels, or "
+                "use folds that cut across its levels."
+            )
 
 
 def read_folds(folds: Any, seed: Any, data: Dataset) -> Scheme:

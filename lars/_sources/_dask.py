@@ -3,7 +3,7 @@
 Work goes to Dask's default scheduler, which is a cluster when a `distributed` client is active.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial, reduce
 from itertools import pairwise
 from typing import Any
@@ -44,7 +44,7 @@ from lars._sources._dask_tally import (
     tally_labelled,
     tally_whole,
 )
-from lars._sources._dataset import Dataset
+from lars._sources._dataset import Dataset, Division
 from lars._sources._inputs import is_dask
 
 # One task deals the random folds of a frame with at most this many entries, and makes them even.
@@ -109,12 +109,12 @@ class Partitioned(Dataset):
             return LazyFolds(StoredCollection(labels))
         return super().labelled_folds(labels)
 
-    def split(self, folds: Assignment) -> tuple[Table, np.ndarray]:
+    def split(self, folds: Assignment) -> Division:
         if isinstance(folds, LazyFolds):
             labelled = self.frame.assign(**{LABEL: folds.labels.open()})
             tally = reduce_partitions(labelled, partial(tally_labelled, self.coding), merge_tallies)
             check_spelling(tally.moments)
-            tally = tally._replace(moments=_numbered(tally.moments))
+            tally = tally.renamed(_numbers(tally.moments).__getitem__)
         else:
             tally = self._drawn(folds) if isinstance(folds, DrawnFolds) else self._coded(folds)
         codes = sorted(tally.moments)
@@ -126,7 +126,7 @@ class Partitioned(Dataset):
         if isinstance(folds, CodedFolds):
             self._require_matched(folds, tally)
         table, which = self._stand_in(parts)
-        return table, np.array(codes)[which]
+        return Division(table, np.array(codes)[which], tally.level_counts)
 
     def _drawn(self, folds: DrawnFolds) -> PartitionTally:
         self._require_room(folds.n_folds)
@@ -178,7 +178,6 @@ def _total(counts: Sequence[RowCounts]) -> RowCounts:
     return RowCounts(*map(sum, zip(*counts, strict=True)))
 
 
-def _numbered(by_label: dict[Any, Moments]) -> dict[Any, Moments]:
+def _numbers(labels: Iterable[Any]) -> dict[Any, int]:
     """Number folds in an order that depends on their labels alone, with -1 for a missing label."""
-    labels = sorted(by_label, key=str)
-    return {-1 if label is None else k: by_label[label] for k, label in enumerate(labels)}
+    return {label: -1 if label is None else k for k, label in enumerate(sorted(labels, key=str))}

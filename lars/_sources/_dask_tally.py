@@ -1,7 +1,7 @@
 """What the workers do to a Dask frame's partitions: put the rows in folds, and take moments."""
 
 from collections import Counter
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from functools import reduce
 from typing import Any, NamedTuple
 
@@ -17,6 +17,7 @@ from lars._data._table import weighted_table
 from lars._formula import NO_TOTALS, Totals, merge_totals, totals_of
 from lars._sources._assignment import CodedFolds, DrawnFolds, deal
 from lars._sources._coding import Coding
+from lars._sources._level_counts import LevelCounts, count_levels
 
 LABEL = "the fold, for lars"  # the column in which lazy labels travel with their rows
 CHANGED = "The Dask frame's data has changed since this fit was made. Fit again."
@@ -29,7 +30,15 @@ class PartitionTally(NamedTuple):
     counts: tuple[RowCounts, ...]
     orders: tuple[bytes, ...]  # checksums of the response, which change with the rows' order
     missing_in: Counter[str]
+    level_counts: LevelCounts
     indexes: tuple["IndexHash", ...] = ()
+
+    def renamed(self, rename: Callable[[Any], Hashable]) -> "PartitionTally":
+        """Return the tally with other names for its folds."""
+        moments = {rename(fold): part for fold, part in self.moments.items()}
+        levels = {key._replace(cell=rename(key.cell)): n for key, n in self.level_counts.items()}
+        return self._replace(moments=moments, level_counts=Counter(levels))
+
     totals: Totals = NO_TOTALS
 
 
@@ -61,6 +70,7 @@ def merge_tallies(a: PartitionTally, b: PartitionTally) -> PartitionTally:
         a.counts + b.counts,
         a.orders + b.orders,
         a.missing_in + b.missing_in,
+        a.level_counts + b.level_counts,
         a.indexes + b.indexes,
         merge_totals(a.totals, b.totals),
     )
@@ -87,8 +97,7 @@ def tally_labelled(coding: Coding, partition: pd.DataFrame) -> PartitionTally:
     sample = coding.training_rows(partition)
     codes, labels = pd.factorize(partition[LABEL])
     tally, names = _tally(coding, sample, sample.choose(codes, "given")), [*labels, None]
-    moments = {names[code]: part for code, part in tally.moments.items()}  # type: ignore[call-overload]
-    return tally._replace(moments=moments)
+    return tally.renamed(names.__getitem__)
 
 
 def tally_drawn(
@@ -138,7 +147,9 @@ def _tally(coding: Coding, sample: Sample, codes: np.ndarray | None = None) -> P
         moments = {fold: moments_of(part) for fold, part in parts.items()}
     except UnusableColumnError as error:
         raise ValueError(coding.describe(error, table)) from None
-    return PartitionTally(moments, (counts,), (_checksum(sample.y),), Counter(sample.missing_in))
+    levels = Counter() if codes is None else count_levels(coding, table, codes)
+    orders = (_checksum(sample.y),)
+    return PartitionTally(moments, (counts,), orders, Counter(sample.missing_in), levels)
 
 
 def _checksum(values: np.ndarray) -> bytes:

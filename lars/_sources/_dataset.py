@@ -1,7 +1,7 @@
 """The data that a fit keeps."""
 
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from lars._sources._assignment import MISALIGNED, Assignment, CodedFolds, code_l
 from lars._sources._coding import Coding
 from lars._sources._dask_graph import keeps_order
 from lars._sources._inputs import is_dask
+from lars._sources._level_counts import LevelCounts, count_levels
 
 
 def in_fixed_order(folds: Any) -> Any:
@@ -26,6 +27,14 @@ def in_fixed_order(folds: Any) -> Any:
             "frame.persist()."
         )
     return folds.compute()
+
+
+class Division(NamedTuple):
+    """The data, divided into the cells of some folds."""
+
+    table: Table | None  # one that can be split into those cells; None for the data's own
+    cells: np.ndarray  # for each of its rows
+    level_counts: LevelCounts
 
 
 class Dataset:
@@ -58,8 +67,7 @@ class Dataset:
             return code_labels(in_fixed_order(labels), self.counts)._replace(from_dask=True)
         return code_labels(labels, self.counts)
 
-    def split(self, folds: Assignment) -> tuple[Table | None, np.ndarray]:
-        """Return a table that can be split into folds (None for `table()`), and its rows' folds."""
+    def split(self, folds: Assignment) -> Division:
         raise NotImplementedError
 
     def map_training_rows(self, compute: Callable[[Sample], Any]) -> Any:
@@ -107,11 +115,12 @@ class InMemory(Dataset):
     def table(self) -> Table:
         return weighted_table(self.sample.x, self.sample.y, self.sample.weights)
 
-    def split(self, folds: Assignment) -> tuple[None, np.ndarray]:
+    def split(self, folds: Assignment) -> Division:
         assert isinstance(folds, CodedFolds)
         if not self._is_aligned(folds):
             raise ValueError(MISALIGNED)
-        return None, self.sample.choose(folds.codes, folds.per)
+        cells = self.sample.choose(folds.codes, folds.per)
+        return Division(None, cells, count_levels(self.coding, self.table(), cells))
 
     def _is_aligned(self, folds: CodedFolds) -> bool:
         index, labels, choose = folds.row_labels, self.sample.labels, self.sample.choose

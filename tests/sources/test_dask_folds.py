@@ -65,7 +65,7 @@ def plain_loop(data):
 
 def fold_sizes(fit, n_folds):
     dataset = Parts.of(fit).data
-    table, codes = dataset.split(dataset.random_folds(n_folds, 1))
+    table, codes, _ = dataset.split(dataset.random_folds(n_folds, 1))
     return np.bincount(codes, table.counts).round()
 
 
@@ -201,6 +201,6 @@ def test_stored_folds_are_the_same_folds(data):
     for folds in (dataset.random_folds(4, None), *labelled):
         stored = pickle.dumps(to_plain(folds))
         assert b"lars" not in stored
-        table, codes = opened.split(from_plain(pickle.loads(stored)))
+        table, codes, _ = opened.split(from_plain(pickle.loads(stored)))
         assert codes.tolist() == dataset.split(folds)[1].tolist()
         assert_close(table.y, dataset.split(folds)[0].y)
