@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import chain
+from math import isnan
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ import pandas as pd
 from lars._data._frames import column_positions, float_blocks, plain_numbers
 from lars._formula._messages import listing, warn_briefly
 
-_MOST_COLUMNS = 12  # Totals show in nearly every column, so a few are enough.
+_MOST_COLUMNS = 6  # Totals show in nearly every column, so a few are enough.
 _FEWEST_ROWS = 6
 _ROUNDING = 1e-3  # A total may be off by this share, if the values were rounded after it was taken.
 # One column is proof if its total is like that of more equal values than this. Doubling gives 3.
@@ -46,12 +47,17 @@ def totals_of(frame: pd.DataFrame, names: Sequence[str], kept: np.ndarray) -> To
     blocks = float_blocks(frame, [positions[name] for name in chosen])
     with np.errstate(all="ignore"):
         for name, column in zip(chosen, chain.from_iterable(blocks), strict=True):
-            present = column[~np.isnan(column)] if np.isnan(column.sum()) else column
-            totals.sums[name] = float(present.sum())
-            totals.squares[name] = float(np.einsum("i,i", present, present))
+            totals.sums[name], totals.squares[name] = _sum_and_squares(column)
             for end, row in zip(ends, rows, strict=True):
                 end.values[name] = float(column[row])
     return totals
+
+
+def _sum_and_squares(column: np.ndarray) -> tuple[float, float]:
+    if isnan(total := column.sum()):
+        column = column[~np.isnan(column)]
+        total = column.sum()
+    return float(total), float(np.einsum("i,i", column, column))
 
 
 def merge_totals(a: Totals, b: Totals) -> Totals:
