@@ -137,15 +137,20 @@ class Binder:
         if found is _ABSENT or role != "python":
             raise ValueError(
                 f"{name!r} is neither a column of the data nor a number, string or vector in "
-                f"the calling scope.{suggest(name, self.columns) or self._unsplit(name)}"
+                f"the calling scope.{suggest(name, self.columns) or self._misread_header(name)}"
             )
         self.objects[name] = found if callable(found) else copy.deepcopy(found)
         return PythonObject(name)
 
-    def _unsplit(self, name: str) -> str:
-        """Say so if a name is part of a header that was read with the wrong separator."""
+    def _misread_header(self, name: str) -> str:
+        """Say so if the header was read with the wrong separator, or from the wrong line."""
         joined = next((c for c in self.columns if name in re.split(r"[;\t|,]", c)), None)
-        return f" It is part of the name {joined!r}: check sep= in read_csv." if joined else ""
+        if joined:
+            return f" It is part of the name {joined!r}: check sep= in read_csv."
+        n_blank = sum(column.startswith("Unnamed: ") for column in self.columns)
+        if 2 * n_blank > len(self.columns) or len(self.columns) == 1:
+            return " If the file has lines above its header, pass skiprows= to read_csv."
+        return ""
 
     def _bind_r_call(self, node: Call, role: str) -> Bound:
         function = "polym" if self._is_poly_of_several(node) else node.function

@@ -159,3 +159,9 @@ def test_sums_by_chance_get_no_warning():
     doubling, dummy = 2.0 ** np.arange(12), np.r_[1, np.zeros(10), 1]
     data = {"a": doubling, "b": dummy, "c": 2 * dummy, "y": np.r_[1, 2, np.zeros(9), 3]}
     assert lars.fit("y ~ .", data).nobs == 12
+
+
+@pytest.mark.parametrize("above", ["Trial 7,,", "Trial 7"])
+def test_a_title_that_was_read_as_the_header_is_recognized(above):
+    with pytest.raises(ValueError, match="lines above its header, pass skiprows="):
+        lars.fit("y ~ a", pd.read_csv(io.StringIO(f"{above}\na,b,y\n1,2,3\n")))
