@@ -59,6 +59,10 @@ PROMISED = 1e-8
 # only this share of the promised accuracy.
 IGNORED = 1 / 4
 
+# A ridge penalty on a unit column shrinks its correlation by the root of this. Past the first
+# value the response is magnified to match. Past the second, so would its rounding errors be.
+HEAVY_RIDGE, HEAVIEST_RIDGE = 1e4, 1e32
+
 # An Rss below this share of size squared has lost too many digits to subtraction, and is taken
 # again from the residuals.
 RSS_CANCELLED = 1e-6

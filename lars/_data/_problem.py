@@ -105,7 +105,8 @@ class Columns:
             return root
         entries = np.sqrt(self.ridge[order])
         own_rows = np.column_stack([np.diag(entries), -entries * coef[order]])
-        return root_of([root, own_rows])
+        is_heavy = self.ridge.max() > 1 / 2  # Reflections are accurate with the larger rows first.
+        return root_of([own_rows, root] if is_heavy else [root, own_rows])
 
     def root(self, order: np.ndarray, residual: np.ndarray) -> np.ndarray:
         """Return the triangular factor of [Z[:, order] residual]."""

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lars._base._options import Options
-from lars._base._tolerances import NOISE
+from lars._base._tolerances import LARGEST_SQUARE, NOISE
 from lars._core import FREE
 from lars._data._problem import Scales
 from lars._solver._along import norm_marks
@@ -35,7 +35,9 @@ def ridge_penalties(options: Options, lengths: np.ndarray, weights: np.ndarray) 
     """Return each column's ridge penalty on the unit scale, from its length and Lasso weight."""
     penalties = options.ridge * (weights > 0)
     if not options.normalize:
-        np.divide(penalties, np.square(lengths), out=penalties, where=lengths > 0)
+        with np.errstate(over="ignore"):
+            np.divide(penalties, np.square(lengths), out=penalties, where=lengths > 0)
+        np.minimum(penalties, LARGEST_SQUARE, out=penalties)
     return penalties
 
 

@@ -191,3 +191,58 @@ def test_a_whole_path_too_large_for_memory_is_refused():
 def test_a_meaningless_ridge_is_refused(options, message):
     with pytest.raises(ValueError, match=message):
         lars.lars(*gaussian(10, 3), **options)
+
+
+FORCED = {"penalty_factor": np.array([0, 1, 1, 2, 1, np.inf, 1, 1])}
+
+
+@pytest.mark.parametrize("ridge", [1e-30, 1e-12, 1e6, 1e14, 1e24, 1e30])
+@pytest.mark.parametrize("kind", [*KINDS, FORCED, FORCED | {"backward": True}], ids=label)
+def test_a_ridge_of_any_size_is_optimal(kind, ridge, tiny_working_sets):
+    x, y = gaussian(30, 8)
+    for use_gram in (True, False):
+        fit = lars.lars(x, y, ridge=ridge, use_gram=use_gram, **kind)
+        judge(fit, x, y, ridge=ridge, **kind)
+
+
+@pytest.mark.parametrize("units", [1e-15, 1e15, np.logspace(-15, 15, 8), np.logspace(-15, -9, 8)])
+def test_a_ridge_is_optimal_in_any_units(units):
+    x, y = gaussian(30, 8)
+    options = {"ridge": 1, "normalize": False}
+    judge(lars.lars(x * units, y, **options), x * units, y, **options)
+
+
+def test_a_heavy_ridge_soft_thresholds_the_correlations():
+    x, y = gaussian(30, 8)
+    z, centred, lengths = standardize(x, y)
+    c, fit = centred @ z, lars.lars(x, y, ridge=1e24)
+    assert_close(fit.lambdas, [*np.sort(np.abs(c))[::-1], 0])
+    shrunk = np.sign(c) * np.maximum(np.abs(c) - fit.lambdas[:, None], 0)
+    assert_close(fit.beta, shrunk / 1e24 / lengths)
+
+
+@pytest.mark.parametrize("use_gram", [True, False])
+def test_a_heavy_ridge_keeps_forced_columns_through_both_stages(
+    diabetes, use_gram, tiny_working_sets
+):
+    options = {"ridge": 1e24, "main_effects_first": 3, "penalty_factor": {"age": 0}}
+    fit = lars.fit("y ~ (age+bmi+bp+s5)^2", diabetes, use_gram=use_gram, **options)
+    assert fit.n_steps == 9
+    assert_close(fit.beta["age"], np.full(10, np.polyfit(diabetes["age"], diabetes["y"], 1)[0]))
+    assert fit.check() < 1e-12
+
+
+def test_a_heavy_ridge_is_optimal_on_a_qr_factor():
+    """Two forced columns are so alike that the Gram matrix is given up."""
+    x, y = gaussian(30, 8)
+    x[:, 1] = x[:, 0] + 1e-4 * x[:, 1]
+    options = {"ridge": 1e26, "penalty_factor": np.array([0, 0, 1, 1, 1, 1, 1, 1])}
+    judge(lars.lars(x, y, **options), x, y, **options)
+
+
+def test_a_ridge_beyond_double_precision_is_refused():
+    x, y = gaussian(30, 8)
+    with pytest.raises(ValueError, match="Use a smaller ridge"):
+        lars.lars(x, y, ridge=1e40)
+    with pytest.raises(ValueError, match="larger units for x"):
+        lars.lars(x * 1e-130, y, ridge=1e100, normalize=False)
