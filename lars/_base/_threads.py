@@ -14,7 +14,7 @@ from functools import cache
 from itertools import islice
 from typing import Any, NamedTuple, TypeVar
 
-from lars._base._limits import memory_limit
+from lars._base._memory import memory_limit
 
 LEAST_WORK = 2e6  # operations in a task, below which it is mostly Python and threads only queue
 MEMORY_SHARE = 1 / 4  # of the machine's memory, for all the workers together

@@ -4,6 +4,7 @@ import sys
 
 import numpy as np
 
+from lars._base._limits import require_path
 from lars._base._progress import Progress
 from lars._core import FINISHED, FREE, IMPRECISE, RUNNING, Stepper
 from lars._data._problem import Problem
@@ -30,7 +31,7 @@ def trace(
     progress: Progress | None = None,
 ) -> Path:
     """Return the path under penalty `weights`, on the Gram matrix for as long as that is safe."""
-    record = _Record(sys.maxsize if max_steps is None else max_steps, progress)
+    record = _Record(problem.p, sys.maxsize if max_steps is None else max_steps, progress)
     if problem.p == 0:
         empty = knot.coef[None], knot.signs[None]
         return Path(np.arange(0), *empty, np.zeros(1), np.ones(1), np.zeros(1))
@@ -44,6 +45,7 @@ def trace(
             data = problem.select(np.arange(problem.p))
             stepper = start_stepper(data, weights, rules, knot, precise)
             status, on_all = _run_on_all(stepper, precise, record), True
+            del stepper  # before another tableau takes as much memory
         else:
             status = _run_on_set(working_set, rounds, knot, precise, record)
         if status == FINISHED and not (rules.backward and record.any_penalized()):
@@ -75,7 +77,8 @@ def _screen(problem: Problem, weights: np.ndarray, rules: Rules) -> Screen:
 class _Record:
     """The pieces so far, and which of their knots are redundant."""
 
-    def __init__(self, max_steps: int, progress: Progress | None) -> None:
+    def __init__(self, p: int, max_steps: int, progress: Progress | None) -> None:
+        self._used = np.zeros(p, bool)
         self.steps_left, self._progress, self._foreseen = max_steps, progress, 0
         self.clear()
 
@@ -84,8 +87,11 @@ class _Record:
         self.n_knots, self._untidy = 1, False
         self._redundant: set[int] = set()
 
-    def add(self, piece: Path, redundant: np.ndarray | None) -> None:
+    def add(self, piece: Path, redundant: np.ndarray | None, precise: bool) -> None:
         """Add a piece. `redundant` is None if no knot is redundant and every Rss is known."""
+        self._used[piece.columns] = True
+        if self.pieces:  # The first was allowed for with its tableau.
+            require_path(int(np.count_nonzero(self._used)), self.n_knots + piece.n_steps, precise)
         gained = piece.n_steps
         if redundant is not None:
             found = {self.n_knots - 1 + int(row) for row in np.flatnonzero(redundant)} - {0}
@@ -110,6 +116,7 @@ class _Record:
 
     def path(self, problem: Problem, ending: Ending) -> Path:
         path = join(self.pieces)
+        self.pieces.clear()
         if self._redundant:
             kept = np.setdiff1d(np.arange(self.n_knots), list(self._redundant))
             arc = np.add.reduceat(path.arc[: kept[-1] + 1], np.append(0, kept[:-1] + 1))
@@ -129,7 +136,7 @@ def _run_on_all(stepper: Stepper, precise: bool, record: _Record) -> int:
     columns, stride = np.arange(p), 1 + (_QR_WORK if precise else _SWEEP_WORK) // (p * p)
     while True:
         n_steps = min(_room(p), record.steps_left)
-        record.add(*take_steps(stepper, columns, n_steps, stride, record.foresee))
+        record.add(*take_steps(stepper, columns, n_steps, stride, record.foresee), precise)
         if stepper.status != RUNNING or record.steps_left <= 0:
             return stepper.status
 
@@ -144,5 +151,5 @@ def _run_on_set(
         if interrupted:
             piece = piece.rows(slice(n_right))
             redundant = None if redundant is None else np.append(redundant[: n_right - 1], False)
-        record.add(piece.compact(), redundant)
+        record.add(piece.compact(), redundant, precise)
     return RUNNING if interrupted else status

@@ -4,7 +4,10 @@ import subprocess
 import sys
 
 import pytest
+from support import gaussian, peak_memory
 
+import lars
+from lars._base import _limits
 from lars._base._memory import cgroup_limits, memory_limit
 
 VERSION_2 = {"memory.max": "max", "jobs/memory.max": "500", "jobs/7/memory.max": "max"}
@@ -48,3 +51,23 @@ lars.lars(x, [1, 2, 4], use_gram=True)
 def test_a_fit_beyond_the_address_space_is_refused():
     child = subprocess.run([sys.executable, "-c", UNDER_ULIMIT], capture_output=True, text=True)
     assert "Gram matrix of 4,000 columns and 0.77 GB" in child.stderr
+
+
+@pytest.mark.parametrize("options", [{}, {"use_gram": False}, {"type": "stagewise"}], ids=str)
+def test_a_path_is_stopped_as_it_outgrows_the_memory(options, monkeypatch):
+    x, y = gaussian(150, 150)
+    x = x.cumsum(axis=1).cumsum(axis=1)  # Such columns enter and leave many times.
+    n_steps = lars.lars(x, y, **options).n_steps
+    assert n_steps > 4 * 150 + 8
+    limit = 8 * _limits.path_numbers(150, 300, precise=True)
+    monkeypatch.setattr(_limits, "memory_limit", lambda: limit)
+    with pytest.raises(MemoryError, match="Set max_steps below"):
+        lars.lars(x, y, **options)
+    assert lars.lars(x, y, max_steps=299, **options).n_steps == 299
+
+
+def test_the_model_bounds_a_long_paths_memory():
+    x, y = gaussian(1005, 1000)
+    fit, peak = peak_memory(lambda: lars.lars(x, y, type="stagewise"))
+    assert fit.n_steps > 3000
+    assert 0.5 < peak / (8 * _limits.path_numbers(1000, fit.n_steps + 1)) < 1.1
