@@ -1,75 +1,12 @@
 """Reading a path between its knots. Cross-validation does this for every fold."""
 
-cimport cython
-from libc.math cimport INFINITY, fabs
-
-from lars._linalg._scratch cimport Scratch, release, take
+from libc.math cimport fabs
 
 import numpy as np
 
 from lars._base import _tolerances
 
-
-cdef extern from "_along_loops.h" nogil:
-    Py_ssize_t weigh_rows(Py_ssize_t, int, const double*, const double*, double*)
-
 cdef double SAME = _tolerances.SAME
-
-
-@cython.final
-cdef class Room:
-    """Work space that lasts as long as this object."""
-
-    cdef Scratch scratch
-
-    cdef double* numbers(self, Py_ssize_t count) except NULL:
-        return <double*>take(&self.scratch, count, sizeof(double))
-
-    def __dealloc__(self):
-        release(&self.scratch)
-
-
-def norm_marks(rows, columns, const double[::1] weights, double unit):
-    """The knots and the steps at which a coefficient crosses zero, and the L1 norm at each.
-
-    The rows are on `columns`, whose finite weights count `unit` times.
-    """
-    cdef const double[:, ::1] coef = np.ascontiguousarray(rows)
-    cdef const Py_ssize_t[::1] used = np.ascontiguousarray(columns, np.intp)
-    cdef Py_ssize_t j, n_knots = coef.shape[0]
-    cdef int p = coef.shape[1]
-    knots, at_knots = np.arange(<double>n_knots), np.zeros(n_knots)
-    if not p:
-        return knots, at_knots
-    cdef double[::1] norms = at_knots
-    cdef Room room = Room()
-    cdef double* counted = room.numbers(p)
-    for j in range(p):
-        counted[j] = weights[used[j]] * unit if weights[used[j]] < INFINITY else 0
-    if not weigh_rows(n_knots, p, counted, &coef[0, 0], &norms[0]):
-        return knots, at_knots
-    bends = np.union1d(knots, crossings(coef))
-    return bends, norms_at(coef, counted, bends)
-
-
-cdef list crossings(const double[:, ::1] coef):
-    cdef Py_ssize_t j, k
-    return [k + coef[k, j] / (coef[k, j] - coef[k + 1, j])
-            for k in range(coef.shape[0] - 1) for j in range(coef.shape[1])
-            if coef[k, j] * coef[k + 1, j] < 0]
-
-
-cdef norms_at(const double[:, ::1] coef, const double* weights, const double[::1] steps):
-    cdef Py_ssize_t i, j, k, after
-    out = np.empty(steps.shape[0])
-    cdef double[::1] norms = out, row = np.empty(coef.shape[1])
-    for i in range(steps.shape[0]):
-        k = <Py_ssize_t>steps[i]
-        after = k + (k < steps[i])
-        for j in range(coef.shape[1]):
-            row[j] = coef[k, j] + (steps[i] - k) * (coef[after, j] - coef[k, j])
-        weigh_rows(1, coef.shape[1], weights, &row[0], &norms[i])
-    return out
 
 
 def first_reached(const double[:] steps, const double[:] values, const double[:] wanted,
@@ -84,10 +21,10 @@ def first_reached(const double[:] steps, const double[:] values, const double[:]
     cdef Py_ssize_t i, m, below = 0, n = values.shape[0]
     cdef double value, start, share
     cdef bint is_sorted = True
-    cdef Room room = Room()
-    cdef double* ordered = room.numbers(n)
-    cdef double* highest = room.numbers(n)  # of the pieces' ends so far
-    cdef double* at = room.numbers(n)
+    cdef double[:, ::1] room = np.empty((3, n))
+    cdef double* ordered = &room[0, 0]
+    cdef double* highest = &room[1, 0]  # of the pieces' ends so far
+    cdef double* at = &room[2, 0]
     cdef const Py_ssize_t[::1] order = None
     for i in range(n):
         at[i], ordered[i] = i if steps is None else steps[i], rising * values[i]

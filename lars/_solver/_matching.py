@@ -8,15 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lars._base._distinct import distinct
 from lars._solver._along import first_reached
 from lars._solver._points import evenly, locate, marks
 from lars._solver._solution import Solution
 
 SQUARE = 0.8  # Rows and columns are about as many if the fewer are over this share of the others.
-SATURATED = (
-    0.95  # A model is nearly saturated if it uses over this share of the degrees of freedom.
-)
+SATURATED = 0.95  # A model that uses more of the degrees of freedom is nearly saturated.
 REGRET = 0.1  # The fractions' pick may exceed the least error by lambda by this share.
 # The grid's first step may pass over a good model if it leaves more than the first of these shares
 # of lambda. If it leaves less than the second, it has passed over every sparse model.
@@ -98,7 +95,7 @@ def lambda_grid(whole: Solution, n_points: int) -> np.ndarray:
         lambdas[-1] = bottom
         steps.append(stage.steps_at(lambdas))
     fractions = np.interp(np.concatenate(steps), *marks(whole, "fraction"))
-    return distinct(fractions[fractions <= 1])
+    return np.unique(fractions[fractions <= 1])
 
 
 def is_nearly_square(whole: Solution, fewest_rows: int) -> bool:

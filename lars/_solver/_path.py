@@ -5,8 +5,6 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from lars._base._distinct import distinct
-
 Ending = Literal["complete", "truncated", "imprecise"]
 
 
@@ -75,7 +73,7 @@ def join(pieces: Sequence[Path]) -> Path:
     if len(pieces) == 1:
         return pieces[0]
     pieces = [pieces[0], *(piece.rows(slice(1, None)) for piece in pieces[1:])]
-    columns = distinct(np.concatenate([piece.columns for piece in pieces]))
+    columns = np.unique(np.concatenate([piece.columns for piece in pieces]))
     shape = sum(len(piece.lambdas) for piece in pieces), len(columns)
     coef, signs, top = np.zeros(shape), np.zeros(shape, np.int8), 0
     for piece in pieces:

@@ -10,7 +10,7 @@ from lars._base._options import Options
 from lars._base._tolerances import LARGEST_SQUARE, NOISE
 from lars._core import FREE
 from lars._data._problem import Scales
-from lars._solver._along import norm_marks
+from lars._data._table import batches
 from lars._solver._path import Path
 
 # Two Rss are equal if they differ by this much per unit of the residual's length.
@@ -139,8 +139,16 @@ class Solution:
 
     @cached_property
     def bends(self) -> Bends:
-        path = self.path
-        return Bends(*norm_marks(path.coef, path.columns, self.weights, self.y_length))
+        coef, weights = self.path.coef, self.weights[self.path.columns]
+        weights = np.where(weights < np.inf, weights, 0) * self.y_length
+        steps = np.arange(len(coef), dtype=float)
+        if self.options.type != "lasso":  # whose coefficients stop at zero
+            steps = np.union1d(steps, zero_crossings(coef))
+        norms = [
+            np.einsum("kj,j->k", np.abs(interpolate(coef, steps[batch])), weights)
+            for batch in batches(len(steps), len(weights))
+        ]
+        return Bends(steps, np.concatenate(norms))
 
     @property
     def norm(self) -> np.ndarray:
