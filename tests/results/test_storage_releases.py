@@ -56,6 +56,7 @@ def test_a_stored_result_gives_its_numbers(name):
             assert_same_numbers(later_numbers(same), EXAMPLES[name]["later"])
 
 
+@pytest.mark.filterwarnings("ignore:100% of the test rows have a level")  # The folds follow g.
 @pytest.mark.parametrize("name", [name for name in EXAMPLES if EXAMPLES[name]["rows"]])
 def test_a_stored_fit_has_its_rows(name):
     example, fit = EXAMPLES[name], saved_again(opened(name))

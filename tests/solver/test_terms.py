@@ -196,7 +196,8 @@ def test_a_fold_may_lack_a_level(field):
     fit = lars.fit("crop ~ .", field, type="lar", group=True)
     x, y = fit.model_matrix().to_numpy(), field.crop.to_numpy()
     terms, errors = terms_and_margins(fit.columns)[0], []
-    table = fit.cv(field.site).table
+    with pytest.warns(lars.LarsWarning, match="have a level of site"):
+        table = fit.cv(field.site).table
     for site in field.site.unique():
         held = (field.site == site).to_numpy()
         fold = lars.lars(x[~held], y[~held], type="lar", group=terms)
