@@ -23,9 +23,9 @@ from lars._api import fit, lars
 from lars._base._warnings import LarsWarning
 from lars._results._actions import Action
 from lars._results._bootstrap import BootstrapDf
-from lars._results._cv import LarsCV
 from lars._results._fit import LarsFit
-from lars._results._inference_table import InferenceTable
+from lars._results.cv._result import LarsCV
+from lars._results.inference._table import InferenceTable
 
 __version__ = "0.1.0"
 __all__ = [

@@ -10,17 +10,7 @@ from lars._base._options import DEFAULTS, Options, check_grouping, check_options
 from lars._base._progress import Progress
 from lars._base._spelling import explains_keywords, refuse_swapped_call
 from lars._base._warnings import warn
-from lars._data._sample import Sample
-from lars._results._cv_noise import cv_noise
-from lars._results._display import print_moves
-from lars._results._fit import LarsFit
-from lars._results._parts import Parts
-from lars._solver._procedure import solve
-from lars._sources._coding import Coding
-from lars._sources._dask import Partitioned
-from lars._sources._dataset import Dataset, InMemory
-from lars._sources._grouping import group_penalty, is_asked, with_groups
-from lars._sources._inputs import (
+from lars._input._arrays import (
     as_matrix,
     as_penalty,
     as_vector,
@@ -28,6 +18,16 @@ from lars._sources._inputs import (
     is_dask,
     shared_index,
 )
+from lars._input._sample import Sample
+from lars._path._procedure import solve
+from lars._results._fit import LarsFit
+from lars._results._parts import Parts
+from lars._results.cv._noise import cv_noise
+from lars._results.printing._display import print_moves
+from lars._sources._coding import Coding
+from lars._sources._dataset import Dataset, InMemory
+from lars._sources._grouping import group_penalty, is_asked, with_groups
+from lars._sources.dask._partitioned import Partitioned
 
 
 @explains_keywords

@@ -23,10 +23,10 @@ from lars._api import lars
 from lars._base._options import choice, count
 from lars._base._spelling import explains_keywords, refuse_glmnet_rule
 from lars._base._warnings import warn
-from lars._results._cv import LarsCV
+from lars._input._arrays import NamedSparse
+from lars._resampling._choice import RULES
 from lars._results._fit import LarsFit
-from lars._solver._choice import RULES
-from lars._sources._inputs import NamedSparse
+from lars._results.cv._result import LarsCV
 
 __all__ = ["LarsRegressor"]
 

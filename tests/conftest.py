@@ -3,7 +3,7 @@ import signal
 import pytest
 
 import lars
-from lars._solver import _working_set
+from lars._path.screening import _working_set
 
 
 @pytest.fixture(scope="session", autouse=True)

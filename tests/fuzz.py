@@ -14,7 +14,8 @@ from support.oracle import judge
 from support.term_oracle import TERM_FAMILIES, judge_hard_design
 
 import lars
-from lars._solver import _start, _working_set
+from lars._path import _stepper as _start
+from lars._path.screening import _working_set
 
 
 def judge_path(x, y, options, caught):

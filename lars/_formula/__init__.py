@@ -8,10 +8,10 @@ partitions, and looks for misread data (`_untidy`, `_forms`, `_totals`).
 Only `_formulaic` imports formulaic.
 """
 
-from lars._formula._build import build, build_partitioned
-from lars._formula._design import Design
-from lars._formula._totals import NO_TOTALS, Totals, merge_totals, totals_of, warn_of_totals
-from lars._formula._untidy import warn_of_fold_labels
+from lars._formula.checks._totals import NO_TOTALS, Totals, merge_totals, totals_of, warn_of_totals
+from lars._formula.checks._untidy import warn_of_fold_labels
+from lars._formula.design._build import build, build_partitioned
+from lars._formula.design._design import Design
 
 __all__ = [
     "NO_TOTALS",

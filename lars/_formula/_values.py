@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lars._data._frames import (
+from lars._input._frames import (
     EXACT_INTEGERS,
     as_series,
     is_large_integer,

@@ -7,6 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from lars._base._options import Options
+from lars._path._solution import Solution
 from lars._plot._style import (
     BLUE,
     GREY,
@@ -19,11 +20,10 @@ from lars._plot._style import (
     x_label,
 )
 from lars._plot._ticks import log_along_x
-from lars._results._display import title
-from lars._solver._solution import Solution
+from lars._results.printing._display import title
 
 if TYPE_CHECKING:
-    from lars._results._cv import LarsCV
+    from lars._results.cv._result import LarsCV
 
 BUNCHED = 0.05  # If most points lie in this share of an axis, it is made logarithmic.
 

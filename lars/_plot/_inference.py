@@ -6,8 +6,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from scipy.special import ndtri
 
+from lars._base._text import short_line
 from lars._plot._style import BLUE, GREY, prepare
-from lars._results._text import short_line
 
 MOST_OVERHANG = 0.75  # of the span of the usual intervals; what is longer ends in an arrow
 APART = 0.16  # of the distance between two rows

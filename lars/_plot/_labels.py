@@ -8,7 +8,7 @@ from matplotlib.backend_bases import RendererBase
 from matplotlib.text import Annotation
 from scipy.optimize import isotonic_regression
 
-from lars._results._text import short_line
+from lars._base._text import short_line
 
 SIZE = 8.5  # points
 LINE = 1.25 * SIZE

@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator
 
 from lars._base._options import choice, flag
-from lars._plot._curves import ByColumn, ByTerm
+from lars._path._solution import Solution, interpolate, zero_crossings
 from lars._plot._style import (
     BLUE,
     FAINT,
@@ -26,10 +26,10 @@ from lars._plot._style import (
 )
 from lars._plot._ticks import log_along_x, log_floor, number_steps
 from lars._plot._tracks import Pen, choose_pens, draw_tracks, name_at_ends, name_in_legend
-from lars._results._display import model_title
-from lars._results._notes import df_text
 from lars._results._parts import Parts
-from lars._solver._solution import Solution, interpolate, zero_crossings
+from lars._results.plotting._tracks import ByColumn, ByTerm
+from lars._results.printing._display import model_title
+from lars._results.printing._notes import df_text
 
 if TYPE_CHECKING:
     from lars._results._fit import LarsFit

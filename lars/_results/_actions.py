@@ -7,8 +7,8 @@ from typing import Any, Literal
 import numpy as np
 
 from lars._base._printable import printable
-from lars._results._text import listing
-from lars._solver._path import Path
+from lars._base._text import listing
+from lars._path._knots import Path
 
 _SIGNS = {"add": "+", "drop": "-"}
 

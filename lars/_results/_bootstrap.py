@@ -5,16 +5,16 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from lars import _storage
 from lars._base._options import choice, count, generator
+from lars._base._text import screen_width, wrap
 from lars._base._tolerances import EXACT
 from lars._base._warnings import warn
-from lars._data._problem import Problem
-from lars._results import _storage
+from lars._path._full_model import full_model_noise
+from lars._path._least_squares import least_squares
+from lars._problem._problem import Problem
+from lars._resampling._replicates import Draw, group_df, model_sizes
 from lars._results._parts import Parts
-from lars._results._text import screen_width, wrap
-from lars._solver._least_squares import least_squares
-from lars._solver._noise import full_model_noise
-from lars._solver._replicates import Draw, group_df, model_sizes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

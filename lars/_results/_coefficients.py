@@ -5,7 +5,7 @@ import pandas as pd
 
 from lars._base._limits import require_memory
 from lars._results._parts import Parts
-from lars._results._where import Points
+from lars._results._points import Points
 
 
 def coef_table(

@@ -7,23 +7,24 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from lars import _storage
 from lars._base._options import flag, refuse_criterion
 from lars._base._spelling import explains_keywords, refuse_word_for_point
-from lars._results import _display, _storage
+from lars._path._full_model import aliased_columns
+from lars._path._kkt import worst_breach
+from lars._path._solution import Solution
 from lars._results._actions import Action, actions_of, entry_steps
 from lars._results._bootstrap import BootstrapDf, bootstrap_df
 from lars._results._coefficients import coef_table
-from lars._results._cv import LarsCV, cross_validate
-from lars._results._cv_noise import noise_asked_for
-from lars._results._inference_table import InferenceTable
 from lars._results._parts import Parts
-from lars._results._rowwise import Predictor, model_matrix
-from lars._results._summary import cp_table
+from lars._results._points import Points, read_points, reads_as_point, step_of
 from lars._results._test_error import mean_squared_error
-from lars._results._where import Points, read_points, reads_as_point, step_of
-from lars._solver._check import worst_breach
-from lars._solver._noise import aliased_columns
-from lars._solver._solution import Solution
+from lars._results.cv._noise import noise_asked_for
+from lars._results.cv._result import LarsCV, cross_validate
+from lars._results.inference._table import InferenceTable
+from lars._results.printing import _display
+from lars._results.printing._summary import cp_table
+from lars._sources._predictor import Predictor, model_matrix
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -457,7 +458,7 @@ class LarsFit:
         >>> table.loc["s5", ["Lower", "Estimate", "Upper"]].round().tolist()
         [36.0, 49.0, 61.0]
         """
-        from lars._results._inference import after_point  # It loads scipy.special.
+        from lars._results.inference._request import after_point  # It loads scipy.special.
 
         return after_point(self._parts, step, lambda_, level, sigma2)
 
@@ -476,6 +477,6 @@ class LarsFit:
         >>> int(tests.index[tests["ForwardStop"] <= 0.1].max())
         5
         """
-        from lars._results._inference import table_of_steps
+        from lars._results.inference._request import table_of_steps
 
         return table_of_steps(self._parts, sigma2)

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from lars._base._options import Options, choice
-from lars._data._problem import Problem
-from lars._solver._dependence import dependent_columns
-from lars._solver._noise import Noise, full_model_noise, stated_noise
-from lars._solver._solution import Solution
+from lars._path._collinearity import dependent_columns
+from lars._path._full_model import Noise, full_model_noise, stated_noise
+from lars._path._solution import Solution
+from lars._problem._problem import Problem
 from lars._sources._dataset import Dataset
 
 if TYPE_CHECKING:

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from lars._base._warnings import warn
-from lars._data._sample import Sample
-from lars._results._rowwise import Predictor
+from lars._input._sample import Sample
 from lars._sources._dataset import Dataset
+from lars._sources._predictor import Predictor
 
 _NUMBERS_AT_ONCE = 2**22  # residuals
 

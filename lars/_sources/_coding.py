@@ -7,11 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from lars._data._frames import apart_from_intercept, as_frame, column_names
-from lars._data._problem import UnusableColumnError
-from lars._data._sample import Sample
-from lars._data._table import Table, as_dense
-from lars._sources._inputs import (
+from lars._input._arrays import (
     as_array,
     as_matrix,
     as_vector,
@@ -20,6 +16,10 @@ from lars._sources._inputs import (
     is_sparse,
     shared_index,
 )
+from lars._input._frames import apart_from_intercept, as_frame, column_names
+from lars._input._sample import Sample
+from lars._matrix._table import Table, as_dense
+from lars._problem._problem import UnusableColumnError
 
 if TYPE_CHECKING:
     from lars._formula import Design

@@ -6,16 +6,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lars._base._options import Options, count, generator
-from lars._data._checksum import checksum
-from lars._data._problem import Problem, UnusableColumnError
-from lars._data._sample import RowCounts, Sample
-from lars._data._table import Table, weighted_table
-from lars._solver._procedure import wants_gram
-from lars._sources._assignment import MISALIGNED, Assignment, CodedFolds, code_labels, deal
+from lars._input._arrays import is_dask
+from lars._input._checksum import checksum
+from lars._input._sample import RowCounts, Sample
+from lars._matrix._table import Table, weighted_table
+from lars._path._procedure import wants_gram
+from lars._problem._problem import Problem, UnusableColumnError
 from lars._sources._coding import Coding
-from lars._sources._dask_graph import keeps_order
-from lars._sources._inputs import is_dask
-from lars._sources._level_counts import LevelCounts, count_levels
+from lars._sources.dask._graph import keeps_order
+from lars._sources.folds._assignment import MISALIGNED, Assignment, CodedFolds, code_labels, deal
+from lars._sources.folds._level_counts import LevelCounts, count_levels
 
 
 def in_fixed_order(folds: Any) -> Any:
@@ -81,7 +81,7 @@ class Dataset:
         if newdata is None:
             return self.map_training_rows(compute)
         if is_dask(newdata):
-            from lars._sources._dask_rows import RowTask, map_partitions
+            from lars._sources.dask._rows import RowTask, map_partitions
 
             return map_partitions(newdata, RowTask(self.coding, False, compute))
         return compute(self.coding.new_rows(newdata))
@@ -89,7 +89,7 @@ class Dataset:
     def sum_test_rows(self, newdata: Any, y: Any, compute: Callable[[Sample], Any]) -> Any:
         """Compute sums from new rows and their response, adding those of a Dask frame's parts."""
         if is_dask(newdata):
-            from lars._sources._dask_rows import sum_partitions
+            from lars._sources.dask._rows import sum_partitions
 
             return sum_partitions(self.coding, newdata, y, compute)
         return compute(self.coding.test_rows(newdata, y))

@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from lars._base._options import Options
-from lars._data._frames import as_series
+from lars._input._arrays import as_penalty, by_column, is_by_name, one_each
+from lars._input._frames import as_series
 from lars._sources._coding import Coding
-from lars._sources._inputs import as_penalty, by_column, is_by_name, one_each
 
 
 def is_asked(group: Any) -> bool:

@@ -10,7 +10,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from lars._formula import build
-from lars._results._storage._designs import load_design, save_design
+from lars._storage._designs import load_design, save_design
 
 DATA = Path(__file__).parents[1] / "data"
 BASIC = json.loads((DATA / "formulas.json").read_text("utf-8"))["cases"]

@@ -14,7 +14,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from lars._base._warnings import LarsWarning
 from lars._formula import build, build_partitioned
-from lars._results._storage._designs import load_design, save_design
+from lars._storage._designs import load_design, save_design
 
 
 def in_parts(formula, data, size, **options):

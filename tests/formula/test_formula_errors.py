@@ -213,7 +213,7 @@ def test_a_huge_expansion_is_refused(formula):
 
 @pytest.mark.parametrize("operand", ["x{}", "(x{0} + x1{0})"])
 def test_a_long_product_is_refused_before_any_of_it_is_made(operand, monkeypatch):
-    monkeypatch.delattr("lars._formula._terms.products")
+    monkeypatch.delattr("lars._formula.parse._terms.products")
     data = {f"x{j}": [1.0, 2.0] for j in range(200)}
     with pytest.raises(ValueError, match="limit is 100,000"):
         build("x0 ~ " + "*".join(map(operand.format, range(20, 60))), data, scope={})

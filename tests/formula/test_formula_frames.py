@@ -10,8 +10,8 @@ import pyarrow as pa
 import pytest
 from numpy.testing import assert_array_equal
 
-from lars._data._frames import as_frame, numeric_matrix, numeric_vector, suggest
 from lars._formula import build
+from lars._input._frames import as_frame, numeric_matrix, numeric_vector, suggest
 
 FORMULA = "log(y) ~ . + I(income^2) + factor(dose):a + I(rain > 2 & !shade) + site:b"
 

@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import lars
 from lars._formula import build
-from lars._results._storage._designs import load_design, save_design
+from lars._storage._designs import load_design, save_design
 
 FORMULA = "y ~ a * site + scale(rain) + shade + grade + factor(dose)"
 

@@ -10,8 +10,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from lars._formula._vocabulary import FUNCTIONS
-from lars._results._storage._designs import load_design, save_design
+from lars._formula.r_functions._vocabulary import FUNCTIONS
+from lars._storage._designs import load_design, save_design
 
 DATA = Path(__file__).parents[1] / "data/formulas"
 STATES = pickle.loads(gzip.decompress((DATA / "states_1.pickle.gz").read_bytes()))

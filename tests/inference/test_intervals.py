@@ -14,8 +14,8 @@ from scipy.stats import kstest
 from support import DATA, cases, frame, gaussian
 
 import lars
-from lars._data._table import Table
-from lars._solver._selection import _rules
+from lars._inference import _rules
+from lars._matrix._table import Table
 
 
 @pytest.fixture(scope="module")

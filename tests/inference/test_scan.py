@@ -7,8 +7,8 @@ from scipy.optimize import brentq
 from scipy.special import ndtr
 
 import lars
-from lars._solver._selection import _intervals
-from lars._solver._selection._scan import Outcome, scan
+from lars._inference import _intervals
+from lars._inference._scan import Outcome, scan
 
 
 def weak(n, p, seed):

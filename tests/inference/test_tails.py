@@ -5,7 +5,7 @@ import pytest
 from scipy.integrate import quad
 from scipy.special import log_ndtr, ndtri
 
-from lars._solver._selection._tails import Truncation, between, log_masses
+from lars._inference._tails import Truncation, between, log_masses
 
 
 @pytest.mark.parametrize("mean", [-300.0, -6.0, -0.2, 0.0, 1.0, 45.0])

@@ -12,8 +12,8 @@ from support import assert_close
 
 import lars
 from lars._results._parts import Parts
-from lars._results._storage._records import from_plain, to_plain
-from lars._sources import _dask
+from lars._sources.dask import _partitioned as _dask
+from lars._storage._records import from_plain, to_plain
 
 N = 240
 FORMULA = "y ~ a + b"

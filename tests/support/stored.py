@@ -73,8 +73,8 @@ def later_numbers(result):
 
 def fold_numbers(cv):
     """Return each split's errors, found again from the folds that a `LarsCV` keeps."""
+    from lars._resampling._folds import cross_validated
     from lars._results._parts import Parts
-    from lars._solver._folds import cross_validated
 
     folds, request = cv._repeatable()
     return {"errors": _listed(cross_validated(folds, Parts.of(cv.fit).solution, request).errors)}

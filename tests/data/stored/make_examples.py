@@ -173,7 +173,7 @@ def combinations():
 
 def with_factors_as_levels(formula):
     """Fit as on a large frame, whose wide factors are never written out as columns."""
-    with patch.multiple("lars._formula._cells", LEAST_WIDTH=1, LEAST_ENTRIES=1):
+    with patch.multiple("lars._formula.design._cells", LEAST_WIDTH=1, LEAST_ENTRIES=1):
         fit = lars.fit(formula, DATA)
     assert b"is_coded" in pickle.dumps(fit)
     return fit

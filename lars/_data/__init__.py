@@ -1,1 +1,0 @@
-"""The data interface: tables of raw numbers, and the standardized problems that they pose."""

@@ -1,0 +1,1 @@
+"""Data that a file has left untidy, and that would otherwise be misread."""

@@ -1,0 +1,1 @@
+"""From variables to the named columns of the model matrix."""

@@ -1,0 +1,1 @@
+"""From expressions and a frame to variables, and the rows to use."""

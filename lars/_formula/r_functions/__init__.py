@@ -1,0 +1,1 @@
+"""R's functions, by their R names and with R's rules."""

@@ -1,0 +1,112 @@
+"""Problems whose response moves along a line, at a cost that does not depend on the rows."""
+
+from functools import reduce
+from typing import NamedTuple
+
+import numpy as np
+
+from lars._base._limits import require_memory
+from lars._matrix._table import Table, view
+from lars._problem._moments import merge, moments_of, stand_in
+from lars._problem._problem import Problem, Sums
+from lars._resampling._folds import Fold
+from lars._resampling._held_out import HeldOut
+
+# Rows per column, beyond which it pays to replace them by the two per column that stand in.
+TALL = 4
+
+# A Cholesky factor this well conditioned leaves six digits, which is plenty for an interval.
+LEAST_RCOND = 1e-5
+
+# Square arrays, as wide as the data, that exist at once while a part is being condensed.
+_SQUARES = 8
+
+
+class Direction(NamedTuple):
+    """What one standard error along the line adds to y: a linear function of some columns."""
+
+    columns: np.ndarray
+    slopes: np.ndarray  # in the data's units
+
+
+class Line:
+    """A problem for each place on the line. The response keeps its mean."""
+
+    def __init__(self, problem: Problem, direction: Direction) -> None:
+        self._problem = problem
+        lengths, columns = problem.scales.length, direction.columns
+        move = problem.matrix.select(columns).combine(
+            (direction.slopes * lengths[columns])[:, None]
+        )
+        self._y, self._y_rate = problem.y * lengths[-1], move[:, 0]
+        self._xty, self._xty_rate = problem.xty * lengths[-1], problem.matrix.correlate(move)[:, 0]
+
+    def at(self, place: float) -> Problem:
+        y, xty = self._y + place * self._y_rate, self._xty + place * self._xty_rate
+        length = float(np.einsum("i,i", y, y)) ** 0.5
+        return self._problem.with_response(y / (length or 1), length, xty / (length or 1))
+
+
+class FoldLine:
+    """A fold for each place on the line.
+
+    The training rows keep their mean response, so the test rows move relative to that mean.
+    """
+
+    def __init__(self, fold: Fold, direction: Direction) -> None:
+        self._fold, self._training = fold, Line(fold.training, direction)
+        shift, nudge, _ = fold.training.scales.of_x
+        held = fold.held.table
+        centred = view(held.x, held.rows, None, shift, nudge, np.ones(len(shift)))
+        self._held_rate = centred.select(direction.columns).combine(direction.slopes[:, None])[:, 0]
+
+    def at(self, place: float) -> Fold:
+        held, training = self._fold.held, self._training.at(place)
+        table = held.table._replace(y=held.table.y + place * self._held_rate)
+        return Fold(training, HeldOut.beside(training, table, held.divisor), self._fold.share)
+
+
+def condensed(problem: Problem) -> Problem:
+    """Return the same problem on a few rows, if it is tall and has its Gram matrix."""
+    if not _is_tall(problem):
+        return problem
+    (table,) = _stand_ins(problem.intercept, _Summed.of(problem))
+    return Problem(table, problem.intercept, with_gram=True)
+
+
+def condensed_fold(fold: Fold) -> Fold:
+    """Return the same fold on a few rows, if it is tall and has its Gram matrix."""
+    if not _is_tall(fold.training):
+        return fold
+    intercept = fold.training.intercept
+    training, held = _stand_ins(
+        intercept, _Summed.of(fold.training), _Summed(fold.held.table, fold.held.sums)
+    )
+    problem = Problem(training, intercept, with_gram=True)
+    return Fold(problem, HeldOut(held, fold.held.divisor), fold.share)
+
+
+def _is_tall(problem: Problem) -> bool:
+    return problem.with_gram and len(problem.table.y) > TALL * (problem.p + 1)
+
+
+class _Summed(NamedTuple):
+    """Rows, and their sums of products if those are at hand."""
+
+    table: Table
+    sums: Sums | None
+
+    @classmethod
+    def of(cls, problem: Problem) -> "_Summed":
+        return cls(problem.table, problem.known_sums())
+
+
+def _stand_ins(intercept: bool, *parts: _Summed) -> list[Table]:
+    """Return a few rows for each part, all measured from one origin."""
+    p = parts[0].table.x.shape[1]
+    require_memory(
+        _SQUARES * len(parts) * p * p, f"Inference on {p:,} columns", "Fit with use_gram=False."
+    )
+    moments = [moments_of(part.table, part.sums, LEAST_RCOND) for part in parts]
+    table, which = stand_in(moments, reduce(merge, moments), intercept)
+    return [table.subset(np.flatnonzero(which == k)) for k in range(len(parts))]

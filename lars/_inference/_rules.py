@@ -1,0 +1,148 @@
+"""The ways of choosing a point on a path, each repeated along a line of responses."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from math import ceil
+from typing import Protocol
+
+import numpy as np
+
+from lars._base._options import Options
+from lars._inference._line import Direction, FoldLine, Line
+from lars._inference._scan import Outcome
+from lars._path._points import locate
+from lars._path._procedure import solve
+from lars._path._solution import Solution
+from lars._problem._problem import Problem
+from lars._resampling._choice import Request, chosen_step, error_curve
+from lars._resampling._folds import Fold, trial_of
+
+Replay = Callable[[float], Outcome]
+
+
+class Rule(Protocol):
+    def along(self, problem: Problem, direction: Direction) -> Replay:
+        """Return the outcome by place on the line. The data's choice is `direction.columns`."""
+
+
+@dataclass
+class ByCriterion:
+    """The step of least Cp or BIC."""
+
+    options: Options
+    name: str
+    sigma2: float
+
+    def along(self, problem: Problem, direction: Direction) -> Replay:
+        line, target = Line(problem, direction), _Target(direction.columns, problem.p)
+
+        def refit(place: float) -> Outcome:
+            solution = solve(line.at(place), self.options)
+            step = solution.least_step(self.sigma2, self.name)
+            knots = np.arange(solution.path.n_steps + 1)
+            return target.outcome(solution, knots, step, _route(solution))
+
+        return refit
+
+
+@dataclass
+class AtPoint:
+    """A step or a lambda that was fixed in advance. Paths are followed little further than it."""
+
+    options: Options
+    mode: str
+    value: float
+    latest_step: float  # where the latest path reached it, which is a guess for the next
+
+    def along(self, problem: Problem, direction: Direction) -> Replay:
+        line, target = Line(problem, direction), _Target(direction.columns, problem.p)
+
+        def refit(place: float) -> Outcome:
+            solution, steps = self._reach(line.at(place))
+            route = _route(solution, ceil(steps[0]))
+            outcome = target.outcome(solution, steps, 0, route)
+            # One more drop on the way puts quite another model at a given step.
+            return outcome._replace(strays=frozenset()) if self.mode == "step" else outcome
+
+        return refit
+
+    def _reach(self, problem: Problem) -> tuple[Solution, np.ndarray]:
+        most = np.inf if self.options.max_steps is None else self.options.max_steps
+        limit = int(self.value) + 1 if self.mode == "step" else int(1.25 * self.latest_step) + 4
+        while True:
+            solution = solve(problem, self.options._replace(max_steps=int(min(limit, most))))
+            steps = locate(solution, self.mode, np.array([self.value]))
+            if steps[0] < limit or limit >= most:
+                self.latest_step = steps[0]
+                return solution, steps
+            limit *= 2
+
+
+@dataclass
+class ByCrossValidation:
+    """The point that cross-validation picks on the same folds."""
+
+    options: Options
+    folds: list[Fold]
+    request: Request
+    name: str  # "min" or "1se"
+
+    def along(self, problem: Problem, direction: Direction) -> Replay:
+        line, target = Line(problem, direction), _Target(direction.columns, problem.p)
+        fold_lines = [FoldLine(fold, direction) for fold in self.folds]
+
+        def refit(place: float) -> Outcome:
+            whole = solve(line.at(place), self.options)
+            on_offer = np.arange(2 * whole.path.n_steps + 1) / 2
+            nearest = target.outcome(whole, on_offer, None, _route(whole))
+            if not nearest.inside:  # No point has the columns, whatever the folds may say.
+                return nearest
+            trials = [trial_of(self.options, fold.at(place)) for fold in fold_lines]
+            curve = error_curve(whole, self.request, lambda score: map(score, trials))
+            chosen = np.array([chosen_step(whole, curve, self.name)])
+            return target.outcome(whole, chosen, 0, None)._replace(strays=nearest.strays)
+
+        return refit
+
+
+class _Target:
+    """The columns that were chosen for the data."""
+
+    def __init__(self, columns: np.ndarray, p: int) -> None:
+        self._is_wanted = np.zeros(p, bool)
+        self._is_wanted[columns] = True
+        self._at_zero = frozenset((j, 0.0) for j in columns.tolist())
+
+    def outcome(
+        self, solution: Solution, steps: np.ndarray, chosen: int | None, route: bytes | None
+    ) -> Outcome:
+        """Judge the model at `steps[chosen]`, or with None the nearest of those at `steps`."""
+        columns, models = solution.path.columns, solution.in_model(steps)
+        wanted = self._is_wanted[columns]
+        wrong = models != wanted
+        n_wrong = wrong.sum(axis=1)
+        nearest = int(n_wrong.argmin())
+        chosen = nearest if chosen is None else chosen
+        signs, nearest_signs = np.sign(solution.unit_coef(steps[[chosen, nearest]]))
+        model = columns[signs > 0].tobytes() + b"-" + columns[signs < 0].tobytes()
+        has_all = np.count_nonzero(wanted) == len(self._at_zero)
+        strays: frozenset[tuple[int, float]] = frozenset()
+        if _is_continuous(solution.options):
+            places = wrong[nearest].nonzero()[0]
+            pairs = zip(columns[places].tolist(), nearest_signs[places].tolist(), strict=True)
+            strays = frozenset(pairs)
+            if not has_all:
+                strays |= self._at_zero - {(j, 0.0) for j in columns[wanted].tolist()}
+        return Outcome(bool(has_all and not n_wrong[chosen]), model, route, strays)
+
+
+def _is_continuous(options: Options) -> bool:
+    """Tell whether the models on a path change with y one column at a time, as the Lasso's do."""
+    return options.type == "lasso" and options.main_effects_first is False
+
+
+def _route(solution: Solution, n_steps: int | None = None) -> bytes:
+    """Return the moves of a path, or its first moves, with their signs."""
+    signs = solution.path.first(n_steps).signs
+    steps, places = (signs[1:] != signs[:-1]).nonzero()
+    return solution.path.columns[places].tobytes() + signs[steps + 1, places].tobytes()

@@ -1,0 +1,1 @@
+"""What users pass, as checked float64 arrays and pandas frames."""

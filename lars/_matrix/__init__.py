@@ -1,0 +1,1 @@
+"""Dense, sparse and coded matrices, which all answer the few questions of `Matrix`."""

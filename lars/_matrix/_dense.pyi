@@ -1,0 +1,9 @@
+from collections.abc import Callable
+
+import numpy as np
+
+from lars._matrix._table import Matrix
+
+DenseMatrix: Callable[..., Matrix]
+
+def rough_means(x: np.ndarray, y: np.ndarray, rows: np.ndarray | None) -> np.ndarray: ...

@@ -1,0 +1,131 @@
+"""Raw numbers, and the few questions that the solver asks of them."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+
+from lars._matrix._coded import CodedArray
+from lars._matrix._dense import DenseMatrix, rough_means
+
+BLOCK = 1 << 20  # entries in a temporary array
+
+
+class Matrix(Protocol):
+    """A centred, scaled and weighted view Z of some rows and columns of x."""
+
+    @property
+    def shape(self) -> tuple[int, int]: ...
+
+    def select(self, columns: np.ndarray) -> "Matrix":
+        """Return the view of some columns."""
+
+    def take(self, chosen: np.ndarray) -> "Matrix":
+        """Return the view of some rows."""
+
+    def block(self, start: int, stop: int) -> np.ndarray:
+        """Return a dense copy of some rows."""
+
+    def cross_products(self, extra: np.ndarray) -> np.ndarray:
+        """Return the lower triangle of [Z extra]' [Z extra]."""
+
+    def correlate(self, residuals: np.ndarray) -> np.ndarray:
+        """Return Z' residuals."""
+
+    def combine(self, coef: np.ndarray) -> np.ndarray:
+        """Return Z coef."""
+
+    def squares_and_products(self, extra: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Return the columns' sums of squares, and Z' extra."""
+
+    def magnitudes(self) -> np.ndarray:
+        """Return each column's largest absolute value, or NaN if it holds one."""
+
+
+class Table(NamedTuple):
+    """Rows of x and y with positive weights. Every array but x has an entry per row in use."""
+
+    x: Any  # a float64 array, a sparse CSC array or a CodedArray
+    y: np.ndarray
+    rows: np.ndarray | None = None  # the rows of x in use; None for all
+    root_weights: np.ndarray | None = None
+    counts: np.ndarray | None = None  # how many observations a row stands for; None for one
+    origin: np.ndarray | None = None  # what has already been subtracted from [x y]
+
+    @property
+    def nobs(self) -> int:
+        return len(self.y) if self.counts is None else round(self.counts.sum())
+
+    @property
+    def weight(self) -> float:
+        return len(self.y) if self.root_weights is None else np.square(self.root_weights).sum()
+
+    def subset(self, chosen: np.ndarray) -> "Table":
+        return Table(
+            self.x,
+            self.y[chosen],
+            chosen if self.rows is None else self.rows[chosen],
+            None if self.root_weights is None else self.root_weights[chosen],
+            None if self.counts is None else self.counts[chosen],
+            self.origin,
+        )
+
+    def rough_centre(self) -> np.ndarray:
+        """Return a cheap guess at the means of [x y], which `Problem` corrects if it must.
+
+        It is zero for a sparse column, which then stays sparse.
+        """
+        if isinstance(self.x, CodedArray):
+            centre = np.zeros(self.x.shape[1] + 1)
+            is_dense = np.append(~self.x.is_coded, True)
+            centre[is_dense] = self._replace(x=self.x.dense).rough_centre()
+            return centre
+        if not isinstance(self.x, np.ndarray):
+            return np.append(np.zeros(self.x.shape[1]), self.y[0])
+        return rough_means(self.x, self.y, self.rows)
+
+    def matrix(self, *centring: np.ndarray) -> Matrix:
+        return view(self.x, self.rows, self.root_weights, *centring)
+
+
+def view(
+    x: Any, rows: np.ndarray | None, root_weights: np.ndarray | None, *centring: Any
+) -> Matrix:
+    """Return x less `shift`, or with `shift, nudge, scale` as in `DenseMatrix`."""
+    if isinstance(x, np.ndarray):
+        return DenseMatrix(x, rows, root_weights, None, *centring)
+    if isinstance(x, CodedArray):
+        return x.view(rows, root_weights, *centring)
+    from lars._matrix._sparse import SparseMatrix  # Dense fits need not load scipy.sparse.
+
+    return SparseMatrix.of(x, None, rows, root_weights, *centring)
+
+
+def as_dense(x: Any, columns: np.ndarray) -> np.ndarray:
+    """Return a copy of some columns of x."""
+    return view(x, None, None, np.zeros(x.shape[1])).select(columns).block(0, x.shape[0])
+
+
+def rows_with_nan(x: Any) -> np.ndarray:
+    if isinstance(x, np.ndarray):
+        return np.isnan(x.max(axis=1, initial=0))
+    if isinstance(x, CodedArray):
+        return rows_with_nan(x.dense) | rows_with_nan(x.cells.T)
+    marks = np.zeros(x.shape[0], bool)
+    if (is_nan := np.isnan(x.data)).any():
+        marks[x.tocoo().row[is_nan]] = True
+    return marks
+
+
+def weighted_table(x: Any, y: np.ndarray, weights: np.ndarray | None) -> Table:
+    """Return the table of the rows whose weight is not zero."""
+    if weights is None:
+        return Table(x, y)
+    table = Table(x, y, root_weights=np.sqrt(weights))
+    return table if weights.all() else table.subset(np.flatnonzero(weights))
+
+
+def batches(count: int, length: int, least: int = 8) -> Iterator[slice]:
+    """Split `count` vectors of some length into batches that make small temporary arrays."""
+    size = max(least, BLOCK // max(length, 1))
+    return (slice(start, min(start + size, count)) for start in range(0, count, size))

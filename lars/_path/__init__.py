@@ -1,0 +1,1 @@
+"""The straight path: Python over the compiled step loop, without names."""

@@ -1,0 +1,208 @@
+"""The numbers of a fit, in the data's units."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from lars._base._options import Options
+from lars._base._tolerances import LARGEST_SQUARE, NOISE
+from lars._core import FREE
+from lars._matrix._table import batches
+from lars._path._knots import Path
+from lars._problem._problem import Scales
+
+# Two Rss are equal if they differ by this much per unit of the residual's length.
+SAME_RSS = 16 * NOISE
+
+
+def interpolate(rows: np.ndarray, steps: np.ndarray) -> np.ndarray:
+    """Return the rows at some fractional places."""
+    below = np.floor(steps).astype(int)
+    values, inside = rows[below], np.flatnonzero(steps > below)
+    values[inside] += ((steps - below)[inside] * (rows[below[inside] + 1] - values[inside]).T).T
+    return values
+
+
+def zero_crossings(rows: np.ndarray) -> np.ndarray:
+    """Return the fractional places at which an entry changes its sign."""
+    k, j = np.nonzero(np.sign(rows[:-1]) * np.sign(rows[1:]) < 0)
+    return k + rows[k, j] / (rows[k, j] - rows[k + 1, j])
+
+
+def ridge_penalties(options: Options, lengths: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """Return each column's ridge penalty on the unit scale, from its length and Lasso weight."""
+    penalties = options.ridge * (weights > 0)
+    if not options.normalize:
+        with np.errstate(over="ignore"):
+            np.divide(penalties, np.square(lengths), out=penalties, where=lengths > 0)
+        np.minimum(penalties, LARGEST_SQUARE, out=penalties)
+    return penalties
+
+
+class Bends(NamedTuple):
+    """The knots and the places where a coefficient crosses zero. The norm is linear between."""
+
+    steps: np.ndarray
+    norms: np.ndarray  # the penalized L1 norm
+
+
+@dataclass(eq=False)
+class Solution:
+    options: Options
+    nobs: int
+    scales: Scales
+    weights: np.ndarray  # of the penalty, on the unit scale; infinite for an unusable column
+    path: Path
+    refits: Path | None = None  # the hybrid's rows
+    # With main effects first: the last step on them, and the lambda at which the rest starts.
+    junction: tuple[int, float] | None = None
+    effective_df: np.ndarray | None = None  # without the intercept, where Df is not a count
+    admissions: np.ndarray | None = None  # of a path by terms: see `Families`
+
+    @property
+    def fitted(self) -> Path:
+        """The rows that the user sees."""
+        return self.refits or self.path
+
+    # A backward path is turned around here. Everything else asks where its two ends are.
+
+    @property
+    def growth(self) -> int:
+        """1 if the steps lead away from the null model, and -1 if they lead to it."""
+        return -1 if self.options.backward else 1
+
+    @property
+    def outward(self) -> slice:
+        """The rows in order from the most shrunken to the least."""
+        return slice(None, None, self.growth)
+
+    @property
+    def null_step(self) -> int:
+        """The step at the most shrunken end."""
+        return 0 if self.growth > 0 else self.path.n_steps
+
+    @property
+    def full_step(self) -> int:
+        """The step at the least shrunken end."""
+        return self.path.n_steps - self.null_step
+
+    @property
+    def reaches_null(self) -> bool:
+        return self.growth > 0 or self.path.ending == "complete"
+
+    @property
+    def reaches_full(self) -> bool:
+        """Whether the least shrunken end is at lambda zero."""
+        return self.path.ending == "complete" if self.growth > 0 else not self.path.lambdas[0]
+
+    @property
+    def heads_for_least_squares(self) -> bool:
+        """Whether lambda zero is the least squares fit on all the usable columns."""
+        return not (self.options.positive or self.options.ridge or self.junction)
+
+    @property
+    def starts_late(self) -> bool:
+        """Whether step 0 falls short of least squares, for want of precision."""
+        return self.growth < 0 and not self.reaches_full
+
+    def model_rows(self, steps: np.ndarray) -> np.ndarray:
+        """Return the rows whose signs give the model at some fractional steps."""
+        return self.growth * np.ceil(self.growth * steps).astype(int)
+
+    @property
+    def imprecise(self) -> bool:
+        """Whether precision ran out at either end of the path."""
+        return self.path.ending == "imprecise" or self.starts_late
+
+    @property
+    def y_length(self) -> float:
+        return self.scales.length[-1]
+
+    @property
+    def ridge(self) -> np.ndarray:
+        """Each column's ridge penalty, on the unit scale."""
+        return ridge_penalties(self.options, self.scales.length[:-1], self.weights)
+
+    @cached_property
+    def lambdas(self) -> np.ndarray:
+        return self.path.lambdas * self.y_length
+
+    @cached_property
+    def start_lambdas(self) -> np.ndarray:
+        """The lambda at which each step starts, on the unit scale."""
+        starts = self.path.lambdas[:-1].copy()
+        if self.junction is not None and self.junction[0] < len(starts):
+            starts[self.junction[0]] = self.junction[1]
+        return starts
+
+    @cached_property
+    def bends(self) -> Bends:
+        coef, weights = self.path.coef, self.weights[self.path.columns]
+        weights = np.where(weights < np.inf, weights, 0) * self.y_length
+        steps = np.arange(len(coef), dtype=float)
+        if self.options.type != "lasso":  # whose coefficients stop at zero
+            steps = np.union1d(steps, zero_crossings(coef))
+        norms = [
+            np.einsum("kj,j->k", np.abs(interpolate(coef, steps[batch])), weights)
+            for batch in batches(len(steps), len(weights))
+        ]
+        return Bends(steps, np.concatenate(norms))
+
+    @property
+    def norm(self) -> np.ndarray:
+        return self.bends.norms[self.bends.steps % 1 == 0]
+
+    @cached_property
+    def df(self) -> np.ndarray:
+        if self.effective_df is not None:
+            return self.effective_df + self.options.intercept
+        return np.count_nonzero(self.fitted.signs, axis=1) + int(self.options.intercept)
+
+    @cached_property
+    def rss(self) -> np.ndarray:
+        return self.fitted.rss * self.y_length**2
+
+    def criterion(self, sigma2: float, name: str = "cp") -> np.ndarray:
+        """Return Cp (4.5), or BIC on the same scale."""
+        price = 2 if name == "cp" else np.log(self.nobs)
+        return self.rss / sigma2 - self.nobs + price * self.df
+
+    def least_step(self, sigma2: float, name: str = "cp") -> int:
+        """Return the step of least Cp or BIC. Of equals, it is the nearest to the null model."""
+        values = self.criterion(sigma2, name)
+        best = int(values.argmin())
+        rounding = SAME_RSS * np.sqrt(self.rss[best]) * self.y_length / sigma2
+        equals = np.flatnonzero(values <= values[best] + rounding)
+        return int(equals[self.outward][0]) if len(equals) else best
+
+    def in_model(self, steps: np.ndarray) -> np.ndarray:
+        """Tell which of the used columns are in the model at some fractional steps.
+
+        An active column is in, whatever its value, and so is one that rests at a value other than
+        zero. A Lasso column is out at the knot where it drops.
+        """
+        signs = self.fitted.signs[self.model_rows(steps)]
+        active = signs != 0
+        if self.refits is not None:
+            return active
+        if self.options.type == "lasso":
+            is_penalized = interpolate(self.path.lambdas, steps) > 0
+            active &= (signs == FREE) | ~is_penalized[:, None]
+        return active | (self.unit_coef(steps) != 0)
+
+    def unit_coef(self, steps: np.ndarray) -> np.ndarray:
+        """Return the used columns' coefficients at some fractional steps, on the unit scale."""
+        if self.refits is None:
+            return interpolate(self.path.coef, steps)
+        return self.refits.coef[self.model_rows(steps)]
+
+    def slopes(self, steps: np.ndarray) -> np.ndarray:
+        """Return the used columns' coefficients in original units."""
+        lengths = self.y_length * self.scales.inverse_length[self.path.columns]
+        return self.unit_coef(steps) * lengths + 0.0  # Adding zero clears the sign of -0.0.
+
+    def intercepts(self, slopes: np.ndarray) -> np.ndarray:
+        means = self.scales.shift + self.scales.nudge
+        return means[-1] - np.einsum("kj,j->k", slopes, means[self.path.columns])

@@ -1,0 +1,1 @@
+"""Paths by terms: group LARS, with heredity."""

@@ -1,0 +1,58 @@
+"""A changing selection of a problem's columns, which pays only for the columns that are new."""
+
+from functools import cached_property
+
+import numpy as np
+
+from lars._linalg._sweep import put_columns
+from lars._matrix._table import batches, view
+from lars._problem._problem import Columns, Problem
+
+
+class Slots(Columns):
+    """Slot i holds column `columns[i]`. `gram` has room for `capacity` of them."""
+
+    def __init__(self, problem: Problem, columns: np.ndarray, capacity: int) -> None:
+        self._problem, self.y = problem, problem.y
+        self.max_rank, self.max_error = problem.max_rank, problem.max_error
+        n, size = len(self.y), len(columns)
+        copies = isinstance(problem.table.x, np.ndarray)  # Dense columns are kept side by side.
+        self._copy = np.empty((n, capacity), order="F") if copies else None
+        self.columns, self.capacity = columns[:0], capacity
+        self._hold(np.arange(size), columns)
+
+    @cached_property
+    def gram(self) -> np.ndarray:  # type: ignore[override]
+        gram, size = np.empty((self.capacity, self.capacity), order="F"), len(self.columns)
+        gram[:size, :size] = self.own_gram()
+        return gram
+
+    def replace(self, places: np.ndarray, columns: np.ndarray) -> np.ndarray:
+        """Put columns in some slots, old ones or the next new ones. Return their Gram columns."""
+        self._hold(places, columns)
+        n, size = self.matrix.shape
+        products = np.empty((size, len(places)))
+        for batch in batches(len(places), n, least=64):
+            new = self.matrix.select(places[batch]).block(0, n)
+            if self._copy is None:
+                products[:, batch] = self.matrix.correlate(new)
+            else:  # BLAS is a sixth quicker with the larger factor on the right.
+                products[:, batch] = view(new, None, None).correlate(self._copy[:, :size]).T
+        if self.ridge is not None:
+            products[places, np.arange(len(places))] += self.ridge[places]
+        put_columns(self.gram, places, products)
+        return products
+
+    def _hold(self, places: np.ndarray, columns: np.ndarray) -> None:
+        problem, size = self._problem, max(len(self.columns), places.max(initial=0) + 1)
+        self.columns = np.resize(self.columns, size)
+        self.columns[places] = columns
+        self.xty = problem.xty[self.columns]
+        self.ridge = None if problem.ridge is None else problem.ridge[self.columns]
+        if self._copy is None:
+            self.matrix = problem.matrix.select(self.columns)
+            return
+        n = len(self._copy)
+        for batch in batches(len(places), n):
+            self._copy[:, places[batch]] = problem.matrix.select(columns[batch]).block(0, n)
+        self.matrix = view(self._copy[:, :size], None, None)

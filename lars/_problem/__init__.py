@@ -1,0 +1,1 @@
+"""The standardized problem that a table poses, with its downdates and its moments."""

@@ -1,0 +1,38 @@
+"""What is left of a problem when some rows are held out."""
+
+from functools import cached_property
+
+import numpy as np
+
+from lars._matrix._table import Table
+from lars._problem._centring import sums_left
+from lars._problem._problem import Problem, Sums
+
+
+class Rest(Problem):
+    """The problem on the other rows, by subtracting sums where that keeps the digits.
+
+    Most such problems never read their rows, so those are listed only on demand. `held_sums` are
+    about the whole problem's shift.
+    """
+
+    def __init__(
+        self, whole: Problem, held_out: np.ndarray, n_held: int, held_sums: Sums | None
+    ) -> None:
+        self._whole, self._held_out, self._held_sums = whole, held_out, held_sums
+        self.intercept, self.with_gram = whole.intercept, whole.with_gram
+        self.p, self.nobs, self.origin = whole.p, whole.nobs - n_held, whole.origin
+        self._standardize(self.known_sums())
+
+    def known_sums(self) -> Sums | None:
+        whole, held = self._whole.known_sums(), self._held_sums
+        if whole is None or held is None:
+            return None
+        left = sums_left(whole.products, held.products)
+        return None if left is None else Sums(whole.shift, left)
+
+    @cached_property
+    def table(self) -> Table:  # type: ignore[override]
+        kept = np.ones(len(self._whole.table.y), bool)
+        kept[self._held_out] = False
+        return self._whole.table.subset(kept.nonzero()[0])

@@ -1,0 +1,1 @@
+"""Repeating a procedure: on folds, and on simulated responses."""

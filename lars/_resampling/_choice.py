@@ -1,0 +1,181 @@
+"""The choice that cross-validation makes: its points, their errors, and the rule's pick.
+
+It reads only solved paths and held-out errors, so it can be repeated for another response.
+"""
+
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from lars._base._tolerances import NOISE
+from lars._path._points import complexity_sign, evenly, extent, last_norm, locate
+from lars._path._solution import Solution
+from lars._resampling import _matching
+
+N_POINTS = 100
+RULES = ("min", "1se")
+
+
+class Request(NamedTuple):
+    """What the caller asked for. None leaves it to the path."""
+
+    mode: str | None
+    points: np.ndarray | None
+    fewest_rows: int  # in any split's training set
+
+
+class Trial(NamedTuple):
+    """The procedure, repeated on one split's training rows."""
+
+    solution: Solution
+    share: float  # of the whole data's weight, in those rows
+    mean_errors: Callable[[np.ndarray], np.ndarray]  # on the test rows, at fractional steps
+
+
+class Score(NamedTuple):
+    """What is kept of a trial."""
+
+    errors: np.ndarray
+    imprecise: bool
+
+
+# Applies a function to each split's trial, in order. The trials need not all exist at once.
+MapTrials = Callable[[Callable[[Trial], Score]], Iterable[Score]]
+
+
+class Curve(NamedTuple):
+    mode: str
+    points: np.ndarray
+    errors: np.ndarray  # by split and point
+    matched_by: str  # the mode, or "lambda" in place of unsound fractions
+    unsound: bool = False  # The splits were matched by fraction, and should not have been.
+    n_imprecise: int = 0  # splits whose paths ran out of precision
+
+    @property
+    def mean(self) -> np.ndarray:
+        return self.errors.sum(axis=0) / len(self.errors)
+
+    @property
+    def standard_error(self) -> np.ndarray:
+        if len(self.errors) == 1:
+            return np.full(len(self.points), np.nan)
+        return _standard_error(self.errors)
+
+
+def _standard_error(errors: np.ndarray) -> np.ndarray:
+    scale = np.abs(errors).max() or 1  # The variance of squared errors could overflow.
+    return (errors / scale).std(axis=0, ddof=1) * scale / np.sqrt(len(errors))
+
+
+def default_mode(whole: Solution) -> str:
+    return "fraction" if whole.options.type in ("lasso", "forward.stagewise") else "step"
+
+
+def error_curve(whole: Solution, request: Request, map_trials: MapTrials) -> Curve:
+    """Return each split's error at each point of the whole data's path.
+
+    If the caller named neither mode nor points, unsound fractions give way to lambda.
+    """
+    mode = request.mode or default_mode(whole)
+    points = request.points
+    if points is None:
+        points = _default_points(whole, mode, request.fewest_rows)
+    if mode != "fraction" or not last_norm(whole):
+        scores = list(map_trials(partial(_score, whole, mode, points.astype(float))))
+        return _curve(mode, points, scores)
+    is_square = _matching.is_nearly_square(whole, request.fewest_rows)
+    grid = _matching.lambda_grid(whole, N_POINTS) if request.points is None else np.sort(points)
+    if is_square:
+        grid = _matching.short_of_saturation(whole, grid.astype(float), request.fewest_rows)
+    penalties = _matching.penalties_at(whole, grid.astype(float))
+    score = partial(_score_both_ways, points.astype(float), penalties)
+    scores = list(map_trials(score))
+    both = _curve(mode, points, scores)
+    own, others = both.errors[:, : len(points)], both.errors[:, len(points) :]
+    by_fraction = both._replace(errors=own.copy())
+    by_lambda = both._replace(points=grid, errors=others.copy(), matched_by="lambda")
+    unsound = (
+        is_square
+        or _chooses_badly(whole, by_fraction, by_lambda)
+        or (request.points is None and _is_too_coarse(whole, points, by_lambda))
+    )
+    if unsound and request.mode is None and request.points is None:
+        return by_lambda
+    return by_fraction._replace(unsound=unsound)
+
+
+def _curve(mode: str, points: np.ndarray, scores: list[Score]) -> Curve:
+    errors = np.array([score.errors for score in scores])
+    return Curve(mode, points, errors, mode, n_imprecise=sum(score.imprecise for score in scores))
+
+
+def _chooses_badly(whole: Solution, by_fraction: Curve, by_lambda: Curve) -> bool:
+    """Tell whether, with the splits matched by lambda, the fractions' pick is clearly not best."""
+    picked = by_fraction.points[best_point(whole, by_fraction, "min")]
+    mean = by_lambda.mean
+    if np.interp(picked, by_lambda.points, mean) <= (1 + _matching.REGRET) * mean.min():
+        return False
+    best = by_lambda.errors[:, mean.argmin()]
+    excess = np.array([np.interp(picked, by_lambda.points, row) for row in by_lambda.errors]) - best
+    return len(excess) == 1 or bool(excess.mean() > _standard_error(excess))
+
+
+def _is_too_coarse(whole: Solution, fractions: np.ndarray, by_lambda: Curve) -> bool:
+    """Tell whether the first step of a grid leaps over the sparse models."""
+    if len(fractions) < 2:
+        return False
+    left = _matching.lambda_left(whole, fractions[1])
+    if not _matching.NO_SPARSE <= left < _matching.SOME_SPARSE:
+        return bool(left < _matching.NO_SPARSE)
+    rules = RULES if len(by_lambda.errors) > 1 else RULES[:1]
+    picks = (by_lambda.points[best_point(whole, by_lambda, rule)] for rule in rules)
+    return any(fractions[0] < pick < fractions[1] for pick in picks)
+
+
+def best_point(whole: Solution, curve: Curve, rule: str) -> int:
+    """Return the place among the points of the simplest model that the rule accepts."""
+    order = (complexity_sign(whole, curve.mode) * curve.points).argsort(kind="stable")
+    error = curve.mean[order]
+    limit = error.min()
+    if rule == "1se":
+        limit += curve.standard_error[order[error.argmin()]]
+    # The hybrid has the same models at neighbouring points, with errors equal but for rounding.
+    return int(order[(error <= limit * (1 + NOISE)).argmax()])
+
+
+def chosen_step(whole: Solution, curve: Curve, rule: str) -> float:
+    """Return the rule's pick as a fractional step of the whole data's path."""
+    best = curve.points[[best_point(whole, curve, rule)]]
+    return float(locate(whole, curve.mode, best.astype(float))[0])
+
+
+def _score(whole: Solution, mode: str, points: np.ndarray, trial: Trial) -> Score:
+    solution = trial.solution
+    if mode == "step" and whole.reaches_null:
+        points = points + (solution.null_step - whole.null_step)  # Count from the null model.
+    return Score(trial.mean_errors(locate(solution, mode, points)), solution.imprecise)
+
+
+def _score_both_ways(fractions: np.ndarray, penalties: _matching.Penalties, trial: Trial) -> Score:
+    """Return the errors at some fractions, followed by those at some penalties."""
+    solution, share, mean_errors = trial
+    by_lambda = _matching.matching_steps(solution, share, penalties)
+    errors = mean_errors(np.concatenate([locate(solution, "fraction", fractions), by_lambda]))
+    return Score(errors, solution.imprecise)
+
+
+def _default_points(whole: Solution, mode: str, fewest_rows: int) -> np.ndarray:
+    if mode == "step":
+        n_points = whole.path.n_steps + 1
+        if whole.options.type in ("lar", "stepwise"):  # No split's path can be longer.
+            n_points = min(n_points, fewest_rows + 1 - whole.options.intercept)
+        return np.arange(n_points)
+    if mode != "lambda":
+        return evenly(*extent(whole, mode), N_POINTS).copy()
+    lambdas = whole.lambdas
+    if not lambdas.any():
+        return np.zeros(1)
+    grid = np.geomspace(lambdas.max(), lambdas[lambdas > 0].min(), N_POINTS - 1)
+    return np.unique(np.append(grid, lambdas.min()))[::-1]

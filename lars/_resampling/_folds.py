@@ -1,0 +1,121 @@
+"""Repeat a procedure on each split's training rows, and score it on the test rows."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from lars._base._options import Options
+from lars._base._progress import Progress
+from lars._base._threads import parallel_map
+from lars._path._procedure import solve
+from lars._path._solution import Solution
+from lars._problem._downdate import Rest
+from lars._problem._problem import Problem
+from lars._resampling._choice import Curve, Request, Score, Trial, error_curve
+from lars._resampling._held_out import HeldOut
+from lars._resampling._workload import refit_workload
+
+
+class Split(NamedTuple):
+    """Two lists of cells, in which a cell may be repeated."""
+
+    test: np.ndarray
+    train: np.ndarray | None = None  # None for all the others
+
+
+class Fold(NamedTuple):
+    """One split, ready to solve."""
+
+    training: Problem
+    held: HeldOut
+    share: float  # of the whole data's weight, in the training rows
+
+
+class Folds:
+    """Splits of a problem's rows. A cell is a set of rows that no split separates.
+
+    Without `splits`, each cell is held out in turn. A split with no test rows is left out. Splits
+    that the caller `labelled` count equally, and random ones by their mean weight.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        cells: np.ndarray,
+        labelled: bool,
+        splits: Sequence[Split] | None = None,
+    ) -> None:
+        self.problem, self.labelled = problem, labelled
+        sizes = np.bincount(cells)
+        if splits is None:
+            splits = [Split(cell) for cell in sizes.nonzero()[0][:, None]]
+        else:  # A cell may have lost all its rows.
+            last = max(int(part.max()) for split in splits for part in split if part is not None)
+            sizes = np.pad(sizes, (0, max(last + 1 - len(sizes), 0)))
+        self._order, self._sizes, self._stops = cells.argsort(kind="stable"), sizes, sizes.cumsum()
+        counts = problem.table.counts
+        self._counts = sizes if counts is None else np.bincount(cells, counts, len(sizes))
+        self.splits = [split for split in splits if self._nobs(split.test)]
+        self.fewest_rows = min(map(self._n_trained, self.splits), default=0)  # in a training set
+
+    def rows(self, cells: np.ndarray) -> np.ndarray:
+        """Return the table's rows that lie in some cells."""
+        if len(cells) == 1:
+            stop = self._stops.item(cells.item())
+            return self._order[stop - self._sizes.item(cells.item()) : stop]
+        sizes, stops = self._sizes[cells], self._stops[cells]
+        places = np.arange(sizes.sum()) + np.repeat(stops - sizes.cumsum(), sizes)
+        return np.sort(self._order[places])
+
+    def _nobs(self, cells: np.ndarray) -> int:
+        return round(sum(self._counts[cells].tolist()))
+
+    def _n_trained(self, split: Split) -> int:
+        if split.train is None:
+            return self.problem.nobs - self._nobs(split.test)
+        return self._nobs(split.train)
+
+    def fold(self, split: Split) -> Fold:
+        problem, held_out = self.problem, self.rows(split.test)
+        table = problem.table.subset(held_out)
+        n_held = table.nobs
+        divisor = table.weight if self.labelled else n_held * problem.weight / problem.nobs
+        held = HeldOut.beside(problem, table, divisor)
+        if split.train is None:
+            training: Problem = Rest(problem, held_out, n_held, held.sums)
+        else:
+            table = problem.table.subset(self.rows(split.train))
+            training = Problem(table, problem.intercept, problem.with_gram)
+        return Fold(training, held, training.weight / problem.weight)
+
+
+def cross_validated(folds: Folds, whole: Solution, request: Request) -> Curve:
+    return error_curve(whole, request, partial(_map_trials, folds, whole))
+
+
+def _map_trials(folds: Folds, whole: Solution, score: Callable[[Trial], Score]) -> list[Score]:
+    def run(split: Split) -> Score:
+        return score(trial_of(whole.options, folds.fold(split)))
+
+    first = folds.splits[0]
+    rows_read = sum(len(folds.rows(cells)) for cells in first if cells is not None)
+    scores, load = [], refit_workload(folds.problem, whole, len(folds.splits), rows_read)
+    with (
+        Progress(whole.options.progress, "fold", len(folds.splits)) as progress,
+        parallel_map(run, folds.splits, load) as results,
+    ):
+        for result in results:
+            scores.append(result)
+            progress.advance()
+    return scores
+
+
+def trial_of(options: Options, fold: Fold) -> Trial:
+    try:
+        solution = solve(fold.training, options, Progress(False, "step"))
+    except ValueError as error:
+        raise ValueError(f"In a fold with {fold.training.nobs:,} training rows: {error}") from error
+    mean_errors = partial(fold.held.mean_errors, fold.training.scales, solution)
+    return Trial(solution, fold.share, mean_errors)

@@ -1,0 +1,46 @@
+"""The errors that a path makes on a split's test rows."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lars._matrix._table import Table, batches, view
+from lars._path._solution import Solution
+from lars._problem._problem import Problem, Scales, Sums, cross_sums, sums_serve_folds
+from lars._resampling._squared_errors import squared_errors
+
+
+class HeldOut(NamedTuple):
+    table: Table
+    divisor: float  # turns the sum of squared errors into their mean
+    sums: Sums | None = None  # None to use the rows
+
+    @classmethod
+    def beside(cls, problem: Problem, table: Table, divisor: float) -> "HeldOut":
+        """Return the rows with their sums about a problem's shift, if its shape calls for them."""
+        by_sums = problem.with_gram and sums_serve_folds(len(problem.table.y), problem.p)
+        return cls(table, divisor, cross_sums(table, problem.scales.shift) if by_sums else None)
+
+    def mean_errors(self, scales: Scales, solution: Solution, steps: np.ndarray) -> np.ndarray:
+        """Return the mean squared errors at some steps. `scales` are the training rows'."""
+        if self.sums is None:
+            return self._from_rows(scales, solution, steps) / self.divisor
+        fitted = solution.fitted
+        rows = steps if solution.refits is None else solution.model_rows(steps).astype(float)
+        errors, lost = squared_errors(self.sums, scales, fitted.columns, fitted.coef, rows)
+        if lost:
+            errors[lost] = self._from_rows(scales, solution, steps[lost])
+        return errors / self.divisor
+
+    def _from_rows(self, scales: Scales, solution: Solution, steps: np.ndarray) -> np.ndarray:
+        held = self.table
+        x = view(held.x, held.rows, held.root_weights, *scales.of_x).select(solution.path.columns)
+        y = held.y - scales.shift[-1] - scales.nudge[-1]
+        y = y if held.root_weights is None else y * held.root_weights
+        coef = solution.unit_coef(steps).T * solution.y_length
+        return np.concatenate(
+            [
+                np.square(y[:, None] - x.combine(coef[:, points])).sum(axis=0)
+                for points in batches(len(steps), len(y))
+            ]
+        )

@@ -1,0 +1,126 @@
+"""Match a split's path to the whole data's by lambda, and tell when fractions will not do.
+
+A fraction is a share of each path's own last norm. Near saturation, or with nearly equal columns,
+that norm is huge and erratic, so one fraction names a different model in each split.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lars._path._along import first_reached
+from lars._path._points import evenly, locate, marks
+from lars._path._solution import Solution
+
+SQUARE = 0.8  # Rows and columns are about as many if the fewer are over this share of the others.
+SATURATED = 0.95  # A model that uses more of the degrees of freedom is nearly saturated.
+REGRET = 0.1  # The fractions' pick may exceed the least error by lambda by this share.
+# The grid's first step may pass over a good model if it leaves more than the first of these shares
+# of lambda. If it leaves less than the second, it has passed over every sparse model.
+SOME_SPARSE, NO_SPARSE = 1 / 2, 1 / 100
+LEAST_SPAN = 100  # The grid's lambdas span at least this factor, if the path does.
+
+
+class Stage(NamedTuple):
+    """A run of knots along which lambda falls. Main effects first makes two."""
+
+    steps: np.ndarray
+    lambdas: np.ndarray
+
+    def steps_at(self, lambdas: np.ndarray) -> np.ndarray:
+        return first_reached(self.steps, self.lambdas, lambdas, -1)
+
+    def lambdas_at(self, steps: np.ndarray, outward: slice) -> np.ndarray:
+        return np.interp(steps, self.steps[outward], self.lambdas[outward])
+
+
+class Penalties(NamedTuple):
+    """Points of a path, named so that another path can find them."""
+
+    lambdas: np.ndarray  # infinite for the null model
+    is_late: np.ndarray | None  # which lie in the second stage, if there is one
+
+
+def _stages(solution: Solution) -> list[Stage]:
+    steps = np.arange(solution.path.n_steps + 1.0)[solution.outward]
+    lambdas = solution.lambdas[solution.outward]
+    if solution.junction is None:
+        return [Stage(steps, np.minimum.accumulate(lambdas))]
+    last, restart = solution.junction
+    second = np.append(restart * solution.y_length, lambdas[last + 1 :])
+    return [
+        Stage(steps[: last + 1], np.minimum.accumulate(lambdas[: last + 1])),
+        Stage(steps[last:], np.minimum.accumulate(second)),
+    ]
+
+
+def _growth(solution: Solution, share: float) -> float:
+    """Return the factor by which the same model's norm changes on a share of the rows."""
+    return share**0.5 if solution.options.normalize else 1.0
+
+
+def penalties_at(whole: Solution, fractions: np.ndarray) -> Penalties:
+    steps = locate(whole, "fraction", fractions)
+    by_stage = [stage.lambdas_at(steps, whole.outward) for stage in _stages(whole)]
+    lambdas, is_late = by_stage[0], None
+    if whole.junction is not None:
+        is_late = steps > whole.junction[0]
+        lambdas[is_late] = by_stage[1][is_late]
+    if whole.reaches_null:
+        lambdas[steps == whole.null_step] = np.inf
+    return Penalties(lambdas, is_late)
+
+
+def matching_steps(solution: Solution, share: float, wanted: Penalties) -> np.ndarray:
+    """Return the steps at which a split has the same penalty per row as the whole data.
+
+    The split has a `share` of the data's weight, and so of its sums of squares.
+    """
+    factor = share / _growth(solution, share)
+    if solution.junction is None and solution.options.type != "stepwise":  # Lambda only falls.
+        on_unit_scale = wanted.lambdas * (factor / (solution.y_length or 1))
+        return first_reached(None, solution.path.lambdas, on_unit_scale, -solution.growth)
+    steps = [stage.steps_at(wanted.lambdas * factor) for stage in _stages(solution)]
+    return steps[0] if wanted.is_late is None else np.where(wanted.is_late, steps[-1], steps[0])
+
+
+def lambda_grid(whole: Solution, n_points: int) -> np.ndarray:
+    """Return the fractions at which log lambda falls evenly, in each stage, and then to the end."""
+    stages = [stage for stage in _stages(whole) if stage.lambdas[0] > stage.lambdas[-1]]
+    steps = [np.array([whole.null_step, whole.full_step], float)]
+    for stage in stages:
+        top, end = stage.lambdas[0], stage.lambdas[-1]
+        bottom = end or min(stage.lambdas[stage.lambdas > 0][-1], top / LEAST_SPAN)
+        lambdas = top * (bottom / top) ** evenly(0, 1, (n_points - 1) // len(stages))
+        lambdas[-1] = bottom
+        steps.append(stage.steps_at(lambdas))
+    fractions = np.interp(np.concatenate(steps), *marks(whole, "fraction"))
+    return np.unique(fractions[fractions <= 1])
+
+
+def is_nearly_square(whole: Solution, fewest_rows: int) -> bool:
+    """Tell whether the whole data, or a split, may have about as many rows as columns.
+
+    Least squares is then at its least stable. A path that stops well short of it is safe, and so
+    is one with a ridge penalty.
+    """
+    n_used = np.count_nonzero(whole.in_model(np.array([whole.full_step])))
+    is_wide = SQUARE * np.count_nonzero(whole.weights < np.inf) >= whole.nobs
+    return bool(n_used > SQUARE * fewest_rows and not is_wide and not whole.options.ridge)
+
+
+def short_of_saturation(whole: Solution, fractions: np.ndarray, fewest_rows: int) -> np.ndarray:
+    """Cut off rising fractions at the first nearly saturated model that a split cannot reach.
+
+    A split with too few rows ends at the exact fit of least norm. That may predict well where the
+    whole data's last models are wild, so its errors say nothing of them.
+    """
+    sizes = np.count_nonzero(whole.in_model(locate(whole, "fraction", fractions)), axis=1)
+    intercept = whole.options.intercept
+    most = max(SATURATED * (whole.nobs - intercept), fewest_rows - intercept, sizes[0])
+    return fractions[np.maximum.accumulate(sizes) <= most]
+
+
+def lambda_left(whole: Solution, fraction: float) -> float:
+    """Return lambda at a fraction, as a share of its first value."""
+    return penalties_at(whole, np.array([fraction])).lambdas[0] / whole.lambdas[whole.null_step]

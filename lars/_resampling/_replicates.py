@@ -1,0 +1,121 @@
+"""Degrees of freedom as a covariance over simulated responses (equations 4.6 to 4.8).
+
+With fitted values Zb and noise e, the sum of the rows' covariances is that of b with Z'e, so a
+replication needs only its correlations, and all share one Gram matrix.
+"""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import chain, islice
+from typing import NamedTuple
+
+import numpy as np
+
+from lars._base._options import Options
+from lars._base._progress import Progress
+from lars._base._threads import parallel_map
+from lars._core import FREE
+from lars._matrix._table import batches
+from lars._path._procedure import solve
+from lars._path._solution import Solution
+from lars._problem._problem import Problem
+from lars._resampling._workload import refit_workload
+
+Draw = Callable[[int], np.ndarray]  # from a count to that many columns of noise with variance 1
+
+
+class Replicate(NamedTuple):
+    problem: Problem
+    length: float  # of its response
+    correlations: np.ndarray  # of its noise with the columns
+
+
+class ReplicateFit(NamedTuple):
+    columns: np.ndarray
+    coef: np.ndarray  # by model size
+    correlations: np.ndarray  # of the noise
+    imprecise: bool
+
+
+def model_sizes(solution: Solution) -> np.ndarray:
+    """Return the steps to report or, for the Lasso, the numbers of penalized predictors."""
+    if solution.options.type != "lasso":
+        return np.arange(solution.path.n_steps + 1)
+    counts = _n_predictors(solution)
+    return np.arange(counts.min(), counts.max() + 1)
+
+
+def _n_predictors(solution: Solution) -> np.ndarray:
+    signs = solution.path.signs
+    return np.count_nonzero((signs != 0) & (signs != FREE), axis=1)
+
+
+def _rows_for(solution: Solution, sizes: np.ndarray) -> np.ndarray:
+    last = solution.path.n_steps
+    if solution.options.type != "lasso":
+        return sizes.clip(max=last)
+    inward = np.arange(last + 1)[solution.outward][::-1]
+    fewest_so_far = np.minimum.accumulate(_n_predictors(solution)[inward])
+    return inward[np.searchsorted(-fewest_so_far, -sizes).clip(max=last)]
+
+
+def group_df(
+    problem: Problem,
+    solution: Solution,
+    mean: np.ndarray,
+    sigma: float,
+    draw: Draw,
+    groups: list[int],
+) -> tuple[np.ndarray, int]:
+    """Return each group's estimate for each model size, and how many paths lost precision.
+
+    `mean` and `sigma` are on the unit scale.
+    """
+    sizes, options = model_sizes(solution), solution.options
+    estimates, n_imprecise = np.empty((len(groups), len(sizes))), 0
+    replicates = chain.from_iterable(
+        _draw_replicates(problem, mean, sigma, draw, count) for count in groups
+    )
+    load = refit_workload(problem, solution, sum(groups))
+    with (
+        Progress(options.progress, "replication", sum(groups)) as progress,
+        parallel_map(partial(_refit, options, sizes), replicates, load) as refits,
+    ):
+        for g, count in enumerate(groups):
+            products, mean_noise = np.zeros(len(sizes)), np.zeros(problem.p)
+            total = np.zeros((len(sizes), problem.p))
+            for columns, coef, correlations, imprecise in islice(refits, count):
+                products += np.einsum("kj,j->k", coef, correlations[columns])
+                total[:, slice(None) if len(columns) == problem.p else columns] += coef
+                mean_noise += correlations / count
+                n_imprecise += imprecise
+                progress.advance()
+            covariance = (products - np.einsum("kj,j->k", total, mean_noise)) / (count - 1)
+            estimates[g] = covariance / sigma**2 + options.intercept
+    return estimates, n_imprecise
+
+
+def _refit(options: Options, sizes: np.ndarray, replicate: Replicate) -> ReplicateFit:
+    fit = solve(replicate.problem, options, Progress(False, "step"))
+    coef = fit.fitted.coef[_rows_for(fit, sizes)] * replicate.length
+    return ReplicateFit(fit.path.columns, coef, replicate.correlations, fit.imprecise)
+
+
+def _draw_replicates(
+    problem: Problem, mean: np.ndarray, sigma: float, draw: Draw, count: int
+) -> Iterator[Replicate]:
+    ones = problem.table.root_weights
+    ones = np.ones(len(mean)) if ones is None else ones
+    signal = problem.matrix.correlate(mean[:, None])[:, 0]
+    for batch in batches(count, max(problem.matrix.shape), least=1):
+        noise = sigma * draw(batch.stop - batch.start)
+        if problem.intercept:
+            noise -= np.outer(ones, np.einsum("i,ij->j", ones, noise) / np.square(ones).sum())
+        for e, correlations in zip(noise.T, problem.matrix.correlate(noise).T, strict=True):
+            length = float(np.sqrt(np.square(mean + e).sum())) or 1.0
+            replicate = problem.with_response(
+                (mean + e) / length,
+                length * problem.scales.length[-1],
+                (signal + correlations) / length,
+            )
+            yield Replicate(replicate, length, correlations)

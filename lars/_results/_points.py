@@ -1,0 +1,114 @@
+"""Read the keywords that name points on a path."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from numbers import Integral
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from lars._base._options import choice
+from lars._base._spelling import USE_MODE, refuse_word_for_point
+from lars._path._points import MODES, extent, is_off_path, locate
+from lars._path._solution import Solution
+from lars._results.cv._best import warn_if_misread
+
+
+class Points(NamedTuple):
+    steps: np.ndarray
+    labels: pd.Index | None  # None if a single point was named
+
+
+def reads_as_point(value: Any) -> bool:
+    """Say whether an argument given by position is meant for a point, and so is not data."""
+    if isinstance(value, list | tuple):
+        return bool(value) and all(isinstance(v, str) and v.lower() in ("cp", "bic") for v in value)
+    return isinstance(value, str | Integral)
+
+
+def step_of(criterion: Any, step: Any) -> Any:
+    """Return the step that was named, whether by position or by keyword."""
+    if criterion is None:
+        return step
+    words = criterion if isinstance(criterion, list | tuple) else [criterion]
+    if not all(isinstance(word, str) for word in words):
+        k = criterion if type(criterion) is int else "k"
+        raise TypeError(
+            f"Only 'cp' or 'bic' can be given by position. Write step={k} for the step in "
+            f"summary(), which counts from 0, or s={k} for R's, which counts from 1."
+        )
+    if step is not None:
+        raise ValueError("Name the points in one way, not with both a criterion and step.")
+    return criterion
+
+
+def read_points(
+    solution: Solution,
+    best_step: Callable[[str], int],
+    step: Any = None,
+    fraction: Any = None,
+    norm: Any = None,
+    lambda_: Any = None,
+    s: Any = None,
+    mode: Any = "step",
+) -> Points:
+    keywords = {"step": step, "fraction": fraction, "norm": norm, "lambda_": lambda_, "s": s}
+    given = {name: value for name, value in keywords.items() if value is not None}
+    if len(given) > 1:
+        raise ValueError(f"Name the points in one way, not with both {' and '.join(given)}.")
+    r_mode = choice(mode, "mode", MODES)
+    if not given:  # As in R, a mode alone changes nothing.
+        n_rows = solution.path.n_steps + 1
+        return Points(np.arange(n_rows), pd.RangeIndex(n_rows, name="Step"))
+    name, value = given.popitem()
+    for item in value if isinstance(value, list | tuple) else [value]:
+        refuse_word_for_point(item, name)
+    if name != "s" and r_mode != "step":
+        raise ValueError(f"mode={mode!r} goes with s=. Give s, or leave mode out.")
+    mode = r_mode if name == "s" else name.rstrip("_")
+    warn_if_misread(value, name, mode)
+    if name == "step":
+        value = _resolve_criteria(value, best_step)
+    values = as_numbers(value, name)
+    counts_from = int(name == "s" and mode == "step")
+    wanted = values.ravel() - float(counts_from)
+    require_on_path(solution, mode, wanted, name, counts_from)
+    labels = pd.Index(values, name="s" if counts_from else mode.title()) if values.ndim else None
+    return Points(locate(solution, mode, wanted), labels)
+
+
+def _resolve_criteria(value: Any, best_step: Callable[[str], int]) -> Any:
+    if isinstance(value, list | tuple):
+        return [_resolve_criteria(item, best_step) for item in value]
+    return (
+        best_step(choice(value, "step, if a word,", ("cp", "bic")))
+        if isinstance(value, str)
+        else value
+    )
+
+
+def as_numbers(value: Any, name: str) -> np.ndarray:
+    with suppress(ValueError):
+        values = np.array(value)
+        if values.dtype.kind in "fiu" and values.ndim <= 1:
+            return values.astype(float if values.dtype.kind == "f" else int)
+    raise TypeError(f"{name} must be a number or a sequence of numbers, not {value!r}.")
+
+
+def require_on_path(
+    solution: Solution, mode: str, wanted: np.ndarray, name: str, counts_from: int = 0
+) -> None:
+    off_path = is_off_path(solution, mode, wanted)
+    if off_path.any():
+        value = wanted[off_path.argmax()]
+        least, greatest = (end + counts_from for end in extent(solution, mode))
+        hint = ""
+        if mode == "step":
+            hint = f" As in R, s=1 is step 0. {USE_MODE}" if counts_from else " Steps count from 0."
+        if solution.path.ending == "truncated":
+            hint += " The path was cut short by max_steps."
+        raise ValueError(
+            f"{name}={value + counts_from:.10g} is off the path: it must lie between "
+            f"{least:.10g} and {greatest:.10g}.{hint}"
+        )

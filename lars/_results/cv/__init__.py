@@ -1,0 +1,1 @@
+"""Cross-validation as users meet it."""

@@ -1,0 +1,251 @@
+"""Cross-validation, and its result."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from lars import _storage
+from lars._base._options import choice
+from lars._base._spelling import explains_keywords, refuse_glmnet_rule
+from lars._base._text import screen_width, wrap
+from lars._base._warnings import warn
+from lars._path._points import MODES
+from lars._resampling._choice import RULES, Curve, Request, best_point, chosen_step, default_mode
+from lars._resampling._folds import Folds, cross_validated
+from lars._results._parts import Parts
+from lars._results._points import as_numbers, require_on_path
+from lars._results.cv._best import as_best
+from lars._results.inference._table import InferenceTable
+from lars._sources.folds._scheme import Scheme, read_folds, warn_of_unseen_levels
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from lars._results._fit import LarsFit
+
+
+class LarsCV:
+    """The result of `LarsFit.cv`. A `rule` is "min" or "1se".
+
+    "min" picks the least cross-validated error, and "1se" the simplest model within one standard
+    error of it.
+
+    Attributes
+    ----------
+    fit
+        The `LarsFit` that was cross-validated.
+
+    Examples
+    --------
+    >>> cv = lars.fit("y ~ .", lars.datasets.diabetes(), type="lar").cv(seed=1)
+    >>> cv.mode, cv.table.shape, list(cv.table.columns)
+    ('step', (11, 2), ['CV', 'SE'])
+    """
+
+    __module__ = "lars"
+
+    def __init__(
+        self, fit: "LarsFit", curve: Curve, scheme: Scheme | None, request: Request | None
+    ) -> None:
+        self.fit, self._curve, self._scheme, self._request = fit, curve, scheme, request
+
+    def __getstate__(self) -> dict[str, Any]:
+        return _storage.save("cv", self)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(_storage.load("cv", state))
+
+    @property
+    def _parts(self) -> Parts:
+        return Parts.of(self.fit)
+
+    @property
+    def mode(self) -> str:
+        """What the table's index measures: "step", "fraction", "norm" or "lambda"."""
+        return self._curve.mode
+
+    @property
+    def matched_by(self) -> str:
+        """What the folds had in common at each point: `mode`, or "lambda" for unsound fractions."""
+        return self._curve.matched_by
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """The mean of the folds' mean squared errors (`CV`), and its standard error (`SE`)."""
+        curve = self._curve
+        index = pd.Index(curve.points, name=self.mode.title(), copy=True)
+        return pd.DataFrame({"CV": curve.mean, "SE": curve.standard_error}, index=index)
+
+    @explains_keywords
+    def best(self, rule: str = "min") -> float:
+        """Return the step, fraction, norm or lambda that `rule` picks: a value of `mode`.
+
+        Examples
+        --------
+        >>> cv = lars.fit("y ~ .", lars.datasets.diabetes()).cv(seed=1)
+        >>> cv.best() == float(cv.table["CV"].idxmin())
+        True
+        """
+        point = best_point(self._parts.solution, self._curve, self._rule(rule))
+        return as_best(self._curve.points[point].item(), self.mode)
+
+    @explains_keywords
+    def step(self, rule: str = "min") -> float:
+        """Return the point that `rule` picks as a `step=` of the fit, possibly fractional.
+
+        Examples
+        --------
+        >>> fit = lars.fit("y ~ .", lars.datasets.diabetes())
+        >>> cv = fit.cv(seed=1)
+        >>> fit.coef(step=cv.step()).equals(cv.coef())
+        True
+        """
+        step = chosen_step(self._parts.solution, self._curve, self._rule(rule))
+        return as_best(int(step) if step.is_integer() else step, "step")
+
+    @explains_keywords
+    def coef(self, rule: str = "min", nonzero: bool = False) -> pd.Series:
+        """Return the coefficients of the fit to all the data, at the point that `rule` picks.
+
+        `nonzero=True` leaves out the columns whose coefficients are zero there.
+
+        Examples
+        --------
+        >>> cv = lars.fit("y ~ .", lars.datasets.diabetes()).cv(seed=1)
+        >>> float(cv.coef(rule="1se")["age"])
+        0.0
+        """
+        return self.fit.coef(step=self.step(rule), nonzero=nonzero)
+
+    @explains_keywords
+    def predict(self, newdata: Any = None, rule: str = "min") -> pd.Series:
+        """Return predictions at the point that `rule` picks.
+
+        Examples
+        --------
+        >>> data = lars.datasets.diabetes()
+        >>> lars.fit("y ~ .", data).cv(seed=1).predict(data.head(3), rule="1se").shape
+        (3,)
+        """
+        if isinstance(newdata, str):
+            raise TypeError("The first argument of predict is newdata. For a rule, write rule=.")
+        return self.fit.predict(newdata, step=self.step(rule))
+
+    @explains_keywords
+    def plot(self, *, ax: "Axes | None" = None) -> "Axes":
+        """Plot the error with its standard errors, and mark what both rules pick.
+
+        Examples
+        --------
+        >>> lars.fit("y ~ .", lars.datasets.diabetes()).cv(seed=1).plot().get_ylabel()
+        'Cross-validated MSE'
+        """
+        from lars._plot import plot_cv
+
+        return plot_cv(self, self._parts.options, ax)
+
+    @explains_keywords
+    def inference(
+        self, rule: str = "min", *, level: float = 0.95, sigma2: float | str | None = None
+    ) -> InferenceTable:
+        """Return intervals and p-values for the columns that `rule` picks, allowing for that.
+
+        They hold given that cross-validation on these same folds chose exactly these columns. The
+        table, `level` and `sigma2` are as in `LarsFit.inference`.
+
+        Examples
+        --------
+        >>> cv = lars.fit("y ~ bmi + s5 + age", lars.datasets.diabetes()).cv(3, seed=1)
+        >>> (cv.inference("1se")["P"] < 0.001).to_dict()
+        {'bmi': True, 's5': True}
+        """
+        from lars._results.inference._request import after_cv  # It loads scipy.special.
+
+        rule = self._rule(rule)
+        folds, request = self._repeatable()
+        return after_cv(self._parts, folds, request, rule, float(self.step(rule)), level, sigma2)
+
+    def _rule(self, rule: Any) -> str:
+        refuse_glmnet_rule(rule)
+        rule = choice(rule, "rule", RULES)
+        if rule == "1se" and len(self._curve.errors) == 1:
+            raise ValueError(
+                "rule='1se' needs a standard error, and one validation set gives none. Use "
+                "rule='min', or more splits."
+            )
+        return rule
+
+    def _repeatable(self) -> tuple[Folds, Request]:
+        """Return the same folds again, and what was asked of them."""
+        if self._scheme is None or self._request is None:
+            raise ValueError(
+                "This LarsCV was stored without its folds, by an earlier release. Run "
+                "cv.fit.cv() again."
+            )
+        parts = self._parts
+        folds = self._scheme.folds(parts.data, parts.problem(), parts.options)
+        again = cross_validated(folds, parts.solution, self._request)
+        if (again.matched_by, len(again.points)) != (self.matched_by, len(self._curve.points)):
+            raise ValueError(
+                "This LarsCV was stored by an earlier release, which matched these folds in "
+                "another way, so its choice cannot be repeated. Run cv.fit.cv() again."
+            )
+        return folds, self._request
+
+    def __repr__(self) -> str:
+        curve, width = self._curve, screen_width()
+        n_splits = len(curve.errors)
+        what = f"{n_splits}-fold cross-validation"
+        if self._scheme is not None and self._scheme.splits is not None:
+            what = f"Cross-validation on {n_splits:,} splits" if n_splits > 1 else "Validation"
+        paragraphs = [f"{what} of {self._parts.call}"]
+        paragraphs += [self._describe(rule) for rule in (RULES if n_splits > 1 else RULES[:1])]
+        matching = f"Folds were matched by {self.matched_by}"
+        if self.matched_by != self.mode:
+            matching += ", as fractions are unsound here. Each point is labelled with the whole "
+            matching += "data's fraction"
+        elif curve.unsound:
+            matching += ", which is unsound here"
+        paragraphs.append(matching + ".")
+        return "\n".join(line for text in paragraphs for line in wrap(text, width, "    "))
+
+    def _describe(self, rule: str) -> str:
+        curve, solution = self._curve, self._parts.solution
+        point = best_point(solution, curve, rule)
+        size = np.count_nonzero(solution.in_model(np.array([self.step(rule)], float)))
+        spread = f" (SE {curve.standard_error[point]:.4g})" if len(curve.errors) > 1 else ""
+        return (
+            f"  {rule}: {self.mode} {curve.points[point]:.4g}, CV {curve.mean[point]:.6g}{spread}, "
+            f"{size:,} of {len(self.fit.columns):,} columns"
+        )
+
+
+def cross_validate(
+    fit: "LarsFit", parts: Parts, folds: Any, mode: Any, index: Any, seed: Any
+) -> LarsCV:
+    solution = parts.solution
+    mode = None if mode is None else choice(mode, "mode", MODES)
+    if index is not None:
+        index = as_numbers(index, "index").ravel()
+        if not len(index):
+            raise ValueError("index is empty. Give the points to try, or leave it out.")
+        require_on_path(solution, mode or default_mode(solution), index, "index")
+    scheme = read_folds(folds, seed, parts.data)
+    problem, division = parts.problem(), parts.data.split(scheme.cells)
+    splits = scheme.folds_of(division, parts.data, problem, parts.options)
+    warn_of_unseen_levels(division, splits)
+    request = Request(mode, index, splits.fewest_rows)
+    curve = cross_validated(splits, solution, request)
+    if curve.n_imprecise:
+        warn(
+            f"Precision ran out in {curve.n_imprecise} of {len(curve.errors)} folds, whose paths "
+            "stop early."
+        )
+    if curve.unsound:
+        warn(
+            "Cross-validation by fraction is unsound here, and may choose a poor model. The norm "
+            "at the path's end is huge or erratic, as it is with about as many columns as rows or "
+            "with nearly equal columns. Leave out mode and index, or use mode='lambda'."
+        )
+    return LarsCV(fit, curve, scheme, request)

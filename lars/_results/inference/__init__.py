@@ -1,0 +1,1 @@
+"""Inference as users meet it."""

@@ -1,0 +1,76 @@
+"""The table that inference returns, which keeps its captions and its plot when it is pickled."""
+
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from lars import _storage
+from lars._base._text import p_values, significant
+from lars._inference._contents import Contents, IntervalPlot
+from lars._results.printing._tables import PrintedTable, TableStyle
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_FORMATS = {
+    **dict.fromkeys(["Estimate", "SE", "Lower", "Upper"], significant(3)),
+    **dict.fromkeys(["P", "Spacing", "CovTest", "ForwardStop"], p_values),
+}
+
+
+def _plot(table: pd.DataFrame, details: IntervalPlot, *, ax: "Axes | None" = None) -> "Axes":
+    """Plot the intervals beside those that ignore selection, as standardized coefficients.
+
+    Examples
+    --------
+    >>> lars.fit("y ~ .", lars.datasets.diabetes()).inference().plot().get_xlabel()
+    'Standardized coefficient'
+    """
+    from lars._plot import plot_intervals
+
+    return plot_intervals(table, details.title, details.level, details.scale, ax)
+
+
+class InferenceTable(PrintedTable):
+    """The result of `inference` and `step_tests`: a DataFrame that prints what it rests on.
+
+    The `plot()` of a table of intervals draws them beside those that ignore selection. Whatever
+    pandas derives from the table is a plain DataFrame.
+
+    Examples
+    --------
+    >>> table = lars.fit("y ~ .", lars.datasets.diabetes()).inference("cp")
+    >>> list(table.index[table["P"] < 0.05])
+    ['sex', 'bmi', 'bp', 's3', 's5']
+    """
+
+    __module__ = "lars"
+
+    _contents: Contents | None = None
+
+    @classmethod
+    def made(cls, contents: Contents) -> "InferenceTable":
+        table = cls()
+        table._fill(contents)
+        return table
+
+    def _fill(self, contents: Contents) -> None:
+        index = pd.Index(contents.labels, name=contents.labels_name)
+        frame, draw = pd.DataFrame(contents.columns, index=index), None
+        if contents.plot is not None:
+            draw = partial(_plot, frame, contents.plot)
+            draw.__doc__ = _plot.__doc__
+        style = TableStyle(_FORMATS, heading=contents.heading, notes=contents.notes, plot=draw)
+        pd.DataFrame.__init__(self, frame, copy=True)
+        own = {"_given_style": style, "_as_made": frame, "_contents": contents}
+        for name, value in own.items():
+            object.__setattr__(self, name, value)  # pandas's own would take it for a column.
+
+    def __reduce_ex__(self, protocol: Any) -> tuple[Any, ...]:
+        if self._contents is None or not self.equals(self._as_made):
+            return super().__reduce_ex__(protocol)
+        return InferenceTable, (), _storage.save("inference", self)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self._fill(_storage.load("inference", state)["_contents"])

@@ -1,0 +1,1 @@
+"""What each plot shows, as plain data for `lars._plot` to draw."""

@@ -1,0 +1,99 @@
+"""What a path's tracks show: its columns or, for a path by terms, its terms."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from lars._path._kkt import knot_correlations
+from lars._path._solution import interpolate, zero_crossings
+from lars._path.groups._hereditary_sets import Families
+from lars._results._parts import Parts
+
+MOST_OUTSIDERS = 200  # correlation tracks of those that never enter
+POINTS_PER_STEP = 8  # A term's track is curved between knots.
+
+
+class Curves(NamedTuple):
+    values: np.ndarray  # a row for each step asked for, and a column for each track
+    numbers: np.ndarray  # of each track's column or term
+
+
+class ByColumn:
+    """A track for each column, on the scale that the penalty sees."""
+
+    def __init__(self, parts: Parts) -> None:
+        self._parts, self._solution = parts, parts.solution
+        self.names: Sequence[str] = parts.columns
+        self.bends = self._solution.bends.steps
+        path = self._solution.path
+        self._used = np.flatnonzero(path.in_model.any(axis=0))
+        self.entered = path.columns[self._used]
+
+    @property
+    def size_label(self) -> str:
+        return "Standardized coefficient" if self._parts.options.normalize else "Coefficient"
+
+    @property
+    def correlation_label(self) -> str:
+        ridge = "\nless the ridge's pull" if self._parts.options.ridge else ""
+        return "Absolute correlation with the residual" + ridge
+
+    def sizes(self, steps: np.ndarray) -> Curves:
+        coef = self._solution.unit_coef(steps)[:, self._used] * self._solution.y_length
+        return Curves(coef / self._units()[self.entered], self.entered)
+
+    def correlation_bends(self) -> np.ndarray:
+        return zero_crossings(self._signed.values)
+
+    def correlations(self, steps: np.ndarray) -> Curves:
+        return Curves(np.abs(interpolate(self._signed.values, steps)), self._signed.numbers)
+
+    @cached_property
+    def _signed(self) -> Curves:
+        problem, solution = self._parts.problem(), self._solution
+        units = self._units() * solution.y_length
+        shown = _with_outsiders(self.entered, np.abs(problem.xty) * units)
+        batches = knot_correlations(problem, solution.fitted, solution.ridge)
+        return Curves(np.vstack([rows[:, shown] for _, rows in batches]) * units[shown], shown)
+
+    def _units(self) -> np.ndarray:
+        """Return the lengths of the columns as R scales them."""
+        lengths = self._solution.scales.length[:-1]
+        return np.ones(len(lengths)) if self._parts.options.normalize else lengths
+
+
+class ByTerm:
+    """A track for each term, measured along its orthonormal basis."""
+
+    size_label = "Length of the term's share of the fit"
+    correlation_label = "RMS correlation with the residual"
+
+    def __init__(self, parts: Parts) -> None:
+        self._parts, self._solution = parts, parts.solution
+        self._families = Families(parts.problem(), parts.options, parts.solution.admissions)
+        self.names: Sequence[str] = parts.options.group_names
+        path = self._solution.path
+        self.bends = np.arange(POINTS_PER_STEP * path.n_steps + 1) / POINTS_PER_STEP
+        self.entered = np.unique(self._families.term_of[path.columns[path.in_model.any(axis=0)]])
+
+    def sizes(self, steps: np.ndarray) -> Curves:
+        solution = self._solution
+        shares = self._families.shares(solution.path.columns, solution.unit_coef(steps))
+        return Curves(shares[:, self.entered] * solution.y_length, self.entered)
+
+    def correlation_bends(self) -> np.ndarray:
+        return self.bends
+
+    def correlations(self, steps: np.ndarray) -> Curves:
+        batches = knot_correlations(self._parts.problem(), self._solution.fitted)
+        signed = interpolate(np.vstack([rows for _, rows in batches]), steps)
+        ranks = np.maximum(self._families.bases.columns.sizes, 1)
+        values = np.sqrt(self._families.energies(signed.T).T / ranks) * self._solution.y_length
+        shown = _with_outsiders(self.entered, values[0])
+        return Curves(values[:, shown], shown)
+
+
+def _with_outsiders(entered: np.ndarray, first_correlations: np.ndarray) -> np.ndarray:
+    return np.union1d(entered, np.argsort(-first_correlations)[:MOST_OUTSIDERS])

@@ -1,7 +1,0 @@
-import numpy as np
-
-from lars._data._problem import Scales, Sums
-
-def squared_errors(
-    sums: Sums, scales: Scales, columns: np.ndarray, rows: np.ndarray, steps: np.ndarray
-) -> tuple[np.ndarray, list[int]]: ...

@@ -1,0 +1,61 @@
+"""Predictions, residuals and model matrices, as pandas objects on the rows' own index."""
+
+from math import prod
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from lars._base._limits import require_memory
+from lars._input._arrays import is_sparse
+from lars._input._sample import Sample
+from lars._matrix._table import as_dense, rows_with_nan, view
+from lars._problem._problem import Scales
+
+
+class Predictor(NamedTuple):
+    """Some points of a path: small enough to send to every partition."""
+
+    scales: Scales
+    columns: np.ndarray
+    coef: np.ndarray  # of the unit columns, in the response's units; a column per point
+    points: pd.Index | None  # None for a single point
+
+    def predict(self, sample: Sample) -> pd.Series | pd.DataFrame:
+        values = self._centred(sample)
+        values += self.scales.nudge[-1]
+        values += self.scales.shift[-1]
+        if sample.offset is not None:
+            values += sample.offset[:, None]
+        return self._label(values, sample)
+
+    def residuals(self, sample: Sample) -> pd.Series | pd.DataFrame:
+        return self._label(self.errors(sample), sample)
+
+    def errors(self, sample: Sample) -> np.ndarray:
+        y = sample.y - self.scales.shift[-1] - self.scales.nudge[-1]
+        return y[:, None] - self._centred(sample)
+
+    def _centred(self, sample: Sample) -> np.ndarray:
+        x = sample.x
+        require_memory(2 * x.shape[0] * self.coef.shape[1], "This result", "Ask for fewer points.")
+        values = view(x, None, None, *self.scales.of_x).select(self.columns).combine(self.coef)
+        values[rows_with_nan(x)] = np.nan
+        return values
+
+    def _label(self, values: np.ndarray, sample: Sample) -> pd.Series | pd.DataFrame:
+        if self.points is None:
+            return sample.pad(pd.Series(values[:, 0], index=sample.own_labels))
+        return sample.pad(pd.DataFrame(values, sample.own_labels, self.points, copy=False))
+
+
+def model_matrix(columns: tuple[str, ...], sample: Sample) -> pd.DataFrame:
+    if not is_sparse(sample.x):
+        require_memory(2 * prod(sample.x.shape), "The model matrix", "Fit a subset of the rows.")
+        values = as_dense(sample.x, np.arange(len(columns)))
+        return pd.DataFrame(values, index=sample.own_labels, columns=list(columns), copy=False)
+    from_column = pd.arrays.SparseArray.from_spmatrix
+    index = pd.RangeIndex(sample.x.shape[0]) if sample.labels is None else sample.own_labels
+    return pd.DataFrame(
+        {name: from_column(sample.x[:, [j]]) for j, name in enumerate(columns)}, index
+    )

@@ -1,0 +1,183 @@
+"""Training data in a Dask frame: each partition is reduced to moments, and those are merged.
+
+Work goes to Dask's default scheduler, which is a cluster when a `distributed` client is active.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial, reduce
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from lars._base._limits import require_memory, require_square
+from lars._input._arrays import is_dask
+from lars._input._sample import RowCounts, Sample
+from lars._matrix._table import Table
+from lars._problem._moments import Moments, agree, merge, stand_in
+from lars._sources._coding import Coding
+from lars._sources._dataset import Dataset, Division
+from lars._sources.dask._graph import (
+    StoredCollection,
+    keeps_order,
+    reduce_partitions,
+    reduce_pieces,
+    share_rows,
+    with_columns,
+)
+from lars._sources.dask._rows import RowTask, map_partitions
+from lars._sources.dask._tally import (
+    CHANGED,
+    LABEL,
+    IndexHash,
+    PartitionTally,
+    Reduction,
+    merge_tallies,
+    tally_coded,
+    tally_drawn,
+    tally_labelled,
+    tally_whole,
+)
+from lars._sources.folds._assignment import (
+    MISALIGNED,
+    Assignment,
+    CodedFolds,
+    DrawnFolds,
+    LazyFolds,
+    check_spelling,
+)
+
+# One task deals the random folds of a frame with at most this many entries, and makes them even.
+SMALL_FRAME = 1 << 22
+
+_UNORDERED = (
+    "folds cannot be matched to the rows by position: the order of a Dask frame's rows varies "
+    "from one pass to the next, as it does after a merge or a shuffle. Pass a column of the frame "
+    "that was fitted, as in fit.cv(frame['site']), or fit on frame.persist()."
+)
+
+
+class Partitioned(Dataset):
+    """The stored frame has only the columns that the fit reads."""
+
+    def __init__(
+        self, coding: Coding, stored_frame: StoredCollection, reduction: Reduction
+    ) -> None:
+        self.coding, self.stored_frame, self.reduction = coding, stored_frame, reduction
+        self.counts, self.missing_in = _total(reduction.by_partition), reduction.missing_in
+
+    @classmethod
+    def read(cls, formula: str, frame: Any, settings: dict[str, Any]) -> "Partitioned":
+        from lars._formula import (
+            build_partitioned,
+            warn_of_totals,
+        )  # Matrix fits need not load formulaic.
+
+        def survey(summarize: Any, combine: Callable[[Any, Any], Any]) -> Any:
+            used = with_columns(frame, summarize.source_columns)
+            return reduce_partitions(used, summarize, combine)
+
+        design = build_partitioned(formula, frame._meta, survey, **settings)
+        coding = Coding(len(design.columns), design.columns, design)
+        require_square(coding.p)
+        used = with_columns(frame, coding.source_columns)
+        tally = reduce_partitions(used, partial(tally_whole, coding), merge_tallies)
+        if not tally.moments:
+            build_partitioned(formula, frame._meta, survey, must_survey=True, **settings)
+            raise ValueError(
+                "No rows are left in one pass over the Dask frame, but some are in another. Fit "
+                "on frame.persist()."
+            )
+        warn_of_totals(tally.totals)
+        reduction = Reduction(tally.moments[0], tally.counts, tally.orders, dict(tally.missing_in))
+        return cls(coding, StoredCollection(used), reduction)
+
+    @property
+    def frame(self) -> Any:
+        return self.stored_frame.open()
+
+    def table(self) -> Table:
+        return self._stand_in([self.reduction.moments])[0]
+
+    def _draw_folds(self, n_folds: int, rng: np.random.Generator) -> DrawnFolds:
+        return DrawnFolds(n_folds, int(rng.integers(1 << 63)))
+
+    def labelled_folds(self, labels: Any) -> Assignment:
+        if is_dask(labels) and labels.ndim == 2 and len(labels.columns) == 1:
+            labels = labels[labels.columns[0]]
+        if is_dask(labels) and labels.ndim == 1 and share_rows(self.frame, labels):
+            return LazyFolds(StoredCollection(labels))
+        return super().labelled_folds(labels)
+
+    def split(self, folds: Assignment) -> Division:
+        if isinstance(folds, LazyFolds):
+            labelled = self.frame.assign(**{LABEL: folds.labels.open()})
+            tally = reduce_partitions(labelled, partial(tally_labelled, self.coding), merge_tallies)
+            check_spelling(tally.moments)
+            tally = tally.renamed(_numbers(tally.moments).__getitem__)
+        else:
+            tally = self._drawn(folds) if isinstance(folds, DrawnFolds) else self._coded(folds)
+        codes = sorted(tally.moments)
+        parts = [tally.moments[code] for code in codes]
+        if _total(tally.counts) != self.counts or not agree(
+            reduce(merge, parts), self.reduction.moments
+        ):
+            raise ValueError(CHANGED)
+        if isinstance(folds, CodedFolds):
+            self._require_matched(folds, tally)
+        table, which = self._stand_in(parts)
+        return Division(table, np.array(codes)[which], tally.level_counts)
+
+    def _drawn(self, folds: DrawnFolds) -> PartitionTally:
+        self._require_room(folds.n_folds)
+        frame = self.frame
+        is_small = self.counts.given * max(self.coding.p, len(frame.columns)) <= SMALL_FRAME
+        partitions = frame.to_delayed()
+        pieces = [partitions] if is_small else [[partition] for partition in partitions]
+        tally = partial(tally_drawn, self.coding, folds, len(pieces) == 1)
+        return reduce_pieces(pieces, tally, merge_tallies)
+
+    def _coded(self, folds: CodedFolds) -> PartitionTally:
+        self._require_room(len(np.unique(folds.codes)))
+        if not keeps_order(self.frame):
+            raise ValueError(_UNORDERED)
+        shares = [CodedFolds(folds.codes[span], folds.per) for span in self._spans(folds.per)]
+        summarize = partial(tally_coded, self.coding)
+        return reduce_partitions(self.frame, summarize, merge_tallies, shares)
+
+    def _spans(self, per: str) -> list[slice]:
+        """Return the place of each partition among the rows."""
+        ends = np.cumsum([getattr(counts, per) for counts in self.reduction.by_partition])
+        return [slice(*pair) for pair in pairwise([0, *ends])]
+
+    def _require_matched(self, folds: CodedFolds, tally: PartitionTally) -> None:
+        """Refuse labels by position if a pass shows that the rows or the labels have moved."""
+        if self.reduction.orders not in (None, tally.orders):
+            raise ValueError(_UNORDERED)
+        if folds.row_labels is not None:
+            given = tuple(IndexHash.of(folds.row_labels[span]) for span in self._spans(folds.per))
+            # Files number their rows anew, so only the same index in another order is wrong.
+            contents = [sum(part.content for part in index) for index in (given, tally.indexes)]
+            if contents[0] == contents[1] and given != tally.indexes:
+                raise ValueError(MISALIGNED)
+
+    def _require_room(self, n_folds: int) -> None:
+        width = self.coding.p + 1
+        rows = min(n_folds * width, self.counts.counted)
+        require_memory(8 * rows * width, "Cross-validating this Dask frame", "Use fewer folds.")
+
+    def _stand_in(self, parts: list[Moments]) -> tuple[Table, np.ndarray]:
+        assert self.coding.design is not None
+        return stand_in(parts, self.reduction.moments, self.coding.design.intercept)
+
+    def map_training_rows(self, compute: Callable[[Sample], Any]) -> Any:
+        return map_partitions(self.frame, RowTask(self.coding, True, compute))
+
+
+def _total(counts: Sequence[RowCounts]) -> RowCounts:
+    return RowCounts(*map(sum, zip(*counts, strict=True)))
+
+
+def _numbers(labels: Iterable[Any]) -> dict[Any, int]:
+    """Number folds in an order that depends on their labels alone, with -1 for a missing label."""
+    return {label: -1 if label is None else k for k, label in enumerate(sorted(labels, key=str))}

@@ -1,0 +1,1 @@
+"""Which of the data's rows go in which fold."""

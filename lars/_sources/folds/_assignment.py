@@ -1,0 +1,72 @@
+"""Ways to put rows in folds. Each gives the same folds every time."""
+
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from lars._input._frames import as_series
+from lars._input._sample import RowCounts
+from lars._sources.dask._graph import StoredCollection
+
+
+class CodedFolds(NamedTuple):
+    """A fold's number for each row, by position. `per` says which rows, as in `Sample.choose`."""
+
+    codes: np.ndarray
+    per: str
+    row_labels: pd.Index | None = None  # the index that came with them, still to be checked
+    from_dask: bool = False  # That index may only number the rows of a file or a partition.
+
+
+class DrawnFolds(NamedTuple):
+    """Random folds of a Dask frame, which its workers draw from a key and the rows' values."""
+
+    n_folds: int
+    key: int
+
+
+class LazyFolds(NamedTuple):
+    """Labels in a Dask series that is computed together with the frame's rows."""
+
+    labels: StoredCollection
+
+
+Assignment = CodedFolds | DrawnFolds | LazyFolds
+
+MISALIGNED = (
+    "folds and the data have different indexes. Align them, or pass numpy.asarray(folds) to "
+    "match rows by position."
+)
+
+
+def deal(n_rows: int, n_folds: int, rng: np.random.Generator) -> np.ndarray:
+    """Return random fold numbers, of which the first few may occur once more than the rest."""
+    rounds = np.empty((-(-n_rows // n_folds), n_folds), np.min_scalar_type(-n_folds))
+    rounds[:] = np.arange(n_folds)
+    codes = rounds.ravel()[:n_rows]
+    rng.shuffle(codes)
+    return codes
+
+
+def check_spelling(labels: Iterable[Any]) -> None:
+    """Warn if some of the distinct labels look like spellings of one."""
+    if texts := [label for label in labels if isinstance(label, str)]:
+        from lars._formula import warn_of_fold_labels  # Matrix fits need not load formulaic.
+
+        warn_of_fold_labels(texts)
+
+
+def code_labels(labels: Any, counts: RowCounts) -> CodedFolds:
+    """Number some labels, with -1 for a missing one. Their length tells whose they are."""
+    codes, distinct = pd.factorize(as_series(labels, "folds"))
+    check_spelling(distinct)
+    codes = codes.astype(np.min_scalar_type(-len(distinct) - 1))
+    for per in ("given", "kept", "counted"):
+        if len(codes) == getattr(counts, per):
+            return CodedFolds(codes, per, labels.index if isinstance(labels, pd.Series) else None)
+    raise ValueError(
+        f"folds has {len(codes):,} labels, but the fit uses {counts.counted:,} rows of "
+        f"{counts.given:,}. Give a count, or a label for each row."
+    )

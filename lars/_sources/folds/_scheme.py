@@ -1,0 +1,192 @@
+"""Read `folds`: a count, labels, (train, test) pairs or a splitter. All become splits of cells."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
+from numbers import Real
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from lars._base._options import Options
+from lars._base._warnings import warn
+from lars._input._arrays import is_dask
+from lars._matrix._coded import CodedArray
+from lars._problem._problem import Problem
+from lars._resampling._folds import Folds, Split
+from lars._sources._dataset import Dataset, Division, InMemory, in_fixed_order
+from lars._sources.folds._assignment import MISALIGNED, Assignment, CodedFolds
+from lars._sources.folds._level_counts import unseen_shares
+
+MOST_UNSEEN = 1 / 5  # the share of test rows that may have a level that is new to their split
+
+
+class Scheme(NamedTuple):
+    """All that it takes to make the same folds again. The fields are those of `Folds`."""
+
+    cells: Assignment
+    labelled: bool
+    splits: Sequence[Split] | None = None
+
+    def folds(self, data: Dataset, problem: Problem, options: Options) -> Folds:
+        return self.folds_of(data.split(self.cells), data, problem, options)
+
+    def folds_of(
+        self, division: Division, data: Dataset, problem: Problem, options: Options
+    ) -> Folds:
+        table, cells = division.table, division.cells
+        lowest = cells.min()
+        if lowest < 0:
+            raise ValueError("folds has a missing label. Give every row that is used a fold.")
+        if self.splits is None and lowest == cells.max():
+            raise ValueError(
+                "folds puts every row in one fold. Give at least two different labels."
+            )
+        problem = problem if table is None else data.problem(options, table)
+        folds = Folds(problem, cells, self.labelled, self.splits)
+        if not folds.fewest_rows:
+            raise ValueError(
+                f"The fit uses none of the {'training' if folds.splits else 'test'} rows of a "
+                "split in folds: they are outside the subset, have missing values or have zero "
+                "weight. Split the rows that are used."
+            )
+        return folds
+
+
+def warn_of_unseen_levels(division: Division, folds: Folds) -> None:
+    for factor, share in unseen_shares(division.level_counts, folds.splits):
+        if share > MOST_UNSEEN:
+            warn(
+                f"{share:.0%} of the test rows have a level of {factor} that is in none of their "
+                "fold's training rows. Their errors depend on how the factor is coded, such as "
+                "which level comes first. Leave it out of the formula, merge its rare levels, or "
+                "use folds that cut across its levels."
+            )
+
+
+def read_folds(folds: Any, seed: Any, data: Dataset) -> Scheme:
+    if isinstance(folds, Real | str | bytes):
+        return Scheme(data.random_folds(folds, seed), labelled=False)
+    if callable(getattr(folds, "split", None)):
+        folds = _ask_splitter(folds, data)
+    pairs = _as_pairs(folds, data.counts.given)
+    if pairs is None:
+        return Scheme(data.labelled_folds(folds), labelled=True)
+    return _scheme_of_pairs(pairs, data.counts.given)
+
+
+def _ask_splitter(splitter: Any, data: Dataset) -> Iterator[Any]:
+    """A splitter sees the columns and the response only if they are at hand for every row."""
+    x, y = np.empty((data.counts.given, 0)), None
+    if isinstance(data, InMemory) and data.counts.kept == data.counts.given:
+        x, y = x if isinstance(data.sample.x, CodedArray) else data.sample.x, data.sample.y
+    try:
+        yield from splitter.split(x, y)
+    except (TypeError, ValueError) as error:
+        raise ValueError(
+            f"The splitter in folds failed: {str(error)[:300].rstrip('.')}. If it needs groups or "
+            "other data, pass folds=splitter.split(data, y, groups)."
+        ) from error
+
+
+def _as_pairs(folds: Any, n: int) -> Iterable[Any] | None:
+    """Return `folds` as pairs, or None if it holds labels, which may themselves be tuples."""
+    if isinstance(folds, Iterator):
+        return folds
+    if not _is_vector(folds) or isinstance(folds, pd.Series | pd.Index):
+        return None
+    if not len(folds):
+        return folds
+    first = folds[0]
+    if _is_vector(first) and any(map(_is_half, islice(first, 2))):
+        return folds
+    return [folds] if len(folds) == 2 != n and _is_half(first) else None
+
+
+def _is_half(value: Any) -> bool:
+    return _is_vector(value) or hasattr(value, "__dask_graph__")
+
+
+def _is_vector(value: Any) -> bool:
+    return isinstance(value, list | tuple | range | pd.Series | pd.Index) or (
+        isinstance(value, np.ndarray) and value.ndim > 0
+    )
+
+
+def _scheme_of_pairs(pairs: Iterable[Any], n: int) -> Scheme:
+    """Put rows in one cell if every pair treats them alike."""
+    cells, by_row, indexes, n_leaky = np.zeros(n, np.intp), [], [], 0
+    from_dask = False
+    for pair in pairs:
+        if not _is_vector(pair) or len(pair) != 2:
+            raise TypeError(
+                "Each split in folds must be a pair, (train, test). Give labels as a list."
+            )
+        from_dask |= any(map(is_dask, pair))
+        pair = [in_fixed_order(part) if is_dask(part) else part for part in pair]
+        train, test = _positions(pair[0], "train", n), _positions(pair[1], "test", n)
+        indexes += [part.index for part in pair if _is_labelled_mask(part)]
+        trained, tested = np.bincount(train, minlength=n), np.bincount(test, minlength=n)
+        n_leaky += bool(trained[test].any())
+        is_rest = np.array_equal(trained, tested == 0) and tested.max() == 1
+        for times in (tested,) if is_rest else (tested, trained):
+            cells = pd.factorize(cells * (times.max() + 1) + times)[0]
+        by_row.append(Split(test, None if is_rest else train))
+    if not by_row:
+        raise ValueError(
+            "folds is empty. Give a count, labels, or at least one (train, test) pair."
+        )
+    if not all(index.equals(indexes[0]) for index in indexes):
+        raise ValueError(MISALIGNED)
+    if n_leaky:
+        warn(
+            f"In {n_leaky:,} of {len(by_row):,} splits, some test rows are training rows too, "
+            "which makes their errors too small. Keep the two apart."
+        )
+    stands_for_cell = np.zeros(n, bool)
+    stands_for_cell[np.unique(cells, return_index=True)[1]] = True
+    cells = cells.astype(np.min_scalar_type(-cells.max() - 2))
+
+    def cells_of(rows: np.ndarray) -> np.ndarray:
+        return cells[rows[stands_for_cell[rows]]]
+
+    splits = [
+        Split(cells_of(test), None if train is None else cells_of(train)) for test, train in by_row
+    ]
+    coded = CodedFolds(cells, "given", indexes[0] if indexes else None, from_dask)
+    return Scheme(coded, True, splits)
+
+
+def _is_labelled_mask(part: Any) -> bool:
+    return isinstance(part, pd.Series) and pd.api.types.is_bool_dtype(part)
+
+
+def _positions(part: Any, name: str, n: int) -> np.ndarray:
+    """Return the rows that one half of a pair names."""
+    values, what = (
+        np.asarray(part),
+        f"A split's {name} set",
+    )
+    if values.ndim != 1 or (len(values) and values.dtype.kind not in "biu"):
+        raise TypeError(
+            f"{what} must be whole-number positions or a mask of True and False, with none "
+            f"missing, but has type {values.dtype} and shape {values.shape}."
+        )
+    if values.dtype.kind == "b":
+        if len(values) != n:
+            raise ValueError(
+                f"{what} is a mask of {len(values):,} values. Give one for each of the {n:,} rows "
+                "given, dropped ones included."
+            )
+        values = np.flatnonzero(values)
+    if not len(values):
+        raise ValueError(f"{what} is empty. Give it at least one row.")
+    least, greatest = values.min(), values.max()
+    if least < 0 or greatest >= n:
+        raise ValueError(
+            f"{what} holds position {least if least < 0 else greatest}. Positions count the rows "
+            f"given from 0 to {n - 1:,}; they are not index labels."
+        )
+    if len(values) == n > 2 and greatest <= 1:
+        raise ValueError(f"{what} holds only 0 and 1. For a mask, convert it with .astype(bool).")
+    return values.astype(np.intp)

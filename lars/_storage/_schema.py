@@ -1,0 +1,229 @@
+"""Every name that a pickle holds, beside the name that the code has for it today.
+
+Each entry reads `stored_name="attribute"`. The stored names are the format, and change only with a
+migration. The attributes are free: to rename one, change the right side here and nothing else.
+A new field needs a default in its class, which older pickles then take.
+"""
+
+from functools import cache
+from typing import Any
+
+from lars._base._options import Options
+from lars._inference._contents import Contents, IntervalPlot
+from lars._input._sample import RowCounts, Sample
+from lars._matrix._coded import CodedArray
+from lars._path._knots import Path
+from lars._path._solution import Solution
+from lars._problem._moments import Moments
+from lars._problem._problem import Scales
+from lars._resampling._choice import Curve, Request
+from lars._resampling._folds import Split
+from lars._results._parts import Parts
+from lars._sources._coding import Coding
+from lars._sources._dataset import InMemory
+from lars._sources._predictor import Predictor
+from lars._sources.dask._partitioned import Partitioned
+from lars._sources.dask._tally import Reduction
+from lars._sources.folds._assignment import CodedFolds, DrawnFolds, LazyFolds
+from lars._sources.folds._scheme import Scheme
+
+
+class Record:
+    """A class, and the stored name of each keyword that makes it."""
+
+    def __init__(self, cls: type, /, **attributes: str) -> None:
+        self.cls, self.attributes = cls, attributes
+
+    def fields(self, value: Any) -> dict[str, Any]:
+        return {stored: getattr(value, name) for stored, name in self.attributes.items()}
+
+    def build(self, fields: dict[str, Any]) -> Any:
+        return self.cls(**{self.attributes[stored]: value for stored, value in fields.items()})
+
+
+# The public results. A pickle names their classes, and holds these of their attributes.
+RESULTS: dict[str, dict[str, str]] = {
+    "fit": dict(parts="_parts"),
+    "cv": dict(fit="fit", curve="_curve", scheme="_scheme", request="_request"),
+    "bootstrap": dict(fit="fit", sizes="_sizes", estimates="_estimates"),
+    "inference": dict(contents="_contents"),
+}
+
+RECORDS: dict[str, Record] = {
+    "parts": Record(Parts, data="data", solution="solution", call="call"),
+    # The path.
+    "solution": Record(
+        Solution,
+        options="options",
+        nobs="nobs",
+        scales="scales",
+        weights="weights",
+        path="path",
+        refits="refits",
+        junction="junction",
+        effective_df="effective_df",
+        admissions="admissions",
+    ),
+    "path": Record(
+        Path,
+        columns="columns",
+        coef="coef",
+        signs="signs",
+        lambdas="lambdas",
+        rss="rss",
+        arc="arc",
+        ending="ending",
+        waited="waited",
+    ),
+    "scales": Record(Scales, shift="shift", nudge="nudge", length="length"),
+    "options": Record(
+        Options,
+        type="type",
+        positive="positive",
+        hybrid="hybrid",
+        backward="backward",
+        normalize="normalize",
+        intercept="intercept",
+        max_steps="max_steps",
+        sigma2="sigma2",
+        use_gram="use_gram",
+        progress="progress",
+        main_effects_first="main_effects_first",
+        ridge="ridge",
+        penalty="penalty",
+        terms="terms",
+        parents="parents",
+        heredity="heredity",
+        groups="groups",
+        group_names="group_names",
+        margins="margins",
+    ),
+    "predictor": Record(
+        Predictor, scales="scales", columns="columns", coef="coef", points="points"
+    ),
+    # The data.
+    "coding": Record(Coding, p="p", names="names", design="design"),
+    "in memory": Record(InMemory, coding="coding", sample="sample"),
+    "sample": Record(
+        Sample,
+        x="x",
+        y="y",
+        offset="offset",
+        weights="weights",
+        labels="labels",
+        kept="kept",
+        n_unwanted="n_unwanted",
+        n_missing="n_missing",
+        missing_in="missing_in",
+        excluded="excluded",
+    ),
+    "coded": Record(CodedArray, dense="dense", cells="cells", coding="coding", is_coded="is_coded"),
+    "partitioned": Record(
+        Partitioned, coding="coding", frame="stored_frame", reduction="reduction"
+    ),
+    "reduction": Record(
+        Reduction,
+        moments="moments",
+        by_partition="by_partition",
+        orders="orders",
+        missing_in="missing_in",
+    ),
+    "moments": Record(
+        Moments,
+        nobs="nobs",
+        weight="weight",
+        shift="shift",
+        nudge="nudge",
+        root="root",
+        low="low",
+        high="high",
+    ),
+    "counts": Record(RowCounts, given="given", kept="kept", counted="counted", missing="missing"),
+    # Cross-validation.
+    "curve": Record(
+        Curve,
+        mode="mode",
+        points="points",
+        errors="errors",
+        matched_by="matched_by",
+        unsound="unsound",
+        n_imprecise="n_imprecise",
+    ),
+    "request": Record(Request, mode="mode", points="points", fewest_rows="fewest_rows"),
+    "scheme": Record(Scheme, cells="cells", labelled="labelled", splits="splits"),
+    "split": Record(Split, test="test", train="train"),
+    "coded folds": Record(CodedFolds, codes="codes", per="per"),
+    "drawn folds": Record(DrawnFolds, n_folds="n_folds", key="key"),
+    "lazy folds": Record(LazyFolds, labels="labels"),
+    # Inference.
+    "contents": Record(
+        Contents,
+        labels="labels",
+        labels_name="labels_name",
+        columns="columns",
+        heading="heading",
+        notes="notes",
+        plot="plot",
+    ),
+    "interval plot": Record(IntervalPlot, title="title", level="level", scale="scale"),
+}
+
+
+@cache
+def formula_records() -> dict[str, Record]:
+    """Return the records of a formula's design, which matrix fits need not load.
+
+    All but the first three are many and small. They are stored as tuples, led by their key, so
+    the order of their fields is part of the format too. So are the keys of a recipe's facts, the
+    values that `pack` makes, and the names of R's functions and their parameters.
+    """
+    from lars._formula.design._design import Design
+    from lars._formula.design._layout import Layout, LevelCode, Power
+    from lars._formula.evaluate._model import Recipe
+    from lars._formula.parse import _nodes as nodes
+
+    call = dict(function="function", label="label", positional="positional", keywords="keywords")
+    return {
+        "design": Record(
+            Design, formula="formula", intercept="intercept", recipe="recipe", layout="layout"
+        ),
+        "recipe": Record(
+            Recipe,
+            variables="variables",
+            labels="labels",
+            watched="watched",
+            unused="unused",
+            offsets="offsets",
+            weights="weights",
+            subset="subset",
+            positions="positions",
+            na_action="na_action",
+            objects="objects",
+            kinds="kinds",
+            facts="facts",
+            exact_integers="exact_integers",
+        ),
+        "layout": Record(
+            Layout,
+            columns="columns",
+            terms="terms",
+            parents="parents",
+            products="products",
+            atoms="atoms",
+            levels="levels",
+            centred="centred",
+            term_variables="term_variables",
+            monomials="monomials",
+        ),
+        "stored": Record(nodes.Constant, value="value"),
+        "outside": Record(nodes.Outside, name="name", value="value"),
+        "column": Record(nodes.Column, name="name"),
+        "object": Record(nodes.PythonObject, name="name"),
+        "call": Record(nodes.RCall, **call),
+        "foreign": Record(nodes.PythonCall, **call),
+        "method": Record(nodes.MethodCall, **call),
+        "number": Record(
+            Power, variable="variable", column="column", origin="origin", exponent="exponent"
+        ),
+        "level": Record(LevelCode, variable="variable", positions="positions", values="values"),
+    }

@@ -1,0 +1,36 @@
+"""The state that a pickle holds for a result: its format's number, and its parts as plain data."""
+
+from typing import Any
+
+from lars._storage import _format_1, _format_2
+from lars._storage._records import from_plain, to_plain
+from lars._storage._schema import RESULTS
+
+FORMAT = 3
+_MIGRATIONS = (_format_1.MIGRATIONS, _format_2.MIGRATIONS)
+
+
+def save(kind: str, result: Any) -> dict[str, Any]:
+    """Return the state of a public result."""
+    parts = {stored: to_plain(getattr(result, name)) for stored, name in RESULTS[kind].items()}
+    return {"format": FORMAT} | parts
+
+
+def load(kind: str, state: dict[str, Any]) -> dict[str, Any]:
+    """Return a public result's attributes, from its state in any format."""
+    return {RESULTS[kind][stored]: from_plain(it) for stored, it in migrate(kind, state).items()}
+
+
+def migrate(kind: str, state: dict[str, Any]) -> dict[str, Any]:
+    """Return a state as the present format has it, without the number."""
+    state = dict(state)
+    number = state.pop("format", 1)  # Before format 3, some results carried no number.
+    if number > FORMAT:
+        raise ValueError(
+            f"This result was saved in format {number} by a later release of lars. "
+            "Upgrade lars-regression to open it."
+        )
+    for migrations in _MIGRATIONS[number - 1 :]:
+        if kind in migrations:
+            state = migrations[kind](state)
+    return state

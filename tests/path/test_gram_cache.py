@@ -1,0 +1,43 @@
+"""The columns of a working set, as they change from round to round."""
+
+import numpy as np
+import pytest
+from scipy import sparse
+from support import VARIANTS, assert_close, gaussian, label
+
+import lars
+from lars._matrix._table import Table
+from lars._path.screening._gram_cache import Slots
+from lars._path.screening._rounds import Rounds
+from lars._problem._problem import Problem
+
+
+@pytest.mark.parametrize("stored", [np.asarray, sparse.csc_array])
+def test_slots_follow_their_columns(stored):
+    rng, (x, y) = np.random.default_rng(0), gaussian(30, 50)
+    problem = Problem(Table(stored(x), y), intercept=True, with_gram=False)
+    slots = Slots(problem, np.arange(0, 24, 2), capacity=20)
+    slots.replace(np.array([3, 12]), np.array([41, 7]))
+    z = (x - x.mean(axis=0))[:, slots.columns]
+    z /= np.linalg.norm(z, axis=0)
+    coef = rng.standard_normal((6, 13)) * (np.arange(13) % 3 != 1)
+    assert_close(np.tril(slots.gram[:13, :13]), np.tril(z.T @ z))
+    assert_close(slots.residuals(coef), problem.y[:, None] - z @ coef.T)
+
+
+@pytest.mark.parametrize("variant", VARIANTS, ids=label)
+def test_a_carried_tableau_is_right_without_being_rebuilt(variant, monkeypatch):
+    """A wrong one would only be slow, so no test of the path can see it."""
+    calls, carry_over, rebuild = [], Rounds._carry_over, Rounds._rebuild
+
+    def spy(*given):
+        calls.append("carried" if (carried := carry_over(*given)) else "declined")
+        return carried
+
+    monkeypatch.setattr(Rounds, "_carry_over", spy)
+    monkeypatch.setattr(Rounds, "_rebuild", lambda *given: calls.append("anew") or rebuild(*given))
+    x, y = gaussian(300, 1500)
+    x -= (x / x.std(axis=0)).mean(axis=1, keepdims=True) * x.std(axis=0)  # for long positive paths
+    lars.lars(x, y, use_gram=False, max_steps=295, **variant)
+    assert "carried" in calls
+    assert "carried anew" not in " ".join(calls)
