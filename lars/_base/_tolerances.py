@@ -53,7 +53,7 @@ GRAM_ZERO, FEW_PIVOTS = 64 * EPSILON, 16
 
 # The accuracy of a path, as a share of the first correlation. It leaves the Gram matrix before
 # that could cost more, and stops before merely rounding its coefficients would.
-PROMISED = 1e-8
+ACCURACY = 1e-8
 
 # A value that passes for noise stays in the path as an error. However large the size, it may use
 # only this share of the promised accuracy.

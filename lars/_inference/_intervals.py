@@ -53,10 +53,10 @@ def coefficients(problem: Problem, columns: np.ndarray, sigma2: float) -> list[C
     k = len(columns)
     if not k:
         return []
-    root = problem.select(columns).root(np.arange(k), problem.y)
+    r_factor = problem.select(columns).r_factor(np.arange(k), problem.y)
     distances = np.zeros(k + 1)  # of each column, and then y, from the columns before it
-    rank = min(problem.max_rank, len(root))
-    distances[:rank] = np.abs(root.diagonal()[:rank])
+    rank = min(problem.max_rank, len(r_factor))
+    distances[:rank] = np.abs(r_factor.diagonal()[:rank])
     if (dependent := distances[:k] <= COLLINEAR).any():
         raise CollinearChoiceError(int(columns[dependent.argmax()]))
     if distances[k] <= EXACT:
@@ -65,10 +65,10 @@ def coefficients(problem: Problem, columns: np.ndarray, sigma2: float) -> list[C
             "errors. Choose a smaller model, with an earlier step or a larger lambda_."
         )
     lengths = problem.scales.length
-    unit_estimates = dtrtrs(root[:k, :k], root[:k, k])[0]
+    unit_estimates = dtrtrs(r_factor[:k, :k], r_factor[:k, k])[0]
     unit_estimates[np.abs(unit_estimates) <= FIT_NOISE] = 0  # what rounding leaves of a zero
     estimates = unit_estimates * lengths[-1] / lengths[columns]
-    upper = np.triu(dpotri(root[:k, :k])[0])
+    upper = np.triu(dpotri(r_factor[:k, :k])[0])
     inverse_gram = upper + np.triu(upper, 1).T
     spreads = np.sqrt(inverse_gram.diagonal())
     slopes = inverse_gram / spreads[:, None] * (np.sqrt(sigma2) / lengths[columns])

@@ -7,7 +7,7 @@ import numpy as np
 
 from lars._base._limits import require_memory
 from lars._matrix._table import Table, view
-from lars._problem._moments import merge, moments_of, stand_in
+from lars._problem._moments import merge, moments_of, pseudo_observations
 from lars._problem._problem import Problem, Sums
 from lars._resampling._folds import Fold
 from lars._resampling._held_out import HeldOut
@@ -55,9 +55,9 @@ class FoldLine:
 
     def __init__(self, fold: Fold, direction: Direction) -> None:
         self._fold, self._training = fold, Line(fold.training, direction)
-        shift, nudge, _ = fold.training.scales.of_x
+        mean_high, mean_low, _ = fold.training.scales.of_x
         held = fold.held.table
-        centred = view(held.x, held.rows, None, shift, nudge, np.ones(len(shift)))
+        centred = view(held.x, held.rows, None, mean_high, mean_low, np.ones(len(mean_high)))
         self._held_rate = centred.select(direction.columns).combine(direction.slopes[:, None])[:, 0]
 
     def at(self, place: float) -> Fold:
@@ -70,7 +70,7 @@ def condensed(problem: Problem) -> Problem:
     """Return the same problem on a few rows, if it is tall and has its Gram matrix."""
     if not _is_tall(problem):
         return problem
-    (table,) = _stand_ins(problem.intercept, _Summed.of(problem))
+    (table,) = _pseudo_observations(problem.intercept, _Summed.of(problem))
     return Problem(table, problem.intercept, with_gram=True)
 
 
@@ -79,7 +79,7 @@ def condensed_fold(fold: Fold) -> Fold:
     if not _is_tall(fold.training):
         return fold
     intercept = fold.training.intercept
-    training, held = _stand_ins(
+    training, held = _pseudo_observations(
         intercept, _Summed.of(fold.training), _Summed(fold.held.table, fold.held.sums)
     )
     problem = Problem(training, intercept, with_gram=True)
@@ -101,12 +101,12 @@ class _Summed(NamedTuple):
         return cls(problem.table, problem.known_sums())
 
 
-def _stand_ins(intercept: bool, *parts: _Summed) -> list[Table]:
+def _pseudo_observations(intercept: bool, *parts: _Summed) -> list[Table]:
     """Return a few rows for each part, all measured from one origin."""
     p = parts[0].table.x.shape[1]
     require_memory(
         _SQUARES * len(parts) * p * p, f"Inference on {p:,} columns", "Fit with use_gram=False."
     )
     moments = [moments_of(part.table, part.sums, LEAST_RCOND) for part in parts]
-    table, which = stand_in(moments, reduce(merge, moments), intercept)
+    table, which = pseudo_observations(moments, reduce(merge, moments), intercept)
     return [table.subset(np.flatnonzero(which == k)) for k in range(len(parts))]

@@ -75,13 +75,13 @@ def _entries(problem: Problem, solution: Solution) -> Iterator[_Entry]:
         return
     entering = path.columns[places]
     basis = _Basis(problem, solution, entering, path.signs[len(places), places])
-    root, bounds = basis.root, _Bounds(problem, solution)
+    r_factor, bounds = basis.r_factor, _Bounds(problem, solution)
     # As lambda falls by one, the fitted values move by these multiples of the basis so far (2.6).
-    speeds = solve_triangular(root, solution.weights[entering], trans="T")
+    speeds = solve_triangular(r_factor, solution.weights[entering], trans="T")
     for k, (speed, loading) in enumerate(zip(speeds, basis.loadings(), strict=True)):
         limits = bounds.limits(entering[k], loading, speed)
         if solution.options.type == "lasso" and k:  # No coefficient may reach zero first.
-            growth = solve_triangular(root[:k, :k], speeds[:k], check_finite=False)
+            growth = solve_triangular(r_factor[:k, :k], speeds[:k], check_finite=False)
             limits.append(_Limits(np.abs(path.coef[k, places[:k]]), -growth / speed))
         slack, rate = np.hstack(limits)
         # A copy of an active column stays on its bound, and only rounding gives it a rate.
@@ -110,11 +110,11 @@ class _Basis:
             _SQUARES * k * k, f"Testing {len(entering):,} steps", "Fit with a smaller max_steps."
         )
         self._problem, self._model = problem, problem.select(columns)
-        self._unsigned = np.asfortranarray(self._model.root(self._order, problem.y)[:k, :k])
+        self._unsigned = np.asfortranarray(self._model.r_factor(self._order, problem.y)[:k, :k])
         self._n_forced = len(forced)
         own = self._unsigned[len(forced) :, len(forced) :]
         self._turns = np.sign(own.diagonal()) * signs
-        self.root = own * self._turns[:, None] * signs
+        self.r_factor = own * self._turns[:, None] * signs
 
     def loadings(self) -> Iterator[np.ndarray]:
         """Yield the products of all the problem's columns with each column of Q."""

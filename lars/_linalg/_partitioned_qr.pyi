@@ -2,7 +2,7 @@ import numpy as np
 
 from lars._linalg._qr import QRTableau
 
-class SettlingTableau(QRTableau):
+class PartitionedQRTableau(QRTableau):
     n_settlings: int
     def __init__(
         self, factor: np.ndarray, order: np.ndarray, coef: np.ndarray, n_loose: int, cost: int

@@ -30,8 +30,8 @@ cdef enum:
     TRIAL = 8   # Settling that fails to pay may add one part in this many to the time.
 
 
-cdef class SettlingTableau(QRTableau):
-    """SettlingTableau(factor, order, coef, n_loose, cost): for a forward path from `coef`.
+cdef class PartitionedQRTableau(QRTableau):
+    """PartitionedQRTableau(factor, order, coef, n_loose, cost): for a forward path from `coef`.
 
     `n_loose` active columns are left loose. Settling takes as long as `cost` steps on all of R.
     """

@@ -12,7 +12,7 @@ import numpy as np
 
 from lars._matrix._cell_sums import add_cell_sums
 from lars._matrix._dense import DenseMatrix
-from lars._matrix._r_factor import root_of
+from lars._matrix._r_factor import r_factor_of
 
 if TYPE_CHECKING:
     from lars._matrix._sparse import SparseMatrix
@@ -40,15 +40,15 @@ class CodedArray:
         return len(self.dense), len(self.is_coded)
 
     def view(
-        self, rows: np.ndarray | None, root_weights: np.ndarray | None, *centring: np.ndarray
+        self, rows: np.ndarray | None, sqrt_weights: np.ndarray | None, *centring: np.ndarray
     ) -> "CodedMatrix":
         from lars._matrix._sparse import SparseMatrix  # Dense fits need not load scipy.sparse.
 
         of_dense = (part[~self.is_coded] for part in centring)
         of_coded = (part[self.is_coded] for part in centring)
         return CodedMatrix(
-            DenseMatrix(self.dense, rows, root_weights, None, *of_dense),
-            SparseMatrix.of(self.cells.T, self.coding, rows, root_weights, *of_coded),
+            DenseMatrix(self.dense, rows, sqrt_weights, None, *of_dense),
+            SparseMatrix.of(self.cells.T, self.coding, rows, sqrt_weights, *of_coded),
             self.is_coded,
         )
 
@@ -106,25 +106,25 @@ class CodedMatrix:
     def condensed(self, extra: np.ndarray) -> Iterator[np.ndarray]:
         """Yield blocks that together have the cross-products of [Z extra], and few rows.
 
-        Sorted by their first cell, neighbouring rows have few cells among them. A triangular root
+        Sorted by their first cell, neighbouring rows have few cells among them. An R factor
         of those and the dense columns stands in for the rows.
         """
         entries, (n, p) = self.coded.entries, self.shape
         firsts = np.minimum.reduceat(np.append(entries.indices, 0), entries.indptr[:-1])
-        order, roots = np.argsort(firsts, kind="stable"), []
+        order, r_factors = np.argsort(firsts, kind="stable"), []
         for start in range(0, n, ALIKE):
             rows = np.sort(order[start : start + ALIKE])
-            roots.append(self.take(rows)._root(extra[rows]))
-            if sum(map(len, roots)) > 4 * p or start + ALIKE >= n:
-                yield np.vstack(roots)
-                roots.clear()
+            r_factors.append(self.take(rows)._r_factor(extra[rows]))
+            if sum(map(len, r_factors)) > 4 * p or start + ALIKE >= n:
+                yield np.vstack(r_factors)
+                r_factors.clear()
 
-    def _root(self, extra: np.ndarray) -> np.ndarray:
+    def _r_factor(self, extra: np.ndarray) -> np.ndarray:
         coded, used = self.coded, np.unique(self.coded.entries.indices)
         cells, dense = coded.entries[:, used].toarray(), self.dense.block(0, len(extra))
-        root = root_of([np.vstack([cells.T, coded.ones, dense.T, extra.T]).T])
+        r_factor = r_factor_of([np.vstack([cells.T, coded.ones, dense.T, extra.T]).T])
         ends = np.cumsum([len(used), 1, dense.shape[1]])
-        of_cells, of_ones, of_dense, of_extra = np.split(root.T, ends)
+        of_cells, of_ones, of_dense, of_extra = np.split(r_factor.T, ends)
         of_coded = coded.coding[used].T @ of_cells - np.outer(coded.means, of_ones)
         return np.vstack([self._merged(of_dense, of_coded), of_extra]).T
 

@@ -2,7 +2,7 @@
 
 Entry (i, j) of the view is
 
-    ((x[rows[i], columns[j]] - shift[j]) - nudge[j]) * scale[j] * root_weights[i].
+    ((x[rows[i], columns[j]] - mean_high[j]) - mean_low[j]) * scale[j] * sqrt_weights[i].
 
 The mean comes in two parts so that a column far from zero keeps its digits. x is never copied
 whole or changed, and may have any strides.
@@ -28,24 +28,24 @@ cdef enum:
 
 @cython.final
 cdef class DenseMatrix:
-    """DenseMatrix(x, rows, root_weights, columns, shift, nudge, scale); any but x may be None.
+    """DenseMatrix(x, rows, sqrt_weights, columns, mean_high, mean_low, scale).
 
-    `nudge` and `scale` come together, and only with `shift`.
+    Any but x may be None. `mean_low` and `scale` come together, only with `mean_high`.
     """
 
     cdef const double[:, :] x
     cdef const Py_ssize_t[::1] rows, columns
-    cdef const double[::1] root_weights, shift, nudge, scale
+    cdef const double[::1] sqrt_weights, mean_high, mean_low, scale
     cdef tuple parts
     cdef int n, p
     cdef bint by_rows  # x, and so each tile, is row-major
     cdef bint plain    # BLAS can read x as it is
 
-    def __init__(self, x, rows=None, root_weights=None, columns=None, shift=None, nudge=None,
+    def __init__(self, x, rows=None, sqrt_weights=None, columns=None, mean_high=None, mean_low=None,
                  scale=None):
-        self.parts = (x, rows, root_weights, columns, shift, nudge, scale)
-        self.x, self.rows, self.root_weights, self.columns = x, rows, root_weights, columns
-        self.shift, self.nudge, self.scale = shift, nudge, scale
+        self.parts = (x, rows, sqrt_weights, columns, mean_high, mean_low, scale)
+        self.x, self.rows, self.sqrt_weights, self.columns = x, rows, sqrt_weights, columns
+        self.mean_high, self.mean_low, self.scale = mean_high, mean_low, scale
         self.n = self.x.shape[0] if rows is None else self.rows.shape[0]
         self.p = self.x.shape[1] if columns is None else self.columns.shape[0]
         self.by_rows = abs(self.x.strides[1]) < abs(self.x.strides[0])
@@ -57,15 +57,15 @@ cdef class DenseMatrix:
 
     def select(self, columns):
         """The view of some columns."""
-        x, rows, root_weights, old, *centring = self.parts
-        return DenseMatrix(x, rows, root_weights, columns if old is None else old[columns],
+        x, rows, sqrt_weights, old, *centring = self.parts
+        return DenseMatrix(x, rows, sqrt_weights, columns if old is None else old[columns],
                            *[None if part is None else part[columns] for part in centring])
 
     def take(self, chosen):
         """The view of some rows."""
-        x, rows, root_weights, *others = self.parts
+        x, rows, sqrt_weights, *others = self.parts
         return DenseMatrix(x, chosen if rows is None else rows[chosen],
-                           None if root_weights is None else root_weights[chosen], *others)
+                           None if sqrt_weights is None else sqrt_weights[chosen], *others)
 
     def block(self, int start, int stop):
         """A copy of some rows."""
@@ -100,13 +100,13 @@ cdef class DenseMatrix:
 
     def correlate(self, residuals):
         """Z' residuals. A large x goes to BLAS as it is, if few columns lose digits that way."""
-        x, rows, root_weights, columns, shift, nudge, scale = self.parts
+        x, rows, sqrt_weights, columns, mean_high, mean_low, scale = self.parts
         residuals = np.asfortranarray(residuals)
         whole = 2 * self.n >= len(x) and columns is None and x.flags.forc
         if x.size < TILE or scale is None or not whole:
             return self.multiply(residuals, True, None)
-        ones = np.ones(self.n) if root_weights is None else root_weights
-        means = (shift + nudge) * scale
+        ones = np.ones(self.n) if sqrt_weights is None else sqrt_weights
+        means = (mean_high + mean_low) * scale
         far = np.flatnonzero(np.square(means) * np.square(ones).sum() * CANCELLED > 1)
         if len(far) > self.p // 4:
             return self.multiply(residuals, True, None)
@@ -195,35 +195,36 @@ cdef class DenseMatrix:
         cdef const double* source = read(
             &self.x[i if self.rows is None else self.rows[i], 0], self.x.strides[1],
             NULL if self.columns is None else <Py_ssize_t*>&self.columns[0], left, count, out)
-        cdef double weight = 1 if self.root_weights is None else self.root_weights[i]
-        cdef const double* shift
-        cdef const double* nudge
+        cdef double weight = 1 if self.sqrt_weights is None else self.sqrt_weights[i]
+        cdef const double* mean_high
+        cdef const double* mean_low
         cdef const double* scale
-        if self.shift is None:
+        if self.mean_high is None:
             for j in range(count):
                 out[j] = source[j] * weight
         elif self.scale is None:
-            shift = &self.shift[left]
+            mean_high = &self.mean_high[left]
             for j in range(count):
-                out[j] = (source[j] - shift[j]) * weight
+                out[j] = (source[j] - mean_high[j]) * weight
         else:
-            shift, nudge, scale = &self.shift[left], &self.nudge[left], &self.scale[left]
+            mean_high, mean_low = &self.mean_high[left], &self.mean_low[left]
+            scale = &self.scale[left]
             for j in range(count):
-                out[j] = ((source[j] - shift[j]) - nudge[j]) * scale[j] * weight
+                out[j] = ((source[j] - mean_high[j]) - mean_low[j]) * scale[j] * weight
 
     cdef void fill_column(self, int j, int top, int count, double* out) noexcept nogil:
         cdef int i
         cdef const double* source = read(
             &self.x[0, j if self.columns is None else self.columns[j]], self.x.strides[0],
             NULL if self.rows is None else <Py_ssize_t*>&self.rows[0], top, count, out)
-        cdef double shift = 0 if self.shift is None else self.shift[j]
-        cdef double nudge = 0 if self.scale is None else self.nudge[j]
+        cdef double mean_high = 0 if self.mean_high is None else self.mean_high[j]
+        cdef double mean_low = 0 if self.scale is None else self.mean_low[j]
         cdef double scale = 1 if self.scale is None else self.scale[j]
         cdef const double* weights
         for i in range(count):
-            out[i] = ((source[i] - shift) - nudge) * scale
-        if self.root_weights is not None:
-            weights = &self.root_weights[top]
+            out[i] = ((source[i] - mean_high) - mean_low) * scale
+        if self.sqrt_weights is not None:
+            weights = &self.sqrt_weights[top]
             for i in range(count):
                 out[i] *= weights[i]
 

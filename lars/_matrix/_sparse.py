@@ -29,26 +29,26 @@ class SparseMatrix:
         x: Any,
         coding: Any,
         rows: np.ndarray | None,
-        root_weights: np.ndarray | None,
-        shift: np.ndarray,
-        nudge: np.ndarray | None = None,
+        sqrt_weights: np.ndarray | None,
+        mean_high: np.ndarray,
+        mean_low: np.ndarray | None = None,
         scale: np.ndarray | None = None,
     ) -> "SparseMatrix":
         """Return the view of `x @ coding`, or of x if `coding` is None."""
         x = x if rows is None else x[rows]
-        ones = np.ones(x.shape[0]) if root_weights is None else root_weights
-        coding = sparse.eye_array(len(shift), format="csc") if coding is None else coding
-        view = cls(x, coding, ones, shift)
-        if shift.any():
+        ones = np.ones(x.shape[0]) if sqrt_weights is None else sqrt_weights
+        coding = sparse.eye_array(len(mean_high), format="csc") if coding is None else coding
+        view = cls(x, coding, ones, mean_high)
+        if mean_high.any():
             view = view._with_far_columns_shifted()
-        if root_weights is not None:
-            weighted = sparse.diags_array(root_weights) @ view.entries
+        if sqrt_weights is not None:
+            weighted = sparse.diags_array(sqrt_weights) @ view.entries
             view = replace(view, entries=weighted.asformat(x.format))
-        if nudge is None or scale is None:
+        if mean_low is None or scale is None:
             return view
         scaled = view.coding.copy()
         scaled.data *= np.repeat(scale, np.diff(scaled.indptr))
-        return replace(view, coding=scaled, means=(view.means + nudge) * scale)
+        return replace(view, coding=scaled, means=(view.means + mean_low) * scale)
 
     def _with_far_columns_shifted(self) -> "SparseMatrix":
         """Subtract a mean in fact where it dwarfs the spread, and algebra would lose digits.

@@ -48,7 +48,7 @@ class Table(NamedTuple):
     x: Any  # a float64 array, a sparse CSC array or a CodedArray
     y: np.ndarray
     rows: np.ndarray | None = None  # the rows of x in use; None for all
-    root_weights: np.ndarray | None = None
+    sqrt_weights: np.ndarray | None = None
     counts: np.ndarray | None = None  # how many observations a row stands for; None for one
     origin: np.ndarray | None = None  # what has already been subtracted from [x y]
 
@@ -58,14 +58,14 @@ class Table(NamedTuple):
 
     @property
     def weight(self) -> float:
-        return len(self.y) if self.root_weights is None else np.square(self.root_weights).sum()
+        return len(self.y) if self.sqrt_weights is None else np.square(self.sqrt_weights).sum()
 
     def subset(self, chosen: np.ndarray) -> "Table":
         return Table(
             self.x,
             self.y[chosen],
             chosen if self.rows is None else self.rows[chosen],
-            None if self.root_weights is None else self.root_weights[chosen],
+            None if self.sqrt_weights is None else self.sqrt_weights[chosen],
             None if self.counts is None else self.counts[chosen],
             self.origin,
         )
@@ -85,20 +85,20 @@ class Table(NamedTuple):
         return rough_means(self.x, self.y, self.rows)
 
     def matrix(self, *centring: np.ndarray) -> Matrix:
-        return view(self.x, self.rows, self.root_weights, *centring)
+        return view(self.x, self.rows, self.sqrt_weights, *centring)
 
 
 def view(
-    x: Any, rows: np.ndarray | None, root_weights: np.ndarray | None, *centring: Any
+    x: Any, rows: np.ndarray | None, sqrt_weights: np.ndarray | None, *centring: Any
 ) -> Matrix:
-    """Return x less `shift`, or with `shift, nudge, scale` as in `DenseMatrix`."""
+    """Return x less `mean_high`, or with `mean_high, mean_low, scale` as in `DenseMatrix`."""
     if isinstance(x, np.ndarray):
-        return DenseMatrix(x, rows, root_weights, None, *centring)
+        return DenseMatrix(x, rows, sqrt_weights, None, *centring)
     if isinstance(x, CodedArray):
-        return x.view(rows, root_weights, *centring)
+        return x.view(rows, sqrt_weights, *centring)
     from lars._matrix._sparse import SparseMatrix  # Dense fits need not load scipy.sparse.
 
-    return SparseMatrix.of(x, None, rows, root_weights, *centring)
+    return SparseMatrix.of(x, None, rows, sqrt_weights, *centring)
 
 
 def as_dense(x: Any, columns: np.ndarray) -> np.ndarray:
@@ -121,7 +121,7 @@ def weighted_table(x: Any, y: np.ndarray, weights: np.ndarray | None) -> Table:
     """Return the table of the rows whose weight is not zero."""
     if weights is None:
         return Table(x, y)
-    table = Table(x, y, root_weights=np.sqrt(weights))
+    table = Table(x, y, sqrt_weights=np.sqrt(weights))
     return table if weights.all() else table.subset(np.flatnonzero(weights))
 
 

@@ -44,24 +44,28 @@ def _stretches(
         shared = correlations[-1:]
 
 
-def worst_breach(problem: Problem, solution: Solution) -> float:
-    """Return the worst breach on R's scale, relative to the first lambda."""
+def worst_violation(problem: Problem, solution: Solution) -> float:
+    """Return the worst violation on R's scale, relative to the first lambda."""
     options = solution.options
-    breach = np.zeros(problem.p)
+    violation = np.zeros(problem.p)
     if solution.admissions is not None:
-        breach[:] = _term_breach(problem, solution)
+        violation[:] = _term_violation(problem, solution)
     else:
         for path, weights in _stages(solution):
-            np.maximum(breach, _path_breach(problem, solution, path, weights), out=breach)
+            np.maximum(violation, _path_violation(problem, solution, path, weights), out=violation)
     if solution.refits is not None:
         used = solution.path.columns
-        breach[used] = np.maximum(breach[used], _refit_breach(problem, solution, solution.refits))
+        violation[used] = np.maximum(
+            violation[used], _refit_violation(problem, solution, solution.refits)
+        )
     units = np.ones(problem.p) if options.normalize else solution.scales.length[:-1]
     # Rounding scales with the first lambda as it is before any column is forced in. That one is
     # also known to a short backward path, which never meets it.
     first = (np.abs(problem.xty) * units)[solution.weights < np.inf].max(initial=0)
     largest = units.max(initial=0) or 1
-    return float((breach * units).max(initial=0) / (first if first > NOISE * largest else largest))
+    return float(
+        (violation * units).max(initial=0) / (first if first > NOISE * largest else largest)
+    )
 
 
 def _stages(solution: Solution) -> Iterator[tuple[Path, np.ndarray]]:
@@ -78,29 +82,29 @@ def _stages(solution: Solution) -> Iterator[tuple[Path, np.ndarray]]:
         yield rest, stage_weights(options, weights, held)
 
 
-def _path_breach(
+def _path_violation(
     problem: Problem, solution: Solution, path: Path, weights: np.ndarray
 ) -> np.ndarray:
-    """Return each column's worst breach, on the unit scale."""
+    """Return each column's worst violation, on the unit scale."""
     options, eligible = solution.options, weights < np.inf
     weights = np.where(eligible, weights, 0)
     one_sided = options.positive & (weights > 0)
-    breach, columns = np.zeros(problem.p), path.columns
+    violation, columns = np.zeros(problem.p), path.columns
     for part, correlations in _stretches(problem, path, solution.ridge):
         bounds = np.outer(part.lambdas, weights)
         excess = np.where(one_sided, correlations, np.abs(correlations)) - bounds
-        np.maximum(breach, excess.max(axis=0) * eligible, out=breach)
+        np.maximum(violation, excess.max(axis=0) * eligible, out=violation)
         coef, active = part.coef * eligible[columns], (part.signs != 0) & eligible[columns]
-        own = _active_breach(
+        own = _active_violation(
             options.type, coef, active, correlations[:, columns], bounds[:, columns]
         )
         own = np.maximum(own, -part.coef.min(axis=0) * one_sided[columns])
         own = np.maximum(own, np.abs(part.coef - path.coef[0]).max(axis=0) * ~eligible[columns])
-        breach[columns] = np.maximum(breach[columns], own)
-    return breach
+        violation[columns] = np.maximum(violation[columns], own)
+    return violation
 
 
-def _active_breach(
+def _active_violation(
     kind: str, coef: np.ndarray, active: np.ndarray, c: np.ndarray, bounds: np.ndarray
 ) -> np.ndarray:
     """Return how far the correlations of the columns in use are from where `kind` holds them."""
@@ -122,46 +126,48 @@ def _active_breach(
     return np.max([gap.max(axis=0, initial=0) for gap in gaps], axis=0)
 
 
-def _term_breach(problem: Problem, solution: Solution) -> float:
-    """Return the worst breach of the rules of a path by terms, on the unit scale."""
+def _term_violation(problem: Problem, solution: Solution) -> float:
+    """Return the worst violation of the rules of a path by terms, on the unit scale."""
     families = Families(problem, solution.options, solution.admissions)
     parts = _stretches(problem, solution.path)
-    return max(_family_breach(families, part, correlations.T) for part, correlations in parts)
+    return max(_set_violation(families, part, correlations.T) for part, correlations in parts)
 
 
-def _family_breach(families: Families, path: Path, c: np.ndarray) -> float:
+def _set_violation(families: Families, path: Path, c: np.ndarray) -> float:
     admissions, lambdas = families.admissions[:, None], path.lambdas
     energies = families.energies(c)
     # By term and step: how far its correlations are from shrinking with lambda, and its family's.
     swerves = families.energies(c[:, 1:] - c[:, :-1] * (lambdas[1:] / lambdas[:-1]))
     waiting = admissions < lambdas[:-1]
     family_swerves = np.sqrt(families.members @ (swerves * waiting))
-    breaches = [np.sqrt(swerves) * ~waiting, np.sqrt(energies) * (admissions == np.inf)]
+    violations = [np.sqrt(swerves) * ~waiting, np.sqrt(energies) * (admissions == np.inf)]
     # No waiting family scores above lambda, unless it is in the model's span and so shrinks too.
     for end in (slice(None, -1), slice(1, None)):
         scores, roots = families.scores(energies[:, end], waiting)
-        breaches.append(np.minimum((scores - lambdas[end]) * roots, family_swerves))
+        violations.append(np.minimum((scores - lambdas[end]) * roots, family_swerves))
     # Each step starts where a family meets lambda, and the last ends with none above it.
     scores, roots = families.scores(energies, admissions <= lambdas)
     gaps = np.where(admissions == lambdas, np.abs(scores - lambdas) * roots, np.inf)
-    breaches.append(gaps[:, :-1].min(axis=0, initial=1))
+    violations.append(gaps[:, :-1].min(axis=0, initial=1))
     if not path.n_steps:
-        breaches.append((scores - lambdas) * roots)
+        violations.append((scores - lambdas) * roots)
     # A term has coefficients only once it has been admitted, and its margins no later.
     absent = (admissions <= lambdas) & (admissions < np.inf)
     lacking = families.members @ absent > 0
-    breaches.append(np.abs(path.coef.T) * lacking[families.term_of[path.columns]])
-    return max(float(breach.max(initial=0)) for breach in breaches)
+    violations.append(np.abs(path.coef.T) * lacking[families.term_of[path.columns]])
+    return max(float(violation.max(initial=0)) for violation in violations)
 
 
-def _refit_breach(problem: Problem, solution: Solution, refits: Path) -> np.ndarray:
+def _refit_violation(problem: Problem, solution: Solution, refits: Path) -> np.ndarray:
     """The hybrid's residual is orthogonal to its columns, but for those held at zero."""
     used, in_model = problem.select(refits.columns), solution.path.in_model
     one_sided = solution.options.positive & (solution.weights[refits.columns] > 0)
-    breach = np.zeros(len(refits.columns))
+    violation = np.zeros(len(refits.columns))
     for knots in batches(len(refits.coef), max(used.matrix.shape)):
         coef = refits.coef[knots]
         c = used.matrix.correlate(used.residuals(coef)).T
         inside = np.maximum(np.where(one_sided & (coef == 0), c, np.abs(c)), -coef * one_sided)
-        breach = np.maximum(breach, np.where(in_model[knots], inside, np.abs(coef)).max(axis=0))
-    return breach
+        violation = np.maximum(
+            violation, np.where(in_model[knots], inside, np.abs(coef)).max(axis=0)
+        )
+    return violation

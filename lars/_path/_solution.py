@@ -204,5 +204,5 @@ class Solution:
         return self.unit_coef(steps) * lengths + 0.0  # Adding zero clears the sign of -0.0.
 
     def intercepts(self, slopes: np.ndarray) -> np.ndarray:
-        means = self.scales.shift + self.scales.nudge
+        means = self.scales.mean_high + self.scales.mean_low
         return means[-1] - np.einsum("kj,j->k", slopes, means[self.path.columns])

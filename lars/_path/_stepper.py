@@ -8,7 +8,7 @@ import numpy as np
 from lars._base._limits import require_square
 from lars._base._tolerances import EXACT, FIT_NOISE
 from lars._core import FREE, LASSO, Stepper
-from lars._linalg._partitioned_qr import SettlingTableau
+from lars._linalg._partitioned_qr import PartitionedQRTableau
 from lars._linalg._qr import QRTableau
 from lars._linalg._sweep import SweepTableau
 from lars._linalg._tableau import Tableau
@@ -44,10 +44,12 @@ def start_stepper(
 
 def _precise_tableau(data: Columns, rules: Rules, knot: Knot, remainder: Remainder) -> QRTableau:
     order = np.argsort(knot.signs == 0, kind="stable")
-    factor = data.root_at(order, knot.coef, remainder)
+    factor = data.r_factor_at(order, knot.coef, remainder)
     if rules.kind != LASSO or rules.backward or len(order) < SETTLING_COLUMNS:
         return QRTableau(factor, order)
-    return SettlingTableau(factor, order, knot.coef, 1 + int(LOOSE * len(order)), SETTLING_COST)
+    return PartitionedQRTableau(
+        factor, order, knot.coef, 1 + int(LOOSE * len(order)), SETTLING_COST
+    )
 
 
 def stepper_on(

@@ -1,4 +1,4 @@
-"""A root of a problem's cross-products from its Gram matrix, where that keeps the digits.
+"""An R factor of a problem's cross-products from its Gram matrix, where that keeps the digits.
 
 Exactly collinear columns are common: nested factors, or a partition that lacks a baseline level.
 The Gram matrix cannot tell them from nearly collinear ones, but one pass over the rows can.
@@ -13,7 +13,7 @@ from lars._matrix._table import batches
 from lars._problem._problem import Problem
 
 
-def cholesky_root(problem: Problem, least_rcond: float) -> np.ndarray | None:
+def cholesky_factor(problem: Problem, least_rcond: float) -> np.ndarray | None:
     """Return R with the cross-products of [Z y], or None if only a QR factor is accurate."""
     p = problem.p
     gram = np.zeros((p + 1, p + 1), order="F")

@@ -9,7 +9,7 @@ from lars._problem._centring import sums_left
 from lars._problem._problem import Problem, Sums
 
 
-class Rest(Problem):
+class DowndatedProblem(Problem):
     """The problem on the other rows, by subtracting sums where that keeps the digits.
 
     Most such problems never read their rows, so those are listed only on demand. `held_sums` are

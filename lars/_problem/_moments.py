@@ -1,7 +1,7 @@
 """Centred moments of many rows, which merge stably and can stand in for the rows.
 
-The sums of squares and products are kept as a root R, with R'R equal to them. Unlike the sums
-themselves, a root keeps the digits of a nearly collinear design or a nearly exact fit.
+The sums of squares and products are kept as an R factor R, with R'R equal to them. Unlike the sums
+themselves, an R factor keeps the digits of a nearly collinear design or a nearly exact fit.
 """
 
 from collections.abc import Iterator, Sequence
@@ -10,21 +10,21 @@ from typing import NamedTuple
 import numpy as np
 
 from lars._base._tolerances import CHOLESKY_RCOND, CONSTANT
-from lars._matrix._r_factor import root_of
+from lars._matrix._r_factor import r_factor_of
 from lars._matrix._table import Table
-from lars._problem._cholesky import cholesky_root
+from lars._problem._cholesky import cholesky_factor
 from lars._problem._problem import Problem, Sums
-from lars._problem._rounding import constant_range, is_faint
+from lars._problem._rounding import constant_range, is_nearly_constant
 
 
 class Moments(NamedTuple):
-    """Of the columns [x y]. Their means are shift + nudge."""
+    """Of the columns [x y]. Their means are mean_high + mean_low."""
 
     nobs: int
     weight: float
-    shift: np.ndarray
-    nudge: np.ndarray
-    root: np.ndarray
+    mean_high: np.ndarray
+    mean_low: np.ndarray
+    r_factor: np.ndarray
     # The range of constants that a column could be but for rounding. It is empty if it varies.
     low: np.ndarray
     high: np.ndarray
@@ -33,55 +33,67 @@ class Moments(NamedTuple):
 def moments_of(
     table: Table, known: Sums | None = None, least_rcond: float = CHOLESKY_RCOND
 ) -> Moments:
-    """`known` is as in `Problem`. The root is a QR factor where `cholesky_root` gives none."""
+    """`known` is as in `Problem`. The factor comes from QR if `cholesky_factor` gives none."""
     # With an origin, rounding noise is kept. Whether that is all depends on the other rows too.
     unjudged = table._replace(origin=np.zeros(table.x.shape[1] + 1))
     problem = Problem(unjudged, intercept=True, with_gram=True, known=known)
-    shift, nudge, length = problem.scales
-    root = cholesky_root(problem, least_rcond)
-    if root is None:
-        root = problem.root(np.arange(problem.p), problem.y)
-    root *= length
-    low, high = constant_range(table, is_faint(table, shift, length) & (table.origin is None))
-    return Moments(table.nobs, float(table.weight), shift, nudge, root, low, high)
+    mean_high, mean_low, length = problem.scales
+    r_factor = cholesky_factor(problem, least_rcond)
+    if r_factor is None:
+        r_factor = problem.r_factor(np.arange(problem.p), problem.y)
+    r_factor *= length
+    low, high = constant_range(
+        table, is_nearly_constant(table, mean_high, length) & (table.origin is None)
+    )
+    return Moments(table.nobs, float(table.weight), mean_high, mean_low, r_factor, low, high)
 
 
 def merge(a: Moments, b: Moments) -> Moments:
     weight = a.weight + b.weight
-    gap = (b.shift - a.shift) + (b.nudge - a.nudge)
+    gap = (b.mean_high - a.mean_high) + (b.mean_low - a.mean_low)
     between = np.sqrt(a.weight / weight * b.weight) * gap
-    root = root_of([np.vstack([a.root, b.root, between])])
-    # Move the mean of the heavier part, and keep what the new shift cannot hold in the nudge.
+    r_factor = r_factor_of([np.vstack([a.r_factor, b.r_factor, between])])
+    # Move the mean of the heavier part, and keep what the high part cannot hold in the low.
     base, move = (a, b.weight * gap) if a.weight >= b.weight else (b, -a.weight * gap)
-    nudge = base.nudge + move / weight
-    shift = base.shift + nudge
+    mean_low = base.mean_low + move / weight
+    mean_high = base.mean_high + mean_low
     low, high = np.maximum(a.low, b.low), np.minimum(a.high, b.high)
-    return Moments(a.nobs + b.nobs, weight, shift, nudge - (shift - base.shift), root, low, high)
+    return Moments(
+        a.nobs + b.nobs,
+        weight,
+        mean_high,
+        mean_low - (mean_high - base.mean_high),
+        r_factor,
+        low,
+        high,
+    )
 
 
 def agree(a: Moments, b: Moments) -> bool:
     """Tell whether two sets of moments are the same but for rounding."""
-    spread = np.abs(b.root).max(axis=0) / np.sqrt(b.weight)
-    unit = spread + 1e-6 * np.abs(b.shift)
+    spread = np.abs(b.r_factor).max(axis=0) / np.sqrt(b.weight)
+    unit = spread + 1e-6 * np.abs(b.mean_high)
     unit = np.where(unit > 0, unit, 1)
-    roots = [part.root / unit / np.sqrt(part.weight) for part in (a, b)]
-    means = (a.shift - b.shift + a.nudge - b.nudge) / unit
-    differences = np.append(means, roots[0].T @ roots[0] - roots[1].T @ roots[1])
+    r_factors = [part.r_factor / unit / np.sqrt(part.weight) for part in (a, b)]
+    means = (a.mean_high - b.mean_high + a.mean_low - b.mean_low) / unit
+    differences = np.append(means, r_factors[0].T @ r_factors[0] - r_factors[1].T @ r_factors[1])
     return bool(np.abs(differences).max() < 1e-8)
 
 
-def stand_in(parts: Sequence[Moments], whole: Moments, intercept: bool) -> tuple[Table, np.ndarray]:
+def pseudo_observations(
+    parts: Sequence[Moments], whole: Moments, intercept: bool
+) -> tuple[Table, np.ndarray]:
     """Return a few weighted rows with the moments of each part, and the part of each row.
 
-    They are the mean plus and minus a multiple of each row of the root.
+    They are the mean plus and minus a multiple of each row of the R factor.
     """
-    origin = whole.shift if intercept else np.zeros_like(whole.shift)
-    spread = np.abs(whole.root).max(axis=0) / np.sqrt(whole.weight)
-    varies = (spread > CONSTANT * np.abs(whole.shift)) & (whole.low > whole.high)
+    origin = whole.mean_high if intercept else np.zeros_like(whole.mean_high)
+    spread = np.abs(whole.r_factor).max(axis=0) / np.sqrt(whole.weight)
+    varies = (spread > CONSTANT * np.abs(whole.mean_high)) & (whole.low > whole.high)
     blocks = []
     for part in parts:
-        offsets = part.root * np.sqrt(len(part.root) / part.weight)
-        blocks.append(part.shift - origin + part.nudge + np.vstack([offsets, -offsets]))
+        offsets = part.r_factor * np.sqrt(len(part.r_factor) / part.weight)
+        blocks.append(part.mean_high - origin + part.mean_low + np.vstack([offsets, -offsets]))
     sizes = np.array([len(block) for block in blocks])
     rows, which = np.vstack(blocks), np.repeat(np.arange(len(parts)), sizes)
     if intercept:
@@ -104,4 +116,4 @@ def _constant_without_one(
             least, greatest = np.delete(low[:, j], k).max(), np.delete(high[:, j], k).min()
             if least <= greatest:
                 others = parts[k - 1]
-                yield k, j, others.shift[j] + others.nudge[j]
+                yield k, j, others.mean_high[j] + others.mean_low[j]

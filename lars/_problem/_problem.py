@@ -5,19 +5,22 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lars._base._tolerances import PROMISED
+from lars._base._tolerances import ACCURACY
 from lars._matrix._coded import CodedMatrix
-from lars._matrix._r_factor import root_of
+from lars._matrix._r_factor import r_factor_of
 from lars._matrix._table import Matrix, Table, batches
 from lars._problem._centring import centre, response_and_ones, unit_gram
 from lars._problem._rounding import rounding_noise
 
 
 class Scales(NamedTuple):
-    """The means (shift + nudge) and centred lengths of [x y]. A constant has length zero."""
+    """The means and centred lengths of [x y]. A constant has length zero.
 
-    shift: np.ndarray
-    nudge: np.ndarray
+    A mean is the sum of two parts, so that a column far from zero keeps its digits.
+    """
+
+    mean_high: np.ndarray
+    mean_low: np.ndarray
     length: np.ndarray
 
     @property
@@ -26,8 +29,8 @@ class Scales(NamedTuple):
 
     @property
     def of_x(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The shift, nudge and scale that standardize x."""
-        return self.shift[:-1], self.nudge[:-1], self.inverse_length[:-1]
+        """The two parts of the means, and the scales, that standardize x."""
+        return self.mean_high[:-1], self.mean_low[:-1], self.inverse_length[:-1]
 
 
 class Sums(NamedTuple):
@@ -98,23 +101,27 @@ class Columns:
             correlations -= self.ridge * coef
         return Remainder(correlations, self.sums_of_squares(coef[None], residual)[0], residual)
 
-    def root_at(self, order: np.ndarray, coef: np.ndarray, remainder: Remainder) -> np.ndarray:
+    def r_factor_at(self, order: np.ndarray, coef: np.ndarray, remainder: Remainder) -> np.ndarray:
         """Return the triangular factor of the columns in `order` and the residual of `coef`."""
-        root = self.root(order, self.y if remainder.residual is None else remainder.residual)
+        r_factor = self.r_factor(
+            order, self.y if remainder.residual is None else remainder.residual
+        )
         if self.ridge is None:
-            return root
+            return r_factor
         entries = np.sqrt(self.ridge[order])
         own_rows = np.column_stack([np.diag(entries), -entries * coef[order]])
         is_heavy = self.ridge.max() > 1 / 2  # Reflections are accurate with the larger rows first.
-        return root_of([own_rows, root] if is_heavy else [root, own_rows])
+        return r_factor_of([own_rows, r_factor] if is_heavy else [r_factor, own_rows])
 
-    def root(self, order: np.ndarray, residual: np.ndarray) -> np.ndarray:
+    def r_factor(self, order: np.ndarray, residual: np.ndarray) -> np.ndarray:
         """Return the triangular factor of [Z[:, order] residual]."""
         n, p = self.matrix.shape
         if isinstance(self.matrix, CodedMatrix):
             blocks = self.matrix.condensed(residual.reshape(n, 1))
-            return root_of(block[:, np.append(order, p)] for block in blocks)
-        return root_of(self._beside(rows, order, residual) for rows in batches(n, p, least=2 * p))
+            return r_factor_of(block[:, np.append(order, p)] for block in blocks)
+        return r_factor_of(
+            self._beside(rows, order, residual) for rows in batches(n, p, least=2 * p)
+        )
 
     def _beside(self, rows: slice, order: np.ndarray, residual: np.ndarray) -> np.ndarray:
         """Return some rows of [Z[:, order] residual], in column-major order."""
@@ -149,26 +156,28 @@ class Problem(Columns):
                 squares, products = sums.diagonal(), sums[p:].T
             else:
                 squares, products = self._column_sums(shift)
-            nudge, length, self.xty, greatest, cancelled, extreme, faint = centre(
+            mean_low, length, self.xty, greatest, cancelled, extreme, nearly_constant = centre(
                 squares, products, shift, intercept
             )
             if extreme:
                 self._require_constant(np.array(extreme), shift)
             if not cancelled:
                 break
-            if known is not None:  # Nudges may never reach a constant that the rows give exactly.
+            if (
+                known is not None
+            ):  # Corrections may never reach a constant that the rows give exactly.
                 return self._standardize(None)
-            shift[cancelled] += nudge[cancelled]
+            shift[cancelled] += mean_low[cancelled]
             sums = None
-        if faint and len(noise := rounding_noise(self.table, faint)):
+        if nearly_constant and len(noise := rounding_noise(self.table, nearly_constant)):
             length[noise] = 0
             self.xty *= (length[:-1] > 0) & (length[-1] > 0)
             greatest = np.abs(self.xty).max(initial=0)
-        self.scales, self.weight = Scales(shift, nudge, length), products[-1, -1]
-        self.max_error = PROMISED * greatest
+        self.scales, self.weight = Scales(shift, mean_low, length), products[-1, -1]
+        self.max_error = ACCURACY * greatest
         if sums is None:
             return None
-        self.gram = unit_gram(sums, nudge, length)
+        self.gram = unit_gram(sums, mean_low, length)
         is_kept = known is not None or sums_serve_folds(len(self.table.y), p)
         return Sums(shift, sums) if is_kept else None
 
@@ -177,7 +186,7 @@ class Problem(Columns):
         return self._sums
 
     def _column_sums(self, shift: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        extra = response_and_ones(self.table.y, shift[-1], self.table.root_weights)
+        extra = response_and_ones(self.table.y, shift[-1], self.table.sqrt_weights)
         squares, products = self.table.matrix(shift[:-1]).squares_and_products(extra)
         own = np.einsum("ij,ik->jk", extra, extra)
         return np.append(squares, own[0, 0]), np.vstack([products, own])
@@ -205,17 +214,21 @@ class Problem(Columns):
 
     @cached_property
     def y(self) -> np.ndarray:  # type: ignore[override]
-        shift, nudge, length = (part[-1] for part in self.scales)
-        y = (self.table.y - shift - nudge) / length if length else np.zeros(len(self.table.y))
-        return y if self.table.root_weights is None else y * self.table.root_weights
+        mean_high, mean_low, length = (part[-1] for part in self.scales)
+        y = (
+            (self.table.y - mean_high - mean_low) / length
+            if length
+            else np.zeros(len(self.table.y))
+        )
+        return y if self.table.sqrt_weights is None else y * self.table.sqrt_weights
 
     @property
     def original_scales(self) -> Scales:
         """The scales of the data as it was before the table's origin was subtracted."""
         if self.origin is None:
             return self.scales
-        shift, nudge, length = self.scales
-        return Scales(self.origin, shift + nudge, length)
+        mean_high, mean_low, length = self.scales
+        return Scales(self.origin, mean_high + mean_low, length)
 
     def select(self, columns: np.ndarray) -> Columns:
         """Return some columns, given in increasing order."""
@@ -232,9 +245,9 @@ class Problem(Columns):
         """Return the problem for `length` times another unit response, on the same columns."""
         other = self._copy()
         other.matrix, other.y, other.xty, other._sums = self.matrix, y, xty, None
-        shift, nudge, lengths = self.scales
-        other.scales = Scales(shift, nudge, np.concatenate([lengths[:-1], [length]]))
-        other.max_error = PROMISED * np.abs(xty).max(initial=0)
+        mean_high, mean_low, lengths = self.scales
+        other.scales = Scales(mean_high, mean_low, np.concatenate([lengths[:-1], [length]]))
+        other.max_error = ACCURACY * np.abs(xty).max(initial=0)
         return other
 
     def _copy(self) -> "Problem":
@@ -249,7 +262,7 @@ class Problem(Columns):
         other.ridge, other.max_rank = penalties / (1 + penalties), self.p
         other.scales = self.scales._replace(length=self.scales.length * np.append(stretch, 1))
         other.xty, other._sums = self.xty / stretch, None
-        other.max_error = PROMISED * np.abs(other.xty).max(initial=0)
+        other.max_error = ACCURACY * np.abs(other.xty).max(initial=0)
         if self.with_gram:
             other.gram = self.gram / stretch
             other.gram /= stretch[:, None]
@@ -287,5 +300,5 @@ def sums_serve_folds(n: int, p: int) -> bool:
 
 
 def cross_sums(table: Table, shift: np.ndarray) -> Sums:
-    extra = response_and_ones(table.y, shift[-1], table.root_weights)
+    extra = response_and_ones(table.y, shift[-1], table.sqrt_weights)
     return Sums(shift, table.matrix(shift[:-1]).cross_products(extra))

@@ -20,17 +20,17 @@ LEAST_DOUBT = 64 * EPSILON
 EXACT_UNIT, EXACT_SIZE = 2.0**-10, 2.0**63
 
 
-def rounding_noise(table: Table, faint: list[int]) -> np.ndarray:
-    """Return those of some faint columns of [x y] that vary by rounding alone."""
+def rounding_noise(table: Table, nearly_constant: list[int]) -> np.ndarray:
+    """Return those of some nearly constant columns of [x y] that vary by rounding alone."""
     if table.origin is not None:  # Subtracting an origin changes the last bits.
         return np.empty(0, np.intp)
-    low, high = constant_range(table, np.isin(np.arange(table.x.shape[1] + 1), faint))
+    low, high = constant_range(table, np.isin(np.arange(table.x.shape[1] + 1), nearly_constant))
     return np.flatnonzero(low <= high)
 
 
-def is_faint(table: Table, shift: np.ndarray, length: np.ndarray) -> np.ndarray:
+def is_nearly_constant(table: Table, mean_high: np.ndarray, length: np.ndarray) -> np.ndarray:
     """Tell which columns of [x y] are so near to constant that their values need a look."""
-    return length < COLLINEAR * table.weight**0.5 * np.abs(shift)
+    return length < COLLINEAR * table.weight**0.5 * np.abs(mean_high)
 
 
 def constant_range(table: Table, chosen: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

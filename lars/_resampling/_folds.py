@@ -11,7 +11,7 @@ from lars._base._progress import Progress
 from lars._base._threads import parallel_map
 from lars._path._procedure import solve
 from lars._path._solution import Solution
-from lars._problem._downdate import Rest
+from lars._problem._downdate import DowndatedProblem
 from lars._problem._problem import Problem
 from lars._resampling._choice import Curve, Request, Score, Trial, error_curve
 from lars._resampling._held_out import HeldOut
@@ -84,7 +84,7 @@ class Folds:
         divisor = table.weight if self.labelled else n_held * problem.weight / problem.nobs
         held = HeldOut.beside(problem, table, divisor)
         if split.train is None:
-            training: Problem = Rest(problem, held_out, n_held, held.sums)
+            training: Problem = DowndatedProblem(problem, held_out, n_held, held.sums)
         else:
             table = problem.table.subset(self.rows(split.train))
             training = Problem(table, problem.intercept, problem.with_gram)

@@ -17,9 +17,9 @@ class HeldOut(NamedTuple):
 
     @classmethod
     def beside(cls, problem: Problem, table: Table, divisor: float) -> "HeldOut":
-        """Return the rows with their sums about a problem's shift, if its shape calls for them."""
+        """Return the rows with their sums about a problem's centre, if its shape calls for them."""
         by_sums = problem.with_gram and sums_serve_folds(len(problem.table.y), problem.p)
-        return cls(table, divisor, cross_sums(table, problem.scales.shift) if by_sums else None)
+        return cls(table, divisor, cross_sums(table, problem.scales.mean_high) if by_sums else None)
 
     def mean_errors(self, scales: Scales, solution: Solution, steps: np.ndarray) -> np.ndarray:
         """Return the mean squared errors at some steps. `scales` are the training rows'."""
@@ -34,9 +34,9 @@ class HeldOut(NamedTuple):
 
     def _from_rows(self, scales: Scales, solution: Solution, steps: np.ndarray) -> np.ndarray:
         held = self.table
-        x = view(held.x, held.rows, held.root_weights, *scales.of_x).select(solution.path.columns)
-        y = held.y - scales.shift[-1] - scales.nudge[-1]
-        y = y if held.root_weights is None else y * held.root_weights
+        x = view(held.x, held.rows, held.sqrt_weights, *scales.of_x).select(solution.path.columns)
+        y = held.y - scales.mean_high[-1] - scales.mean_low[-1]
+        y = y if held.sqrt_weights is None else y * held.sqrt_weights
         coef = solution.unit_coef(steps).T * solution.y_length
         return np.concatenate(
             [

@@ -104,7 +104,7 @@ def _refit(options: Options, sizes: np.ndarray, replicate: Replicate) -> Replica
 def _draw_replicates(
     problem: Problem, mean: np.ndarray, sigma: float, draw: Draw, count: int
 ) -> Iterator[Replicate]:
-    ones = problem.table.root_weights
+    ones = problem.table.sqrt_weights
     ones = np.ones(len(mean)) if ones is None else ones
     signal = problem.matrix.correlate(mean[:, None])[:, 0]
     for batch in batches(count, max(problem.matrix.shape), least=1):

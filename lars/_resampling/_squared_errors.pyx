@@ -35,11 +35,12 @@ def squared_errors(sums, scales, const Py_ssize_t[::1] columns, rows, const doub
     """
     cdef const double[::1, :] products = sums.products
     cdef const double[::1] about = sums.shift
-    cdef const double[::1] shift = scales.shift, nudge = scales.nudge, length = scales.length
+    cdef const double[::1] mean_high = scales.mean_high, mean_low = scales.mean_low
+    cdef const double[::1] length = scales.length
     cdef Forms forms = Forms(np.ascontiguousarray(rows), steps)
     with nogil:
         forms.fill_triangle(products, columns)
-        forms.fill_forms(about, shift, nudge, length)
+        forms.fill_forms(about, mean_high, mean_low, length)
         forms.find_parabolas()
     return forms.at(steps)
 
@@ -102,14 +103,14 @@ cdef class Forms:
             for i in range(j + 1, n):
                 below[i] = 2 * column[variables[i]]
 
-    cdef void fill_forms(self, const double[::1] about, const double[::1] shift,
-                         const double[::1] nudge, const double[::1] length) noexcept nogil:
-        """Each model passes through the means, shift + nudge. The sums are `about` a point."""
+    cdef void fill_forms(self, const double[::1] about, const double[::1] mean_high,
+                         const double[::1] mean_low, const double[::1] length) noexcept nogil:
+        """Each model passes through the means. The sums are `about` a point."""
         cdef Py_ssize_t j, k, v, m = self.width - 2
         cdef double* f
         for j in range(m + 1):
             v = self.variables[j]
-            self.means[j] = shift[v] - about[v] + nudge[v]
+            self.means[j] = mean_high[v] - about[v] + mean_low[v]
             self.scale[j] = -length[self.variables[m]] / length[v] if length[v] else 0
         for k in range(self.coef.shape[0]):
             if self.number[k]:

@@ -11,7 +11,7 @@ from lars import _storage
 from lars._base._options import flag, refuse_criterion
 from lars._base._spelling import explains_keywords, refuse_word_for_point
 from lars._path._full_model import aliased_columns
-from lars._path._kkt import worst_breach
+from lars._path._kkt import worst_violation
 from lars._path._solution import Solution
 from lars._results._actions import Action, actions_of, entry_steps
 from lars._results._bootstrap import BootstrapDf, bootstrap_df
@@ -362,7 +362,7 @@ class LarsFit:
         >>> lars.fit("y ~ quad(.)", lars.datasets.diabetes()).check() < 1e-12
         True
         """
-        return worst_breach(self._parts.problem(), self._solution)
+        return worst_violation(self._parts.problem(), self._solution)
 
     @explains_keywords
     def cv(

@@ -123,9 +123,9 @@ class Coding:
             )
         with np.errstate(over="ignore"):
             spread = np.ptp(values) or np.abs(values).max()
-        if table.root_weights is not None and 1e-135 <= spread <= 1e135:
+        if table.sqrt_weights is not None and 1e-135 <= spread <= 1e135:
             return (
-                f"The weights reach {table.root_weights.max() ** 2:.0e}, so weighted sums of "
+                f"The weights reach {table.sqrt_weights.max() ** 2:.0e}, so weighted sums of "
                 "squares do not fit in double precision. Multiply them all by one number, to "
                 "bring them near 1."
             )

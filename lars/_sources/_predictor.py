@@ -23,8 +23,8 @@ class Predictor(NamedTuple):
 
     def predict(self, sample: Sample) -> pd.Series | pd.DataFrame:
         values = self._centred(sample)
-        values += self.scales.nudge[-1]
-        values += self.scales.shift[-1]
+        values += self.scales.mean_low[-1]
+        values += self.scales.mean_high[-1]
         if sample.offset is not None:
             values += sample.offset[:, None]
         return self._label(values, sample)
@@ -33,7 +33,7 @@ class Predictor(NamedTuple):
         return self._label(self.errors(sample), sample)
 
     def errors(self, sample: Sample) -> np.ndarray:
-        y = sample.y - self.scales.shift[-1] - self.scales.nudge[-1]
+        y = sample.y - self.scales.mean_high[-1] - self.scales.mean_low[-1]
         return y[:, None] - self._centred(sample)
 
     def _centred(self, sample: Sample) -> np.ndarray:

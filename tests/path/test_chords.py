@@ -21,7 +21,7 @@ def test_every_column_that_reaches_its_limit_is_marked(n_knots, allowed, positiv
     limits = peaks + rng.uniform(-0.05, 0.5, p) * lengths
 
     chords, marks = Chords(residuals, lambdas, allowed), np.zeros(p, bool)
-    for start, stop in pairwise(chords.anchors):
+    for start, stop in pairwise(chords.checkpoints):
         ends = (z.T @ residuals[:, [start, stop]]).T
         chords.mark_unclear(start, stop, *ends, positive, lengths, limits, marks)
 

@@ -7,22 +7,22 @@ from support import VARIANTS, assert_close, gaussian, label
 
 import lars
 from lars._matrix._table import Table
-from lars._path.screening._gram_cache import Slots
+from lars._path.screening._gram_cache import GramCache
 from lars._path.screening._rounds import Rounds
 from lars._problem._problem import Problem
 
 
 @pytest.mark.parametrize("stored", [np.asarray, sparse.csc_array])
-def test_slots_follow_their_columns(stored):
+def test_the_cache_follows_its_columns(stored):
     rng, (x, y) = np.random.default_rng(0), gaussian(30, 50)
     problem = Problem(Table(stored(x), y), intercept=True, with_gram=False)
-    slots = Slots(problem, np.arange(0, 24, 2), capacity=20)
-    slots.replace(np.array([3, 12]), np.array([41, 7]))
-    z = (x - x.mean(axis=0))[:, slots.columns]
+    cache = GramCache(problem, np.arange(0, 24, 2), capacity=20)
+    cache.replace(np.array([3, 12]), np.array([41, 7]))
+    z = (x - x.mean(axis=0))[:, cache.columns]
     z /= np.linalg.norm(z, axis=0)
     coef = rng.standard_normal((6, 13)) * (np.arange(13) % 3 != 1)
-    assert_close(np.tril(slots.gram[:13, :13]), np.tril(z.T @ z))
-    assert_close(slots.residuals(coef), problem.y[:, None] - z @ coef.T)
+    assert_close(np.tril(cache.gram[:13, :13]), np.tril(z.T @ z))
+    assert_close(cache.residuals(coef), problem.y[:, None] - z @ coef.T)
 
 
 @pytest.mark.parametrize("variant", VARIANTS, ids=label)

@@ -18,7 +18,7 @@ from lars._matrix import _r_factor as _root
 from lars._matrix._dense import DenseMatrix
 from lars._path import _least_squares
 from lars._path.screening._column_screen import ColumnScreen
-from lars._path.screening._gram_cache import Slots
+from lars._path.screening._gram_cache import GramCache
 from lars._path.screening._working_set import WorkingSet
 
 
@@ -55,14 +55,14 @@ def test_a_working_set_that_misses_a_column_goes_back(variant, tiny_working_sets
 
 
 def test_each_round_is_checked_from_the_correlations_at_its_own_start(monkeypatch):
-    errors, faults = [], ColumnScreen.faults
+    errors, violations = [], ColumnScreen.violations
 
     def spy(self, piece, residuals):
         true = self._problem.matrix.correlate(residuals[:, :1])[:, 0]
         errors.append(np.abs(self._latest - true).max() / piece.lambdas[0])
-        return faults(self, piece, residuals)
+        return violations(self, piece, residuals)
 
-    monkeypatch.setattr(ColumnScreen, "faults", spy)
+    monkeypatch.setattr(ColumnScreen, "violations", spy)
     rng = np.random.default_rng(217)  # This path goes on to all columns, and then needs QR.
     x = rng.normal(size=(345, 498)).cumsum(axis=1)
     y = x[:, :10] @ rng.normal(size=10) + rng.normal(size=345)
@@ -164,8 +164,8 @@ def test_a_change_to_any_one_entry_is_noticed():
 
 @pytest.mark.parametrize("variant", VARIANTS, ids=label)
 def test_a_tableau_that_lives_across_rounds_gives_the_gram_path(variant, monkeypatch):
-    joined, replace = [], Slots.replace
-    monkeypatch.setattr(Slots, "replace", lambda *given: joined.append(1) or replace(*given))
+    joined, replace = [], GramCache.replace
+    monkeypatch.setattr(GramCache, "replace", lambda *given: joined.append(1) or replace(*given))
     x, y = gaussian(150, 900)
     x -= (x / x.std(axis=0)).mean(axis=1, keepdims=True) * x.std(axis=0)  # for long positive paths
     variant = variant | {"max_steps": 130}
@@ -178,8 +178,8 @@ def test_a_tableau_that_lives_across_rounds_gives_the_gram_path(variant, monkeyp
 
 
 def test_a_carried_tableau_that_has_drifted_is_rebuilt(monkeypatch):
-    replace = Slots.replace
-    monkeypatch.setattr(Slots, "replace", lambda *given: replace(*given) * (1 + 1e-6))
+    replace = GramCache.replace
+    monkeypatch.setattr(GramCache, "replace", lambda *given: replace(*given) * (1 + 1e-6))
     x, y = gaussian(150, 900)
     assert lars.lars(x, y).check() < 1e-11
 

@@ -7,7 +7,7 @@ from support.designs import FAMILIES, problem, variants
 from support.oracle import judge
 
 import lars
-from lars._linalg._partitioned_qr import SettlingTableau
+from lars._linalg._partitioned_qr import PartitionedQRTableau
 from lars._path import _stepper as _start
 
 
@@ -17,10 +17,14 @@ def settlings(monkeypatch):
     tableaus = []
 
     def spy(*given):
-        tableaus.append(SettlingTableau(*given))
+        tableaus.append(PartitionedQRTableau(*given))
         return tableaus[-1]
 
-    for name, value in {"SETTLING_COLUMNS": 0, "SETTLING_COST": 0, "SettlingTableau": spy}.items():
+    for name, value in {
+        "SETTLING_COLUMNS": 0,
+        "SETTLING_COST": 0,
+        "PartitionedQRTableau": spy,
+    }.items():
         monkeypatch.setattr(_start, name, value)
     return lambda: sum(tableau.n_settlings for tableau in tableaus)
 

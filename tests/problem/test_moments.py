@@ -1,11 +1,11 @@
-"""A partition's root must keep what its rows say of nearly and exactly collinear columns."""
+"""A partition's R factor must keep what its rows say of nearly and exactly collinear columns."""
 
 import numpy as np
 import pytest
 from support import assert_close, gaussian
 
 from lars._matrix._table import weighted_table
-from lars._problem._cholesky import cholesky_root
+from lars._problem._cholesky import cholesky_factor
 from lars._problem._moments import moments_of
 from lars._problem._problem import Problem
 
@@ -18,7 +18,7 @@ def with_a_total(distance, weighted=False):
 
 
 def centred(table):
-    roots = np.ones(len(table.y)) if table.root_weights is None else table.root_weights
+    roots = np.ones(len(table.y)) if table.sqrt_weights is None else table.sqrt_weights
     both = np.column_stack([table.x, table.y])
     return (both - np.average(both, axis=0, weights=roots**2)) * roots[:, None]
 
@@ -27,22 +27,26 @@ def centred(table):
 @pytest.mark.parametrize("distance", [0, 1e-11, 1e-9, 1e-7, 1e-5, 1e-3, 1])
 def test_a_root_keeps_the_distance_of_a_column_from_the_others(distance, weighted):
     table = with_a_total(distance, weighted)
-    root, rows = moments_of(table).root, centred(table)
-    assert_close(root.T @ root, rows.T @ rows)
+    r_factor, rows = moments_of(table).r_factor, centred(table)
+    assert_close(r_factor.T @ r_factor, rows.T @ rows)
     total = np.array([0, 1, 0, 0, 0, -1, -1, 0])
     rounding = 64 * np.finfo(float).eps * np.linalg.norm(rows)
-    assert np.linalg.norm(root @ total) == pytest.approx(np.linalg.norm(rows @ total), abs=rounding)
+    assert np.linalg.norm(r_factor @ total) == pytest.approx(
+        np.linalg.norm(rows @ total), abs=rounding
+    )
 
 
 @pytest.mark.parametrize("noise", [0, 1e-11, 1e-7])
 def test_a_root_keeps_a_tiny_residual(noise):
     x, errors = gaussian(200, 3)
     table = weighted_table(x, x @ [1, 2, 3] + noise * errors, None)
-    root, rows, form = moments_of(table).root, centred(table), np.array([1, 2, 3, -1])
+    r_factor, rows, form = moments_of(table).r_factor, centred(table), np.array([1, 2, 3, -1])
     rounding = 64 * np.finfo(float).eps * np.linalg.norm(rows)
-    assert np.linalg.norm(root @ form) == pytest.approx(np.linalg.norm(rows @ form), abs=rounding)
+    assert np.linalg.norm(r_factor @ form) == pytest.approx(
+        np.linalg.norm(rows @ form), abs=rounding
+    )
 
 
 def test_exactly_collinear_columns_need_no_qr_factor():
-    root = cholesky_root(Problem(with_a_total(0), intercept=True, with_gram=True), 1e-2)
-    assert root.shape == (6, 8)
+    r_factor = cholesky_factor(Problem(with_a_total(0), intercept=True, with_gram=True), 1e-2)
+    assert r_factor.shape == (6, 8)

@@ -12,7 +12,7 @@ from lars._formula.checks._untidy import warn_of_data
 from lars._formula.design._design import Design
 from lars._formula.design._layout import lay_out
 from lars._formula.evaluate._binding import Binder
-from lars._formula.evaluate._constants import steady_facts
+from lars._formula.evaluate._constants import constant_facts
 from lars._formula.evaluate._model import RESPONSE, Model, read_model
 from lars._formula.evaluate._model_frame import ChosenRows, ModelFrame
 from lars._formula.evaluate._survey import (
@@ -107,7 +107,7 @@ def _read(
 
 def _without_noise(model: Model, survey: Survey) -> Model | None:
     """Return the model to survey again, if an operand is constant but for rounding."""
-    facts = steady_facts(survey.wobbles)
+    facts = constant_facts(survey.variations)
     return replace(model, recipe=replace(model.recipe, facts=facts)) if facts else None
 
 

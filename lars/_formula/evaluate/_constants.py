@@ -14,7 +14,7 @@ from lars._formula.parse._nodes import Bound, BoundCall, Column
 from lars._problem._rounding import shared_range
 
 
-class Wobble(NamedTuple):
+class Variation(NamedTuple):
     """The extremes of some values, and of the constants that they could all stand for."""
 
     least: float
@@ -23,31 +23,31 @@ class Wobble(NamedTuple):
     high: float
 
 
-_VARIES = Wobble(-np.inf, np.inf, np.inf, -np.inf)
+_VARIES = Variation(-np.inf, np.inf, np.inf, -np.inf)
 
 
-def steady_key(node: Bound) -> Key | None:
+def constant_key(node: Bound) -> Key | None:
     if isinstance(node, Column):
         return (node.name, "steady column")
     return (node.label, "steady") if isinstance(node, BoundCall) else None
 
 
-def wobble_of(values: np.ndarray, rows: np.ndarray) -> Wobble:
+def variation_of(values: np.ndarray, rows: np.ndarray) -> Variation:
     for chosen in rows[:: len(rows) // 8 + 1], rows:  # A few rows nearly always settle it.
         present = values[chosen][~np.isnan(values[chosen])]
         least, greatest = float(present.min(initial=np.inf)), float(present.max(initial=-np.inf))
         if greatest - least > 2 * COLLINEAR * abs(least) or np.isinf(present).any():
             return _VARIES
     low, high = shared_range(present) if len(present) else (-np.inf, np.inf)
-    return Wobble(least, greatest, float(low), float(high))
+    return Variation(least, greatest, float(low), float(high))
 
 
-def merge_wobbles(key: Key, a: Wobble, b: Wobble) -> Wobble:
+def merge_variations(key: Key, a: Variation, b: Variation) -> Variation:
     extremes = min(a.least, b.least), max(a.greatest, b.greatest)
-    return Wobble(*extremes, max(a.low, b.low), min(a.high, b.high))
+    return Variation(*extremes, max(a.low, b.low), min(a.high, b.high))
 
 
-def steady_facts(wobbles: dict[Key, Wobble]) -> dict[Key, Any]:
+def constant_facts(variations: dict[Key, Variation]) -> dict[Key, Any]:
     """Return the range of each operand that is constant but for rounding."""
-    noisy = {key: w for key, w in wobbles.items() if w.low <= w.high and w.least < w.greatest}
-    return {key: (wobble.least, wobble.greatest) for key, wobble in noisy.items()}
+    noisy = {key: w for key, w in variations.items() if w.low <= w.high and w.least < w.greatest}
+    return {key: (variation.least, variation.greatest) for key, variation in noisy.items()}

@@ -13,7 +13,7 @@ from lars._formula._memory import NEEDS_ALL_ROWS, Key, Memory, NotYet
 from lars._formula._messages import shorten, warn_briefly
 from lars._formula._values import Factor, missing, unpack
 from lars._formula.evaluate._columns import ColumnReader
-from lars._formula.evaluate._constants import steady_key
+from lars._formula.evaluate._constants import constant_key
 from lars._formula.evaluate._foreign import ForeignCall, is_known_rowwise
 from lars._formula.parse._nodes import (
     Bound,
@@ -92,11 +92,11 @@ class Evaluator:
     def watch(self, node: Bound, value: Any) -> None:
         """Keep a column of numbers in `operands`, for the survey to look for rounding noise."""
         is_column = type(value) is np.ndarray and value.shape == (len(self.columns.frame),)
-        if is_column and (key := steady_key(node)) and self.varies(node):
+        if is_column and (key := constant_key(node)) and self.varies(node):
             self.operands[key] = value
 
     def steadied(self, node: Bound, value: Any) -> Any:
-        key = steady_key(node)
+        key = constant_key(node)
         if key not in self.memory.facts or not isinstance(value, np.ndarray):
             return value
         least, greatest = self.memory.facts[key]

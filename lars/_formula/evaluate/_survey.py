@@ -12,7 +12,7 @@ from lars._formula._memory import NEEDS_ALL_ROWS, Key, merge_dicts, merge_notes
 from lars._formula._messages import listing
 from lars._formula._values import Factor, Logical, numbers
 from lars._formula.evaluate._columns import same_kind
-from lars._formula.evaluate._constants import Wobble, merge_wobbles, wobble_of
+from lars._formula.evaluate._constants import Variation, merge_variations, variation_of
 from lars._formula.evaluate._evaluator import Pending
 from lars._formula.evaluate._model import RESPONSE, Model, Recipe
 from lars._formula.evaluate._model_frame import ChosenRows, ModelFrame, RowMention
@@ -34,7 +34,7 @@ class Survey:
     unsure: str | None = None  # A variable that keeps the training rows from being known.
     undefined: dict[str, RowMention] = field(default_factory=dict)  # Rows lost to such as log(-1).
     notes: dict[Key, Any] = field(default_factory=dict)
-    wobbles: dict[Key, Wobble] = field(default_factory=dict)
+    variations: dict[Key, Variation] = field(default_factory=dict)
     kinds: dict[str, str] = field(default_factory=dict)
     partly_labelled: frozenset[str] = frozenset()  # As in `ColumnReader`.
     sample: pd.DataFrame | None = None  # One row, which shows what type each variable has.
@@ -65,7 +65,7 @@ def take_survey(model: Model, frame: ModelFrame, selection: ChosenRows) -> Surve
         unsure=None if frame.unsure is None else model.recipe.labels[frame.unsure],
         undefined=dict(frame.undefined(selection.dropped)),
         notes=frame.memory.notes,
-        wobbles=_wobbles(model, frame, selection.kept[selection.counted]),
+        variations=_wobbles(model, frame, selection.kept[selection.counted]),
         kinds=frame.columns.found,
         partly_labelled=frozenset(frame.columns.partly_labelled),
     )
@@ -91,11 +91,11 @@ def _findings(model: Model, frame: ModelFrame, selection: ChosenRows) -> dict[tu
     return findings
 
 
-def _wobbles(model: Model, frame: ModelFrame, rows: np.ndarray) -> dict[Key, Wobble]:
+def _wobbles(model: Model, frame: ModelFrame, rows: np.ndarray) -> dict[Key, Variation]:
     """Look at the arguments of calls and the centred variables. The solver sees to the rest."""
     for variable in centred_variables(model):
         frame.evaluator.watch(model.recipe.variables[variable], frame[variable])
-    return {key: wobble_of(values, rows) for key, values in frame.evaluator.operands.items()}
+    return {key: variation_of(values, rows) for key, values in frame.evaluator.operands.items()}
 
 
 def centred_variables(model: Model) -> set[int]:
@@ -155,7 +155,7 @@ def merge_surveys(a: Survey, b: Survey) -> Survey:
         unsure=a.unsure or b.unsure,
         undefined=merge_dicts(a.undefined, b.undefined, _merge_mentions),
         notes=merge_notes(a.notes, b.notes),
-        wobbles=merge_dicts(a.wobbles, b.wobbles, merge_wobbles),
+        variations=merge_dicts(a.variations, b.variations, merge_variations),
         kinds=merge_dicts(a.kinds, b.kinds, same_kind),
         partly_labelled=a.partly_labelled | b.partly_labelled,
         sample=a.sample if keeps_sample else b.sample,

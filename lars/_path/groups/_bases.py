@@ -151,21 +151,21 @@ def _from_rows(problem: Problem, columns: np.ndarray) -> tuple[np.ndarray, np.nd
     After d deletions, a column has d entries below its diagonal, which one reflection clears.
     """
     increasing = np.sort(columns)
-    root = problem.select(increasing).root(np.searchsorted(increasing, columns), problem.y)
-    root = np.ascontiguousarray(root[:, :-1])
-    n_first = int(np.append(np.abs(root.diagonal()) > COLLINEAR, False).argmin())
+    r_factor = problem.select(increasing).r_factor(np.searchsorted(increasing, columns), problem.y)
+    r_factor = np.ascontiguousarray(r_factor[:, :-1])
+    n_first = int(np.append(np.abs(r_factor.diagonal()) > COLLINEAR, False).argmin())
     kept = list(range(n_first))
     for place in range(n_first, len(columns)):
-        if len(kept) >= min(len(root), problem.max_rank):
+        if len(kept) >= min(len(r_factor), problem.max_rank):
             break
-        rest = root[len(kept) : place + 1, place:]
+        rest = r_factor[len(kept) : place + 1, place:]
         distance = np.sqrt(np.square(rest[:, 0]).sum())
         if distance > COLLINEAR:
             normal = rest[:, 0].copy()
             normal[0] += np.copysign(distance, normal[0])
             rest -= np.outer(normal / (distance * abs(normal[0])), np.einsum("i,ij", normal, rest))
             kept.append(place)
-    return np.array(kept), np.tril(root[: len(kept), kept].T)
+    return np.array(kept), np.tril(r_factor[: len(kept), kept].T)
 
 
 def _basis_vectors(members: np.ndarray, factors: np.ndarray, n_rows: int) -> _Entries:

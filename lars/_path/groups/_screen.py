@@ -10,7 +10,7 @@ from lars._base._tolerances import SAME
 from lars._matrix._table import batches
 from lars._path._knots import Knot, Path
 from lars._path.groups._hereditary_sets import Families
-from lars._path.screening._working_set import Faults, Ranking, knots_right, slack_at, touches
+from lars._path.screening._working_set import Ranking, Violations, knots_right, slack_at, touches
 from lars._problem._problem import Problem
 
 
@@ -41,7 +41,7 @@ class TermScreen:
     def waited(self, path: Path) -> list[int]:
         return []
 
-    def faults(self, piece: Path, residuals: np.ndarray) -> Faults:
+    def violations(self, piece: Path, residuals: np.ndarray) -> Violations:
         families, lambdas = self._families, piece.lambdas
         energies = np.hstack(
             [
@@ -64,4 +64,4 @@ class TermScreen:
         n_right[families.prices == 0] = len(lambdas)
         n_right[families.term_of[piece.columns]] = len(lambdas)
         suspects = np.flatnonzero((n_right < len(lambdas))[families.term_of])
-        return Faults(suspects, n_right[families.term_of[suspects]])
+        return Violations(suspects, n_right[families.term_of[suspects]])

@@ -1,7 +1,7 @@
 import numpy as np
 
 class Chords:
-    anchors: list[int]
+    checkpoints: list[int]
     def __init__(self, residuals: np.ndarray, lambdas: np.ndarray, allowed: float) -> None: ...
     def mark_unclear(
         self,

@@ -1,7 +1,7 @@
-"""Bound a column's correlations at many knots by those at a few, the anchors.
+"""Bound a column's correlations at many knots by those at a few, the checkpoints.
 
-Let theta = residual / lambda lie at distance d from a point on the chord between two anchors. Then
-z' theta is within d |z| of its value at that point, which is linear along the chord.
+The dual point is u = residual / lambda. If it lies at distance d from a point on the chord between
+two checkpoints, z' u is within d |z| of its value at that point, which is linear along the chord.
 """
 
 cimport cython
@@ -16,10 +16,10 @@ import numpy as np
 cdef class Chords:
     """Chords(residuals, lambdas, allowed): every knot is within `allowed` of its chord.
 
-    No lambda is zero. The first and last knots are anchors, even if they are the same.
+    No lambda is zero. The first and last knots are checkpoints, even if they are the same.
     """
 
-    cdef readonly list anchors
+    cdef readonly list checkpoints
     cdef const double[::1, :] residuals
     cdef const double[:] lambdas
     cdef double[::1] shares, distances  # of each knot, along its chord and from it
@@ -30,13 +30,13 @@ cdef class Chords:
         self.residuals, self.lambdas = residuals, lambdas
         self.shares, self.distances = np.zeros((2, last + 1))
         self.origin, self.chord, self.offset = np.empty((3, residuals.shape[0]))
-        self.anchors, stops = ([0], [last]) if last >= 0 else ([], [])
+        self.checkpoints, stops = ([0], [last]) if last >= 0 else ([], [])
         while stops:
-            start, stop = self.anchors[len(self.anchors) - 1], stops[len(stops) - 1]
+            start, stop = self.checkpoints[len(self.checkpoints) - 1], stops[len(stops) - 1]
             with nogil:
                 farthest = self.measure(start, stop, allowed)
             if farthest < 0:
-                self.anchors.append(stops.pop())
+                self.checkpoints.append(stops.pop())
             else:
                 stops.append(farthest)
 
@@ -74,9 +74,9 @@ cdef class Chords:
     def mark_unclear(self, int start, int stop, const double[:] before, const double[:] after,
                      bint positive, const double[:] lengths, const double[::1] limits,
                      unsigned char[::1] marks):
-        """Mark the columns whose z' theta may reach its limit, from one anchor to the next.
+        """Mark the columns whose z' u may reach its limit, from one checkpoint to the next.
 
-        `before` and `after` are the correlations at those anchors.
+        `before` and `after` are the correlations at those checkpoints.
         """
         cdef Py_ssize_t j
         cdef int k

@@ -2,7 +2,7 @@
 
 Correlations are linear between knots, so a column that keeps its bound at two knots keeps it
 between them. Most knots need no pass over x either: `Chords` bounds the correlations there by those
-at a few anchors. Only the columns that this cannot clear are checked in full.
+at a few checkpoints. Only the columns that this cannot clear are checked in full.
 """
 
 import numpy as np
@@ -12,11 +12,11 @@ from lars._matrix._table import batches
 from lars._path._knots import Knot, Path
 from lars._path.screening._chords import Chords
 from lars._path.screening._copies import find_copies
-from lars._path.screening._working_set import Faults, Ranking, knots_right, slack_at, touches
+from lars._path.screening._working_set import Ranking, Violations, knots_right, slack_at, touches
 from lars._problem._problem import Problem
 
 DEVIATION = 0.16  # the farthest that a knot lies from its chord, as a share of a typical bound
-LOOK_AHEAD = 8  # knots beyond a known fault at which further faults are of use
+LOOK_AHEAD = 8  # knots beyond a known fault at which further violations are of use
 
 
 class ColumnScreen:
@@ -56,7 +56,7 @@ class ColumnScreen:
         tied = np.append(path.columns[path.signs.any(axis=0)], path.waited)
         return copies[np.isin(originals, tied)].tolist()
 
-    def faults(self, piece: Path, residuals: np.ndarray) -> Faults:
+    def violations(self, piece: Path, residuals: np.ndarray) -> Violations:
         slack = slack_at(piece.coef, self._problem.max_error)
         suspects = self._suspects(piece, residuals, slack)
         n_knots = len(piece.lambdas)
@@ -68,17 +68,17 @@ class ColumnScreen:
             bounds = np.outer(self._weights[columns], piece.lambdas[knots])
             touched = touches(sizes, bounds, slack[knots])
             n_right[batch] = knots_right(touched, sizes - bounds - slack[knots], n_knots)
-        return Faults(suspects, n_right)
+        return Violations(suspects, n_right)
 
     def _suspects(self, piece: Path, residuals: np.ndarray, slack: np.ndarray) -> np.ndarray:
-        """Return the outside columns that the anchors cannot clear; rank all by the last knot."""
+        """Return the outside columns that the checkpoints cannot clear, and go to the last knot."""
         lambdas, p = piece.lambdas, self._problem.p
-        n_open = np.count_nonzero(lambdas)  # Only a last knot has lambda zero, and no theta.
+        n_open = np.count_nonzero(lambdas)  # Only a last knot has lambda zero, and no dual point.
         chords = Chords(np.asfortranarray(residuals), lambdas[:n_open], self._allowed)
         limits = self._weights - 2 * (slack[:n_open] / lambdas[:n_open]).max(initial=0)
         limits[piece.columns] = np.inf
         # The first knot's correlations are known from the round before.
-        start, stops = 0, [*chords.anchors[1:], *range(n_open, len(lambdas))]
+        start, stops = 0, [*chords.checkpoints[1:], *range(n_open, len(lambdas))]
         suspect, lengths = np.zeros(p, bool), np.broadcast_to(self._lengths, p)
         for batch in batches(len(stops), p, least=16):
             correlations = self._problem.matrix.correlate(residuals[:, stops[batch]])

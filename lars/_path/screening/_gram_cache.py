@@ -9,8 +9,8 @@ from lars._matrix._table import batches, view
 from lars._problem._problem import Columns, Problem
 
 
-class Slots(Columns):
-    """Slot i holds column `columns[i]`. `gram` has room for `capacity` of them."""
+class GramCache(Columns):
+    """Place i holds column `columns[i]`. `gram` has room for `capacity` of them."""
 
     def __init__(self, problem: Problem, columns: np.ndarray, capacity: int) -> None:
         self._problem, self.y = problem, problem.y
@@ -28,7 +28,7 @@ class Slots(Columns):
         return gram
 
     def replace(self, places: np.ndarray, columns: np.ndarray) -> np.ndarray:
-        """Put columns in some slots, old ones or the next new ones. Return their Gram columns."""
+        """Put columns in some places, old ones or the next new ones. Return their Gram columns."""
         self._hold(places, columns)
         n, size = self.matrix.shape
         products = np.empty((size, len(places)))

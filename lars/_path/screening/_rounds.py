@@ -1,7 +1,7 @@
 """Take the steps of a working set's rounds, on a tableau that lives from one to the next.
 
 Forming a round's Gram matrix and sweeping its active columns in would be cubic work. Instead the
-columns that stay keep their slots. A new one costs a product with them, and one with the tableau.
+columns that stay keep their places. A new one costs a product with them, and one with the tableau.
 """
 
 from typing import NamedTuple
@@ -13,7 +13,7 @@ from lars._core import DRIFTED
 from lars._linalg._sweep import SweepTableau
 from lars._path._knots import Knot, Path
 from lars._path._stepper import Rules, rss_of, start_stepper, stepper_on, take_steps
-from lars._path.screening._gram_cache import Slots
+from lars._path.screening._gram_cache import GramCache
 from lars._problem._problem import Problem, Remainder
 
 TURNOVER = 1 / 3  # With a greater share of its columns to change, a new tableau costs less.
@@ -27,7 +27,7 @@ class Round(NamedTuple):
 
 
 class Rounds:
-    _slots: Slots
+    _cache: GramCache
     _tableau: SweepTableau
     _remainder: Remainder  # at the knot that the round starts from
 
@@ -41,7 +41,7 @@ class Rounds:
     def run(self, columns: np.ndarray, knot: Knot, n_steps: int, precise: bool) -> Round:
         if precise:
             self._release()
-            data = Slots(self._problem, columns, len(columns))
+            data = GramCache(self._problem, columns, len(columns))
             stepper = start_stepper(
                 data, self._weights[columns], self._rules, knot.on(columns), True
             )
@@ -61,45 +61,45 @@ class Rounds:
             len(columns) + to_come + self._most_active // 4, self._problem.p, widest_square()
         )
         self._release()
-        self._slots = Slots(self._problem, columns, room)
-        self._remainder = self._slots.remainder(knot.coef[columns])
-        self._tableau = SweepTableau(self._slots.gram, self._remainder.correlations)
+        self._cache = GramCache(self._problem, columns, room)
+        self._remainder = self._cache.remainder(knot.coef[columns])
+        self._tableau = SweepTableau(self._cache.gram, self._remainder.correlations)
 
     def _release(self) -> None:
         """Free the memory of the last tableau, before another takes as much."""
         self._reusable = False
-        for stale in ("_slots", "_tableau"):
+        for stale in ("_cache", "_tableau"):
             vars(self).pop(stale, None)
 
     def _carry_over(self, columns: np.ndarray, knot: Knot) -> bool:
         """Bring the last round's tableau to these columns and this knot, if that is worthwhile."""
         if not self._reusable:
             return False
-        slots = self._slots
-        size = len(slots.columns)
-        new = columns[~self._marks(slots.columns)[columns]]
-        vacant = np.flatnonzero(~self._marks(columns)[slots.columns])
-        if len(columns) > slots.capacity or max(len(new), len(vacant)) > TURNOVER * len(columns):
+        cache = self._cache
+        size = len(cache.columns)
+        new = columns[~self._marks(cache.columns)[columns]]
+        vacant = np.flatnonzero(~self._marks(columns)[cache.columns])
+        if len(columns) > cache.capacity or max(len(new), len(vacant)) > TURNOVER * len(columns):
             return False
-        if not self._tableau.go_to(knot.signs[slots.columns]):
+        if not self._tableau.go_to(knot.signs[cache.columns]):
             return False
         places = np.append(vacant, size + np.arange(len(new)))[: len(new)]
-        products = slots.replace(places, new)
-        self._remainder = slots.remainder(knot.coef[slots.columns])
+        products = cache.replace(places, new)
+        self._remainder = cache.remainder(knot.coef[cache.columns])
         self._tableau.carry_over(places, products, self._remainder.correlations)
         return True
 
     def _sweep(self, columns: np.ndarray, knot: Knot, n_steps: int) -> Round:
-        slots = self._slots
-        wanted = self._marks(columns)[slots.columns]
-        weights = np.where(wanted, self._weights[slots.columns], np.inf)
-        order, start = np.argsort(slots.columns), knot.on(slots.columns)
+        cache = self._cache
+        wanted = self._marks(columns)[cache.columns]
+        weights = np.where(wanted, self._weights[cache.columns], np.inf)
+        order, start = np.argsort(cache.columns), knot.on(cache.columns)
         stepper = stepper_on(
-            self._tableau, slots, weights, self._rules, start, self._remainder, order
+            self._tableau, cache, weights, self._rules, start, self._remainder, order
         )
-        piece, redundant = take_steps(stepper, slots.columns, n_steps)
+        piece, redundant = take_steps(stepper, cache.columns, n_steps)
         self._reusable = stepper.status != DRIFTED
-        residuals, places = _residuals(slots, piece), order[wanted[order]]
+        residuals, places = _residuals(cache, piece), order[wanted[order]]
         piece = piece._replace(
             columns=columns, coef=piece.coef[:, places], signs=piece.signs[:, places]
         )
@@ -111,7 +111,7 @@ class Rounds:
         return marks
 
 
-def _residuals(data: Slots, piece: Path) -> np.ndarray:
+def _residuals(data: GramCache, piece: Path) -> np.ndarray:
     """Return the residuals at each knot, and repair any Rss that needs them."""
     residuals = data.residuals(piece.coef)
     if (lost := np.isnan(piece.rss)).any():

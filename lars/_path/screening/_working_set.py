@@ -24,7 +24,7 @@ class Ranking(NamedTuple):
     nearness: np.ndarray  # the lambda at which they would be; minus infinity if they cannot enter
 
 
-class Faults(NamedTuple):
+class Violations(NamedTuple):
     """Columns outside the set that may have been needed."""
 
     columns: np.ndarray
@@ -45,7 +45,7 @@ class Screen(Protocol):
     def complete(self, chosen: np.ndarray) -> np.ndarray:
         """Return the chosen columns with those that they cannot do without."""
 
-    def faults(self, piece: Path, residuals: np.ndarray) -> Faults:
+    def violations(self, piece: Path, residuals: np.ndarray) -> Violations:
         """Check the columns that a round left out."""
 
     def waited(self, path: Path) -> list[int]:
@@ -78,7 +78,7 @@ class WorkingSet:
 
     def verify(self, piece: Path, residuals: np.ndarray) -> tuple[int, bool]:
         """Return how many of the piece's knots are right, and whether to go on from there anew."""
-        suspects, n_right = self.screen.faults(piece, residuals)
+        suspects, n_right = self.screen.violations(piece, residuals)
         n_knots = len(piece.lambdas)
         right = int(n_right.min(initial=n_knots))
         if right > 1:  # Without progress, the pinned columns only grow in number.
@@ -89,8 +89,8 @@ class WorkingSet:
             longest = min(max(n_active // 5, ROUND), LONGEST * ROUND)
             self._entries = min(self._entries + max(self._entries // 4, ROUND // 4, 1), longest)
             return right, False
-        culprits = np.argsort(n_right, kind="stable")[: 1 + self._n_spare // 2]
-        self._pinned[suspects[culprits[n_right[culprits] < n_knots]]] = True
+        violators = np.argsort(n_right, kind="stable")[: 1 + self._n_spare // 2]
+        self._pinned[suspects[violators[n_right[violators] < n_knots]]] = True
         if right < n_knots / 2:
             self._n_spare = min(self._n_spare + self._least_spare, self._most_spare)
         share = max(right / n_knots * 7 / 8, 1 / 2)

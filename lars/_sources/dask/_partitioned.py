@@ -14,7 +14,7 @@ from lars._base._limits import require_memory, require_square
 from lars._input._arrays import is_dask
 from lars._input._sample import RowCounts, Sample
 from lars._matrix._table import Table
-from lars._problem._moments import Moments, agree, merge, stand_in
+from lars._problem._moments import Moments, agree, merge, pseudo_observations
 from lars._sources._coding import Coding
 from lars._sources._dataset import Dataset, Division
 from lars._sources.dask._graph import (
@@ -97,7 +97,7 @@ class Partitioned(Dataset):
         return self.stored_frame.open()
 
     def table(self) -> Table:
-        return self._stand_in([self.reduction.moments])[0]
+        return self._pseudo_observations([self.reduction.moments])[0]
 
     def _draw_folds(self, n_folds: int, rng: np.random.Generator) -> DrawnFolds:
         return DrawnFolds(n_folds, int(rng.integers(1 << 63)))
@@ -125,7 +125,7 @@ class Partitioned(Dataset):
             raise ValueError(CHANGED)
         if isinstance(folds, CodedFolds):
             self._require_matched(folds, tally)
-        table, which = self._stand_in(parts)
+        table, which = self._pseudo_observations(parts)
         return Division(table, np.array(codes)[which], tally.level_counts)
 
     def _drawn(self, folds: DrawnFolds) -> PartitionTally:
@@ -166,9 +166,9 @@ class Partitioned(Dataset):
         rows = min(n_folds * width, self.counts.counted)
         require_memory(8 * rows * width, "Cross-validating this Dask frame", "Use fewer folds.")
 
-    def _stand_in(self, parts: list[Moments]) -> tuple[Table, np.ndarray]:
+    def _pseudo_observations(self, parts: list[Moments]) -> tuple[Table, np.ndarray]:
         assert self.coding.design is not None
-        return stand_in(parts, self.reduction.moments, self.coding.design.intercept)
+        return pseudo_observations(parts, self.reduction.moments, self.coding.design.intercept)
 
     def map_training_rows(self, compute: Callable[[Sample], Any]) -> Any:
         return map_partitions(self.frame, RowTask(self.coding, True, compute))
