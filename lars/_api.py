@@ -10,15 +10,11 @@ from lars._base._options import DEFAULTS, Options, check_grouping, check_options
 from lars._base._progress import Progress
 from lars._base._spelling import explains_keywords, refuse_swapped_call
 from lars._base._warnings import warn
-from lars._input._arrays import (
-    as_matrix,
-    as_penalty,
-    as_vector,
-    as_weights,
-    is_dask,
-    shared_index,
-)
+from lars._input._by_name import as_penalty
+from lars._input._frames import is_dask
+from lars._input._matrices import as_matrix
 from lars._input._sample import Sample
+from lars._input._vectors import as_vector, as_weights, shared_index
 from lars._path._procedure import solve
 from lars._results._fit import LarsFit
 from lars._results._parts import Parts

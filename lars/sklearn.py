@@ -23,7 +23,7 @@ from lars._api import lars
 from lars._base._options import choice, count
 from lars._base._spelling import explains_keywords, refuse_glmnet_rule
 from lars._base._warnings import warn
-from lars._input._arrays import NamedSparse
+from lars._input._matrices import NamedSparse
 from lars._resampling._choice import RULES
 from lars._results._fit import LarsFit
 from lars._results.cv._result import LarsCV

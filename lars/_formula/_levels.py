@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from typing import NoReturn
 
 from lars._formula._messages import listing
-from lars._input._frames import suggest
+from lars._input._names import suggest
 
 # Unicode collation, which R follows in English locales, puts these before digits and letters.
 _MARKS = "\t\n\r _-\u2013\u2014,;:!?.'\"()[]{}@*/\\&#%`^\u00b0+\u00b1<=>|~\u2264\u2265$\u00a3\u20ac"

@@ -12,14 +12,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lars._input._frames import (
-    EXACT_INTEGERS,
-    as_series,
-    is_large_integer,
-    kind_of,
-    numeric_matrix,
-    to_numbers,
-)
+from lars._input._frames import EXACT_INTEGERS, as_series, is_large_integer, numeric_matrix
+from lars._input._kinds import kind_of, to_numbers
 
 
 class LargeIntegers(np.ndarray):

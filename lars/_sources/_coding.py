@@ -7,17 +7,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from lars._input._arrays import (
-    as_array,
-    as_matrix,
-    as_vector,
-    frame_matrix,
-    is_frame,
-    is_sparse,
-    shared_index,
-)
-from lars._input._frames import apart_from_intercept, as_frame, column_names
+from lars._input._frames import as_frame, is_frame
+from lars._input._matrices import as_array, as_matrix, frame_matrix, is_sparse
+from lars._input._names import apart_from_intercept, column_names
 from lars._input._sample import Sample
+from lars._input._vectors import as_vector, shared_index
 from lars._matrix._table import Table, as_dense
 from lars._problem._problem import UnusableColumnError
 

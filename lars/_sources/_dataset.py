@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lars._base._options import Options, count, generator
-from lars._input._arrays import is_dask
 from lars._input._checksum import checksum
+from lars._input._frames import is_dask
 from lars._input._sample import RowCounts, Sample
 from lars._matrix._table import Table, weighted_table
 from lars._path._procedure import wants_gram

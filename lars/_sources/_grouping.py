@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from lars._base._options import Options
-from lars._input._arrays import as_penalty, by_column, is_by_name, one_each
+from lars._input._by_name import as_penalty, by_column, is_by_name, one_each
 from lars._input._frames import as_series
 from lars._sources._coding import Coding
 

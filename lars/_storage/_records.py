@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from lars._input._arrays import is_sparse
+from lars._input._matrices import is_sparse
 from lars._sources.dask._graph import StoredCollection
 from lars._storage._index import load_index, save_index
 from lars._storage._schema import RECORDS

@@ -11,7 +11,10 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from lars._formula import build
-from lars._input._frames import as_frame, numeric_matrix, numeric_vector, suggest
+from lars._input._frames import as_frame
+from lars._input._matrices import frame_matrix
+from lars._input._names import suggest
+from lars._input._vectors import numeric_vector
 
 FORMULA = "log(y) ~ . + I(income^2) + factor(dose):a + I(rain > 2 & !shade) + site:b"
 
@@ -184,10 +187,10 @@ def test_numeric_matrix_picks_columns_by_name():
     frame = pd.DataFrame(
         {0: [1, 2], "n": pd.array([3, None]), "t": [True, False], "d": [Decimal("0.5"), None]}
     )
-    x, names = numeric_matrix(frame, ["d", "t", "n", "0"])
+    x, names = frame_matrix(frame, ["d", "t", "n", "0"])
     assert names == ("d", "t", "n", "0")
     assert_array_equal(x, [[0.5, 1, 3, 1], [np.nan, 0, np.nan, 2]])
-    assert numeric_matrix(frame)[1] == ("0", "n", "t", "d")
+    assert frame_matrix(frame)[1] == ("0", "n", "t", "d")
 
 
 @pytest.mark.parametrize(
@@ -208,7 +211,7 @@ def test_numeric_vector_reads_any_column(values):
 
 def test_numeric_results_are_copies():
     frame = pd.DataFrame(np.ones((3, 2)))
-    assert not np.shares_memory(numeric_matrix(frame)[0], frame.to_numpy())
+    assert not np.shares_memory(frame_matrix(frame)[0], frame.to_numpy())
     assert not np.shares_memory(numeric_vector(frame[0], "y"), frame.to_numpy())
 
 
@@ -225,7 +228,7 @@ def test_suggest_ignores_case_and_gives_up_on_distant_names():
         (lambda: as_frame(np.ones((2, 2))), TypeError, "pandas or polars frame.*not ndarray"),
         (lambda: as_frame(pl.LazyFrame({"a": [1]})), TypeError, r"collect\(\)"),
         (
-            lambda: numeric_matrix(pd.DataFrame([[1, 2]], columns=[1, "1"])),
+            lambda: frame_matrix(pd.DataFrame([[1, 2]], columns=[1, "1"])),
             ValueError,
             "'1' is repeated",
         ),
@@ -235,9 +238,13 @@ def test_suggest_ignores_case_and_gives_up_on_distant_names():
             ValueError,
             "'a' and 'b' have different indexes",
         ),
-        (lambda: numeric_matrix({"g": ["u"]}), ValueError, "'g' holds text.*'u'.*lars.fit"),
-        (lambda: numeric_matrix({"bmi": [1]}, ["bm"]), ValueError, "no column 'bm'.*'bmi'"),
-        (lambda: numeric_matrix({"z": [1j]}), TypeError, "'z' holds values of type complex"),
+        (lambda: frame_matrix(as_frame({"g": ["u"]})), ValueError, "'g' holds text.*'u'.*lars.fit"),
+        (lambda: frame_matrix(as_frame({"bmi": [1]}), ["bm"]), ValueError, "no column 'bm'.*'bmi'"),
+        (
+            lambda: frame_matrix(as_frame({"z": [1j]})),
+            TypeError,
+            "'z' holds values of type complex",
+        ),
         (lambda: numeric_vector([1, "n/a"], "y"), ValueError, "y holds text.*'n/a'"),
         (lambda: numeric_vector(np.ones((2, 2)), "y"), ValueError, r"y must be a vector.*\(2, 2\)"),
     ],

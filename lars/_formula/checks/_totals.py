@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from lars._formula._messages import listing, warn_briefly
-from lars._input._frames import column_positions, float_blocks, plain_numbers
+from lars._input._kinds import float_blocks, plain_numbers
+from lars._input._names import column_positions
 
 _MOST_COLUMNS = 6  # Totals show in nearly every column, so a few are enough.
 _FEWEST_ROWS = 6

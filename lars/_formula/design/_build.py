@@ -23,7 +23,8 @@ from lars._formula.evaluate._survey import (
     take_survey,
 )
 from lars._formula.parse._nodes import Column
-from lars._input._frames import as_frame, column_names
+from lars._input._frames import as_frame
+from lars._input._names import column_names
 from lars._input._sample import Sample
 
 Reduce = Callable[["Surveyor", Callable[[Any, Any], Any]], Any]

@@ -16,7 +16,8 @@ from lars._formula.design._matrix import fill_matrix
 from lars._formula.evaluate._model import RESPONSE, Recipe
 from lars._formula.evaluate._model_frame import ChosenRows, ModelFrame
 from lars._formula.parse._nodes import Bound, BoundCall, Column, inputs
-from lars._input._frames import as_frame, column_names
+from lars._input._frames import as_frame
+from lars._input._names import column_names
 from lars._input._sample import Sample
 
 

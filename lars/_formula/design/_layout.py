@@ -17,7 +17,7 @@ from lars._formula.evaluate._model_frame import ModelFrame
 from lars._formula.evaluate._survey import Survey
 from lars._formula.parse._nodes import Column, inputs
 from lars._formula.parse._terms import check_size
-from lars._input._frames import apart_from_intercept
+from lars._input._names import apart_from_intercept
 
 
 @dataclass(frozen=True)

@@ -38,7 +38,7 @@ from lars._formula.r_functions._vocabulary import (
     SUMMARIES,
     match_arguments,
 )
-from lars._input._frames import suggest
+from lars._input._names import suggest
 
 _ABSENT = object()
 

@@ -11,14 +11,8 @@ import pandas as pd
 from lars._formula._memory import Memory, NotYet
 from lars._formula._values import Factor, Logical, from_series, has_large, label_of
 from lars._formula.r_functions._factors import restrict
-from lars._input._frames import (
-    column_names,
-    column_positions,
-    find_column,
-    float_blocks,
-    kind_of,
-    plain_numbers,
-)
+from lars._input._kinds import float_blocks, kind_of, plain_numbers
+from lars._input._names import column_names, column_positions, find_column
 
 _WORDS = {
     "number": "numbers",

@@ -10,19 +10,12 @@ import pandas as pd
 from lars._formula._memory import Key
 from lars._formula._messages import warn_briefly
 from lars._formula.evaluate._binding import Binder
-from lars._formula.parse._nodes import (
-    Bound,
-    Call,
-    Column,
-    Constant,
-    Written,
-    call,
-    calls,
-    inputs,
-)
+from lars._formula.parse._nodes import Bound, Call, Column, Constant, Written, call, calls, inputs
 from lars._formula.parse._syntax import Reader, deparse, is_operator, parse_expression
 from lars._formula.parse._terms import Expansion, Variables
-from lars._input._frames import as_series, kind_of, numeric_vector
+from lars._input._frames import as_series
+from lars._input._kinds import kind_of
+from lars._input._vectors import numeric_vector
 
 RESPONSE = 0
 Monomial = tuple[tuple[int, int], ...]  # Pairs of a variable and its exponent.

@@ -14,7 +14,7 @@ from lars._formula.r_functions import _contrasts as contrasts
 from lars._formula.r_functions import _factors as factors
 from lars._formula.r_functions import _rowwise as rowwise
 from lars._formula.r_functions import _summaries as summaries
-from lars._input._frames import suggest
+from lars._input._names import suggest
 
 _SAME_IN_NUMPY = (
     *("sqrt", "exp", "expm1", "log1p", "log2", "log10", "sign"),

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from lars._base._limits import require_memory, require_square
-from lars._input._arrays import is_dask
+from lars._input._frames import is_dask
 from lars._input._sample import RowCounts, Sample
 from lars._matrix._table import Table
 from lars._problem._moments import Moments, agree, merge, pseudo_observations

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lars._input._arrays import is_dask
+from lars._input._frames import is_dask
 from lars._input._sample import Sample
 from lars._sources._coding import Coding
 from lars._sources.dask._graph import reduce_partitions, share_rows, with_columns

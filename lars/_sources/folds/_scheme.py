@@ -10,7 +10,7 @@ import pandas as pd
 
 from lars._base._options import Options
 from lars._base._warnings import warn
-from lars._input._arrays import is_dask
+from lars._input._frames import is_dask
 from lars._matrix._coded import CodedArray
 from lars._problem._problem import Problem
 from lars._resampling._folds import Folds, Split

@@ -1,0 +1,64 @@
+"""The response, the weights and other vectors, and the labels of their rows."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from lars._input._frames import as_frame, as_series
+from lars._input._kinds import numbers_only
+
+
+def as_vector(values: Any, what: str, length: int, of: str = "x has {:,} rows") -> np.ndarray:
+    """Return a fresh float64 vector of a given length."""
+    if type(values) is np.ndarray and values.ndim == 1 and values.dtype.kind in "fiub":
+        vector = values.astype(np.float64)
+    else:
+        vector = numeric_vector(values, what)
+    if len(vector) != length:
+        raise ValueError(f"{what} has {len(vector):,} values, but {of.format(length)}.")
+    return vector
+
+
+def numeric_vector(values: Any, what: str) -> np.ndarray:
+    """Return a list, array, Series or single column as a fresh float64 vector."""
+    return np.array(numbers_only(as_series(values, what), what, "Convert it to numbers."))
+
+
+def as_weights(values: Any, n: int) -> np.ndarray:
+    weights = as_vector(values, "weights", n)
+    valid = (weights >= 0) & (weights < np.inf)
+    if not valid.all():
+        row = valid.argmin()
+        raise ValueError(
+            f"weights must be finite and not negative, but row {row} has {weights[row]}. "
+            "Use zero to drop a row."
+        )
+    if not weights.any():
+        raise ValueError("All weights are zero, so no rows are left. Give some a positive weight.")
+    return weights
+
+
+def shared_index(**given: Any) -> pd.Index | None:
+    """Return the index of the pandas objects among the arguments, which must agree."""
+    name, index = "", None
+    for other, value in given.items():
+        if value is None or type(value) is np.ndarray or (labels := _row_labels(value)) is None:
+            continue
+        if index is None:
+            name, index = other, labels
+        elif not index.equals(labels):
+            raise ValueError(
+                f"{name} and {other} have different indexes. Align them, or pass "
+                f"{other}.to_numpy() to match rows by position."
+            )
+    return index
+
+
+def _row_labels(value: Any) -> pd.Index | None:
+    """Return the index of a pandas object, or of a dict whose columns label their rows."""
+    if isinstance(value, Mapping):
+        labelled = {k: v for k, v in value.items() if isinstance(v, pd.Series | Mapping)}
+        return as_frame(labelled).index if labelled else None
+    return value.index if isinstance(value, pd.Series | pd.DataFrame) else None
