@@ -26,36 +26,36 @@ LOOP Hits measure_slack(int n, double lambda, double within, double at_zero, dou
     return (Hits){count, place};
 }
 
-/* Find the gap and the overshoot of each inactive correlation, and of each coefficient that may
- * leave. Return the least ratio of a gap to a positive overshoot, or some negative one. */
-LOOP double measure_gaps(int n, int positive, double lambda, double goal, Input weights,
-                         Input coef, Input correlations, Input target, Input active, Input leaves,
-                         Output gaps, Output overs) {
+/* Find the slack and the overshoot of each inactive correlation, and of each coefficient that may
+ * leave. Return the least ratio of a slack to a positive overshoot, or some negative one. */
+LOOP double ratio_test(int n, int positive, double lambda, double final_lambda, Input weights,
+                       Input coef, Input correlations, Input direction, Input active, Input leaves,
+                       Output slacks, Output overshoots) {
     double other_side = positive ? 1 : -1;
     int64_t least = to_bits(INFINITY);
 #pragma omp simd reduction(min : least)
     for (int j = 0; j < n; j++) {
-        double t = target[j], weight = weights[j] < DBL_MAX ? weights[j] : DBL_MAX;
+        double t = direction[j], weight = weights[j] < DBL_MAX ? weights[j] : DBL_MAX;
         double to_bound = lambda * weights[j] - copysign(1, t) * correlations[j];
-        double past_bound = (t > other_side * t ? t : other_side * t) - goal * weight;
+        double past_bound = (t > other_side * t ? t : other_side * t) - final_lambda * weight;
         double to_zero = leaves[j] * coef[j], past_zero = -leaves[j] * t - to_zero;
-        double gap = active[j] != 0 ? to_zero : to_bound;
-        double over = active[j] != 0 ? past_zero : past_bound;
-        double ratio = gap / over;
-        gaps[j] = gap;
-        overs[j] = over;
-        int64_t bits = to_bits(((over > 0) & (ratio < INFINITY)) ? ratio : INFINITY);
+        double slack = active[j] != 0 ? to_zero : to_bound;
+        double overshoot = active[j] != 0 ? past_zero : past_bound;
+        double ratio = slack / overshoot;
+        slacks[j] = slack;
+        overshoots[j] = overshoot;
+        int64_t bits = to_bits(((overshoot > 0) & (ratio < INFINITY)) ? ratio : INFINITY);
         least = bits < least ? bits : least;
     }
     return from_bits(least);
 }
 
-/* Return the columns whose gap is at most `ratio` times a positive overshoot. */
-LOOP Hits find_events(int n, double ratio, Input gaps, Input overs) {
+/* Return the columns whose slack is at most `ratio` times a positive overshoot. */
+LOOP Hits find_events(int n, double ratio, Input slacks, Input overshoots) {
     int64_t count = 0, place = 0;
 #pragma omp simd reduction(+ : count, place)
     for (int64_t j = 0; j < n; j++) {
-        int64_t hit = (overs[j] > 0) & (gaps[j] <= ratio * overs[j]);
+        int64_t hit = (overshoots[j] > 0) & (slacks[j] <= ratio * overshoots[j]);
         count += hit;
         place += hit ? j : 0;
     }
@@ -68,17 +68,17 @@ typedef struct {
     double nearest;       /* to zero, of those that may leave; negative if one is past it */
 } Move;
 
-/* Make the share `gone` of the move to the target. */
-LOOP Move move_fit(int n, double gone, double left, Input active, Input leaves, Input target,
-                   Input pull, Output coef, Output correlations) {
+/* Make the share `gamma` of the whole move. */
+LOOP Move move_fit(int n, double gamma, double rest, Input active, Input leaves, Input direction,
+                   Input rhs, Output coef, Output correlations) {
     double before = 0, after = 0, norm = 0;
     int64_t nearest = to_bits(INFINITY);
 #pragma omp simd reduction(+ : before, after, norm) reduction(min : nearest)
     for (int j = 0; j < n; j++) {
-        double change = active[j] * gone * target[j];
-        double aim = active[j] * pull[j] + (1 - active[j]) * target[j];
+        double change = active[j] * gamma * direction[j];
+        double aim = active[j] * rhs[j] + (1 - active[j]) * direction[j];
         before += change * correlations[j];
-        correlations[j] = left * correlations[j] + gone * aim;
+        correlations[j] = rest * correlations[j] + gamma * aim;
         after += change * correlations[j];
         coef[j] += change;
         norm += fabs(coef[j]);

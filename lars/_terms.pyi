@@ -1,13 +1,18 @@
+from typing import Any
+
 import numpy as np
+
+from lars._core import Stepper
 
 WAITING: int
 
-class TermRule:
+class TermStepper(Stepper):
     def __init__(
         self,
         bases: object,
-        prices: np.ndarray,
+        group_weights: np.ndarray,
         admissions: np.ndarray,
         place: np.ndarray,
         terms: np.ndarray,
+        **knot: Any,
     ) -> None: ...

@@ -1,18 +1,18 @@
 """Every tolerance, with its reason.
 
-All are relative: the solver scales y and each column to unit length. "Size" is 1 + |b|_1 on that
-scale, the magnitude of what cancels when a residual is formed.
+All are relative: the solver scales y and each column to unit length. The "L1 norm" is 1 + |b|_1
+on that scale, the magnitude of what cancels when a residual is formed.
 """
 
 import sys
 
 EPSILON = sys.float_info.epsilon
 
-# Rounding noise in a correlation or a coefficient, per unit of size. Values that differ by less
-# are tied. A few hundred roundings cover long sums and the pivots between two rebuilds.
+# Rounding noise in a correlation or a coefficient, per unit of the L1 norm. Values that differ by
+# less are tied. A few hundred roundings cover long sums and the pivots between two rebuilds.
 NOISE = 256 * EPSILON
 
-# The length of the rounding error in a residual, per unit of size.
+# The length of the rounding error in a residual, per unit of the L1 norm.
 FIT_NOISE = 16 * EPSILON
 
 # A residual shorter than this is what the Gram matrix's errors leave of an exact fit.
@@ -24,7 +24,7 @@ SWEEP_NOISE = 16 * EPSILON
 # A value above this that the Gram matrix cannot tell from zero is left to a QR factor to judge.
 CLEAR_TIE = 4 * NOISE
 
-# No noise estimate exceeds this per unit of size, so larger values need no closer look.
+# No noise estimate exceeds this per unit of the L1 norm, so larger values need no closer look.
 NOISE_CEILING = 1e-9
 
 # A column this close to the span of the active ones is collinear with them. Leaving out a column
@@ -41,7 +41,7 @@ REFINED_INFLATION = 1e2
 
 # A move that is summed from stored regressions is solved afresh if the terms are this many times
 # as long as the sum, since their rounding errors would be too.
-SETTLED_GROWTH = 8
+PARTITION_GROWTH = 8
 
 # A term's basis comes from the Gram matrix while the inverse of its least eigenvalue is below this,
 # which leaves scores right to far less than SAME. Otherwise it comes from the rows.
@@ -55,7 +55,7 @@ GRAM_ZERO, FEW_PIVOTS = 64 * EPSILON, 16
 # that could cost more, and stops before merely rounding its coefficients would.
 ACCURACY = 1e-8
 
-# A value that passes for noise stays in the path as an error. However large the size, it may use
+# A value that passes for noise stays in the path as an error. However large the norm, it may use
 # only this share of the promised accuracy.
 IGNORED = 1 / 4
 
@@ -63,8 +63,8 @@ IGNORED = 1 / 4
 # value the response is magnified to match. Past the second, so would its rounding errors be.
 HEAVY_RIDGE, HEAVIEST_RIDGE = 1e4, 1e32
 
-# An Rss below this share of size squared has lost too many digits to subtraction, and is taken
-# again from the residuals.
+# An Rss below this share of the squared L1 norm has lost too many digits to subtraction, and is
+# taken again from the residuals.
 RSS_CANCELLED = 1e-6
 
 # A sum of squares that centring shrinks below this share is summed again about a better centre.
@@ -73,8 +73,8 @@ CENTRING_CANCELLED = 1 / 16
 # A column whose spread is below this share of its mean varies by rounding alone.
 CONSTANT = 4 * EPSILON
 
-# A column outside the working set may pass its bound by this much, per unit of size. It is above
-# NOISE because the two sides of the comparison come from different sums.
+# A column outside the working set may pass its bound by this much, per unit of the L1 norm. It is
+# above NOISE because the two sides of the comparison come from different sums.
 VERIFY = 16 * NOISE
 
 # Sums of squares must stay inside this range to keep all their digits in double precision.

@@ -66,7 +66,7 @@ cdef inline void gemm(char trans_a, char trans_b, int m, int n, int k, const dou
                &one, c, &ldc)
 
 
-cdef inline void reflect(int m, int n, double* a, int ld, double* work) noexcept nogil:
+cdef inline void larf(int m, int n, double* a, int ld, double* work) noexcept nogil:
     """Zero the first column of A below its top by a Householder reflection of all n columns."""
     cdef int i, one = 1, others = n - 1
     cdef double tau, top = a[0]
@@ -78,8 +78,7 @@ cdef inline void reflect(int m, int n, double* a, int ld, double* work) noexcept
         a[i] = 0
 
 
-cdef inline void triangulate(int m, int n, double* a, int ld, int panel,
-                             double* work) noexcept nogil:
+cdef inline void geqrf(int m, int n, double* a, int ld, int panel, double* work) noexcept nogil:
     """Zero A below its diagonal by reflections, for m <= n. `work` holds (panel + 1) n numbers."""
     cdef int j, info, room = panel * n
     lapack.dgeqrf(&m, &n, a, &ld, work, work + m, &room, &info)
@@ -87,8 +86,8 @@ cdef inline void triangulate(int m, int n, double* a, int ld, int panel,
         memset(a + <Py_ssize_t>j * ld + j + 1, 0, (m - 1 - j) * sizeof(double))
 
 
-cdef inline void fold_rows(int m, int n, int others, double* r, double* b, int ld,
-                           double* work) noexcept nogil:
+cdef inline void tpqrt(int m, int n, int others, double* r, double* b, int ld,
+                       double* work) noexcept nogil:
     """Zero the m rows of B under a triangle R of n columns, by reflections of the `others` too.
 
     `work` holds n (n + max(n, others)) numbers.
@@ -102,7 +101,7 @@ cdef inline void fold_rows(int m, int n, int others, double* r, double* b, int l
         memset(b + <Py_ssize_t>j * ld, 0, m * sizeof(double))
 
 
-cdef inline void givens(double* pair, double* turn) noexcept nogil:
+cdef inline void lartg(double* pair, double* turn) noexcept nogil:
     """Zero the second of two numbers by a rotation, whose cosine and sine go in `turn`."""
     cdef double length
     lapack.dlartg(pair, pair + 1, turn, turn + 1, &length)

@@ -6,11 +6,11 @@ cdef class QRTableau(Tableau):
     cdef Py_ssize_t[::1] order, place  # inverse permutations
     cdef double[::1] h, work
     cdef double* inflation  # per column, once it has been asked for
-    cdef double* turns      # the cosines and sines of a drop's rotations
+    cdef double* rotations      # the cosines and sines of a drop's rotations
     cdef bint tracks_inflation
     cdef int rows
     cdef bint solved
-    cdef double residual  # length of the residual at the target, plus that of h
+    cdef double residual  # length of the residual after the whole move, plus that of h
 
     cdef inline double* column(self, Py_ssize_t i) noexcept nogil:
         return &self.factor[0, i]

@@ -5,15 +5,18 @@ It holds M = Q' [Z r], with the k active columns first:
     R   M_top   r_top      k rows, R upper triangular
     0   M_low   r_low
 
-With h = R^-T pull, the move is R^-1 (r_top - h) and the inactive correlations after it are
+With h = R^-T rhs, the move is R^-1 (r_top - h) and the inactive correlations after it are
 M_low' r_low + M_top' h. Both are solved afresh at each knot, so error does not build up.
+
+Columns enter by a Householder reflection and leave by Givens rotations (Gill, Golub, Murray and
+Saunders 1974, Mathematics of Computation 28, 505-535).
 """
 
 from libc.math cimport fabs, sqrt
 from libc.string cimport memcpy, memset
 
-from lars._linalg._blas cimport dot, givens, reflect, swap, trsv
-from lars._linalg._tableau cimport COLLINEAR, INDEPENDENT, Standing, Tableau
+from lars._linalg._blas cimport dot, lartg, larf, swap, trsv
+from lars._linalg._tableau cimport COLLINEAR, INDEPENDENT, RankTest, Tableau
 
 import numpy as np
 
@@ -32,7 +35,7 @@ cdef class QRTableau(Tableau):
 
     def __init__(self, double[::1, :] factor, order):
         self.allocate(factor.shape[1] - 1)
-        self.exact, self.inflation, self.turns = True, self.columns(1), self.columns(2)
+        self.exact, self.inflation, self.rotations = True, self.columns(1), self.columns(2)
         self.factor, self.rows = factor, factor.shape[0]
         self.order, self.place = np.array(order, np.intp), np.argsort(order)
         self.h, self.work = np.empty(self.size + 1), np.empty(self.size + 1)
@@ -47,14 +50,14 @@ cdef class QRTableau(Tableau):
             self.order[i], self.order[k] = self.order[k], self.order[i]
             self.place[self.order[i]], self.place[self.order[k]] = i, k
 
-    cdef Standing standing(self, int j) noexcept nogil:
+    cdef RankTest rank_test(self, int j) noexcept nogil:
         return INDEPENDENT if self.distance(self.place[j]) > COLLINEAR_DISTANCE else COLLINEAR
 
-    cdef bint enter(self, int j, double pull) noexcept nogil:
+    cdef bint enter(self, int j, double rhs) noexcept nogil:
         cdef int k = self.rank
         self.exchange(self.place[j], k)
-        reflect(self.rows - k, self.size + 1 - k, self.column(k) + k, self.rows, &self.work[0])
-        self.pull[j], self.active[j], self.inflation[j] = pull, True, 0
+        larf(self.rows - k, self.size + 1 - k, self.column(k) + k, self.rows, &self.work[0])
+        self.rhs[j], self.active[j], self.inflation[j] = rhs, True, 0
         self.add_inflation(k, 1)
         self.rank += 1
         self.solved = False
@@ -69,13 +72,13 @@ cdef class QRTableau(Tableau):
             memcpy(self.column(i), self.column(i + 1), (i + 2) * sizeof(double))
             self.order[i] = self.order[i + 1]
             self.place[self.order[i]] = i
-            rotate(self.turns, first, i, self.column(i))
-            givens(self.column(i) + i, self.turns + 2 * i)
+            rotate(self.rotations, first, i, self.column(i))
+            lartg(self.column(i) + i, self.rotations + 2 * i)
         memset(self.column(last), 0, (last + 1) * sizeof(double))
         memcpy(self.column(last), spare, (first + 1) * sizeof(double))
         self.order[last], self.place[j] = j, last
         for i in range(last, self.size + 1):
-            rotate(self.turns, first, last, self.column(i))
+            rotate(self.rotations, first, last, self.column(i))
         self.active[j] = False
         self.add_inflation(last, -1)
         self.rank -= 1
@@ -104,25 +107,25 @@ cdef class QRTableau(Tableau):
         cdef int i, k = self.rank
         cdef double* r = self.column(self.size)
         cdef double* h = &self.h[0]
-        cdef bint pulled
+        cdef bint has_rhs
         if self.solved:
             return
         for i in range(k):
-            h[i] = self.pull[self.order[i]]
-        pulled = dot(k, h, h) > 0  # A forward path has no pull.
-        if pulled:
+            h[i] = self.rhs[self.order[i]]
+        has_rhs = dot(k, h, h) > 0  # A forward path has no rhs.
+        if has_rhs:
             trsv(b"T", k, self.column(0), self.rows, h)
         for i in range(k):
             self.work[i] = r[i] - h[i]
         self.substitute(&self.work[0])
-        self.reach = 0
+        self.direction_norm = 0
         for i in range(k):
-            self.target[self.order[i]] = self.work[i]
-            self.reach += fabs(self.work[i])
+            self.direction[self.order[i]] = self.work[i]
+            self.direction_norm += fabs(self.work[i])
         for i in range(k, self.size):
-            self.target[self.order[i]] = dot(self.rows - k, self.column(i) + k, r + k)
-            if pulled:
-                self.target[self.order[i]] += dot(k, self.column(i), h)
+            self.direction[self.order[i]] = dot(self.rows - k, self.column(i) + k, r + k)
+            if has_rhs:
+                self.direction[self.order[i]] += dot(k, self.column(i), h)
         self.residual = self.distance(self.size) + sqrt(dot(k, h, h))
         self.solved = True
 
@@ -130,30 +133,30 @@ cdef class QRTableau(Tableau):
         """Turn r_top - h into the move."""
         trsv(b"N", self.rank, self.column(0), self.rows, move)
 
-    cdef void advance(self, double gone, double left) noexcept nogil:
+    cdef void advance(self, double gamma, double rest) noexcept nogil:
         cdef int i
         for i in range(self.rank):
-            self.factor[i, self.size] = left * self.factor[i, self.size] + gone * self.h[i]
-            self.target[self.order[i]] *= left
-        self.reach *= left
+            self.factor[i, self.size] = rest * self.factor[i, self.size] + gamma * self.h[i]
+            self.direction[self.order[i]] *= rest
+        self.direction_norm *= rest
 
     cdef double rss(self) noexcept nogil:
         return dot(self.rows, self.column(self.size), self.column(self.size))
 
-    cdef double noise(self, int j, double size, bint at_target) noexcept nogil:
+    cdef double noise(self, int j, double l1_norm, bint at_end) noexcept nogil:
         # An error in the column meets the residual; one in the residual meets only the part of
         # the column that lies outside the active span.
         if self.active[j]:
-            return NOISE * size / 2
-        return NOISE * ((self.residual if at_target else 1) + size * self.distance(self.place[j]))
+            return NOISE * l1_norm / 2
+        return NOISE * ((self.residual if at_end else 1) + l1_norm * self.distance(self.place[j]))
 
 
-cdef void rotate(const double* turns, int start, int stop, double* column) noexcept nogil:
+cdef void rotate(const double* rotations, int start, int stop, double* column) noexcept nogil:
     """Rotate entries i and i + 1 of a column, for each i from `start` up to `stop`."""
     cdef int i
     cdef double cosine, sine, lower, upper = column[start]
     for i in range(start, stop):
-        cosine, sine, lower = turns[2 * i], turns[2 * i + 1], column[i + 1]
+        cosine, sine, lower = rotations[2 * i], rotations[2 * i + 1], column[i + 1]
         column[i] = cosine * upper + sine * lower
         upper = cosine * lower - sine * upper
     column[stop] = upper

@@ -5,7 +5,7 @@ from cpython.mem cimport PyMem_Calloc, PyMem_Free
 
 
 cdef enum:
-    MOST_PIECES = 12
+    MOST_PIECES = 16
 
 
 cdef struct Scratch:

@@ -1,4 +1,4 @@
-"""The symmetric sweep of a Gram matrix, with its rank-one updates held back and applied in blocks.
+"""The symmetric sweep of a Gram matrix, with its rank-one updates delayed and applied in blocks.
 
 Swept on the active set A, with N the other columns, the matrix holds
 
@@ -8,13 +8,15 @@ Swept on the active set A, with N the other columns, the matrix holds
 so its diagonal is minus the variance inflation factor of an active column and the squared
 distance of an inactive one from the active span. One pivot adds or drops a column. It reads only
 its own column, so the update of the rest can wait for dsyrk.
+
+For the sweep, see Goodnight (1979), The American Statistician 33, 149-158.
 """
 
 from libc.math cimport INFINITY, fabs, sqrt
 from libc.string cimport memcpy
 
 from lars._linalg._blas cimport gemm, gemv, symm, symv, syrk
-from lars._linalg._tableau cimport COLLINEAR, DOUBTFUL, INDEPENDENT, Standing, Tableau
+from lars._linalg._tableau cimport COLLINEAR, DOUBTFUL, INDEPENDENT, RankTest, Tableau
 
 import numpy as np
 
@@ -23,9 +25,9 @@ from lars._base import _tolerances
 
 cdef extern from "_sweep_loops.h" nogil:
     ctypedef struct Pivoted:
-        double reach, inflation
+        double direction_norm, inflation
     Pivoted eliminate(int, const double*, double, double, const double*, double*, double*, double*)
-    void move_target(int, double, double, const double*, double*, double*)
+    void shorten_direction(int, double, double, const double*, double*, double*)
 
 cdef double NOISE = _tolerances.NOISE
 cdef double SWEEP_NOISE = _tolerances.SWEEP_NOISE
@@ -36,11 +38,11 @@ cdef double FEW_PIVOTS = _tolerances.FEW_PIVOTS
 
 cdef enum:
     WATCH = 256     # drops between two looks at the accumulated error
-    COLLAPSE = 256  # a size that shrinks this much keeps the rounding errors of its peak
+    COLLAPSE = 256  # an L1 norm that shrinks this much keeps the rounding errors of its peak
 
 
 cdef inline int block(int size) noexcept nogil:
-    """How many updates are held. More of them suit BLAS, but make each pivot read more."""
+    """How many updates are delayed. More of them suit BLAS, but make each pivot read more."""
     return min(64, 16 + size // 16)
 
 
@@ -61,14 +63,14 @@ cdef class SweepTableau(Tableau):
 
     cdef const double[::1, :] gram
     cdef const double[::1] correlations
-    cdef double[::1, :] swept    # lower triangle, short of the held updates
-    cdef double* held[2]         # a `block` of columns each, for the adds and for the drops
+    cdef double[::1, :] swept    # lower triangle, short of the delayed updates
+    cdef double* delayed[2]         # a `block` of columns each, for the adds and for the drops
     cdef double* diagonal        # always current
     cdef double* column
     cdef double* moved           # total change of each coefficient since the start
     cdef int ld, unwatched
-    cdef int n_held[2]
-    cdef double inflation, peak  # the worst inflation and the largest size met so far
+    cdef int n_delayed[2]
+    cdef double inflation, peak  # the worst inflation and the largest L1 norm met so far
 
     def __init__(self, const double[::1, :] gram, const double[::1] correlations):
         cdef int j, size = correlations.shape[0], capacity = gram.shape[0]
@@ -76,14 +78,15 @@ cdef class SweepTableau(Tableau):
         self.gram, self.correlations = gram, correlations
         self.ld = capacity | 8  # A row whose stride is a power of two would evict itself.
         self.swept = np.empty((self.ld, capacity), order="F")
-        self.held[0], self.held[1] = self.columns(block(capacity)), self.columns(block(capacity))
+        self.delayed[0] = self.columns(block(capacity))
+        self.delayed[1] = self.columns(block(capacity))
         self.diagonal, self.column, self.moved = self.columns(1), self.columns(1), self.columns(1)
         self.size, self.inflation = size, 1
         with nogil:
             for j in range(size):
                 memcpy(&self.swept[j, j], &gram[j, j], (size - j) * sizeof(double))
                 self.diagonal[j] = gram[j, j]
-                self.target[j] = correlations[j]
+                self.direction[j] = correlations[j]
 
     # Living on from one working set to the next, on a forward path.
 
@@ -97,7 +100,7 @@ cdef class SweepTableau(Tableau):
                     self.leave(j)
             for j in range(self.size):
                 if signs[j] and not self.active[j]:
-                    safe = safe and self.standing(j) == INDEPENDENT and self.enter(j, 0)
+                    safe = safe and self.rank_test(j) == INDEPENDENT and self.enter(j, 0)
         return safe
 
     def carry_over(self, const Py_ssize_t[::1] places, const double[:, ::1] products,
@@ -116,8 +119,8 @@ cdef class SweepTableau(Tableau):
         rest[:, :count] = products
         rest[:, count] = correlations
         with nogil:
-            self.apply_held(False)
-            self.apply_held(True)
+            self.apply_delayed(False)
+            self.apply_delayed(True)
             for j in range(size):
                 for i in range(max(j, self.size), size):
                     swept[i, j] = 0
@@ -139,10 +142,10 @@ cdef class SweepTableau(Tableau):
             put_columns(swept, places, taken)
             for k in range(count):
                 self.diagonal[places[k]] = taken[places[k], k]
-            self.size, self.reach, self.peak = size, 0, 0
+            self.size, self.direction_norm, self.peak = size, 0, 0
             for j in range(size):
-                self.target[j], self.moved[j] = taken[j, count], 0
-                self.reach += self.active[j] * fabs(self.target[j])
+                self.direction[j], self.moved[j] = taken[j, count], 0
+                self.direction_norm += self.active[j] * fabs(self.direction[j])
         self.correlations = correlations
 
     cdef void add_swept(self, double[:, ::1] columns, double[:, ::1] given,
@@ -156,72 +159,72 @@ cdef class SweepTableau(Tableau):
         symm(columns.shape[0], columns.shape[1], 1, &self.swept[0, 0], self.ld, &given[0, 0],
              &total[0, 0])
 
-    def is_accurate(self, double size):
-        """Whether the tableau has kept its error within bounds, for coefficients of this size."""
+    def is_accurate(self, double l1_norm):
+        """Whether the error is within its bound, for coefficients of this L1 norm."""
         cdef bint accurate
         with nogil:
-            accurate = self.fits_equations(size + self.reach)
+            accurate = self.fits_equations(l1_norm + self.direction_norm)
         return accurate
 
     # The step loop's questions.
 
-    cdef Standing standing(self, int j) noexcept nogil:
+    cdef RankTest rank_test(self, int j) noexcept nogil:
         if self.diagonal[j] * GRAM_INFLATION > 1:
             return INDEPENDENT
         if fabs(self.diagonal[j]) <= GRAM_ZERO * sqrt(max(self.rank / FEW_PIVOTS, 1.0)):
             return COLLINEAR
         return DOUBTFUL
 
-    cdef bint enter(self, int j, double pull) noexcept nogil:
-        self.pull[j] = pull
-        self.target[j] -= pull
+    cdef bint enter(self, int j, double rhs) noexcept nogil:
+        self.rhs[j] = rhs
+        self.direction[j] -= rhs
         self.pivot(j)
         self.rank += 1
         return self.inflation <= GRAM_INFLATION
 
     cdef void leave(self, int j) noexcept nogil:
         self.pivot(j)
-        self.target[j] += self.pull[j]
+        self.direction[j] += self.rhs[j]
         self.rank -= 1
         self.unwatched += 1
 
     cdef void pivot(self, int j) noexcept nogil:
         """A -= a a' / d for a = A[:, j] and d = A[j, j]; then A[:, j] = a / |d|."""
         cdef int n = self.size, drop = self.active[j] != 0
-        cdef double d = self.diagonal[j], t = self.target[j], inverse = 1 / d
+        cdef double d = self.diagonal[j], t = self.direction[j], inverse = 1 / d
         cdef Pivoted others
         self.read_column(j)
         self.active[j], self.diagonal[j] = False, INFINITY  # which keeps it out of `others`
-        others = eliminate(n, self.column, d, t, self.active, self.diagonal, self.target,
-                           self.held[drop] + self.n_held[drop] * n)
-        self.target[j], self.diagonal[j], self.active[j] = t * fabs(inverse), -inverse, not drop
-        self.reach = others.reach + self.active[j] * fabs(self.target[j])
+        others = eliminate(n, self.column, d, t, self.active, self.diagonal, self.direction,
+                           self.delayed[drop] + self.n_delayed[drop] * n)
+        self.direction[j], self.diagonal[j], self.active[j] = t * fabs(inverse), -inverse, not drop
+        self.direction_norm = others.direction_norm + self.active[j] * fabs(self.direction[j])
         self.inflation = max(self.inflation, others.inflation, inverse)
-        self.n_held[drop] += 1
+        self.n_delayed[drop] += 1
         if drop:
             self.write_column(j, -inverse)
-        else:  # With d - 1 in place j, the update turns a into a / d. As d <= 1, that is safe.
-            self.held[0][j + (self.n_held[0] - 1) * n] = (d - 1) / sqrt(d)
-        if self.n_held[drop] == block(n):
-            self.apply_held(drop)
+        else:  # With d - 1 in place j, the update rotations a into a / d. As d <= 1, that is safe.
+            self.delayed[0][j + (self.n_delayed[0] - 1) * n] = (d - 1) / sqrt(d)
+        if self.n_delayed[drop] == block(n):
+            self.apply_delayed(drop)
 
-    cdef void apply_held(self, bint drop) noexcept nogil:
-        syrk(b"N", self.size, self.n_held[drop], 1 if drop else -1, self.held[drop], self.size,
-             &self.swept[0, 0], self.ld)
-        self.n_held[drop] = 0
+    cdef void apply_delayed(self, bint drop) noexcept nogil:
+        syrk(b"N", self.size, self.n_delayed[drop], 1 if drop else -1, self.delayed[drop],
+             self.size, &self.swept[0, 0], self.ld)
+        self.n_delayed[drop] = 0
 
     cdef void read_column(self, int j) noexcept nogil:
-        """Put column j, with the held updates applied, in `column`."""
+        """Put column j, with the delayed updates applied, in `column`."""
         cdef int i, drop
         for i in range(j):
             self.column[i] = self.swept[j, i]
         memcpy(self.column + j, &self.swept[j, j], (self.size - j) * sizeof(double))
         for drop in range(2):
-            gemv(b"N", self.size, self.n_held[drop], 1 if drop else -1, self.held[drop], self.size,
-                 self.held[drop] + j, self.size, self.column)
+            gemv(b"N", self.size, self.n_delayed[drop], 1 if drop else -1, self.delayed[drop],
+                 self.size, self.delayed[drop] + j, self.size, self.column)
 
     cdef void write_column(self, int j, double factor) noexcept nogil:
-        """Store a multiple of `column` as column j, and exempt it from the held updates."""
+        """Store a multiple of `column` as column j, and exempt it from the delayed updates."""
         cdef int i, drop
         cdef double* below = &self.swept[0, j]
         for i in range(j):
@@ -229,41 +232,42 @@ cdef class SweepTableau(Tableau):
         for i in range(j, self.size):
             below[i] = self.column[i] * factor
         for drop in range(2):
-            for i in range(self.n_held[drop]):
-                self.held[drop][j + i * self.size] = 0
+            for i in range(self.n_delayed[drop]):
+                self.delayed[drop][j + i * self.size] = 0
 
-    cdef void advance(self, double gone, double left) noexcept nogil:
-        move_target(self.size, gone, left, self.active, self.target, self.moved)
-        self.reach *= left
+    cdef void advance(self, double gamma, double rest) noexcept nogil:
+        shorten_direction(self.size, gamma, rest, self.active, self.direction, self.moved)
+        self.direction_norm *= rest
 
     cdef double inflation_of(self, int j) noexcept nogil:
         return -self.diagonal[j]
 
-    cdef double noise(self, int j, double size, bint at_target) noexcept nogil:
+    cdef double noise(self, int j, double l1_norm, bint at_end) noexcept nogil:
         if self.active[j]:
-            return size * (NOISE * sqrt(-self.diagonal[j]) + SWEEP_NOISE * sqrt(self.inflation))
-        return self.blur(size)
+            return l1_norm * (NOISE * sqrt(-self.diagonal[j]) + SWEEP_NOISE * sqrt(self.inflation))
+        return self.error_bound(l1_norm)
 
-    cdef double blur(self, double size) noexcept nogil:
+    cdef double error_bound(self, double l1_norm) noexcept nogil:
         # Twice an active column's noise, so that a column that has just left cannot come back.
-        return 2 * size * (NOISE + SWEEP_NOISE * sqrt(self.inflation))
+        return 2 * l1_norm * (NOISE + SWEEP_NOISE * sqrt(self.inflation))
 
-    cdef bint drifted(self, double size) noexcept nogil:
-        self.peak = max(self.peak, size)
-        if size * COLLAPSE < self.peak:
+    cdef bint drifted(self, double l1_norm) noexcept nogil:
+        self.peak = max(self.peak, l1_norm)
+        if l1_norm * COLLAPSE < self.peak:
             return True
-        return self.unwatched >= WATCH and not self.fits_equations(size)
+        return self.unwatched >= WATCH and not self.fits_equations(l1_norm)
 
-    cdef bint fits_equations(self, double size) noexcept nogil:
-        """Compare `target` with the equations that define it."""
+    cdef bint fits_equations(self, double l1_norm) noexcept nogil:
+        """Compare `direction` with the equations that define it."""
         cdef int j
-        cdef double* misfit = self.held[0] + self.n_held[0] * self.size  # a free slot
+        cdef double* misfit = self.delayed[0] + self.n_delayed[0] * self.size  # a free column
         self.unwatched = 0
         for j in range(self.size):
-            self.column[j] = self.moved[j] + self.active[j] * self.target[j]
-            misfit[j] = self.correlations[j] - (self.pull[j] if self.active[j] else self.target[j])
+            self.column[j] = self.moved[j] + self.active[j] * self.direction[j]
+            misfit[j] = self.correlations[j]
+            misfit[j] -= self.rhs[j] if self.active[j] else self.direction[j]
         symv(self.size, -1, &self.gram[0, 0], self.gram.shape[0], self.column, misfit)
         for j in range(self.size):
-            if fabs(misfit[j]) > self.blur(size):
+            if fabs(misfit[j]) > self.error_bound(l1_norm):
                 return False
         return True

@@ -2,31 +2,32 @@
 #include "_loops.h"
 
 typedef struct {
-    double reach;     /* the L1 norm of the active columns' target */
+    double direction_norm;     /* the L1 norm of the active columns' direction */
     double inflation; /* the greatest of theirs, or 0 */
 } Pivoted;
 
-/* Take a pivot's column a out of the diagonal and target, and hold a / sqrt|d| for later. */
+/* Take a pivot's column a out of the diagonal and direction, and keep a / sqrt|d| for later. */
 LOOP Pivoted eliminate(int n, Input a, double d, double t, Input active, Output diagonal,
-                       Output target, Output update) {
-    double inverse = 1 / d, root = 1 / sqrt(fabs(d)), reach = 0;
+                       Output direction, Output update) {
+    double inverse = 1 / d, scale = 1 / sqrt(fabs(d)), direction_norm = 0;
     int64_t greatest = 0;
-#pragma omp simd reduction(+ : reach) reduction(max : greatest)
+#pragma omp simd reduction(+ : direction_norm) reduction(max : greatest)
     for (int i = 0; i < n; i++) {
-        target[i] -= a[i] * (t * inverse);
+        direction[i] -= a[i] * (t * inverse);
         diagonal[i] -= a[i] * a[i] * inverse;
-        update[i] = a[i] * root;
-        reach += active[i] * fabs(target[i]);
+        update[i] = a[i] * scale;
+        direction_norm += active[i] * fabs(direction[i]);
         int64_t bits = to_bits(-diagonal[i]);
         greatest = bits > greatest ? bits : greatest;
     }
-    return (Pivoted){reach, from_bits(greatest)};
+    return (Pivoted){direction_norm, from_bits(greatest)};
 }
 
-/* Pass the share `gone` of the active columns' target on to `moved`. */
-LOOP void move_target(int n, double gone, double left, Input active, Output target, Output moved) {
+/* Pass the share `gamma` of the active columns' direction on to `moved`. */
+LOOP void shorten_direction(int n, double gamma, double rest, Input active, Output direction,
+                            Output moved) {
     for (int j = 0; j < n; j++) {
-        moved[j] += active[j] * gone * target[j];
-        target[j] *= active[j] * left + (1 - active[j]);
+        moved[j] += active[j] * gamma * direction[j];
+        direction[j] *= active[j] * rest + (1 - active[j]);
     }
 }

@@ -1,13 +1,13 @@
 """What the step loop needs from linear algebra: the regression of the residual on the active set.
 
-With residual r, active set A and a chosen correlation `pull` for each active column (zero on a
-forward path, which heads for least squares),
+With residual r, active set A and a right-hand side `rhs` for the active correlations (zero on a
+forward path, which heads for least squares), one vector holds the whole move that is left:
 
-    target[A] = (Z_A' Z_A)^-1 (Z_A' r - pull)     the move that is left to make,
-    target[j] = z_j' (r - Z_A target[A])          an inactive column's correlation after it.
+    direction[A] = (Z_A' Z_A)^-1 (Z_A' r - rhs)      the change of the active coefficients,
+    direction[j] = z_j' (r - Z_A direction[A])       an inactive column's correlation at its end.
 
-`reach` is |target[A]|_1. `SweepTableau` is the fast implementation and `QRTableau` the precise
-one; `exact` says that a verdict of COLLINEAR is final.
+`direction_norm` is |direction[A]|_1. `SweepTableau` is the fast implementation and
+`QRTableau` the precise one; `exact` says that a verdict of COLLINEAR is final.
 """
 
 from lars._linalg._scratch cimport release, take
@@ -16,7 +16,7 @@ from lars._linalg._scratch cimport release, take
 cdef class Tableau:
     cdef int allocate(self, int size) except -1:
         self.size = size
-        self.target, self.pull, self.active = self.columns(1), self.columns(1), self.columns(1)
+        self.direction, self.rhs, self.active = self.columns(1), self.columns(1), self.columns(1)
         return 0
 
     cdef double* columns(self, int count) except NULL:
@@ -34,11 +34,11 @@ cdef class Tableau:
                 total += weights[j] * self.inflation_of(j)
         return total
 
-    cdef Standing standing(self, int j) noexcept nogil:
+    cdef RankTest rank_test(self, int j) noexcept nogil:
         """Where the inactive column j lies."""
         return DOUBTFUL
 
-    cdef bint enter(self, int j, double pull) noexcept nogil:
+    cdef bint enter(self, int j, double rhs) noexcept nogil:
         """Make an independent column active. False if the tableau can no longer be trusted."""
         return False
 
@@ -46,10 +46,10 @@ cdef class Tableau:
         """Make a column inactive. Its coefficient stays where it is."""
 
     cdef void solve(self) noexcept nogil:
-        """Bring `target` and `reach` up to date after `enter` and `leave`."""
+        """Bring `direction` and `direction_norm` up to date after `enter` and `leave`."""
 
-    cdef void advance(self, double gone, double left) noexcept nogil:
-        """Make the share `gone` of the move. `left` is 1 - gone, free of cancellation."""
+    cdef void advance(self, double gamma, double rest) noexcept nogil:
+        """Make the share `gamma` of the move. `rest` is 1 - gamma, free of cancellation."""
 
     cdef double rss(self) noexcept nogil:
         """The sum of squares of the present residual, if this tableau holds it, or else zero."""
@@ -59,14 +59,14 @@ cdef class Tableau:
         """An active column's entry on the diagonal of (Z_A' Z_A)^-1."""
         return 0
 
-    cdef double noise(self, int j, double size, bint at_target) noexcept nogil:
+    cdef double noise(self, int j, double l1_norm, bint at_end) noexcept nogil:
         """Rounding error in an active column's coefficient or an inactive one's correlation."""
         return 0
 
-    cdef double blur(self, double size) noexcept nogil:
+    cdef double error_bound(self, double l1_norm) noexcept nogil:
         """The error in correlations that a more precise tableau would avoid."""
         return 0
 
-    cdef bint drifted(self, double size) noexcept nogil:
+    cdef bint drifted(self, double l1_norm) noexcept nogil:
         """Whether accumulated error calls for a fresh tableau."""
         return False

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from lars._base._limits import widest_square
-from lars._path._least_squares import ANY_SIGN, least_squares, refit
+from lars._linalg._active_set import FREE
+from lars._path._least_squares import least_squares, refit
 from lars._path._solution import Solution
 from lars._problem._problem import Problem
 
@@ -92,6 +93,6 @@ def aliased_columns(problem: Callable[[], Problem], solution: Solution) -> np.nd
     if options.ridge:  # It makes room for collinear columns.
         telling = False
     if unexplained and telling and path.ending == "complete" and len(columns) <= widest_square():
-        models = ANY_SIGN * np.array([entered[columns], np.ones(len(columns))])
+        models = FREE * np.array([entered[columns], np.ones(len(columns))])
         aliased[columns] |= refit(problem(), columns, models).signs[1] == 0
     return np.flatnonzero(aliased & ~entered)

@@ -7,13 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from lars._base._limits import require_square
-from lars._core import DRIFTED, IMPRECISE, LASSO, RUNNING
+from lars._linalg._active_set import FREE, IMPRECISE, RUNNING, Refitter
+from lars._linalg._qr import QRTableau
+from lars._linalg._sweep import SweepTableau
 from lars._linalg._tableau import Tableau
-from lars._path._knots import origin
-from lars._path._stepper import Rules, repair_rss, start_stepper
+from lars._path._stepper import repair_rss
 from lars._problem._problem import Columns, Problem
-
-NON_NEGATIVE, ANY_SIGN = 1, 2
 
 STAGE_WORK = 1 << 30  # pivots times columns squared in one call of the step loop
 
@@ -32,7 +31,7 @@ class Refit(NamedTuple):
 
 
 def refit(problem: Problem, columns: np.ndarray, models: np.ndarray) -> Refits:
-    """Fit each row of `models`, which marks each of `columns` 0, NON_NEGATIVE or ANY_SIGN."""
+    """Fit each row of `models`, which marks each of `columns` 0, NON_NEGATIVE or FREE."""
     fits = Refits(np.zeros(models.shape), np.zeros(models.shape, np.int8), np.ones(len(models)))
     if not len(columns):
         return fits
@@ -46,21 +45,30 @@ def refit(problem: Problem, columns: np.ndarray, models: np.ndarray) -> Refits:
 def each_refit(data: Columns, models: np.ndarray) -> Iterator[Refit]:
     """Yield the fit of each model in turn, paying only for the columns that change."""
     p = len(data.xty)
-    weights, start = np.ones(p), origin(p)._replace(lambda_=0.0)
-    stepper, precise = None, False
+    refitter, precise = None, False
     for model in np.ascontiguousarray(models, np.int8):
         coef, signs = np.empty(p), np.empty(p, np.int8)
         while True:
-            if fresh := stepper is None:
-                stepper = start_stepper(data, weights, Rules(LASSO, positive=True), start, precise)
-            rss = stepper.refit(model, coef, signs)
-            if stepper.status == RUNNING or (precise and fresh):
+            if is_fresh := refitter is None:
+                refitter = _refitter(data, precise)
+            rss = refitter.refit(model, coef, signs)
+            if refitter.status == RUNNING or (precise and is_fresh):
                 break
-            precise = (
-                precise or stepper.status == IMPRECISE or (fresh and stepper.status == DRIFTED)
-            )
-            stepper = None
-        yield Refit(coef, signs, rss, stepper.tableau)
+            precise = precise or is_fresh or refitter.status == IMPRECISE
+            refitter = None
+        yield Refit(coef, signs, rss, refitter.tableau)
+
+
+def _refitter(data: Columns, precise: bool) -> Refitter:
+    p = len(data.xty)
+    require_square(p)
+    tableau: Tableau
+    if precise:
+        order, nothing = np.arange(p), np.zeros(p)
+        tableau = QRTableau(data.r_factor_at(order, nothing, data.remainder(nothing)), order)
+    else:
+        tableau = SweepTableau(data.gram, data.xty)
+    return Refitter(tableau, data.xty, data.max_rank, data.max_error)
 
 
 def least_squares(problem: Problem, columns: np.ndarray) -> Refits:
@@ -72,7 +80,7 @@ def least_squares(problem: Problem, columns: np.ndarray) -> Refits:
     data, stride = problem.select(columns), 1 + STAGE_WORK // (p * p)
     # Take the columns in stages, between which Ctrl-C is heeded.
     stages = np.arange(p) < np.arange(stride, p + stride, stride)[:, None]
-    (fit,) = deque(each_refit(data, np.int8(ANY_SIGN) * stages), maxlen=1)
+    (fit,) = deque(each_refit(data, np.int8(FREE) * stages), maxlen=1)
     rss = np.array([fit.rss])
     repair_rss(data, fit.coef[None], rss)
     return Refits(fit.coef, fit.signs, rss[0])

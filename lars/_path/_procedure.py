@@ -6,10 +6,11 @@ from lars._base._limits import require_square, widest_square
 from lars._base._options import Options
 from lars._base._progress import Progress
 from lars._base._tolerances import EPSILON, NOISE_CEILING
-from lars._core import FREE, LAR, LASSO, STAGEWISE, STEPWISE
+from lars._core import LAR, LASSO, STAGEWISE, STEPWISE
+from lars._linalg._active_set import FREE, NON_NEGATIVE
 from lars._path._full_model import full_model_noise, stated_noise
 from lars._path._knots import Knot, Path, join, origin
-from lars._path._least_squares import ANY_SIGN, NON_NEGATIVE, least_squares, refit
+from lars._path._least_squares import least_squares, refit
 from lars._path._solution import Solution, ridge_penalties
 from lars._path._stepper import Rules
 from lars._path._trace import trace
@@ -188,6 +189,6 @@ def _hybrid(problem: Problem, path: Path, positive: bool) -> Path:
     """Refit each step's columns by least squares (section 3.4)."""
     in_model = path.in_model
     bounded = positive & (path.signs != FREE).all(axis=0)
-    models = in_model * np.where(bounded, NON_NEGATIVE, ANY_SIGN).astype(np.int8)
+    models = in_model * np.where(bounded, NON_NEGATIVE, FREE).astype(np.int8)
     coef, signs, rss = refit(problem, path.columns, models)
     return path._replace(coef=coef, signs=signs, rss=rss)

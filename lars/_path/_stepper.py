@@ -7,7 +7,8 @@ import numpy as np
 
 from lars._base._limits import require_square
 from lars._base._tolerances import EXACT, FIT_NOISE
-from lars._core import FREE, LASSO, Stepper
+from lars._core import LASSO, Stepper
+from lars._linalg._active_set import FREE
 from lars._linalg._partitioned_qr import PartitionedQRTableau
 from lars._linalg._qr import QRTableau
 from lars._linalg._sweep import SweepTableau
@@ -61,11 +62,12 @@ def stepper_on(
     remainder: Remainder,
     order: np.ndarray | None = None,
 ) -> Stepper:
-    return Stepper(
-        tableau,
+    make = rules.families.stepper(data.columns, weights, knot) if rules.families else Stepper
+    return make(
+        tableau=tableau,
         kind=rules.kind,
         positive=rules.positive,
-        goal=_backward_goal(weights, knot) if rules.backward else 0,
+        final_lambda=_final_lambda(weights, knot) if rules.backward else 0,
         max_rank=data.max_rank,
         max_error=data.max_error,
         weights=weights,
@@ -75,7 +77,6 @@ def stepper_on(
         lambda_=knot.lambda_,
         rss=remainder.rss,
         order=order,
-        terms=rules.families.rule(data.columns, weights, knot) if rules.families else None,
     )
 
 
@@ -90,16 +91,16 @@ def take_steps(
 
     `report` is told of every `stride` steps on the way.
     """
-    coef, signs, lambdas, rss, arc, redundant = stepper.run(n_steps, stride, report)
+    coef, signs, lambdas, rss, arc, redundant = stepper.run(n_steps, -1, stride, report)
     waited = tuple([int(columns[j]) for j in stepper.waited()])
     piece = Path(columns, coef, signs, lambdas, rss, arc, "complete", waited)
     return piece, redundant if stepper.untidy else None
 
 
-def _backward_goal(weights: np.ndarray, knot: Knot) -> float:
+def _final_lambda(weights: np.ndarray, knot: Knot) -> float:
     """Return a lambda at which the most heavily penalized active column must have left.
 
-    No correlation exceeds 1. A farther goal would drown the lightly penalized columns' digits.
+    No correlation exceeds 1. A farther one would drown the lightly penalized columns' digits.
     """
     return 2 / weights[(knot.signs != 0) & (knot.signs != FREE)].max()
 

@@ -6,7 +6,8 @@ import numpy as np
 
 from lars._base._limits import require_path
 from lars._base._progress import Progress
-from lars._core import FINISHED, FREE, IMPRECISE, RUNNING, Stepper
+from lars._core import Stepper
+from lars._linalg._active_set import FINISHED, FREE, IMPRECISE, RUNNING
 from lars._path._knots import Ending, Knot, Path, join
 from lars._path._stepper import Rules, repair_rss, start_stepper, take_steps
 from lars._path.groups._screen import TermScreen

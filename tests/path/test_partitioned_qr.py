@@ -26,7 +26,7 @@ def settlings(monkeypatch):
         "PartitionedQRTableau": spy,
     }.items():
         monkeypatch.setattr(_start, name, value)
-    return lambda: sum(tableau.n_settlings for tableau in tableaus)
+    return lambda: sum(tableau.n_partitions for tableau in tableaus)
 
 
 def nearly_parallel(n, p):

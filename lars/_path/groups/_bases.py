@@ -49,7 +49,7 @@ class Lists(NamedTuple):
 
 
 class TermBases(NamedTuple):
-    families: Lists  # for each term: its margins, the simplest first, and itself
+    hereditary_sets: Lists  # for each term: its margins, the simplest first, and itself
     columns: Lists  # for each term: its columns that have a basis vector
     supports: Lists  # for each column: the columns that its basis vector combines
     coefficients: np.ndarray  # of those combinations
@@ -81,11 +81,11 @@ def _find_bases(problem: Problem, options: Options) -> TermBases:
     for j, term in zip(varying.tolist(), groups[varying].tolist(), strict=True):
         own[term].append(j)
     margins = options.margins or ((),) * n_terms
-    families = [[*sorted(of, key=lambda t: len(margins[t])), t] for t, of in enumerate(margins)]
+    sets = [[*sorted(of, key=lambda t: len(margins[t])), t] for t, of in enumerate(margins)]
     by_shape = defaultdict(list)
-    for term, family in enumerate(families):
+    for term, its_set in enumerate(sets):
         if own[term]:
-            members = [j for member in family for j in own[member]]
+            members = [j for member in its_set for j in own[member]]
             by_shape[len(members), len(own[term])].append(members)
     found = [_Entries(varying[:0], varying[:0], np.zeros(0))]
     for (_, n_own), alike in by_shape.items():
@@ -95,21 +95,21 @@ def _find_bases(problem: Problem, options: Options) -> TermBases:
     coefficients = entries.coefficients[np.argsort(entries.vectors, kind="stable")]
     kept = np.flatnonzero(supports.sizes)
     columns = Lists.by_owner(groups[kept], kept, n_terms)
-    return TermBases(Lists.of(families), columns, supports, coefficients)
+    return TermBases(Lists.of(sets), columns, supports, coefficients)
 
 
 def _orthonormalize(problem: Problem, members: np.ndarray, n_own: int) -> Iterator[_Entries]:
     """Each row of `members` holds the columns of a term's margins, and then `n_own` of its own."""
     count, width = members.shape
     for batch in batches(count, width * width, least=1):
-        families = members[batch]
-        clear = np.zeros(len(families), bool)
+        sets = members[batch]
+        clear = np.zeros(len(sets), bool)
         if width <= problem.max_rank:
-            grams = _grams(problem, families)
+            grams = _grams(problem, sets)
             clear = _are_clear(grams)
             factors = np.linalg.cholesky(grams[clear])
-            yield _basis_vectors(families[clear], factors, n_own)
-        for columns in families[~clear]:
+            yield _basis_vectors(sets[clear], factors, n_own)
+        for columns in sets[~clear]:
             kept, factor = _from_rows(problem, columns)
             n_kept_own = int(np.count_nonzero(kept >= width - n_own))
             yield _basis_vectors(columns[None, kept], factor[None], n_kept_own)

@@ -1,6 +1,6 @@
 """The state of a path by terms, and the numbers that follow from it. `_terms.pyx` has the rules."""
 
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,7 @@ from lars._base._options import Options
 from lars._path._knots import Knot, Path
 from lars._path.groups._bases import term_bases
 from lars._problem._problem import Problem
-from lars._terms import WAITING, TermRule
+from lars._terms import WAITING, TermStepper
 
 
 class Families:
@@ -34,7 +34,7 @@ class Families:
         """Mark the columns that add nothing to the rest of their term and its margins."""
         return self.bases.supports.sizes == 0
 
-    def rule(self, columns: np.ndarray, weights: np.ndarray, knot: Knot) -> TermRule:
+    def stepper(self, columns: np.ndarray, weights: np.ndarray, knot: Knot) -> Any:
         """Go back to a knot, and return the rule for a tableau of some whole families.
 
         `weights` and `knot` are those of the tableau's `columns`.
@@ -47,12 +47,12 @@ class Families:
         present = np.zeros(len(self.prices), bool)
         present[self.term_of[columns[weights < np.inf]]] = True
         terms = np.flatnonzero(present & (self.admissions == WAITING))
-        return TermRule(self.bases, self.prices, self.admissions, place, terms)
+        return partial(TermStepper, self.bases, self.prices, self.admissions, place, terms)
 
     @cached_property
     def members(self) -> Any:
         """A sparse matrix with a row for each term, and ones at the term and its margins."""
-        return self.bases.families.as_matrix(len(self.prices))
+        return self.bases.hereditary_sets.as_matrix(len(self.prices))
 
     @cached_property
     def _vectors(self) -> Any:

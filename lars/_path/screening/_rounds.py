@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lars._base._limits import require_square, widest_square
-from lars._core import DRIFTED
+from lars._linalg._active_set import DRIFTED
 from lars._linalg._sweep import SweepTableau
 from lars._path._knots import Knot, Path
 from lars._path._stepper import Rules, rss_of, start_stepper, stepper_on, take_steps

@@ -14,9 +14,10 @@ import numpy as np
 
 from lars._base._progress import Progress
 from lars._base._tolerances import HEAVIEST_RIDGE, HEAVY_RIDGE, RSS_CANCELLED
+from lars._linalg._active_set import FREE
 from lars._matrix._table import batches
 from lars._path._knots import Knot, Path, join
-from lars._path._least_squares import ANY_SIGN, each_refit
+from lars._path._least_squares import each_refit
 from lars._path._stepper import Rules, repair_rss
 from lars._path._trace import trace
 from lars._problem._problem import Problem
@@ -101,7 +102,7 @@ class ElasticNet:
         assert data.ridge is not None
         df = [
             np.count_nonzero(fit.signs) - fit.tableau.total_inflation(data.ridge)
-            for fit in each_refit(data, np.int8(ANY_SIGN) * (path.signs != 0))
+            for fit in each_refit(data, np.int8(FREE) * (path.signs != 0))
         ]
         return np.maximum(df, 0)
 
