@@ -12,8 +12,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lars._input._frames import EXACT_INTEGERS, as_series, is_large_integer, numeric_matrix
+from lars._input._frames import EXACT_INTEGERS, as_series, is_large_integer
 from lars._input._kinds import kind_of, to_numbers
+from lars._input._matrices import frame_matrix
 
 
 class LargeIntegers(np.ndarray):
@@ -218,7 +219,7 @@ def from_python(data: Any, what: str) -> Any:
     if data is None or isinstance(data, str):
         return data
     if np.ndim(data) == 2 and np.shape(data)[1] != 1:
-        values, names = numeric_matrix(pd.DataFrame(data))
+        values, names = frame_matrix(pd.DataFrame(data))
         return MatrixValue(
             values, names if isinstance(data, pd.DataFrame) else numbered(len(names))
         )
