@@ -14,7 +14,8 @@ import pandas as pd
 
 from lars._input._frames import EXACT_INTEGERS, as_series, is_large_integer
 from lars._input._kinds import kind_of, to_numbers
-from lars._input._matrices import frame_matrix
+from lars._input._matrices import dense_columns
+from lars._input._names import find_columns
 
 
 class LargeIntegers(np.ndarray):
@@ -219,10 +220,10 @@ def from_python(data: Any, what: str) -> Any:
     if data is None or isinstance(data, str):
         return data
     if np.ndim(data) == 2 and np.shape(data)[1] != 1:
-        values, names = frame_matrix(pd.DataFrame(data))
-        return MatrixValue(
-            values, names if isinstance(data, pd.DataFrame) else numbered(len(names))
-        )
+        frame = pd.DataFrame(data)
+        positions = find_columns(frame)
+        names = tuple(positions) if isinstance(data, pd.DataFrame) else numbered(len(positions))
+        return MatrixValue(dense_columns(frame, positions), names)
     is_single = np.ndim(data) == 0
     column = as_series([np.asarray(data)[()]] if is_single else data, what).copy()
     value = from_series(column, kind_of(column, what))

@@ -11,7 +11,7 @@ import pandas as pd
 from lars._base._limits import require_memory, require_shape
 from lars._input._frames import as_frame, is_dask, is_frame
 from lars._input._kinds import float_blocks, numbers_only, plain_numbers
-from lars._input._names import column_positions, find_column
+from lars._input._names import find_columns
 
 
 class NamedSparse(NamedTuple):
@@ -88,15 +88,13 @@ def frame_matrix(
 
     A frame of sparse dtype stays sparse.
     """
-    known = column_positions(frame)
-    names = tuple(known if columns is None else columns)
-    positions = {name: find_column(name, known) for name in names}
-    dtypes = frame.dtypes.tolist()
+    positions, dtypes = find_columns(frame, columns), frame.dtypes.tolist()
     is_all_sparse = dtypes and all(map(_omits_zeros, dtypes))
-    return (_sparse_columns if is_all_sparse else _dense_columns)(frame, positions), names
+    return (_sparse_columns if is_all_sparse else dense_columns)(frame, positions), tuple(positions)
 
 
-def _dense_columns(frame: pd.DataFrame, positions: Mapping[str, int]) -> np.ndarray:
+def dense_columns(frame: pd.DataFrame, positions: Mapping[str, int]) -> np.ndarray:
+    """Return a fresh float64 array of the columns that `find_columns` has found."""
     is_plain = plain_numbers(frame)
     plain = [position for position in positions.values() if is_plain[position]]
     floats = chain.from_iterable(float_blocks(frame, plain))

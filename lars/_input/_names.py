@@ -33,6 +33,12 @@ def find_column(name: str, positions: Mapping[str, int]) -> int:
     return positions[name]
 
 
+def find_columns(frame: pd.DataFrame, names: Iterable[str] | None = None) -> dict[str, int]:
+    """Return the position of each of the named columns, or of all."""
+    known = column_positions(frame)
+    return {name: find_column(name, known) for name in (known if names is None else names)}
+
+
 def apart_from_intercept(name: str) -> str:
     """Quote a column's name if the intercept has that name too."""
     return "`Intercept`" if name == "Intercept" else name

@@ -134,3 +134,10 @@ def test_a_function_of_all_the_rows_fits_but_does_not_predict(function, plants):
     assert_allclose(rows.x.ravel(), function(plants.a))
     with pytest.raises(ValueError, match=r"In f\(a\): A row's result depends on the other rows"):
         design.new_rows(plants[:5])
+
+
+def test_a_sparse_frame_in_the_callers_scope_is_a_matrix_like_any_other():
+    dense = pd.DataFrame({"u": [0.0, 1, 0, 2], "v": [3.0, 0, 0, 1]})
+    scope = {"m": dense.astype(pd.SparseDtype(float, 0))}
+    _, sample = build("y ~ m", {"y": [1.0, 2, 4, 3]}, scope=scope)
+    assert np.array_equal(sample.x, dense)
