@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
 
-from lars._formula._memory import Key
+from lars._formula._facts import Key
 from lars._formula._messages import listing, warn_briefly
 from lars._formula.checks._forms import Suspicion, not_numbers, placeholders, suspect, tidied
 from lars._formula.evaluate._model import Model

@@ -12,7 +12,7 @@ from lars._formula._messages import brief_errors
 from lars._formula.design._factor_columns import FactorColumns, find_factor_columns
 from lars._formula.design._layout import Layout, LevelCode, Power
 from lars._formula.design._margins import find_margins
-from lars._formula.design._matrix import fill_matrix
+from lars._formula.design._model_matrix import fill_matrix
 from lars._formula.evaluate._model import RESPONSE, Recipe
 from lars._formula.evaluate._model_frame import ChosenRows, ModelFrame
 from lars._formula.parse._nodes import Bound, BoundCall, Column, inputs

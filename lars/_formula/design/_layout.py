@@ -11,7 +11,7 @@ import numpy as np
 from lars._formula._levels import collate
 from lars._formula._values import Factor, Logical, MatrixValue, as_factor
 from lars._formula.checks._untidy import refuse_identifier, refuse_misread
-from lars._formula.design._contrasts import code_factor, find_dummies
+from lars._formula.design._factor_coding import code_factor, find_dummies
 from lars._formula.evaluate._model import Model, Monomial
 from lars._formula.evaluate._model_frame import ModelFrame
 from lars._formula.evaluate._survey import Survey

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lars._base._tolerances import COLLINEAR
-from lars._formula._memory import Key
+from lars._formula._facts import Key
 from lars._formula.parse._nodes import Bound, BoundCall, Column
 from lars._problem._rounding import shared_range
 

@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 
 from lars._base._limits import TooLargeError
-from lars._formula._memory import NEEDS_ALL_ROWS, Key, Memory, NotYet
+from lars._formula._facts import NEEDS_ALL_ROWS, Key, Memory, NotYet
 from lars._formula._messages import shorten, warn_briefly
 from lars._formula._values import Factor, missing, unpack
-from lars._formula.evaluate._columns import ColumnReader
 from lars._formula.evaluate._constants import constant_key
 from lars._formula.evaluate._foreign import ForeignCall, is_known_rowwise
+from lars._formula.evaluate._reader import ColumnReader
 from lars._formula.parse._nodes import (
     Bound,
     BoundCall,

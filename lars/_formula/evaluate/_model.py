@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lars._formula._memory import Key
+from lars._formula._facts import Key
 from lars._formula._messages import warn_briefly
 from lars._formula.evaluate._binding import Binder
 from lars._formula.parse._nodes import Bound, Call, Column, Constant, Written, call, calls, inputs

@@ -7,12 +7,12 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 import pandas as pd
 
-from lars._formula._memory import Memory
+from lars._formula._facts import Memory
 from lars._formula._values import Factor, Logical, MatrixValue, is_text, missing, numbers, shape_of
 from lars._formula.checks._forms import not_numbers
-from lars._formula.evaluate._columns import ColumnReader
 from lars._formula.evaluate._evaluator import Evaluator, Pending
 from lars._formula.evaluate._model import RESPONSE, Recipe
+from lars._formula.evaluate._reader import ColumnReader
 from lars._formula.parse._nodes import BoundCall, Column, Constant, Outside, inputs, leaves
 
 

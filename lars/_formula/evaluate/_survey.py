@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lars._formula._memory import NEEDS_ALL_ROWS, Key, merge_dicts, merge_notes
+from lars._formula._facts import NEEDS_ALL_ROWS, Key, merge_dicts, merge_notes
 from lars._formula._messages import listing
 from lars._formula._values import Factor, Logical, numbers
-from lars._formula.evaluate._columns import same_kind
 from lars._formula.evaluate._constants import Variation, merge_variations, variation_of
 from lars._formula.evaluate._evaluator import Pending
 from lars._formula.evaluate._model import RESPONSE, Model, Recipe
 from lars._formula.evaluate._model_frame import ChosenRows, ModelFrame, RowMention
+from lars._formula.evaluate._reader import same_kind
 from lars._formula.parse._terms import MAX_COLUMNS
 
 

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from lars._formula._facts import Learn
 from lars._formula._formulaic import CODINGS
-from lars._formula._memory import Learn
 from lars._formula._values import Factor, count
 from lars._formula.r_functions._factors import as_factor_, factor, level_named
 

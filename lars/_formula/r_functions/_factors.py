@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from lars._formula._facts import Learn, NotYet, Report, moments
 from lars._formula._levels import collate, refuse_unseen
-from lars._formula._memory import Learn, NotYet, Report, moments
 from lars._formula._messages import listing
 from lars._formula._values import (
     Factor,

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lars._formula._memory import NotYet
+from lars._formula._facts import NotYet
 from lars._formula._messages import listing
 from lars._formula._values import (
     Factor,

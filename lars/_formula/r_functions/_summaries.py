@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lars._formula._memory import Learn, moments
-from lars._formula._sums import ColumnSums
+from lars._formula._exact_sums import ColumnSums
+from lars._formula._facts import Learn, moments
 from lars._formula._values import from_exact, in_full, missing, scalar, vector
 
 

@@ -9,8 +9,8 @@ import numpy as np
 from scipy import special
 
 from lars._formula.parse._nodes import Argument, Written
-from lars._formula.r_functions import _bases as bases
 from lars._formula.r_functions import _contrasts as contrasts
+from lars._formula.r_functions import _expansions as expansions
 from lars._formula.r_functions import _factors as factors
 from lars._formula.r_functions import _rowwise as rowwise
 from lars._formula.r_functions import _summaries as summaries
@@ -109,10 +109,10 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "contr.treatment": contrasts.contr_treatment,
     **{f"contr.{name}": contrasts.coding(name) for name in ("sum", "helmert", "poly", "SAS")},
     "Treatment": contrasts.treatment,
-    "poly": bases.poly,
-    "polym": bases.polym,
-    "bs": bases.bs,
-    "ns": bases.ns,
+    "poly": expansions.poly,
+    "polym": expansions.polym,
+    "bs": expansions.bs,
+    "ns": expansions.ns,
 }
 # Names that have these values unless a column or a variable of the caller's has the name.
 CONSTANTS = {

@@ -9,7 +9,7 @@ import numpy as np
 
 from lars._base._limits import require_memory
 from lars._base._tolerances import NOISE_CEILING
-from lars._formula._memory import Learn, Report, moments
+from lars._formula._facts import Learn, Report, moments
 from lars._formula._messages import listing
 from lars._formula._values import MatrixValue, count, numbered, scalar, shape_of, vector
 from lars._formula.parse._terms import check_size

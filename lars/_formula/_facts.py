@@ -11,8 +11,8 @@ from typing import Any, Literal
 
 import numpy as np
 
+from lars._formula._exact_sums import ColumnSums, merge_sums, sums_of
 from lars._formula._messages import listing
-from lars._formula._sums import ColumnSums, merge_sums, sums_of
 
 Key = tuple[str, str]  # The label of an expression, and the kind of fact.
 Learn = Callable[[str, Callable[[], Any]], Any]

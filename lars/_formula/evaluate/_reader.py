@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lars._formula._memory import Memory, NotYet
+from lars._formula._facts import Memory, NotYet
 from lars._formula._values import Factor, Logical, from_series, has_large, label_of
 from lars._formula.r_functions._factors import restrict
 from lars._input._kinds import float_blocks, kind_of, plain_numbers
