@@ -1,11 +1,17 @@
 """The formula layer: from an R formula and a data frame to named columns of numbers.
 
-`_model` reads the formula (`_syntax`, `_terms`, `_binding`) into a recipe of `_nodes`.
-`_model_frame` evaluates the recipe on a frame (`_evaluate`, `_columns`, `_foreign`, and R's
-functions in `_vocabulary` and `_r_*`) and picks the rows. `_survey` sums up those rows, `_layout`
-chooses the columns, and `_design` fills them in. `_build` runs these steps on a frame or on its
-partitions, and looks for misread data (`_untidy`, `_forms`, `_totals`).
-Only `_formulaic` imports formulaic.
+Each part imports only from those below it. `design/_build` runs them in turn, on a frame or on its
+partitions.
+
+design/       chooses the columns (`_layout`) and fills them in (`_model_matrix`), as a `Design`
+checks/       looks for data that a file has left untidy, or that has been misread
+evaluate/     binds names (`_model`), evaluates the variables and picks the rows (`_model_frame`),
+              and sums up those rows (`_survey`)
+r_functions/  R's functions, listed in `_vocabulary`
+parse/        from text to expressions (`_syntax`) and terms (`_terms`)
+
+The files beside this one serve them all: the `_values` of expressions, the `_facts` that they learn
+from the training rows, and `_formulaic`, which alone imports formulaic.
 """
 
 from lars._formula.checks._totals import NO_TOTALS, Totals, merge_totals, totals_of, warn_of_totals

@@ -1,4 +1,8 @@
-"""Sums of a column that are exact, so that `x > mean(x)` does not depend on the order of rows."""
+"""Sums of a column that are exact, so that `x > mean(x)` does not depend on the order of rows.
+
+They are kept in fixed point, as Python integers: the long accumulator of Kulisch and Miranker
+(1986), SIAM Review 28.
+"""
 
 from itertools import combinations_with_replacement
 from typing import Any, NamedTuple

@@ -28,7 +28,7 @@ class NotYet(Exception):
     """A fact will be known only when the notes of all partitions have been merged."""
 
 
-class Memory:
+class Learner:
     """The facts known to one evaluation, and those it has noted."""
 
     def __init__(self, facts: dict[Key, Any], mode: Literal["whole", "part", "recall"]) -> None:
@@ -47,8 +47,8 @@ class Memory:
         return self.facts[key]
 
 
-def moments(x: np.ndarray, learn: Learn) -> ColumnSums:
-    """Return the moments that `x` had in the training data."""
+def training_sums(x: np.ndarray, learn: Learn) -> ColumnSums:
+    """Return the sums that `x` had in the training data."""
     found = ColumnSums(*learn("moments", lambda: sums_of(x)))
     if not found.n:
         raise ValueError("Every value is missing. Leave this term out.")

@@ -1,5 +1,6 @@
-"""The order of a factor's levels, and the refusal of one that is new."""
+"""A factor's levels: their order, which are not numbers, and the refusal of one that is new."""
 
+import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 from typing import NoReturn
@@ -11,6 +12,7 @@ from lars._input._names import suggest
 _MARKS = "\t\n\r _-\u2013\u2014,;:!?.'\"()[]{}@*/\\&#%`^\u00b0+\u00b1<=>|~\u2264\u2265$\u00a3\u20ac"
 _RANKS = {ord(mark): rank for rank, mark in enumerate(_MARKS)}
 _LETTERS = str.maketrans({"ø": "o", "æ": "ae", "œ": "oe", "ł": "l", "đ": "d", "ð": "d"})
+_FLOAT = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.IGNORECASE)
 
 
 def collate(labels: Iterable[str]) -> list[str]:
@@ -22,6 +24,11 @@ def _collation_key(label: str) -> tuple[str, str, str]:
     accented = unicodedata.normalize("NFKD", label.casefold())
     letters = "".join(char for char in accented if not unicodedata.combining(char))
     return letters.translate(_LETTERS).translate(_RANKS), accented, label.swapcase()
+
+
+def not_numbers(levels: Sequence[str]) -> list[str]:
+    """Return the levels that a reader of files would not take for numbers."""
+    return [level for level in levels if not _FLOAT.fullmatch(level.strip())]
 
 
 def refuse_unseen(what: str, level: str, known: Sequence[str]) -> NoReturn:

@@ -5,6 +5,8 @@ import unicodedata
 from collections.abc import Callable, Collection, Sequence
 from typing import NamedTuple
 
+from lars._formula._levels import not_numbers
+
 # Takes a factor's sorted levels, and returns those to quote if the factor has the form.
 Finder = Callable[[Sequence[str]], list[str]]
 
@@ -53,7 +55,6 @@ def _test(pattern: str) -> Callable[[str], bool]:
 _is_number, _is_class = _test(_NUMBER), _test(_CLASS)
 _is_placeholder, _is_gap = _test(_PLACEHOLDER), _test(_GAP)
 _is_plus, _is_minus = _test(r"\++"), _test(r"[-\u2013\u2212]+")
-_is_float = _test(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?")
 
 
 def _filled(levels: Sequence[str]) -> list[str]:
@@ -73,11 +74,6 @@ def _mostly(pattern: str, least: int = 1) -> Finder:
 
 
 _mostly_numbers, _mostly_periods = _mostly(_NUMBER), _mostly(_PERIOD, least=3)
-
-
-def not_numbers(levels: Sequence[str]) -> list[str]:
-    """Return the levels that a reader of files would not take for numbers."""
-    return [level for level in levels if not _is_float(level)]
 
 
 def _numbers(levels: Sequence[str]) -> list[str]:

@@ -7,8 +7,9 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
 
 from lars._formula._facts import Key
+from lars._formula._levels import not_numbers
 from lars._formula._messages import listing, warn_briefly
-from lars._formula.checks._forms import Suspicion, not_numbers, placeholders, suspect, tidied
+from lars._formula.checks._forms import Suspicion, placeholders, suspect, tidied
 from lars._formula.evaluate._model import Model
 from lars._formula.evaluate._survey import Survey
 from lars._formula.parse._nodes import Bound, BoundCall, Column, RCall

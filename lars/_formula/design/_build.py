@@ -142,6 +142,6 @@ class Surveyor:
 def _design(model: Model, survey: Survey, frame: ModelFrame) -> Design:
     frame.vector(RESPONSE)  # Refuses a response that is not one column of numbers.
     layout = lay_out(model, survey, frame)
-    recipe = replace(model.recipe, kinds=survey.kinds, facts=frame.memory.facts)
+    recipe = replace(model.recipe, kinds=survey.kinds, facts=frame.learner.facts)
     warn_of_data(model, survey, layout.levels, recipe.facts)
     return Design(model.formula, model.intercept, recipe, layout)

@@ -1,4 +1,7 @@
-"""Choose, by R's rules, the columns that code a factor."""
+"""Choose, by R's rules, the columns that code a factor.
+
+The rule is in chapter 2 of Chambers and Hastie (1992), Statistical Models in S.
+"""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from lars._base._limits import TooLargeError
-from lars._formula._facts import NEEDS_ALL_ROWS, Key, Memory, NotYet
+from lars._formula._facts import NEEDS_ALL_ROWS, Key, Learner, NotYet
 from lars._formula._messages import shorten, warn_briefly
 from lars._formula._values import Factor, missing, unpack
 from lars._formula.evaluate._constants import constant_key
@@ -56,7 +56,7 @@ def _blaming(label: str) -> Iterator[None]:
 @dataclass
 class Evaluator:
     columns: ColumnReader
-    memory: Memory
+    learner: Learner
     objects: Mapping[str, Any]
     predicting: bool
     operands: dict[Key, np.ndarray] = field(default_factory=dict)
@@ -85,7 +85,7 @@ class Evaluator:
         if isinstance(node, Column):
             self.columns.make_exact(node.name)
         value = self.steadied(node, self(node))
-        if self.memory.mode != "recall":
+        if self.learner.mode != "recall":
             self.watch(node, value)
         return value
 
@@ -97,9 +97,9 @@ class Evaluator:
 
     def steadied(self, node: Bound, value: Any) -> Any:
         key = constant_key(node)
-        if key not in self.memory.facts or not isinstance(value, np.ndarray):
+        if key not in self.learner.facts or not isinstance(value, np.ndarray):
             return value
-        least, greatest = self.memory.facts[key]
+        least, greatest = self.learner.facts[key]
         return np.where((least <= value) & (value <= greatest), least, value)
 
     def varies(self, node: Bound) -> bool:
@@ -108,7 +108,7 @@ class Evaluator:
             return isinstance(node, Column | Outside)
         if isinstance(node, RCall) and node.function in SUMMARIES:
             return False
-        if self.memory.facts.get((node.label, "behaviour"), ("",))[0] == "constant":
+        if self.learner.facts.get((node.label, "behaviour"), ("",))[0] == "constant":
             return False
         return any(map(self.varies, node.arguments.values()))
 
@@ -124,7 +124,7 @@ class Evaluator:
         positional = [values[place] for place in range(len(node.positional))]
         keywords = {key: values[key] for key in node.keywords}
         if learns(node.function):
-            keywords["learn"] = partial(self.memory.learn, node.label)
+            keywords["learn"] = partial(self.learner.learn, node.label)
         if extrapolates(node.function):
             keywords["outside"] = partial(self._report_outside, node.label)
         try:
@@ -167,7 +167,7 @@ class Evaluator:
         call, n_rows = ForeignCall(function, values, varying), len(self.columns.frame)
         if varying and is_known_rowwise(function):
             return call() if n_rows else np.empty(0)  # np.vectorize refuses to run on no rows.
-        behaviour = self.memory.facts.get((label, "behaviour"))
+        behaviour = self.learner.facts.get((label, "behaviour"))
         if behaviour is None:
             return self._with_training_levels(label, self._study(label, call, bool(varying)))
         if behaviour[0] == "whole" and self.predicting:
@@ -181,21 +181,21 @@ class Evaluator:
 
     def _with_training_levels(self, label: str, result: Any) -> Any:
         """Keep the codes of a categorical from depending on which values new data holds."""
-        if not isinstance(result, Factor) or result.text or self.memory.mode == "part":
+        if not isinstance(result, Factor) or result.text or self.learner.mode == "part":
             return result
-        levels = self.memory.learn(label, "levels", lambda: result.levels)
+        levels = self.learner.learn(label, "levels", lambda: result.levels)
         return restrict(result, levels, "The result")
 
     def _study(self, label: str, call: ForeignCall, varies: bool) -> Any:
-        if varies and self.memory.mode != "whole":
+        if varies and self.learner.mode != "whole":
             raise ValueError(
                 "This function may need all the rows at once, so it cannot run on partitioned "
                 "data. Use mean(), sd() and their like, wrap a function of one row in "
                 "numpy.vectorize, or add its result to the data as a column."
             )
         result = call()
-        if self.memory.mode == "whole":
-            self.memory.facts[label, "behaviour"] = call.study(result, len(self.columns.frame))
+        if self.learner.mode == "whole":
+            self.learner.facts[label, "behaviour"] = call.study(result, len(self.columns.frame))
         return result
 
 

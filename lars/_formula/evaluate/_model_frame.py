@@ -7,9 +7,9 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 import pandas as pd
 
-from lars._formula._facts import Memory
+from lars._formula._facts import Learner
+from lars._formula._levels import not_numbers
 from lars._formula._values import Factor, Logical, MatrixValue, is_text, missing, numbers, shape_of
-from lars._formula.checks._forms import not_numbers
 from lars._formula.evaluate._evaluator import Evaluator, Pending
 from lars._formula.evaluate._model import RESPONSE, Recipe
 from lars._formula.evaluate._reader import ColumnReader
@@ -49,10 +49,10 @@ class ModelFrame:
         mode: Literal["whole", "part", "recall", "predict"],
     ) -> None:
         self.recipe, self.data = recipe, data
-        self.memory = Memory(dict(recipe.facts), "recall" if mode == "predict" else mode)
-        self.columns = ColumnReader(data, recipe.kinds, self.memory, recipe.exact_integers)
+        self.learner = Learner(dict(recipe.facts), "recall" if mode == "predict" else mode)
+        self.columns = ColumnReader(data, recipe.kinds, self.learner, recipe.exact_integers)
         self.columns.read_numbers(v.name for v in recipe.variables if isinstance(v, Column))
-        self.evaluator = Evaluator(self.columns, self.memory, recipe.objects, mode == "predict")
+        self.evaluator = Evaluator(self.columns, self.learner, recipe.objects, mode == "predict")
         self.gaps: dict[int, np.ndarray] = {}  # The missing rows of each variable that has some.
         self.unsure: int | None = None  # A variable whose missing rows are not yet known.
         self._infinite: dict[int, np.ndarray] = {}

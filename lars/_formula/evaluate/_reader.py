@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lars._formula._facts import Memory, NotYet
+from lars._formula._facts import Learner, NotYet
 from lars._formula._values import Factor, Logical, from_series, has_large, label_of
 from lars._formula.r_functions._factors import restrict
 from lars._input._kinds import float_blocks, kind_of, plain_numbers
@@ -39,9 +39,9 @@ class ColumnReader:
     """The columns of one frame. `found` gathers the kinds of those that `kinds` does not list."""
 
     def __init__(
-        self, frame: pd.DataFrame, kinds: Mapping[str, str], memory: Memory, exact: bool
+        self, frame: pd.DataFrame, kinds: Mapping[str, str], learner: Learner, exact: bool
     ) -> None:
-        self.frame, self._kinds, self._memory, self._exact = frame, kinds, memory, exact
+        self.frame, self._kinds, self._learner, self._exact = frame, kinds, learner, exact
         self.positions = column_positions(frame)
         self.found: dict[str, str] = {}
         self.finite: set[str] = set()  # Columns known to hold nothing but finite numbers.
@@ -121,7 +121,7 @@ class ColumnReader:
 
     def _with_declared_levels(self, name: str, value: Factor) -> Factor:
         try:
-            levels, ordered, *_ = self._memory.learn(
+            levels, ordered, *_ = self._learner.learn(
                 name, "categories", lambda: (value.levels, value.ordered)
             )
         except NotYet:

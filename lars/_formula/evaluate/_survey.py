@@ -64,7 +64,7 @@ def take_survey(model: Model, frame: ModelFrame, selection: ChosenRows) -> Surve
         findings=findings,
         unsure=None if frame.unsure is None else model.recipe.labels[frame.unsure],
         undefined=dict(frame.undefined(selection.dropped)),
-        notes=frame.memory.notes,
+        notes=frame.learner.notes,
         variations=_wobbles(model, frame, selection.kept[selection.counted]),
         kinds=frame.columns.found,
         partly_labelled=frozenset(frame.columns.partly_labelled),

@@ -2,6 +2,8 @@
 
 formulaic sees each variable only as its number in a `Variables` table, so no column name reaches
 it. The operators have R's meaning, which differs from formulaic's for `%in%`, `^` and 1.
+
+The notation is that of Wilkinson and Rogers (1973), Applied Statistics 22.
 """
 
 import math

@@ -1,4 +1,9 @@
-"""R's polynomial and spline bases: `poly`, `bs` and `ns`."""
+"""R's polynomial and spline bases: `poly`, `bs` and `ns`.
+
+Orthogonal polynomials come from their three-term recurrence: Forsythe (1957), Journal of the
+Society for Industrial and Applied Mathematics 5. For B-splines, see de Boor (1978), A Practical
+Guide to Splines.
+"""
 
 from collections.abc import Callable
 from functools import partial
@@ -9,7 +14,7 @@ import numpy as np
 
 from lars._base._limits import require_memory
 from lars._base._tolerances import NOISE_CEILING
-from lars._formula._facts import Learn, Report, moments
+from lars._formula._facts import Learn, Report, training_sums
 from lars._formula._messages import listing
 from lars._formula._values import MatrixValue, count, numbered, scalar, shape_of, vector
 from lars._formula.parse._terms import check_size
@@ -69,7 +74,7 @@ def _check_basis(width: int, n_rows: int) -> None:
 
 def _recurrence(values: np.ndarray, degree: int, learn: Learn) -> tuple[float, int, np.ndarray]:
     """Find the three-term recurrence of the orthonormal polynomials, by Stieltjes' procedure."""
-    origin = moments(values, learn).mean
+    origin = training_sums(values, learn).mean
     x = values[~np.isnan(values)] - origin
     if degree >= (distinct := len(np.unique(x))):
         raise ValueError(f"degree must be less than the number of distinct values, {distinct}.")
@@ -144,7 +149,7 @@ def _knots(
     def find_boundary() -> np.ndarray:
         if ends is not None:
             return np.sort(np.ravel(vector(ends)))
-        found = moments(values, learn)
+        found = training_sums(values, learn)
         return np.array([found.least, found.greatest])
 
     def place_knots() -> np.ndarray:

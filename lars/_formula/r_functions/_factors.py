@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lars._formula._facts import Learn, NotYet, Report, moments
+from lars._formula._facts import Learn, NotYet, Report, training_sums
 from lars._formula._levels import collate, refuse_unseen
 from lars._formula._messages import listing
 from lars._formula._values import (
@@ -218,7 +218,7 @@ def _edges(values: np.ndarray, breaks: Any, learn: Learn) -> np.ndarray:
     if vector(breaks).size == 1:
         n_intervals = count(breaks, "The number of intervals", least=2)
         check_size(n_intervals, 0, "The factor")
-        found = moments(values, learn)
+        found = training_sums(values, learn)
         edges = np.linspace(found.least, found.greatest, n_intervals + 1)
         edges[[0, -1]] += np.array([-1, 1]) * (found.greatest - found.least) / 1000
     else:

@@ -1,4 +1,7 @@
-"""R's functions that sum up a column. Each is computed once, over all the training rows."""
+"""R's functions that sum up a column. Each is computed once, over all the training rows.
+
+Quantiles follow definition 7 of Hyndman and Fan (1996), The American Statistician 50.
+"""
 
 from collections.abc import Callable
 from typing import Any
@@ -7,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from lars._formula._exact_sums import ColumnSums
-from lars._formula._facts import Learn, moments
+from lars._formula._facts import Learn, training_sums
 from lars._formula._values import from_exact, in_full, missing, scalar, vector
 
 
@@ -20,7 +23,7 @@ def from_moments(statistic: Callable[[ColumnSums], Any]) -> Callable[..., np.nda
     """Make a summary that partitions can share."""
 
     def summary(x: Any, *, na_rm: Any = False, learn: Learn) -> np.ndarray:
-        found = moments(in_full(x), learn)
+        found = training_sums(in_full(x), learn)
         _check_complete(found.n_missing, na_rm)
         return from_exact(statistic(found))
 
@@ -32,7 +35,7 @@ def variance(found: ColumnSums) -> float:
 
 
 def length(x: Any, *, learn: Learn) -> np.ndarray:
-    return np.asarray(float(moments(np.zeros(missing(x).size), learn).n))
+    return np.asarray(float(training_sums(np.zeros(missing(x).size), learn).n))
 
 
 def quantiles(x: np.ndarray, probabilities: np.ndarray) -> np.ndarray:
@@ -73,9 +76,9 @@ def unique(x: Any, *, learn: Learn) -> np.ndarray:
 def scale(x: Any, center: Any = True, scale: Any = True, *, learn: Learn) -> np.ndarray:
     """Subtract the mean or a number; divide by the root mean square of the rest, or a number."""
     values = vector(x)
-    origin = moments(values, learn).mean if center is True else scalar(center, "center")
+    origin = training_sums(values, learn).mean if center is True else scalar(center, "center")
     if scale is True:
-        found = moments(values, learn)
+        found = training_sums(values, learn)
         squares = found.squares + found.n * (found.mean - origin) ** 2
         unit = np.sqrt(squares / max(1, found.n - 1))
     else:
