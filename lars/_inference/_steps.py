@@ -16,7 +16,7 @@ from scipy.linalg import solve_triangular
 from lars._base._limits import require_memory
 from lars._base._tolerances import COLLINEAR, SAME
 from lars._inference._tails import between
-from lars._matrix._table import batches
+from lars._matrix._batches import batches
 from lars._path._solution import Solution
 from lars._problem._problem import Problem
 

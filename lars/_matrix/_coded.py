@@ -12,11 +12,11 @@ import numpy as np
 
 from lars._matrix._cell_sums import add_cell_sums
 from lars._matrix._dense import DenseMatrix
+from lars._matrix._protocol import Matrix
 from lars._matrix._r_factor import r_factor_of
 
 if TYPE_CHECKING:
     from lars._matrix._sparse import SparseMatrix
-    from lars._matrix._table import Matrix
 
 TILE = 1 << 17  # entries of the dense columns that are summed by level at a time
 ALIKE = 4096  # rows, with few cells among them, that are condensed together
@@ -57,7 +57,7 @@ class CodedArray:
 class CodedMatrix:
     """The `Matrix` of a `CodedArray`."""
 
-    dense: "Matrix"
+    dense: Matrix
     coded: "SparseMatrix"
     is_coded: np.ndarray
 
@@ -65,7 +65,7 @@ class CodedMatrix:
     def shape(self) -> tuple[int, int]:
         return self.dense.shape[0], len(self.is_coded)
 
-    def select(self, columns: np.ndarray) -> "Matrix":
+    def select(self, columns: np.ndarray) -> Matrix:
         is_coded = self.is_coded[columns]
         dense = self.dense.select((~self.is_coded).cumsum()[columns[~is_coded]] - 1)
         if not is_coded.any():

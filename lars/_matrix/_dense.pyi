@@ -2,7 +2,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from lars._matrix._table import Matrix
+from lars._matrix._protocol import Matrix
 
 DenseMatrix: Callable[..., Matrix]
 

@@ -1,4 +1,8 @@
-"""A sparse matrix seen centred, without being made dense."""
+"""A sparse matrix seen centred, without being made dense.
+
+Centring is a rank-one correction to each product, as in Friedman, Hastie and Tibshirani (2010),
+Journal of Statistical Software 33.
+"""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -7,12 +11,12 @@ import numpy as np
 from scipy import sparse
 
 from lars._base._tolerances import CENTRING_CANCELLED
-from lars._matrix._table import batches
+from lars._matrix._batches import batches
 
 
 @dataclass(frozen=True, eq=False)
 class SparseMatrix:
-    """The `Matrix` Z = entries coding - ones means', where `ones` holds the root weights.
+    """The `Matrix` Z = entries coding - ones means', where `ones` is sqrt(weights).
 
     For a sparse x, `coding` only scales. For factors, `entries` has a column for each level and
     `coding` holds the contrasts. No two entries of one row count towards the same column of Z.

@@ -1,45 +1,12 @@
-"""Raw numbers, and the few questions that the solver asks of them."""
+"""Raw rows of x and y, and the `Matrix` through which each kind of x is seen."""
 
-from collections.abc import Iterator
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from lars._matrix._coded import CodedArray
 from lars._matrix._dense import DenseMatrix, rough_means
-
-BLOCK = 1 << 20  # entries in a temporary array
-
-
-class Matrix(Protocol):
-    """A centred, scaled and weighted view Z of some rows and columns of x."""
-
-    @property
-    def shape(self) -> tuple[int, int]: ...
-
-    def select(self, columns: np.ndarray) -> "Matrix":
-        """Return the view of some columns."""
-
-    def take(self, chosen: np.ndarray) -> "Matrix":
-        """Return the view of some rows."""
-
-    def block(self, start: int, stop: int) -> np.ndarray:
-        """Return a dense copy of some rows."""
-
-    def cross_products(self, extra: np.ndarray) -> np.ndarray:
-        """Return the lower triangle of [Z extra]' [Z extra]."""
-
-    def correlate(self, residuals: np.ndarray) -> np.ndarray:
-        """Return Z' residuals."""
-
-    def combine(self, coef: np.ndarray) -> np.ndarray:
-        """Return Z coef."""
-
-    def squares_and_products(self, extra: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Return the columns' sums of squares, and Z' extra."""
-
-    def magnitudes(self) -> np.ndarray:
-        """Return each column's largest absolute value, or NaN if it holds one."""
+from lars._matrix._protocol import Matrix
 
 
 class Table(NamedTuple):
@@ -123,9 +90,3 @@ def weighted_table(x: Any, y: np.ndarray, weights: np.ndarray | None) -> Table:
         return Table(x, y)
     table = Table(x, y, sqrt_weights=np.sqrt(weights))
     return table if weights.all() else table.subset(np.flatnonzero(weights))
-
-
-def batches(count: int, length: int, least: int = 8) -> Iterator[slice]:
-    """Split `count` vectors of some length into batches that make small temporary arrays."""
-    size = max(least, BLOCK // max(length, 1))
-    return (slice(start, min(start + size, count)) for start in range(0, count, size))

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from lars._base._tolerances import NOISE
-from lars._matrix._table import batches
+from lars._matrix._batches import batches
 from lars._path._knots import Path
 from lars._path._procedure import stage_weights
 from lars._path._solution import Solution

@@ -9,7 +9,7 @@ import numpy as np
 from lars._base._options import Options
 from lars._base._tolerances import LARGEST_SQUARE, NOISE
 from lars._linalg._active_set import FREE
-from lars._matrix._table import batches
+from lars._matrix._batches import batches
 from lars._path._knots import Path
 from lars._problem._problem import Scales
 

@@ -13,7 +13,7 @@ from lars._linalg._partitioned_qr import PartitionedQRTableau
 from lars._linalg._qr import QRTableau
 from lars._linalg._sweep import SweepTableau
 from lars._linalg._tableau import Tableau
-from lars._matrix._table import batches
+from lars._matrix._batches import batches
 from lars._path._knots import Knot, Path
 from lars._path.groups._hereditary_sets import Families
 from lars._problem._problem import Columns, Remainder

@@ -9,7 +9,7 @@ from scipy.linalg.blas import dtrsm
 from scipy.linalg.lapack import dpocon, dpstrf
 
 from lars._base._tolerances import CHOLESKY_ZERO, NOISE
-from lars._matrix._table import batches
+from lars._matrix._batches import batches
 from lars._problem._problem import Problem
 
 

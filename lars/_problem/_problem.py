@@ -6,9 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lars._base._tolerances import ACCURACY
+from lars._matrix._batches import batches
 from lars._matrix._coded import CodedMatrix
+from lars._matrix._protocol import Matrix
 from lars._matrix._r_factor import r_factor_of
-from lars._matrix._table import Matrix, Table, batches
+from lars._matrix._table import Table
 from lars._problem._centring import centre, response_and_ones, unit_gram
 from lars._problem._rounding import rounding_noise
 

@@ -8,7 +8,8 @@ is constant if one number lies within the doubt of all its values.
 import numpy as np
 
 from lars._base._tolerances import COLLINEAR, EPSILON
-from lars._matrix._table import Table, batches, view
+from lars._matrix._batches import batches
+from lars._matrix._table import Table, view
 
 # A value is in doubt by this many units of its lowest bit that is set.
 DOUBTFUL_UNITS = 4

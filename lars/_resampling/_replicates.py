@@ -15,7 +15,7 @@ from lars._base._options import Options
 from lars._base._progress import Progress
 from lars._base._threads import parallel_map
 from lars._linalg._active_set import FREE
-from lars._matrix._table import batches
+from lars._matrix._batches import batches
 from lars._path._procedure import solve
 from lars._path._solution import Solution
 from lars._problem._problem import Problem

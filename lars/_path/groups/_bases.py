@@ -14,7 +14,7 @@ from scipy.linalg import solve_triangular
 
 from lars._base._options import Options
 from lars._base._tolerances import BASIS_INFLATION, COLLINEAR
-from lars._matrix._table import batches
+from lars._matrix._batches import batches
 from lars._problem._problem import Problem
 
 GRAM_COLUMNS = 64  # whose products are formed together, where there is no whole Gram matrix

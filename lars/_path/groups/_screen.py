@@ -7,7 +7,7 @@ it all along. Such paths have few knots, and each is checked in full.
 import numpy as np
 
 from lars._base._tolerances import SAME
-from lars._matrix._table import batches
+from lars._matrix._batches import batches
 from lars._path._knots import Knot, Path
 from lars._path.groups._hereditary_sets import Families
 from lars._path.screening._working_set import Ranking, Violations, knots_right, slack_at, touches

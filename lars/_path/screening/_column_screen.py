@@ -8,7 +8,7 @@ at a few checkpoints. Only the columns that this cannot clear are checked in ful
 import numpy as np
 
 from lars._base._tolerances import EPSILON
-from lars._matrix._table import batches
+from lars._matrix._batches import batches
 from lars._path._knots import Knot, Path
 from lars._path.screening._chords import Chords
 from lars._path.screening._copies import find_copies

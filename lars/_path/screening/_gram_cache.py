@@ -5,7 +5,8 @@ from functools import cached_property
 import numpy as np
 
 from lars._linalg._sweep import put_columns
-from lars._matrix._table import batches, view
+from lars._matrix._batches import batches
+from lars._matrix._table import view
 from lars._problem._problem import Columns, Problem
 
 

@@ -15,7 +15,7 @@ import numpy as np
 from lars._base._progress import Progress
 from lars._base._tolerances import HEAVIEST_RIDGE, HEAVY_RIDGE, RSS_CANCELLED
 from lars._linalg._active_set import FREE
-from lars._matrix._table import batches
+from lars._matrix._batches import batches
 from lars._path._knots import Knot, Path, join
 from lars._path._least_squares import each_refit
 from lars._path._stepper import Rules, repair_rss
