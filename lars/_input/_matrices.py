@@ -111,11 +111,18 @@ def dense_columns(frame: pd.DataFrame, positions: Mapping[str, int]) -> np.ndarr
 def _sparse_columns(frame: pd.DataFrame, positions: Mapping[str, int]) -> Any:
     from scipy import sparse
 
-    arrays: list[Any] = [frame.iloc[:, position].array for position in positions.values()]
-    values = np.concatenate([array.sp_values for array in arrays], dtype=np.float64)
-    rows = np.concatenate([array.sp_index.to_int_index().indices for array in arrays])
-    starts = np.cumsum([0, *(array.npoints for array in arrays)])
-    return sparse.csc_array((values, rows, starts), shape=(len(frame), len(arrays)))
+    arrays = (frame.iloc[:, position].array for position in positions.values())
+    values, rows = zip(*map(_entries, arrays), strict=True)
+    starts = np.cumsum([0, *map(len, rows)])
+    parts = np.concatenate(values, dtype=np.float64), np.concatenate(rows), starts
+    return sparse.csc_array(parts, shape=(len(frame), len(rows)))
+
+
+def _entries(array: Any) -> tuple[np.ndarray, np.ndarray]:
+    """Return a sparse column's values and their rows."""
+    values, (rows,) = array.sp_values, np.nonzero(array)
+    # pandas counts a stored zero as nonzero, but does not promise to.
+    return values if len(values) == len(rows) else values[values != 0], rows
 
 
 def _omits_zeros(dtype: Any) -> bool:

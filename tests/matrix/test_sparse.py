@@ -73,6 +73,19 @@ def test_a_frame_of_sparse_dtype_keeps_its_names(fill):
     assert isinstance(fit.model_matrix().dtypes["b"], pd.SparseDtype) == (fill == 0)
 
 
+@pytest.mark.parametrize("nonzero", ["as it is", "NumPy's"])
+def test_sparse_columns_may_differ_in_kind_and_store_zeros(nonzero, monkeypatch):
+    columns = {
+        "stored zero": pd.arrays.SparseArray([0, 1, 2, 0, 5.0], fill_value=0) % 2,
+        "blocks": pd.arrays.SparseArray([0, 0, 3, 4, 0], kind="block"),
+        "flags": pd.arrays.SparseArray([True, False, False, True, True]),
+    }
+    if nonzero == "NumPy's":
+        monkeypatch.setattr(pd.arrays.SparseArray, "nonzero", lambda a: np.asarray(a).nonzero())
+    stored, y = pd.DataFrame(columns), [1, 2, 4, 8, 3]
+    assert_same_path(lars.lars(stored, y), lars.lars(stored.sparse.to_dense(), y))
+
+
 def test_a_repeated_name_in_a_frame_of_sparse_dtype_is_refused():
     stored = pd.DataFrame(np.eye(3), columns=list("aba")).astype(pd.SparseDtype(float, 0))
     with pytest.raises(ValueError, match="'a' is repeated"):
