@@ -1,7 +1,7 @@
 """Folds on a Dask frame hold the right rows, whatever order those come in."""
 
+import builtins
 import pickle
-from itertools import count
 from uuid import uuid4
 
 import dask.dataframe as dd
@@ -41,10 +41,11 @@ def merged(data):
 
 def restless(data):
     """Return a frame whose rows, and whose partitions, come in another order on every pass."""
-    passes = [count() for _ in range(3)]
+    passes = [0, 0, 0]
 
     def read(i, name):
-        k = next(passes[i])
+        k = passes[i]
+        passes[i] += 1
         return data[(i + k) % 3 :: 3].sample(frac=1, random_state=k)
 
     return dd.from_map(read, range(3), name=uuid4().hex, meta=data[:0])
@@ -75,6 +76,23 @@ def test_a_column_of_labels_is_read_with_its_rows(data, source):
     fit = lars.fit(FORMULA, frame)
     for labels in (frame["site"], frame[["site"]], frame["site"].str.upper()):
         assert_close(last_error(fit, labels), plain_loop(data))
+
+
+def test_without_dasks_private_module_labels_go_by_position_or_are_refused(data, monkeypatch):
+    frames = dd.from_pandas(data, npartitions=3), merged(data), restless(data)
+    steady, *others = ((lars.fit(FORMULA, frame), frame["site"]) for frame in frames)
+    real_import = builtins.__import__
+
+    def hide_from_lars(name, scope=None, *rest):
+        if name.endswith("dask_expr._expr") and scope["__name__"].startswith("lars."):
+            raise ImportError(name)
+        return real_import(name, scope, *rest)
+
+    monkeypatch.setattr(builtins, "__import__", hide_from_lars)
+    assert_close(last_error(*steady), plain_loop(data))
+    for fit, labels in others:
+        with pytest.raises(ValueError, match="cannot be matched"):
+            fit.cv(labels)
 
 
 def test_labels_pass_over_the_rows_that_are_not_used(data):

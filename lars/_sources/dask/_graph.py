@@ -93,9 +93,14 @@ def reduce_pieces(
 
 
 def share_rows(frame: Any, series: Any) -> bool:
-    """Tell whether a series is made row by row from the same partitions as a frame."""
-    from dask.dataframe.dask_expr._expr import are_co_aligned
+    """Tell whether a series is known to be made row by row from the same partitions as a frame.
 
+    Dask has no public way to ask. Without its private one, the series is treated as any other is.
+    """
+    try:
+        from dask.dataframe.dask_expr._expr import are_co_aligned
+    except ImportError:
+        return False
     return are_co_aligned(frame.expr, series.expr)
 
 
