@@ -2,6 +2,7 @@
 
 import os
 import sys
+from importlib.resources import files
 from pathlib import Path
 
 from Cython.Build import cythonize
@@ -9,7 +10,7 @@ from setuptools import Extension, setup
 
 # LARS_CHECKED=1 builds with bounds checks and AddressSanitizer (docs/numerics.md).
 CHECKED = os.environ.get("LARS_CHECKED") == "1"
-BUILD = "build/checked" if CHECKED else "build"
+BUILD = Path("build/checked" if CHECKED else "build")
 SANITIZER = ["-fsanitize=address"] if CHECKED else []
 
 # Cython's memoryview support, which it would otherwise write into every module.
@@ -41,11 +42,26 @@ def extension(name: str, sources: list[str]) -> Extension:
     )
 
 
-def compiled_modules() -> list[Extension]:
+def declare_blas_int(folder: Path) -> None:
+    """Write the file that gives _blas.pxd SciPy's type for sizes, or `int` where it has none."""
+    declarations = (files("scipy") / "linalg" / "cython_blas.pxd").read_text("utf-8")
+    line = "ctypedef int blas_int\n"
+    if "blas_int" in declarations:
+        line = "from scipy.linalg.cython_blas cimport blas_int\n"
+    file = folder / "blas_int.pxi"
+    if not file.exists() or file.read_text("utf-8") != line:  # Writing it rebuilds its users.
+        folder.mkdir(parents=True, exist_ok=True)
+        file.write_text(line, "utf-8")
+
+
+def compiled_modules(build: Path = BUILD) -> list[Extension]:
+    generated = build / "cython"
+    declare_blas_int(generated)
     ours = [extension(".".join(path.with_suffix("").parts), [path.as_posix()]) for path in SOURCES]
     return cythonize(
         [extension(SHARED, []), *ours],
-        build_dir=f"{BUILD}/cython",
+        build_dir=str(generated),
+        include_path=[".", str(generated)],
         nthreads=WORKERS,
         shared_utility_qualified_name=SHARED,
         compiler_directives={
@@ -62,5 +78,5 @@ def compiled_modules() -> list[Extension]:
 if __name__ == "__main__":  # Cython's worker processes may import this file.
     setup(
         ext_modules=compiled_modules(),
-        options={"build": {"build_base": BUILD}, "build_ext": {"parallel": WORKERS}},
+        options={"build": {"build_base": str(BUILD)}, "build_ext": {"parallel": WORKERS}},
     )
