@@ -1,7 +1,7 @@
 """Build the compiled core. Everything else is declared in pyproject.toml."""
 
 import os
-import sys
+import sysconfig
 from importlib.resources import files
 from pathlib import Path
 
@@ -23,8 +23,8 @@ WORKERS = min(os.cpu_count() or 1, len(SOURCES))
 def compile_flags(name: str) -> list[str]:
     if CHECKED:
         return ["-O1", "-g", *SANITIZER]
-    if sys.platform == "win32":
-        return []
+    if sysconfig.get_platform().startswith("win"):
+        return ["/openmp:experimental"]  # MSVC heeds `omp simd` under no other switch.
     # The shared module is the largest, and has no loop over numbers.
     # Nothing reads floating-point traps, and minding them keeps comparisons from being vectorized.
     # -fopenmp-simd only lets marked sums be reordered. It needs no OpenMP library.

@@ -33,7 +33,7 @@ LOOP double ratio_test(int n, int positive, double lambda, double final_lambda, 
                        Output slacks, Output overshoots) {
     double other_side = positive ? 1 : -1;
     int64_t least = to_bits(INFINITY);
-#pragma omp simd reduction(min : least)
+    SIMD_MIN_MAX(reduction(min : least))
     for (int j = 0; j < n; j++) {
         double t = direction[j], weight = weights[j] < DBL_MAX ? weights[j] : DBL_MAX;
         double to_bound = lambda * weights[j] - copysign(1, t) * correlations[j];
@@ -73,7 +73,7 @@ LOOP Move move_fit(int n, double gamma, double rest, Input active, Input leaves,
                    Input rhs, Output coef, Output correlations) {
     double before = 0, after = 0, norm = 0;
     int64_t nearest = to_bits(INFINITY);
-#pragma omp simd reduction(+ : before, after, norm) reduction(min : nearest)
+    SIMD_MIN_MAX(reduction(+ : before, after, norm) reduction(min : nearest))
     for (int j = 0; j < n; j++) {
         double change = active[j] * gamma * direction[j];
         double aim = active[j] * rhs[j] + (1 - active[j]) * direction[j];

@@ -40,3 +40,9 @@ def test_the_examples_in_the_docs_run(page):
         exec(block, namespace)
     plt.close("all")
     assert namespace["fit"].check() < 1e-12
+
+
+def test_no_pragma_asks_msvc_for_a_reduction_that_it_lacks():
+    for header in ROOT.glob("lars/**/*.h"):
+        pragmas = re.findall(r"#pragma omp.*\((?:min|max) ?:", header.read_text("utf-8"))
+        assert not pragmas, f"{header.name} must use SIMD_MIN_MAX."

@@ -17,6 +17,15 @@
 #define LOOP static
 #endif
 
+/* `omp simd` for a loop that finds a least or greatest value. MSVC's OpenMP 2.0 has no such
+ * reduction, so there the loop is left unmarked. */
+#if defined(_MSC_VER) && !defined(__clang__)
+#define SIMD_MIN_MAX(clauses)
+#else
+#define PRAGMA(text) _Pragma(#text)
+#define SIMD_MIN_MAX(clauses) PRAGMA(omp simd clauses)
+#endif
+
 /* Arguments that share no memory with the others. */
 typedef const double *__restrict Input;
 typedef double *__restrict Output;

@@ -11,7 +11,7 @@ LOOP Pivoted eliminate(int n, Input a, double d, double t, Input active, Output 
                        Output direction, Output update) {
     double inverse = 1 / d, scale = 1 / sqrt(fabs(d)), direction_norm = 0;
     int64_t greatest = 0;
-#pragma omp simd reduction(+ : direction_norm) reduction(max : greatest)
+    SIMD_MIN_MAX(reduction(+ : direction_norm) reduction(max : greatest))
     for (int i = 0; i < n; i++) {
         direction[i] -= a[i] * (t * inverse);
         diagonal[i] -= a[i] * a[i] * inverse;
