@@ -2,27 +2,25 @@
 
 import sys
 from collections import ChainMap
+from dataclasses import replace
 from typing import Any
-
-import numpy as np
 
 from lars._base._options import DEFAULTS, Options, check_grouping, check_options, flag
 from lars._base._progress import Progress
 from lars._base._spelling import explains_keywords, refuse_swapped_call
 from lars._base._warnings import warn
-from lars._input._by_name import as_penalty
 from lars._input._frames import is_dask
 from lars._input._matrices import as_matrix
 from lars._input._sample import Sample
 from lars._input._vectors import as_vector, as_weights, shared_index
-from lars._path._procedure import solve
 from lars._results._fit import LarsFit
 from lars._results._parts import Parts
 from lars._results.cv._noise import cv_noise
 from lars._results.printing._display import print_moves
 from lars._sources._coding import Coding
 from lars._sources._dataset import Dataset, InMemory
-from lars._sources._grouping import group_penalty, is_asked, with_groups
+from lars._sources._grouping import is_asked
+from lars._sources._procedure import read_procedure
 from lars._sources.dask._partitioned import Partitioned
 
 
@@ -102,7 +100,7 @@ def fit(
         main_effects_first=main_effects_first,
         heredity=heredity,
     )
-    by_terms = _by_terms(options, group)
+    _check_group(options, group)
     caller = sys._getframe(2)  # past explains_keywords
     settings: dict[str, Any] = {
         "scope": ChainMap(caller.f_locals, caller.f_globals),
@@ -122,9 +120,7 @@ def fit(
     extras = {"subset": subset, "center": center, "weights": weights, "group": group}
     extras["na_action"] = None if na_action == "omit" else na_action
     call = _call(f"lars.fit({formula!r}, data", options, penalty_factor, extras)
-    options = _with_terms(options, dataset.coding)
-    options = with_groups(options, group, dataset.coding) if by_terms else options
-    return _fit(dataset, options, penalty_factor, call, trace)
+    return _fit(dataset, options, penalty_factor, group, call, trace)
 
 
 @explains_keywords
@@ -211,7 +207,7 @@ def lars(
         use_gram=use_gram,
         progress=progress,
     )
-    by_terms = _by_terms(options, group)
+    _check_group(options, group)
     matrix, names = as_matrix(x, "x")
     n, p = matrix.shape
     if not n:
@@ -225,52 +221,27 @@ def lars(
     )
     dataset = InMemory(Coding(p, names), sample)
     call = _call("lars.lars(x, y", options, penalty_factor, {"weights": weights, "group": group})
-    options = with_groups(options, group, dataset.coding) if by_terms else options
-    return _fit(dataset, options, penalty_factor, call, trace)
+    return _fit(dataset, options, penalty_factor, group, call, trace)
 
 
-def _by_terms(options: Options, group: Any) -> bool:
-    asked = options.heredity or is_asked(group)
-    if asked:
+def _check_group(options: Options, group: Any) -> None:
+    if options.heredity or is_asked(group):
         check_grouping(options)
-    return asked
 
 
-def _with_terms(options: Options, coding: Coding) -> Options:
-    """Add what the formula says: the intercept, and what each interaction is made from."""
-    assert coding.design is not None
-    options = options._replace(intercept=coding.design.intercept)
-    if options.main_effects_first is False:
-        return options
-    numbers = {term: j for j, term in enumerate(coding.terms)}
-    return options._replace(
-        terms=tuple(numbers[term] for term in coding.terms),
-        parents=tuple(tuple(numbers.get(term, -1) for term in of) for of in coding.design.parents),
-    )
-
-
-def _fit(data: Dataset, options: Options, penalty_factor: Any, call: str, trace: bool) -> LarsFit:
-    n, p = data.counts.counted, data.coding.p
-    if penalty_factor is not None:
-        if options.groups is None:
-            penalty = as_penalty(penalty_factor, data.coding.columns, data.coding.terms)
-        else:
-            penalty = group_penalty(penalty_factor, options, data.coding)
-        options, p = options._replace(penalty=penalty), int(np.isfinite(penalty).sum())
-    if options.backward and p >= n and not options.ridge:
-        raise ValueError(
-            f"backward=True starts from least squares, which needs more rows than columns, but "
-            f"there are {n:,} rows and {p:,} columns. Use backward=False."
-        )
-    problem = data.problem(options)
+def _fit(
+    data: Dataset, options: Options, penalty_factor: Any, group: Any, call: str, trace: bool
+) -> LarsFit:
+    procedure = read_procedure(options, data, penalty_factor, group)
+    problem = data.problem(procedure)
     if options.sigma2 == "cv":
-        noise = cv_noise(data, problem, options)
-        options = options if noise.why_not else options._replace(sigma2=noise.sigma2)
+        procedure = replace(procedure, noise=cv_noise(data, problem, procedure, options.progress))
     with Progress(options.progress, "step", options.max_steps) as bar:
-        solution = solve(problem, options, bar)
-    result = LarsFit(Parts(data, solution, call, problem))
+        solution = procedure.solve(problem, bar)
+    parts = Parts(data, solution, call, options.progress, problem)
+    result = LarsFit(parts)
     if flag(trace, "trace"):
-        print_moves(result.actions, options)
+        print_moves(parts)
     if solution.imprecise:
         where = f"after step {result.n_steps}, at lambda {result.lambdas[-1]:.3g}"
         if solution.starts_late:

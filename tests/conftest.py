@@ -1,9 +1,9 @@
 import signal
 
 import pytest
+from support.tuning import TINY_WORKING_SETS, tuned
 
 import lars
-from lars._path.screening import _working_set
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -23,7 +23,6 @@ def lasso(diabetes):
 
 
 @pytest.fixture
-def tiny_working_sets(monkeypatch):
-    """Make small problems take the working-set route in earnest, and often go back."""
-    for name, value in {"ROUND": 3, "SPARE": 1, "MOST": 2}.items():
-        monkeypatch.setattr(_working_set, name, value)
+def tiny_working_sets():
+    with tuned(**TINY_WORKING_SETS):
+        yield

@@ -12,10 +12,9 @@ from functools import partial
 from support.designs import FAMILIES, problem, ridge_variants, variants
 from support.oracle import judge
 from support.term_oracle import TERM_FAMILIES, judge_hard_design
+from support.tuning import TINY_WORKING_SETS, tuned
 
 import lars
-from lars._path import _stepper as _start
-from lars._path.screening import _working_set
 
 
 def judge_path(x, y, options, caught):
@@ -42,9 +41,6 @@ def trials(n_problems, first_seed):
 
 
 def main(n_problems=100_000, first_seed=0):
-    # Tiny working sets make these small problems take that route in earnest.
-    _working_set.ROUND, _working_set.SPARE, _working_set.MOST = 3, 1, 2
-    _start.SETTLING_COLUMNS, _start.SETTLING_COST = 8, 0  # And the wider half settle when they can.
     tally = Counter()
     for kind, description, run in trials(n_problems, first_seed):
         with warnings.catch_warnings(record=True) as caught:
@@ -61,4 +57,6 @@ def main(n_problems=100_000, first_seed=0):
 
 
 if __name__ == "__main__":
-    sys.exit(main(*map(int, sys.argv[1:])))
+    # The wider half of the problems also partition their QR factors whenever they can.
+    with tuned(**TINY_WORKING_SETS, partition_columns=8, partition_cost=0):
+        sys.exit(main(*map(int, sys.argv[1:])))

@@ -12,7 +12,7 @@ _BOOLEANS = (bool, np.bool_)
 
 
 class Options(NamedTuple):
-    """The whole procedure, as cross-validation and the bootstrap repeat it."""
+    """What the user asked for, by the keywords of `lars.fit` and `lars.lars`."""
 
     type: str = "lasso"
     positive: bool = False
@@ -21,21 +21,14 @@ class Options(NamedTuple):
     normalize: bool = True
     intercept: bool = True
     max_steps: int | None = None
+    min_lambda_ratio: float | None = None
+    max_columns: int | None = None
     sigma2: float | str | None = None
     use_gram: bool | None = None
     progress: bool | None = None
     main_effects_first: bool | int = False
     ridge: float = 0.0
-    penalty: np.ndarray | None = None  # a factor for each column
-    # For each column: its term's number, and those of the main effects that it is made from.
-    terms: tuple[int, ...] = ()
-    parents: tuple[tuple[int, ...], ...] = ()
-    # For a path by terms: each column's group, each group's name and, with heredity, the groups
-    # that each contains.
     heredity: bool = False
-    groups: np.ndarray | None = None
-    group_names: tuple[str, ...] = ()
-    margins: tuple[tuple[int, ...], ...] = ()
 
 
 DEFAULTS = Options()
@@ -62,6 +55,11 @@ def check_options(**given: Any) -> Options:
         raise ValueError(
             "backward=True has no meaning with main_effects_first, whose end depends on its "
             "start. Leave out one of them."
+        )
+    if options.backward and (options.min_lambda_ratio, options.max_columns) != (None, None):
+        raise ValueError(
+            "backward=True has no meaning with min_lambda_ratio or max_columns, since it starts "
+            "at lambda zero with every column. Use max_steps, or backward=False."
         )
     if options.ridge and (options.hybrid or options.type == "stepwise"):
         other = "hybrid=True" if options.hybrid else "type='stepwise'"
@@ -163,6 +161,14 @@ def _optional_count(value: Any, name: str) -> int | None:
     return None if value is None else count(value, name, 0)
 
 
+def _optional_share(value: Any, name: str) -> float | None:
+    is_number = isinstance(value, Real) and not isinstance(value, bool)
+    if value is None or (is_number and 0 <= float(value) < 1):
+        return None if value is None else float(value)
+    error = ValueError if is_number else TypeError
+    raise error(f"{name} must be a number from 0 to below 1, such as 0.01, not {value!r}.")
+
+
 def _flag_or_count(value: Any, name: str) -> bool | int:
     return bool(value) if isinstance(value, _BOOLEANS) else count(value, name, 0)
 
@@ -183,6 +189,8 @@ _CHECKS: dict[str, Callable[[Any, str], Any]] = {
     "normalize": flag,
     "intercept": flag,
     "max_steps": _optional_count,
+    "min_lambda_ratio": _optional_share,
+    "max_columns": _optional_count,
     "sigma2": lambda value, _: noise_variance(value),
     "use_gram": _optional_flag,
     "progress": _optional_flag,

@@ -12,6 +12,8 @@ from lars._base._printable import one_line, printable
 # Turns a column of numbers into text.
 Format = Callable[[np.ndarray], list[str]]
 
+MOST_NAMES = 20  # in a list within a note
+
 _USUAL_WIDTH = 80
 _LONGEST_NUMBER = 12
 _LEAST_P = 1e-300  # Not far below, a probability underflows to zero.
@@ -64,6 +66,11 @@ def p_values(values: np.ndarray) -> list[str]:
         return f"{p:.1e}" if p < 1e-3 else decimals(4)(np.array([p]))[0]
 
     return [one(p) for p in values]
+
+
+def df_text(df: float) -> str:
+    """Show a count as it is, and any other Df to two places."""
+    return f"{df:.2f}".removesuffix(".00")
 
 
 def plural(count: int, noun: str) -> str:

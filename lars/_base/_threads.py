@@ -15,8 +15,8 @@ from itertools import islice
 from typing import Any, NamedTuple, TypeVar
 
 from lars._base._memory import memory_limit
+from lars._base._tuning import current_tuning
 
-LEAST_WORK = 2e6  # operations in a task, below which it is mostly Python and threads only queue
 MEMORY_SHARE = 1 / 4  # of the machine's memory, for all the workers together
 MOST_WORKERS = 8
 POLL = 0.1  # seconds; an endless wait cannot be interrupted on Windows
@@ -53,7 +53,8 @@ def parallel_map(
     n_workers = int(min(load.n_tasks, MOST_WORKERS, room))
     with ExitStack() as stack:
         allowed = 1
-        if n_workers > 1 and load.operations >= LEAST_WORK and _blas_limited.acquire(False):
+        is_large = load.operations >= current_tuning().threaded_work
+        if n_workers > 1 and is_large and _blas_limited.acquire(False):
             stack.callback(_blas_limited.release)
             allowed = allowed_threads()
         n_workers = min(n_workers, allowed)

@@ -1,17 +1,16 @@
 """The ways of choosing a point on a path, each repeated along a line of responses."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import ceil
 from typing import Protocol
 
 import numpy as np
 
-from lars._base._options import Options
 from lars._inference._line import Direction, FoldLine, Line
 from lars._inference._scan import Outcome
 from lars._path._points import locate
-from lars._path._procedure import solve
+from lars._path._procedure import Procedure
 from lars._path._solution import Solution
 from lars._problem._problem import Problem
 from lars._resampling._choice import Request, chosen_step, error_curve
@@ -29,7 +28,7 @@ class Rule(Protocol):
 class ByCriterion:
     """The step of least Cp or BIC."""
 
-    options: Options
+    procedure: Procedure
     name: str
     sigma2: float
 
@@ -37,7 +36,7 @@ class ByCriterion:
         line, target = Line(problem, direction), _Target(direction.columns, problem.p)
 
         def refit(place: float) -> Outcome:
-            solution = solve(line.at(place), self.options)
+            solution = self.procedure.solve(line.at(place))
             step = solution.least_step(self.sigma2, self.name)
             knots = np.arange(solution.path.n_steps + 1)
             return target.outcome(solution, knots, step, _route(solution))
@@ -49,7 +48,7 @@ class ByCriterion:
 class AtPoint:
     """A step or a lambda that was fixed in advance. Paths are followed little further than it."""
 
-    options: Options
+    procedure: Procedure
     mode: str
     value: float
     latest_step: float  # where the latest path reached it, which is a guess for the next
@@ -67,10 +66,12 @@ class AtPoint:
         return refit
 
     def _reach(self, problem: Problem) -> tuple[Solution, np.ndarray]:
-        most = np.inf if self.options.max_steps is None else self.options.max_steps
+        stopping = self.procedure.stopping
+        most = np.inf if stopping.max_steps is None else stopping.max_steps
         limit = int(self.value) + 1 if self.mode == "step" else int(1.25 * self.latest_step) + 4
         while True:
-            solution = solve(problem, self.options._replace(max_steps=int(min(limit, most))))
+            sooner = stopping._replace(max_steps=int(min(limit, most)))
+            solution = replace(self.procedure, stopping=sooner).solve(problem)
             steps = locate(solution, self.mode, np.array([self.value]))
             if steps[0] < limit or limit >= most:
                 self.latest_step = steps[0]
@@ -82,7 +83,7 @@ class AtPoint:
 class ByCrossValidation:
     """The point that cross-validation picks on the same folds."""
 
-    options: Options
+    procedure: Procedure
     folds: list[Fold]
     request: Request
     name: str  # "min" or "1se"
@@ -92,12 +93,12 @@ class ByCrossValidation:
         fold_lines = [FoldLine(fold, direction) for fold in self.folds]
 
         def refit(place: float) -> Outcome:
-            whole = solve(line.at(place), self.options)
+            whole = self.procedure.solve(line.at(place))
             on_offer = np.arange(2 * whole.path.n_steps + 1) / 2
             nearest = target.outcome(whole, on_offer, None, _route(whole))
             if not nearest.inside:  # No point has the columns, whatever the folds may say.
                 return nearest
-            trials = [trial_of(self.options, fold.at(place)) for fold in fold_lines]
+            trials = [trial_of(self.procedure, fold.at(place)) for fold in fold_lines]
             curve = error_curve(whole, self.request, lambda score: map(score, trials))
             chosen = np.array([chosen_step(whole, curve, self.name)])
             return target.outcome(whole, chosen, 0, None)._replace(strays=nearest.strays)
@@ -127,7 +128,7 @@ class _Target:
         model = columns[signs > 0].tobytes() + b"-" + columns[signs < 0].tobytes()
         has_all = np.count_nonzero(wanted) == len(self._at_zero)
         strays: frozenset[tuple[int, float]] = frozenset()
-        if _is_continuous(solution.options):
+        if _is_continuous(solution):
             places = wrong[nearest].nonzero()[0]
             pairs = zip(columns[places].tolist(), nearest_signs[places].tolist(), strict=True)
             strays = frozenset(pairs)
@@ -136,9 +137,9 @@ class _Target:
         return Outcome(bool(has_all and not n_wrong[chosen]), model, route, strays)
 
 
-def _is_continuous(options: Options) -> bool:
+def _is_continuous(solution: Solution) -> bool:
     """Tell whether the models on a path change with y one column at a time, as the Lasso's do."""
-    return options.type == "lasso" and options.main_effects_first is False
+    return solution.procedure.type == "lasso" and not solution.restarts
 
 
 def _route(solution: Solution, n_steps: int | None = None) -> bytes:

@@ -80,7 +80,7 @@ def _entries(problem: Problem, solution: Solution) -> Iterator[_Entry]:
     speeds = solve_triangular(r_factor, solution.weights[entering], trans="T")
     for k, (speed, loading) in enumerate(zip(speeds, basis.loadings(), strict=True)):
         limits = bounds.limits(entering[k], loading, speed)
-        if solution.options.type == "lasso" and k:  # No coefficient may reach zero first.
+        if solution.procedure.type == "lasso" and k:  # No coefficient may reach zero first.
             growth = solve_triangular(r_factor[:k, :k], speeds[:k], check_finite=False)
             limits.append(_Limits(np.abs(path.coef[k, places[:k]]), -growth / speed))
         slack, rate = np.hstack(limits)
@@ -135,7 +135,7 @@ class _Bounds:
 
     def __init__(self, problem: Problem, solution: Solution) -> None:
         path, weights = solution.path, solution.weights
-        self._sides = np.array([[1]] if solution.options.positive else [[1], [-1]])
+        self._sides = np.array([[1]] if solution.procedure.positive else [[1], [-1]])
         self._waiting = (weights > 0) & (weights < np.inf)
         weights = np.where(self._waiting, weights, 0)
         residual = problem.select(path.columns).residuals(path.coef[:1])

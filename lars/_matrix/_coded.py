@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from lars._base._tuning import current_tuning
 from lars._matrix._cell_sums import add_cell_sums
 from lars._matrix._dense import DenseMatrix
 from lars._matrix._protocol import Matrix
@@ -19,7 +20,6 @@ if TYPE_CHECKING:
     from lars._matrix._sparse import SparseMatrix
 
 TILE = 1 << 17  # entries of the dense columns that are summed by level at a time
-ALIKE = 4096  # rows, with few cells among them, that are condensed together
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,10 +112,11 @@ class CodedMatrix:
         entries, (n, p) = self.coded.entries, self.shape
         firsts = np.minimum.reduceat(np.append(entries.indices, 0), entries.indptr[:-1])
         order, r_factors = np.argsort(firsts, kind="stable"), []
-        for start in range(0, n, ALIKE):
-            rows = np.sort(order[start : start + ALIKE])
+        height = current_tuning().condensed_rows
+        for start in range(0, n, height):
+            rows = np.sort(order[start : start + height])
             r_factors.append(self.take(rows)._r_factor(extra[rows]))
-            if sum(map(len, r_factors)) > 4 * p or start + ALIKE >= n:
+            if sum(map(len, r_factors)) > 4 * p or start + height >= n:
                 yield np.vstack(r_factors)
                 r_factors.clear()
 

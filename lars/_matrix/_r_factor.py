@@ -11,8 +11,9 @@ from collections.abc import Iterable
 import numpy as np
 from scipy.linalg.lapack import dgemqrt, dgeqrt
 
+from lars._base._tuning import current_tuning
+
 TOGETHER = 128  # the most columns that are reflected together
-CALL_WORK = 10**10  # operations in one call of LAPACK, which Ctrl-C cannot stop
 
 
 def r_factor_of(blocks: Iterable[np.ndarray]) -> np.ndarray:
@@ -32,7 +33,9 @@ def _householder_r(trailing: np.ndarray) -> np.ndarray:
     r_factor = np.zeros((rank, trailing.shape[1]), order="F")
     while done < rank:
         trailing = np.asfortranarray(trailing)
-        width = min(rank - done, max(TOGETHER, CALL_WORK // trailing.size))
+        width = min(
+            rank - done, max(TOGETHER, current_tuning().uninterrupted_work // trailing.size)
+        )
         block_size = min(width, TOGETHER, 8 + width // 8)
         panel, t, _ = dgeqrt(block_size, trailing[:, :width], overwrite_a=True)
         rows = slice(done, done := done + width)

@@ -5,7 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from lars._base._limits import widest_square
-from lars._path._least_squares import least_squares
+from lars._linalg._active_set import FREE
+from lars._path._least_squares import least_squares, refit
 from lars._path._solution import Solution
 from lars._problem._problem import Problem
 
@@ -19,7 +20,9 @@ def dependent_columns(problem: Callable[[], Problem], solution: Solution) -> np.
     It is not worth telling where the columns can fit any response, as nearly all wide data can.
     """
     columns = np.flatnonzero(solution.weights < np.inf)
-    p, max_rank = len(columns), solution.nobs - solution.options.intercept
+    if solution.procedure.penalty.is_strictly_convex:  # The coefficients are unique all the same.
+        return columns[:0]
+    p, max_rank = len(columns), solution.max_rank
     most_active = np.count_nonzero(solution.path.signs, axis=1).max()
     if most_active >= min(p, max_rank) or p > widest_square():
         return columns[:0]
@@ -28,3 +31,25 @@ def dependent_columns(problem: Callable[[], Problem], solution: Solution) -> np.
         return columns[:0]
     independent = least_squares(problem(), columns).signs != 0
     return columns[:0] if independent.sum() >= max_rank else columns[~independent]
+
+
+def aliased_columns(problem: Callable[[], Problem], solution: Solution) -> np.ndarray:
+    """Return the columns that never entered because they are constant or collinear."""
+    path, penalty, weights = solution.path, solution.procedure.penalty, solution.weights
+    entered = np.zeros(len(weights), bool)
+    entered[path.columns] = path.in_model.any(axis=0)
+    aliased = weights == np.inf
+    aliased[list(path.waited)] = True
+    if penalty.factors is not None:
+        aliased &= penalty.factors < np.inf
+    columns = np.flatnonzero(weights < np.inf)
+    unexplained = not (entered | aliased)[columns].all()
+    # With too many columns, some are collinear whatever the data. That is why they stayed out
+    # only if the path was free to take them all, and still left a residual.
+    free = solution.heads_for_least_squares and path.rss.min() > 0
+    telling = free or len(columns) <= solution.max_rank
+    telling &= not penalty.is_strictly_convex  # which makes room for collinear columns
+    if unexplained and telling and path.ending == "complete" and len(columns) <= widest_square():
+        models = FREE * np.array([entered[columns], np.ones(len(columns))])
+        aliased[columns] |= refit(problem(), columns, models).signs[1] == 0
+    return np.flatnonzero(aliased & ~entered)

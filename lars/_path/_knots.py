@@ -5,7 +5,8 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-Ending = Literal["complete", "truncated", "imprecise"]
+# A path is complete, ran out of precision, or was cut short by the option that is named.
+Ending = Literal["complete", "imprecise", "max_steps", "min_lambda_ratio", "max_columns"]
 
 
 class Knot(NamedTuple):
@@ -36,6 +37,10 @@ class Path(NamedTuple):
         return len(self.lambdas) - 1
 
     @property
+    def is_cut_short(self) -> bool:
+        return self.ending in ("max_steps", "min_lambda_ratio", "max_columns")
+
+    @property
     def in_model(self) -> np.ndarray:
         return (self.signs != 0) | (self.coef != 0)
 
@@ -44,10 +49,10 @@ class Path(NamedTuple):
         coef, signs, lambdas, rss, arc = (part[chosen] for part in by_row)
         return Path(self.columns, coef, signs, lambdas, rss, arc, self.ending, self.waited)
 
-    def first(self, n_steps: int | None) -> "Path":
+    def first(self, n_steps: int | None, ending: Ending = "max_steps") -> "Path":
         if n_steps is None or n_steps >= self.n_steps:
             return self
-        return self.rows(slice(n_steps + 1))._replace(ending="truncated")
+        return self.rows(slice(n_steps + 1))._replace(ending=ending)
 
     def compact(self) -> "Path":
         """Return the path without the columns that it never uses."""

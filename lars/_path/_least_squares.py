@@ -7,14 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from lars._base._limits import require_square
+from lars._base._tuning import current_tuning
 from lars._linalg._active_set import FREE, IMPRECISE, RUNNING, Refitter
 from lars._linalg._qr import QRTableau
 from lars._linalg._sweep import SweepTableau
 from lars._linalg._tableau import Tableau
-from lars._path._stepper import repair_rss
+from lars._path._rss import repair_rss
 from lars._problem._problem import Columns, Problem
-
-STAGE_WORK = 1 << 30  # pivots times columns squared in one call of the step loop
 
 
 class Refits(NamedTuple):
@@ -77,7 +76,7 @@ def least_squares(problem: Problem, columns: np.ndarray) -> Refits:
     if not p:
         return Refits(np.zeros(0), np.zeros(0, np.int8), np.ones(1)[0])
     require_square(p)
-    data, stride = problem.select(columns), 1 + STAGE_WORK // (p * p)
+    data, stride = problem.select(columns), 1 + current_tuning().uninterrupted_work // (p * p)
     # Take the columns in stages, between which Ctrl-C is heeded.
     stages = np.arange(p) < np.arange(stride, p + stride, stride)[:, None]
     (fit,) = deque(each_refit(data, np.int8(FREE) * stages), maxlen=1)

@@ -65,5 +65,4 @@ def locate(solution: Solution, mode: str, wanted: np.ndarray) -> np.ndarray:
     wanted = np.asarray(wanted, float)
     if mode != "lambda":
         return first_reached(*marks(solution, mode), wanted, solution.growth)
-    starts = None if solution.junction is None else solution.start_lambdas * solution.y_length
-    return first_reached(None, solution.lambdas, wanted, -solution.growth, starts)
+    return first_reached(None, solution.lambdas, wanted, -solution.growth, solution.start_lambdas)

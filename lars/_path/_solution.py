@@ -1,17 +1,20 @@
 """The numbers of a fit, in the data's units."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, ClassVar, NamedTuple
 
 import numpy as np
 
-from lars._base._options import Options
-from lars._base._tolerances import LARGEST_SQUARE, NOISE
+from lars._base._tolerances import NOISE
+from lars._base._tuning import Counters
 from lars._linalg._active_set import FREE
 from lars._matrix._batches import batches
 from lars._path._knots import Path
-from lars._problem._problem import Scales
+from lars._problem._problem import Problem, Scales
+
+if TYPE_CHECKING:
+    from lars._path._procedure import Procedure
 
 # Two Rss are equal if they differ by this much per unit of the residual's length.
 SAME_RSS = 16 * NOISE
@@ -31,14 +34,11 @@ def zero_crossings(rows: np.ndarray) -> np.ndarray:
     return k + rows[k, j] / (rows[k, j] - rows[k + 1, j])
 
 
-def ridge_penalties(options: Options, lengths: np.ndarray, weights: np.ndarray) -> np.ndarray:
-    """Return each column's ridge penalty on the unit scale, from its length and Lasso weight."""
-    penalties = options.ridge * (weights > 0)
-    if not options.normalize:
-        with np.errstate(over="ignore"):
-            np.divide(penalties, np.square(lengths), out=penalties, where=lengths > 0)
-        np.minimum(penalties, LARGEST_SQUARE, out=penalties)
-    return penalties
+class Restart(NamedTuple):
+    """Where a later stage begins, and lambda starts afresh."""
+
+    step: int  # the last of the stage before
+    lambda_: float
 
 
 class Bends(NamedTuple):
@@ -50,28 +50,55 @@ class Bends(NamedTuple):
 
 @dataclass(eq=False)
 class Solution:
-    options: Options
+    procedure: "Procedure"
     nobs: int
     scales: Scales
     weights: np.ndarray  # of the penalty, on the unit scale; infinite for an unusable column
     path: Path
-    refits: Path | None = None  # the hybrid's rows
-    # With main effects first: the last step on them, and the lambda at which the rest starts.
-    junction: tuple[int, float] | None = None
+    restarts: tuple[Restart, ...] = ()
     effective_df: np.ndarray | None = None  # without the intercept, where Df is not a count
-    admissions: np.ndarray | None = None  # of a path by terms: see `Families`
+    admissions: np.ndarray | None = None  # of a path by terms: see `HereditarySets`
+    counters: Counters | None = field(default=None, init=False)
+
+    jumps: ClassVar[bool] = False  # whether the coefficients do, at the knots
 
     @property
     def fitted(self) -> Path:
         """The rows that the user sees."""
-        return self.refits or self.path
+        return self.path
+
+    def places(self, steps: np.ndarray) -> np.ndarray:
+        """Return where among the `fitted` rows the models at some fractional steps lie."""
+        return steps
+
+    def violations(self, problem: Problem) -> np.ndarray:
+        """Return each column's worst violation of the optimality conditions, on the unit scale."""
+        return self.procedure.penalty.violations(problem, self)
+
+    @property
+    def stages(self) -> list[Path]:
+        """The rows of each stage, with its own first lambda. Two stages share a knot."""
+        starts = [Restart(0, self.path.lambdas[0]), *self.restarts]
+        stops = [*(restart.step + 1 for restart in self.restarts), None]
+        rows = [
+            self.path.rows(slice(start.step, stop))
+            for start, stop in zip(starts, stops, strict=True)
+        ]
+        return [
+            stage._replace(lambdas=np.append(start.lambda_, stage.lambdas[1:]))
+            for start, stage in zip(starts, rows, strict=True)
+        ]
+
+    def stage_of(self, steps: np.ndarray) -> np.ndarray:
+        """Return the number of the stage, from 0, in which each fractional step lies."""
+        return np.searchsorted([restart.step for restart in self.restarts], steps)
 
     # A backward path is turned around here. Everything else asks where its two ends are.
 
     @property
     def growth(self) -> int:
         """1 if the steps lead away from the null model, and -1 if they lead to it."""
-        return -1 if self.options.backward else 1
+        return self.procedure.course.growth
 
     @property
     def outward(self) -> slice:
@@ -100,7 +127,7 @@ class Solution:
     @property
     def heads_for_least_squares(self) -> bool:
         """Whether lambda zero is the least squares fit on all the usable columns."""
-        return not (self.options.positive or self.options.ridge or self.junction)
+        return self.procedure.heads_for_least_squares and not self.restarts
 
     @property
     def starts_late(self) -> bool:
@@ -123,7 +150,17 @@ class Solution:
     @property
     def ridge(self) -> np.ndarray:
         """Each column's ridge penalty, on the unit scale."""
-        return ridge_penalties(self.options, self.scales.length[:-1], self.weights)
+        return self.procedure.penalty.ridge_weights(self.scales.length[:-1], self.weights)
+
+    @property
+    def penalty_units(self) -> np.ndarray:
+        """The columns' lengths as the penalty sees them, which is how R scales them."""
+        lengths = self.scales.length[:-1]
+        return np.ones(len(lengths)) if self.procedure.penalty.normalize else lengths
+
+    @property
+    def max_rank(self) -> int:
+        return self.nobs - self.procedure.intercept
 
     @cached_property
     def lambdas(self) -> np.ndarray:
@@ -131,18 +168,15 @@ class Solution:
 
     @cached_property
     def start_lambdas(self) -> np.ndarray:
-        """The lambda at which each step starts, on the unit scale."""
-        starts = self.path.lambdas[:-1].copy()
-        if self.junction is not None and self.junction[0] < len(starts):
-            starts[self.junction[0]] = self.junction[1]
-        return starts
+        """The lambda at which each step starts."""
+        return np.concatenate([stage.lambdas[:-1] for stage in self.stages]) * self.y_length
 
     @cached_property
     def bends(self) -> Bends:
         coef, weights = self.path.coef, self.weights[self.path.columns]
         weights = np.where(weights < np.inf, weights, 0) * self.y_length
         steps = np.arange(len(coef), dtype=float)
-        if self.options.type != "lasso":  # whose coefficients stop at zero
+        if self.procedure.type != "lasso":  # whose coefficients stop at zero
             steps = np.union1d(steps, zero_crossings(coef))
         norms = [
             np.einsum("kj,j->k", np.abs(interpolate(coef, steps[batch])), weights)
@@ -157,8 +191,8 @@ class Solution:
     @cached_property
     def df(self) -> np.ndarray:
         if self.effective_df is not None:
-            return self.effective_df + self.options.intercept
-        return np.count_nonzero(self.fitted.signs, axis=1) + int(self.options.intercept)
+            return self.effective_df + self.procedure.intercept
+        return np.count_nonzero(self.fitted.signs, axis=1) + int(self.procedure.intercept)
 
     @cached_property
     def rss(self) -> np.ndarray:
@@ -183,20 +217,16 @@ class Solution:
         An active column is in, whatever its value, and so is one that rests at a value other than
         zero. A Lasso column is out at the knot where it drops.
         """
-        signs = self.fitted.signs[self.model_rows(steps)]
+        signs = self.path.signs[self.model_rows(steps)]
         active = signs != 0
-        if self.refits is not None:
-            return active
-        if self.options.type == "lasso":
+        if self.procedure.type == "lasso":
             is_penalized = interpolate(self.path.lambdas, steps) > 0
             active &= (signs == FREE) | ~is_penalized[:, None]
         return active | (self.unit_coef(steps) != 0)
 
     def unit_coef(self, steps: np.ndarray) -> np.ndarray:
         """Return the used columns' coefficients at some fractional steps, on the unit scale."""
-        if self.refits is None:
-            return interpolate(self.path.coef, steps)
-        return self.refits.coef[self.model_rows(steps)]
+        return interpolate(self.fitted.coef, self.places(steps))
 
     def slopes(self, steps: np.ndarray) -> np.ndarray:
         """Return the used columns' coefficients in original units."""

@@ -15,7 +15,7 @@ MOST_NAMES = 60
 LONGEST_NAME = 48
 
 
-def plot_intervals(
+def draw_intervals(
     table: pd.DataFrame, title: str, level: float, scale: np.ndarray, ax: Axes | None
 ) -> Axes:
     own_figure = ax is None

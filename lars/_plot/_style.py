@@ -8,7 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.legend import Legend
 from matplotlib.ticker import MaxNLocator
 
-from lars._base._options import Options
+from lars._plot._data import Axis
+from lars._plot._ticks import log_along_x
 
 # Okabe and Ito's colours for colour-blind readers, without the yellow, which is faint on white.
 BLUE, VERMILION = "#0072B2", "#D55E00"
@@ -26,11 +27,6 @@ _X_LABELS = {
 }
 
 
-def x_label(measure: str, options: Options) -> str:
-    label = _X_LABELS[measure]
-    return label if options.normalize else label.replace("standardized ", "")
-
-
 def prepare(ax: Axes | None, title: str, xlabel: str, ylabel: str) -> Axes:
     if ax is None:
         import matplotlib.pyplot as plt
@@ -41,6 +37,20 @@ def prepare(ax: Axes | None, title: str, xlabel: str, ylabel: str) -> Axes:
     ax.set_title(title, fontsize="medium", parse_math=False, usetex=False)  # A formula has names.
     ax.set(xlabel=xlabel, ylabel=ylabel)
     ax.spines[["top", "right"]].set_visible(False)
+    return ax
+
+
+def prepare_along(ax: Axes | None, axis: Axis, ylabel: str) -> Axes:
+    """Prepare an Axes whose x runs along a path."""
+    xlabel = _X_LABELS[axis.measure]
+    xlabel = xlabel if axis.is_standardized else xlabel.replace("standardized ", "")
+    ax = prepare(ax, axis.title, xlabel, ylabel)
+    if axis.measure in ("step", "df"):
+        count_along_x(ax)
+    elif axis.measure == "lambda":
+        log_along_x(ax, axis.knots)
+    if axis.falls and not ax.xaxis_inverted():
+        ax.invert_xaxis()
     return ax
 
 
@@ -60,8 +70,3 @@ def leave_room_for_key(ax: Axes, share: float) -> None:
 
 def count_along_x(ax: Axes) -> None:
     ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
-
-
-def fall_along_x(ax: Axes) -> None:
-    if not ax.xaxis_inverted():
-        ax.invert_xaxis()

@@ -9,9 +9,9 @@ from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 
 from lars._base._printable import one_line
+from lars._plot._data import Curves
 from lars._plot._labels import SIZE, label_tracks, room_for_labels, short_name
 from lars._plot._style import COLOURS, DASHES, GREY
-from lars._results.plotting._tracks import Curves
 
 _N_PENS = len(COLOURS) * len(DASHES)
 

@@ -70,7 +70,7 @@ def _standard_error(errors: np.ndarray) -> np.ndarray:
 
 
 def default_mode(whole: Solution) -> str:
-    return "fraction" if whole.options.type in ("lasso", "forward.stagewise") else "step"
+    return "fraction" if whole.procedure.type in ("lasso", "forward.stagewise") else "step"
 
 
 def error_curve(whole: Solution, request: Request, map_trials: MapTrials) -> Curve:
@@ -169,8 +169,8 @@ def _score_both_ways(fractions: np.ndarray, penalties: _matching.Penalties, tria
 def _default_points(whole: Solution, mode: str, fewest_rows: int) -> np.ndarray:
     if mode == "step":
         n_points = whole.path.n_steps + 1
-        if whole.options.type in ("lar", "stepwise"):  # No split's path can be longer.
-            n_points = min(n_points, fewest_rows + 1 - whole.options.intercept)
+        if whole.procedure.type in ("lar", "stepwise"):  # No split's path can be longer.
+            n_points = min(n_points, fewest_rows + 1 - whole.procedure.intercept)
         return np.arange(n_points)
     if mode != "lambda":
         return evenly(*extent(whole, mode), N_POINTS).copy()

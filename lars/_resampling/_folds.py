@@ -6,10 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lars._base._options import Options
 from lars._base._progress import Progress
 from lars._base._threads import parallel_map
-from lars._path._procedure import solve
+from lars._path._procedure import Procedure
 from lars._path._solution import Solution
 from lars._problem._downdate import DowndatedProblem
 from lars._problem._problem import Problem
@@ -91,19 +90,23 @@ class Folds:
         return Fold(training, held, training.weight / problem.weight)
 
 
-def cross_validated(folds: Folds, whole: Solution, request: Request) -> Curve:
-    return error_curve(whole, request, partial(_map_trials, folds, whole))
+def cross_validated(
+    folds: Folds, whole: Solution, request: Request, show_progress: bool | None = False
+) -> Curve:
+    return error_curve(whole, request, partial(_map_trials, folds, whole, show_progress))
 
 
-def _map_trials(folds: Folds, whole: Solution, score: Callable[[Trial], Score]) -> list[Score]:
+def _map_trials(
+    folds: Folds, whole: Solution, show_progress: bool | None, score: Callable[[Trial], Score]
+) -> list[Score]:
     def run(split: Split) -> Score:
-        return score(trial_of(whole.options, folds.fold(split)))
+        return score(trial_of(whole.procedure, folds.fold(split)))
 
     first = folds.splits[0]
     rows_read = sum(len(folds.rows(cells)) for cells in first if cells is not None)
     scores, load = [], refit_workload(folds.problem, whole, len(folds.splits), rows_read)
     with (
-        Progress(whole.options.progress, "fold", len(folds.splits)) as progress,
+        Progress(show_progress, "fold", len(folds.splits)) as progress,
         parallel_map(run, folds.splits, load) as results,
     ):
         for result in results:
@@ -112,9 +115,9 @@ def _map_trials(folds: Folds, whole: Solution, score: Callable[[Trial], Score]) 
     return scores
 
 
-def trial_of(options: Options, fold: Fold) -> Trial:
+def trial_of(procedure: Procedure, fold: Fold) -> Trial:
     try:
-        solution = solve(fold.training, options, Progress(False, "step"))
+        solution = procedure.solve(fold.training, Progress(False, "step"))
     except ValueError as error:
         raise ValueError(f"In a fold with {fold.training.nobs:,} training rows: {error}") from error
     mean_errors = partial(fold.held.mean_errors, fold.training.scales, solution)

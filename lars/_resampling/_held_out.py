@@ -26,8 +26,7 @@ class HeldOut(NamedTuple):
         """Return the mean squared errors at some steps. `scales` are the training rows'."""
         if self.sums is None:
             return self._from_rows(scales, solution, steps) / self.divisor
-        fitted = solution.fitted
-        rows = steps if solution.refits is None else solution.model_rows(steps).astype(float)
+        fitted, rows = solution.fitted, solution.places(steps)
         errors, lost = squared_errors(self.sums, scales, fitted.columns, fitted.coef, rows)
         if lost:
             errors[lost] = self._from_rows(scales, solution, steps[lost])

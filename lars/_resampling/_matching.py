@@ -38,37 +38,32 @@ class Penalties(NamedTuple):
     """Points of a path, named so that another path can find them."""
 
     lambdas: np.ndarray  # infinite for the null model
-    is_late: np.ndarray | None  # which lie in the second stage, if there is one
+    stages: np.ndarray  # the number of the stage in which each lies
 
 
 def _stages(solution: Solution) -> list[Stage]:
-    steps = np.arange(solution.path.n_steps + 1.0)[solution.outward]
-    lambdas = solution.lambdas[solution.outward]
-    if solution.junction is None:
-        return [Stage(steps, np.minimum.accumulate(lambdas))]
-    last, restart = solution.junction
-    second = np.append(restart * solution.y_length, lambdas[last + 1 :])
-    return [
-        Stage(steps[: last + 1], np.minimum.accumulate(lambdas[: last + 1])),
-        Stage(steps[last:], np.minimum.accumulate(second)),
-    ]
+    stages, outward, first = [], solution.outward, 0
+    for rows in solution.stages:
+        steps = np.arange(first, first + rows.n_steps + 1.0)
+        lambdas = np.minimum.accumulate(rows.lambdas[outward]) * solution.y_length
+        stages.append(Stage(steps[outward], lambdas))
+        first += rows.n_steps
+    return stages
 
 
 def _growth(solution: Solution, share: float) -> float:
     """Return the factor by which the same model's norm changes on a share of the rows."""
-    return share**0.5 if solution.options.normalize else 1.0
+    return share**0.5 if solution.procedure.penalty.normalize else 1.0
 
 
 def penalties_at(whole: Solution, fractions: np.ndarray) -> Penalties:
     steps = locate(whole, "fraction", fractions)
     by_stage = [stage.lambdas_at(steps, whole.outward) for stage in _stages(whole)]
-    lambdas, is_late = by_stage[0], None
-    if whole.junction is not None:
-        is_late = steps > whole.junction[0]
-        lambdas[is_late] = by_stage[1][is_late]
+    stages = whole.stage_of(steps)
+    lambdas = np.choose(stages, by_stage)
     if whole.reaches_null:
         lambdas[steps == whole.null_step] = np.inf
-    return Penalties(lambdas, is_late)
+    return Penalties(lambdas, stages)
 
 
 def matching_steps(solution: Solution, share: float, wanted: Penalties) -> np.ndarray:
@@ -77,11 +72,8 @@ def matching_steps(solution: Solution, share: float, wanted: Penalties) -> np.nd
     The split has a `share` of the data's weight, and so of its sums of squares.
     """
     factor = share / _growth(solution, share)
-    if solution.junction is None and solution.options.type != "stepwise":  # Lambda only falls.
-        on_unit_scale = wanted.lambdas * (factor / (solution.y_length or 1))
-        return first_reached(None, solution.path.lambdas, on_unit_scale, -solution.growth)
     steps = [stage.steps_at(wanted.lambdas * factor) for stage in _stages(solution)]
-    return steps[0] if wanted.is_late is None else np.where(wanted.is_late, steps[-1], steps[0])
+    return np.choose(wanted.stages, steps)
 
 
 def lambda_grid(whole: Solution, n_points: int) -> np.ndarray:
@@ -106,7 +98,8 @@ def is_nearly_square(whole: Solution, fewest_rows: int) -> bool:
     """
     n_used = np.count_nonzero(whole.in_model(np.array([whole.full_step])))
     is_wide = SQUARE * np.count_nonzero(whole.weights < np.inf) >= whole.nobs
-    return bool(n_used > SQUARE * fewest_rows and not is_wide and not whole.options.ridge)
+    is_stable = is_wide or whole.procedure.penalty.is_strictly_convex
+    return bool(n_used > SQUARE * fewest_rows and not is_stable)
 
 
 def short_of_saturation(whole: Solution, fractions: np.ndarray, fewest_rows: int) -> np.ndarray:
@@ -116,7 +109,7 @@ def short_of_saturation(whole: Solution, fractions: np.ndarray, fewest_rows: int
     whole data's last models are wild, so its errors say nothing of them.
     """
     sizes = np.count_nonzero(whole.in_model(locate(whole, "fraction", fractions)), axis=1)
-    intercept = whole.options.intercept
+    intercept = whole.procedure.intercept
     most = max(SATURATED * (whole.nobs - intercept), fewest_rows - intercept, sizes[0])
     return fractions[np.maximum.accumulate(sizes) <= most]
 

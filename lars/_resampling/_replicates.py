@@ -11,12 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lars._base._options import Options
 from lars._base._progress import Progress
 from lars._base._threads import parallel_map
 from lars._linalg._active_set import FREE
 from lars._matrix._batches import batches
-from lars._path._procedure import solve
+from lars._path._procedure import Procedure
 from lars._path._solution import Solution
 from lars._problem._problem import Problem
 from lars._resampling._workload import refit_workload
@@ -39,7 +38,7 @@ class ReplicateFit(NamedTuple):
 
 def model_sizes(solution: Solution) -> np.ndarray:
     """Return the steps to report or, for the Lasso, the numbers of penalized predictors."""
-    if solution.options.type != "lasso":
+    if solution.procedure.type != "lasso":
         return np.arange(solution.path.n_steps + 1)
     counts = _n_predictors(solution)
     return np.arange(counts.min(), counts.max() + 1)
@@ -52,7 +51,7 @@ def _n_predictors(solution: Solution) -> np.ndarray:
 
 def _rows_for(solution: Solution, sizes: np.ndarray) -> np.ndarray:
     last = solution.path.n_steps
-    if solution.options.type != "lasso":
+    if solution.procedure.type != "lasso":
         return sizes.clip(max=last)
     inward = np.arange(last + 1)[solution.outward][::-1]
     fewest_so_far = np.minimum.accumulate(_n_predictors(solution)[inward])
@@ -66,20 +65,21 @@ def group_df(
     sigma: float,
     draw: Draw,
     groups: list[int],
+    show_progress: bool | None,
 ) -> tuple[np.ndarray, int]:
     """Return each group's estimate for each model size, and how many paths lost precision.
 
     `mean` and `sigma` are on the unit scale.
     """
-    sizes, options = model_sizes(solution), solution.options
+    sizes, procedure = model_sizes(solution), solution.procedure
     estimates, n_imprecise = np.empty((len(groups), len(sizes))), 0
     replicates = chain.from_iterable(
         _draw_replicates(problem, mean, sigma, draw, count) for count in groups
     )
     load = refit_workload(problem, solution, sum(groups))
     with (
-        Progress(options.progress, "replication", sum(groups)) as progress,
-        parallel_map(partial(_refit, options, sizes), replicates, load) as refits,
+        Progress(show_progress, "replication", sum(groups)) as progress,
+        parallel_map(partial(_refit, procedure, sizes), replicates, load) as refits,
     ):
         for g, count in enumerate(groups):
             products, mean_noise = np.zeros(len(sizes)), np.zeros(problem.p)
@@ -91,12 +91,12 @@ def group_df(
                 n_imprecise += imprecise
                 progress.advance()
             covariance = (products - np.einsum("kj,j->k", total, mean_noise)) / (count - 1)
-            estimates[g] = covariance / sigma**2 + options.intercept
+            estimates[g] = covariance / sigma**2 + procedure.intercept
     return estimates, n_imprecise
 
 
-def _refit(options: Options, sizes: np.ndarray, replicate: Replicate) -> ReplicateFit:
-    fit = solve(replicate.problem, options, Progress(False, "step"))
+def _refit(procedure: Procedure, sizes: np.ndarray, replicate: Replicate) -> ReplicateFit:
+    fit = procedure.solve(replicate.problem, Progress(False, "step"))
     coef = fit.fitted.coef[_rows_for(fit, sizes)] * replicate.length
     return ReplicateFit(fit.path.columns, coef, replicate.correlations, fit.imprecise)
 

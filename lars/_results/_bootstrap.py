@@ -64,9 +64,9 @@ class BootstrapDf:
         >>> fit.bootstrap_df(100, seed=1).plot().get_ylabel()
         'Degrees of freedom'
         """
-        from lars._plot import plot_bootstrap
+        from lars._results.plotting._choice import plot_bootstrap  # It loads matplotlib.
 
-        return plot_bootstrap(self.table, Parts.of(self.fit).solution, ax, self.fit.formula)
+        return plot_bootstrap(Parts.of(self.fit), self.table, ax)
 
     def __repr__(self) -> str:
         heading = f"Bootstrap degrees of freedom of {Parts.of(self.fit).call}"
@@ -82,18 +82,17 @@ def bootstrap_df(
     groups = count(groups, "groups", 2)
     replications = count(replications, "replications, at two for each group,", 2 * groups)
     resample = choice(resample, "resample", ("normal", "residuals"))
-    sigma2, problem, solution = (
-        parts.require_sigma2("The bootstrap"),
-        parts.problem(),
-        parts.solution,
-    )
+    sigma2 = parts.squared_error("bootstrap_df()").require_sigma2("The bootstrap")
+    problem, solution = parts.problem(), parts.solution
     if not solution.y_length:
         raise ValueError("The response is constant, so the path has no steps to bootstrap.")
     residual = _residual_of_true_model(parts, problem)
     draw = _sampler(problem, residual, resample, generator(seed))
     counts = [len(part) for part in np.array_split(np.arange(replications), groups)]
     sigma = np.sqrt(sigma2) / solution.y_length
-    estimates, n_imprecise = group_df(problem, solution, problem.y - residual, sigma, draw, counts)
+    estimates, n_imprecise = group_df(
+        problem, solution, problem.y - residual, sigma, draw, counts, parts.progress
+    )
     if n_imprecise:
         warn(f"Precision ran out in {n_imprecise} replications, whose paths stop early.")
     return BootstrapDf(fit, model_sizes(solution), estimates)
@@ -103,7 +102,10 @@ def _residual_of_true_model(parts: Parts, problem: Problem) -> np.ndarray:
     """The truth is the full OLS fit or, where that leaves no residual, the step of least Cp."""
     solution = parts.solution
     if full_model_noise(lambda: problem, solution).why_not:
-        columns, coef = solution.path.columns, solution.fitted.coef[parts.best_step()]
+        columns, coef = (
+            solution.path.columns,
+            solution.fitted.coef[parts.models.criterion().best_step()],
+        )
     else:
         columns = np.flatnonzero(solution.weights < np.inf)
         coef = least_squares(problem, columns).coef

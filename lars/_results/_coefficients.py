@@ -19,19 +19,19 @@ def coef_table(
     used = solution.path.columns
     width = len(used if nonzero else parts.columns) + with_intercept
     require_memory(len(points.steps) * width, "This table", "Ask coef() for fewer points.")
-    slopes = solution.slopes(points.steps)
+    slopes, intercepts = parts.models.coefficients(points.steps)
     if nonzero:
         kept = slopes.any(axis=0)
         slopes_shown, names = slopes[:, kept], [parts.columns[j] for j in used[kept]]
         places = np.arange(len(names))
-        with_intercept = with_intercept and solution.options.intercept
+        with_intercept = with_intercept and solution.procedure.intercept
     else:
         slopes_shown, names, places = slopes, list(parts.columns), used
     names = ["Intercept"] * with_intercept + names
     values = np.zeros((len(slopes), len(names)))
     values[:, places + with_intercept] = slopes_shown
     if with_intercept:
-        values[:, 0] = solution.intercepts(slopes)
+        values[:, 0] = intercepts
     if points.labels is None:
         return pd.Series(values[0], index=names)
     return pd.DataFrame(values, index=points.labels, columns=names, copy=False)

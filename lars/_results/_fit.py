@@ -10,20 +10,19 @@ import pandas as pd
 from lars import _storage
 from lars._base._options import flag, refuse_criterion
 from lars._base._spelling import explains_keywords, refuse_word_for_point
-from lars._path._full_model import aliased_columns
-from lars._path._kkt import worst_violation
 from lars._path._solution import Solution
-from lars._results._actions import Action, actions_of, entry_steps
+from lars._results._actions import Action, entry_steps
 from lars._results._bootstrap import BootstrapDf, bootstrap_df
 from lars._results._coefficients import coef_table
+from lars._results._models import Models
 from lars._results._parts import Parts
 from lars._results._points import Points, read_points, reads_as_point, step_of
 from lars._results._test_error import mean_squared_error
-from lars._results.cv._noise import noise_asked_for
+from lars._results.cv._noise import models_under
 from lars._results.cv._result import LarsCV, cross_validate
 from lars._results.inference._table import InferenceTable
 from lars._results.printing import _display
-from lars._results.printing._summary import cp_table
+from lars._results.printing._summary import table_of_steps
 from lars._sources._predictor import Predictor, model_matrix
 
 if TYPE_CHECKING:
@@ -72,25 +71,29 @@ class LarsFit:
 
     def __getstate__(self) -> dict[str, Any]:
         self._parts.data.require_unchanged()
-        return _storage.save("fit", self)
+        return _storage.save("fit", self._parts)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(_storage.load("fit", state))
+        LarsFit.__init__(self, Parts(**_storage.load("fit", state)))
 
     def __repr__(self) -> str:
-        return _display.as_text(self, self._parts)
+        return _display.as_text(self._parts)
 
     def _repr_html_(self) -> str:
-        return _display.as_html(self, self._parts)
+        return _display.as_html(self._parts)
 
     @property
     def _solution(self) -> Solution:
         return self._parts.solution
 
     @property
+    def _models(self) -> Models:
+        return self._parts.models
+
+    @property
     def type(self) -> str:
         """The kind of path, by R's full name."""
-        return self._solution.options.type
+        return self._parts.procedure.type
 
     @property
     def n_steps(self) -> int:
@@ -114,8 +117,7 @@ class LarsFit:
         >>> lars.fit("y ~ bmi + bp", lars.datasets.diabetes()).formula
         'y ~ bmi + bp'
         """
-        design = self._parts.data.coding.design
-        return None if design is None else design.formula
+        return self._parts.formula
 
     @property
     def centers(self) -> pd.Series:
@@ -136,8 +138,7 @@ class LarsFit:
 
     @cached_property
     def intercept(self) -> np.ndarray:
-        slopes = self._solution.slopes(np.arange(self.n_steps + 1))
-        return _read_only(self._solution.intercepts(slopes))
+        return _read_only(self._models.coefficients(np.arange(self.n_steps + 1)).intercepts)
 
     @cached_property
     def lambdas(self) -> np.ndarray:
@@ -156,25 +157,25 @@ class LarsFit:
 
     @cached_property
     def rss(self) -> np.ndarray:
-        return _read_only(self._solution.rss)
+        return _read_only(self._models.statistic("rss"))
 
     @cached_property
     def r2(self) -> np.ndarray:
-        return _read_only((1 - self._solution.fitted.rss).clip(0, 1))
+        return _read_only(self._models.statistic("r2"))
 
     @cached_property
     def cp(self) -> np.ndarray:
         """Mallows's Cp, or NaN where the noise variance is unknown."""
-        return _read_only(self._solution.criterion(self.sigma2))
+        return _read_only(self._models.statistic("cp"))
 
     @cached_property
     def arc_length(self) -> np.ndarray:
         """How far each step moves the fitted values."""
         return _read_only(self._solution.path.arc[1:] * self._solution.y_length)
 
-    @cached_property
+    @property
     def actions(self) -> tuple[tuple[Action, ...], ...]:
-        return actions_of(self._solution.path, self.columns, self._parts.terms)
+        return self._parts.actions
 
     @property
     def entry(self) -> dict[str, int]:
@@ -184,12 +185,12 @@ class LarsFit:
     @cached_property
     def aliased(self) -> tuple[str, ...]:
         """The columns that never entered because they are constant or collinear."""
-        return tuple(self.columns[j] for j in aliased_columns(self._parts.problem, self._solution))
+        return tuple(self.columns[j] for j in self._models.aliased())
 
     @property
     def sigma2(self) -> float:
         """The noise variance behind Cp, or NaN if it is unknown."""
-        return self._parts.noise.sigma2
+        return self._models.statistic("sigma2")
 
     @explains_keywords
     def summary(self, sigma2: float | str | None = None) -> pd.DataFrame:
@@ -208,7 +209,7 @@ class LarsFit:
         8      9   9.13    +s4
         """
         refuse_criterion(sigma2)
-        return cp_table(self, self._parts, noise_asked_for(self._parts, sigma2))
+        return table_of_steps(self._parts, models_under(self._parts, sigma2))
 
     @explains_keywords
     def best_step(self, criterion: str = "cp") -> int:
@@ -219,7 +220,7 @@ class LarsFit:
         >>> lars.fit("y ~ .", lars.datasets.diabetes()).best_step()
         7
         """
-        return self._parts.best_step(criterion)
+        return self._models.criterion(criterion).best_step()
 
     @explains_keywords
     def coef(
@@ -332,12 +333,10 @@ class LarsFit:
         return mean_squared_error(self._parts.data, self._predictor(points), newdata, y)
 
     def _points(self, *where: Any) -> Points:
-        return read_points(self._solution, self.best_step, *where)
+        return read_points(self._models, *where)
 
     def _predictor(self, points: Points) -> Predictor:
-        solution = self._solution
-        coef = solution.unit_coef(points.steps).T * solution.y_length
-        return Predictor(solution.scales, solution.path.columns, coef, points.labels)
+        return self._models.predictor(points.steps, points.labels)
 
     @explains_keywords
     def model_matrix(self, newdata: Any = None) -> pd.DataFrame:
@@ -353,7 +352,7 @@ class LarsFit:
         return self._parts.data.map_rows(newdata, partial(model_matrix, self.columns))
 
     def check(self) -> float:
-        """Return the worst breach of the optimality conditions, relative to the first lambda.
+        """Return the worst violation of the optimality conditions, relative to the first lambda.
 
         It is recomputed from the data, at the knots and between them.
 
@@ -362,7 +361,7 @@ class LarsFit:
         >>> lars.fit("y ~ quad(.)", lars.datasets.diabetes()).check() < 1e-12
         True
         """
-        return worst_violation(self._parts.problem(), self._solution)
+        return self._models.worst_violation()
 
     @explains_keywords
     def cv(
@@ -429,9 +428,9 @@ class LarsFit:
         >>> lars.fit("y ~ .", lars.datasets.diabetes()).plot("step", "Cp").get_ylabel()
         'Cp (log scale)'
         """
-        from lars._plot import plot_path
+        from lars._results.plotting._path import plot_path  # It loads matplotlib.
 
-        return plot_path(self, self._parts, xvar, plottype, breaks, ax)
+        return plot_path(self._parts, xvar, plottype, breaks, ax)
 
     @explains_keywords
     def inference(
@@ -477,6 +476,6 @@ class LarsFit:
         >>> int(tests.index[tests["ForwardStop"] <= 0.1].max())
         5
         """
-        from lars._results.inference._request import table_of_steps
+        from lars._results.inference._request import table_of_step_tests
 
-        return table_of_steps(self._parts, sigma2)
+        return table_of_step_tests(self._parts, sigma2)

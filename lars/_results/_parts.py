@@ -1,89 +1,87 @@
 """What a fit is made of. Cross-validation, the bootstrap, printing and plots work from this."""
 
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import Any
 
-import numpy as np
-
-from lars._base._options import Options, choice
-from lars._path._collinearity import dependent_columns
-from lars._path._full_model import Noise, full_model_noise, stated_noise
+from lars._path._procedure import Procedure
 from lars._path._solution import Solution
+from lars._path.groups._by_terms import ByTerms
+from lars._path.groups._groups import Groups
 from lars._problem._problem import Problem
+from lars._results._actions import Action, actions_of, spell
+from lars._results._models import Models
+from lars._results._squared_error import SquaredErrorModels
 from lars._sources._dataset import Dataset
-
-if TYPE_CHECKING:
-    from lars._results._fit import LarsFit
-
-
-def _remedy(noise: Noise) -> str:
-    return f"Fit with {noise.remedy}, or choose a model with fit.cv()."
-
-
-def why_no_cp(noise: Noise) -> str:
-    return f"Cp is undefined: {noise.why_not}. {_remedy(noise)}"
 
 
 class Parts:
     """The data, the solved path, and the call that made it."""
 
     def __init__(
-        self, data: Dataset, solution: Solution, call: str, problem: Problem | None = None
+        self,
+        data: Dataset,
+        solution: Solution,
+        call: str,
+        progress: bool | None,
+        problem: Problem | None = None,
     ) -> None:
-        self.data, self.solution, self.call, self._problem = data, solution, call, problem
+        self.data, self.solution, self.call, self.progress = data, solution, call, progress
+        self.problem = _Posed(data, solution.procedure, problem)
 
     @classmethod
-    def of(cls, fit: "LarsFit") -> "Parts":
-        """Return the parts of a fit that was stored inside another result."""
+    def of(cls, fit: Any) -> "Parts":
+        """Return the parts of a `LarsFit`."""
         return vars(fit)["_parts"]
 
     @property
-    def options(self) -> Options:
-        return self.solution.options
+    def procedure(self) -> Procedure:
+        return self.solution.procedure
+
+    @cached_property
+    def models(self) -> Models:
+        return SquaredErrorModels(self.solution, self.problem)
+
+    def squared_error(self, method: str) -> SquaredErrorModels:
+        """Return the models, for a method that serves no other family."""
+        if not isinstance(self.models, SquaredErrorModels):
+            raise ValueError(f"{method} serves only fits by squared error.")
+        return self.models
 
     @property
     def columns(self) -> tuple[str, ...]:
         return self.data.coding.columns
 
     @property
-    def by_terms(self) -> bool:
-        return self.options.groups is not None
+    def formula(self) -> str | None:
+        design = self.data.coding.design
+        return None if design is None else design.formula
 
     @property
-    def terms(self) -> tuple[str, ...]:
-        """For each column, its group in a path by terms, and else its term in the formula."""
-        if self.options.groups is None:
-            return self.data.coding.terms
-        return tuple(self.options.group_names[group] for group in self.options.groups)
+    def groups(self) -> Groups | None:
+        """The groups of a path by terms."""
+        penalty = self.procedure.penalty
+        return penalty.groups if isinstance(penalty, ByTerms) else None
 
-    def problem(self) -> Problem:
-        """Return the standardized problem, which a stored fit poses again on first use."""
-        self.data.require_unchanged()
+    @cached_property
+    def actions(self) -> tuple[tuple[Action, ...], ...]:
+        groups, terms = self.groups, self.data.coding.terms
+        if groups is not None:
+            terms = tuple(groups.names[group] for group in groups.of_column)
+        return actions_of(self.solution.path, self.columns, terms)
+
+    def moves(self, most: int | None = None) -> list[str]:
+        """Return each step's moves as text, up to `most` of them."""
+        return [spell(step, most, by_terms=self.groups is not None) for step in self.actions]
+
+
+class _Posed:
+    """Gives the standardized problem, which a stored fit poses again on first use."""
+
+    def __init__(self, data: Dataset, procedure: Procedure, problem: Problem | None) -> None:
+        self._data, self._procedure, self._problem = data, procedure, problem
+
+    def __call__(self) -> Problem:
+        self._data.require_unchanged()
         if self._problem is None:
-            self._problem = self.data.problem(self.options)
+            self._problem = self._data.problem(self._procedure)
         return self._problem
-
-    @cached_property
-    def noise(self) -> Noise:
-        return stated_noise(self.options.sigma2) or full_model_noise(self.problem, self.solution)
-
-    @cached_property
-    def dependent(self) -> np.ndarray:
-        return dependent_columns(self.problem, self.solution)
-
-    @property
-    def why_no_cp(self) -> str:
-        return why_no_cp(self.noise)
-
-    def require_sigma2(self, what: str) -> float:
-        if self.noise.why_not:
-            raise ValueError(
-                f"{what} needs the noise variance, which is unknown because "
-                f"{self.noise.why_not}. {_remedy(self.noise)}"
-            )
-        return self.noise.sigma2
-
-    def best_step(self, criterion: str = "cp") -> int:
-        criterion = choice(criterion, "criterion", ("cp", "bic"))
-        sigma2 = self.require_sigma2("Cp" if criterion == "cp" else "BIC")
-        return self.solution.least_step(sigma2, criterion)

@@ -1,6 +1,5 @@
 """Read the keywords that name points on a path."""
 
-from collections.abc import Callable
 from contextlib import suppress
 from numbers import Integral
 from typing import Any, NamedTuple
@@ -10,8 +9,9 @@ import pandas as pd
 
 from lars._base._options import choice
 from lars._base._spelling import USE_MODE, refuse_word_for_point
-from lars._path._points import MODES, extent, is_off_path, locate
+from lars._path._points import MODES, extent, is_off_path
 from lars._path._solution import Solution
+from lars._results._models import Models
 from lars._results.cv._best import warn_if_misread
 
 
@@ -44,8 +44,7 @@ def step_of(criterion: Any, step: Any) -> Any:
 
 
 def read_points(
-    solution: Solution,
-    best_step: Callable[[str], int],
+    models: Models,
     step: Any = None,
     fraction: Any = None,
     norm: Any = None,
@@ -53,6 +52,7 @@ def read_points(
     s: Any = None,
     mode: Any = "step",
 ) -> Points:
+    solution = models.solution
     keywords = {"step": step, "fraction": fraction, "norm": norm, "lambda_": lambda_, "s": s}
     given = {name: value for name, value in keywords.items() if value is not None}
     if len(given) > 1:
@@ -69,23 +69,21 @@ def read_points(
     mode = r_mode if name == "s" else name.rstrip("_")
     warn_if_misread(value, name, mode)
     if name == "step":
-        value = _resolve_criteria(value, best_step)
+        value = _resolve_criteria(value, models)
     values = as_numbers(value, name)
     counts_from = int(name == "s" and mode == "step")
     wanted = values.ravel() - float(counts_from)
     require_on_path(solution, mode, wanted, name, counts_from)
     labels = pd.Index(values, name="s" if counts_from else mode.title()) if values.ndim else None
-    return Points(locate(solution, mode, wanted), labels)
+    return Points(models.locate(mode, wanted), labels)
 
 
-def _resolve_criteria(value: Any, best_step: Callable[[str], int]) -> Any:
+def _resolve_criteria(value: Any, models: Models) -> Any:
     if isinstance(value, list | tuple):
-        return [_resolve_criteria(item, best_step) for item in value]
-    return (
-        best_step(choice(value, "step, if a word,", ("cp", "bic")))
-        if isinstance(value, str)
-        else value
-    )
+        return [_resolve_criteria(item, models) for item in value]
+    if isinstance(value, str):
+        return models.criterion(value, "step, if a word,").best_step()
+    return value
 
 
 def as_numbers(value: Any, name: str) -> np.ndarray:
@@ -106,8 +104,8 @@ def require_on_path(
         hint = ""
         if mode == "step":
             hint = f" As in R, s=1 is step 0. {USE_MODE}" if counts_from else " Steps count from 0."
-        if solution.path.ending == "truncated":
-            hint += " The path was cut short by max_steps."
+        if solution.path.is_cut_short:
+            hint += f" The path was cut short by {solution.path.ending}."
         raise ValueError(
             f"{name}={value + counts_from:.10g} is off the path: it must lie between "
             f"{least:.10g} and {greatest:.10g}.{hint}"

@@ -8,10 +8,9 @@ import pandas as pd
 
 from lars._base._warnings import warn
 from lars._input._sample import Sample
+from lars._matrix._batches import batches
 from lars._sources._dataset import Dataset
 from lars._sources._predictor import Predictor
-
-_NUMBERS_AT_ONCE = 2**22  # residuals
 
 _OUTSIDE_SUBSET = "To test on rows outside it, fit on data.query(...) in place of subset=."
 
@@ -45,9 +44,9 @@ def _sums(predictor: Predictor, sample: Sample) -> np.ndarray:
     if not n_rows:
         return np.append(sample.n_unwanted, np.zeros(1 + n_points))
     weights = np.ones(n_rows) if sample.weights is None else sample.weights
-    sums, size = [sample.n_unwanted, weights.sum()], max(1, _NUMBERS_AT_ONCE // n_rows)
-    for start in range(0, n_points, size):
-        errors = predictor._replace(coef=predictor.coef[:, start : start + size]).errors(sample)
+    sums = [sample.n_unwanted, weights.sum()]
+    for points in batches(n_points, n_rows, least=1):
+        errors = predictor._replace(coef=predictor.coef[:, points]).errors(sample)
         errors[weights == 0] = 0  # Such a row may have a level that the fit has never seen.
         sums += np.einsum("i,ik,ik->k", weights, errors, errors).tolist()
     return np.array(sums)

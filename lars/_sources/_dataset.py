@@ -5,12 +5,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lars._base._options import Options, count, generator
+from lars._base._options import count, generator
 from lars._input._checksum import checksum
 from lars._input._frames import is_dask
 from lars._input._sample import RowCounts, Sample
 from lars._matrix._table import Table, weighted_table
-from lars._path._procedure import wants_gram
+from lars._path._procedure import Procedure
 from lars._problem._problem import Problem, UnusableColumnError
 from lars._sources._coding import Coding
 from lars._sources.dask._graph import keeps_order
@@ -94,11 +94,11 @@ class Dataset:
             return sum_partitions(self.coding, newdata, y, compute)
         return compute(self.coding.test_rows(newdata, y))
 
-    def problem(self, options: Options, table: Table | None = None) -> Problem:
+    def problem(self, procedure: Procedure, table: Table | None = None) -> Problem:
         table = table or self.table()
-        with_gram = wants_gram(self.counts.counted, self.coding.p, options)
+        with_gram = procedure.wants_gram(self.counts.counted, self.coding.p)
         try:
-            return Problem(table, options.intercept, with_gram)
+            return Problem(table, procedure.intercept, with_gram)
         except UnusableColumnError as error:
             raise ValueError(self.coding.describe(error, table)) from None
 

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lars._base._options import Options
 from lars._input._by_name import as_penalty, by_column, is_by_name, one_each
 from lars._input._frames import as_series
+from lars._path.groups._groups import Groups
 from lars._sources._coding import Coding
 
 
@@ -18,14 +18,16 @@ def is_asked(group: Any) -> bool:
     return group is not None and not (isinstance(group, bool | np.bool_) and not group)
 
 
-def with_groups(options: Options, group: Any, coding: Coding) -> Options:
+def read_groups(group: Any, heredity: bool, coding: Coding) -> Groups | None:
+    if not (heredity or is_asked(group)):
+        return None
     by_terms = group is None or isinstance(group, bool | np.bool_)
     if by_terms and coding.design is None:
         raise ValueError(
             "group=True makes a group of each term of a formula, and a matrix has none. "
             "Give a label for each column, or use lars.fit."
         )
-    if options.heredity and not by_terms:
+    if heredity and not by_terms:
         raise ValueError("heredity=True makes each term a group. Leave out the labels in group.")
     labels = list(coding.terms) if by_terms else _labels(group, coding)
     taken = {str(label) for label in labels if label is not None}
@@ -42,12 +44,11 @@ def with_groups(options: Options, group: Any, coding: Coding) -> Options:
     if len(set(names)) < len(names):
         twice = next(name for name, count in Counter(names).items() if count > 1)
         raise ValueError(f"group has {twice} both as a number and as a text. Use one of the two.")
-    options = options._replace(groups=np.array(groups, np.intp), group_names=tuple(names))
-    if coding.design is None or not options.heredity:
-        return options
-    contains = coding.design.contains
-    margins = (tuple(numbers[term] for term in contains[name] if term in numbers) for name in names)
-    return options._replace(margins=tuple(margins))
+    margins = None
+    if heredity and coding.design is not None:
+        contains = coding.design.contains
+        margins = tuple(tuple(numbers[t] for t in contains[name] if t in numbers) for name in names)
+    return Groups(np.array(groups, np.intp), tuple(names), margins)
 
 
 def _labels(group: Any, coding: Coding) -> list[Any]:
@@ -75,10 +76,9 @@ def _labels(group: Any, coding: Coding) -> list[Any]:
     return [None if pd.isna(label) else label for label in labels]
 
 
-def group_penalty(given: Any, options: Options, coding: Coding) -> np.ndarray:
+def group_factors(given: Any, grouping: Groups, coding: Coding) -> np.ndarray:
     """Return a factor for each column, from one for each group or from what `as_penalty` takes."""
-    groups, names = options.groups, options.group_names
-    assert groups is not None
+    groups, names = grouping.of_column, grouping.names
     if _is_by_label(given, names, coding):
         given = _for_columns(given, groups, names, coding)
     elif len(vector := as_series(given, "penalty_factor")) == len(names):
@@ -96,7 +96,7 @@ def group_penalty(given: Any, options: Options, coding: Coding) -> np.ndarray:
             f"penalty_factor differs within {names[groups[uneven.argmax()]]!r}, whose columns "
             "enter together. Give that group one factor."
         )
-    return _inherit(factors, options)[groups]
+    return _inherit(factors, grouping)[groups]
 
 
 def _is_by_label(given: Any, names: Sequence[str], coding: Coding) -> bool:
@@ -131,10 +131,10 @@ def _for_columns(given: Any, groups: np.ndarray, names: Sequence[str], coding: C
     return pd.Series([factor for _, factor in pairs], [name for name, _ in pairs], object)
 
 
-def _inherit(factors: np.ndarray, options: Options) -> np.ndarray:
+def _inherit(factors: np.ndarray, grouping: Groups) -> np.ndarray:
     """A forced term forces its margins in, and an excluded one keeps out those that contain it."""
-    inherited, names = factors.copy(), options.group_names
-    for term, margins in enumerate(options.margins):
+    inherited, names = factors.copy(), grouping.names
+    for term, margins in enumerate(grouping.margins or ()):
         excluded = [margin for margin in margins if factors[margin] == np.inf]
         if factors[term] == 0 and excluded:
             raise ValueError(

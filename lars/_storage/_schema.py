@@ -8,17 +8,26 @@ A new field needs a default in its class, which older pickles then take.
 from functools import cache
 from typing import Any
 
-from lars._base._options import Options
 from lars._inference._contents import Contents, IntervalPlot
 from lars._input._sample import RowCounts, Sample
 from lars._matrix._coded import CodedArray
+from lars._path._course import Course
 from lars._path._knots import Path
-from lars._path._solution import Solution
+from lars._path._noise import Noise
+from lars._path._penalty import Penalty
+from lars._path._procedure import Procedure
+from lars._path._solution import Restart, Solution
+from lars._path._stopping import Stopping
+from lars._path.groups._by_terms import ByTerms
+from lars._path.groups._groups import Groups
+from lars._path.variants._backward import Backward
+from lars._path.variants._elastic_net import ElasticNet
+from lars._path.variants._hybrid import HybridSolution
+from lars._path.variants._two_stages import TwoStages
 from lars._problem._moments import Moments
 from lars._problem._problem import Scales
 from lars._resampling._choice import Curve, Request
 from lars._resampling._folds import Split
-from lars._results._parts import Parts
 from lars._sources._coding import Coding
 from lars._sources._dataset import InMemory
 from lars._sources._predictor import Predictor
@@ -42,28 +51,58 @@ class Record:
 
 
 # The public results. A pickle names their classes, and holds these of their attributes.
+# Those of a fit are in its `Parts`.
 RESULTS: dict[str, dict[str, str]] = {
-    "fit": dict(parts="_parts"),
+    "fit": dict(data="data", solution="solution", call="call", progress="progress"),
     "cv": dict(fit="fit", curve="_curve", scheme="_scheme", request="_request"),
     "bootstrap": dict(fit="fit", sizes="_sizes", estimates="_estimates"),
     "inference": dict(contents="_contents"),
 }
 
+_PENALTY = dict(factors="factors", normalize="normalize")
+_SOLUTION = dict(
+    procedure="procedure",
+    nobs="nobs",
+    scales="scales",
+    weights="weights",
+    path="path",
+    restarts="restarts",
+    effective_df="effective_df",
+    admissions="admissions",
+)
+
 RECORDS: dict[str, Record] = {
-    "parts": Record(Parts, data="data", solution="solution", call="call"),
-    # The path.
-    "solution": Record(
-        Solution,
-        options="options",
-        nobs="nobs",
-        scales="scales",
-        weights="weights",
-        path="path",
-        refits="refits",
-        junction="junction",
-        effective_df="effective_df",
-        admissions="admissions",
+    # The procedure.
+    "procedure": Record(
+        Procedure,
+        type="type",
+        positive="positive",
+        intercept="intercept",
+        penalty="penalty",
+        course="course",
+        hybrid="hybrid",
+        stopping="stopping",
+        noise="noise",
+        use_gram="use_gram",
     ),
+    "penalty": Record(Penalty, **_PENALTY),
+    "elastic net": Record(ElasticNet, **_PENALTY, ridge="ridge"),
+    "by terms": Record(ByTerms, **_PENALTY, groups="groups"),
+    "groups": Record(Groups, of_column="of_column", names="names", margins="margins"),
+    "forward": Record(Course),
+    "backward": Record(Backward),
+    "two stages": Record(TwoStages, main_steps="main_steps", terms="terms", parents="parents"),
+    "stopping": Record(
+        Stopping,
+        max_steps="max_steps",
+        min_lambda_ratio="min_lambda_ratio",
+        max_columns="max_columns",
+    ),
+    "noise": Record(Noise, sigma2="sigma2", why_not="why_not", df="df", by_cv="by_cv"),
+    # The path.
+    "solution": Record(Solution, **_SOLUTION),
+    "hybrid solution": Record(HybridSolution, **_SOLUTION, refits="refits"),
+    "restart": Record(Restart, step="step", lambda_="lambda_"),
     "path": Record(
         Path,
         columns="columns",
@@ -76,28 +115,6 @@ RECORDS: dict[str, Record] = {
         waited="waited",
     ),
     "scales": Record(Scales, shift="mean_high", nudge="mean_low", length="length"),
-    "options": Record(
-        Options,
-        type="type",
-        positive="positive",
-        hybrid="hybrid",
-        backward="backward",
-        normalize="normalize",
-        intercept="intercept",
-        max_steps="max_steps",
-        sigma2="sigma2",
-        use_gram="use_gram",
-        progress="progress",
-        main_effects_first="main_effects_first",
-        ridge="ridge",
-        penalty="penalty",
-        terms="terms",
-        parents="parents",
-        heredity="heredity",
-        groups="groups",
-        group_names="group_names",
-        margins="margins",
-    ),
     "predictor": Record(
         Predictor, scales="scales", columns="columns", coef="coef", points="points"
     ),

@@ -2,6 +2,7 @@ import threading
 
 import pytest
 from support import assert_close, gaussian
+from support.tuning import tuned
 from threadpoolctl import threadpool_limits
 
 import lars
@@ -83,9 +84,9 @@ def test_a_task_runs_its_own_tasks_itself(three_threads):
 )
 def test_seeded_results_do_not_depend_on_the_threads(monkeypatch, options):
     fit, tables = lars.lars(*gaussian(60, 8), **options), []
-    monkeypatch.setattr(_threads, "LEAST_WORK", 0)
     for n_threads in (1, 3):
         monkeypatch.setattr(_threads, "allowed_threads", lambda n=n_threads: n)
-        tables.append([fit.cv(seed=1).table, fit.bootstrap_df(40, seed=1).table])
+        with tuned(threaded_work=0):
+            tables.append([fit.cv(seed=1).table, fit.bootstrap_df(40, seed=1).table])
     for serial, threaded in zip(*tables, strict=True):
         assert_close(threaded, serial, 1e-13)

@@ -14,8 +14,8 @@ from scipy.stats import kstest
 from support import DATA, cases, frame, gaussian
 
 import lars
-from lars._inference import _rules
 from lars._matrix._table import Table
+from lars._path._procedure import Procedure
 
 
 @pytest.fixture(scope="module")
@@ -223,7 +223,7 @@ def test_a_long_run_shows_its_progress_and_can_be_interrupted(monkeypatch, capsy
     def interrupted(*_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(_rules, "solve", interrupted)
+    monkeypatch.setattr(Procedure, "solve", interrupted)
     with pytest.raises(KeyboardInterrupt):
         fit.inference(2)
 

@@ -9,10 +9,9 @@ import pandas as pd
 import pytest
 from sklearn.model_selection import KFold
 from support import assert_close, assert_same_path
+from support.tuning import FACTORS_AS_LEVELS, tuned
 
 import lars
-from lars._formula.design import _cells
-from lars._matrix import _coded
 
 N = 240
 FORMULAS = [
@@ -41,15 +40,13 @@ def data():
 
 
 @pytest.fixture
-def both(monkeypatch):
+def both():
     """Do some work with the columns written out, and then with every factor kept as levels."""
 
     def run(work):
         written_out = work()
-        monkeypatch.setattr(_cells, "LEAST_WIDTH", 1)
-        monkeypatch.setattr(_cells, "LEAST_ENTRIES", 1)
-        monkeypatch.setattr(_coded, "ALIKE", 50)
-        return work(), written_out
+        with tuned(**FACTORS_AS_LEVELS):
+            return work(), written_out
 
     return run
 

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from support import WITH_HYBRID, gaussian, label, peak_memory
@@ -26,7 +28,7 @@ def test_check_catches_a_missing_knot_though_all_others_are_right(type):
 @pytest.mark.parametrize("claimed", [{"type": "lasso"}, {"type": "forward.stagewise"}])
 def test_check_tells_lar_from_its_relatives(diabetes, claimed):
     fit = lars.fit("y ~ .", diabetes, type="lar")
-    fit._solution.options = fit._solution.options._replace(**claimed)
+    fit._solution.procedure = replace(fit._solution.procedure, **claimed)
     assert fit.check() > 1e-4
 
 

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 from scipy import sparse
 from support import VARIANTS, assert_close, gaussian, label
+from support.tuning import counters
 
 import lars
 from lars._matrix._table import Table
 from lars._path.screening._gram_cache import GramCache
-from lars._path.screening._rounds import Rounds
 from lars._problem._problem import Problem
 
 
@@ -26,18 +26,10 @@ def test_the_cache_follows_its_columns(stored):
 
 
 @pytest.mark.parametrize("variant", VARIANTS, ids=label)
-def test_a_carried_tableau_is_right_without_being_rebuilt(variant, monkeypatch):
+def test_a_carried_tableau_is_right_without_being_rebuilt(variant):
     """A wrong one would only be slow, so no test of the path can see it."""
-    calls, carry_over, rebuild = [], Rounds._carry_over, Rounds._rebuild
-
-    def spy(*given):
-        calls.append("carried" if (carried := carry_over(*given)) else "declined")
-        return carried
-
-    monkeypatch.setattr(Rounds, "_carry_over", spy)
-    monkeypatch.setattr(Rounds, "_rebuild", lambda *given: calls.append("anew") or rebuild(*given))
     x, y = gaussian(300, 1500)
     x -= (x / x.std(axis=0)).mean(axis=1, keepdims=True) * x.std(axis=0)  # for long positive paths
-    lars.lars(x, y, use_gram=False, max_steps=295, **variant)
-    assert "carried" in calls
-    assert "carried anew" not in " ".join(calls)
+    done = counters(lars.lars(x, y, use_gram=False, max_steps=295, **variant))
+    assert done.carried_tableaus > 0
+    assert done.drifted_tableaus == 0

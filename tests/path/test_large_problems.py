@@ -9,17 +9,15 @@ import pytest
 from scipy import sparse
 from support import VARIANTS, assert_close, assert_same_path, gaussian, label, peak_memory
 from support.oracle import judge
+from support.tuning import counters, tuned
 from threadpoolctl import threadpool_limits
 
 import lars
 from lars._base import _limits
 from lars._base._progress import Progress
-from lars._matrix import _r_factor as _root
 from lars._matrix._dense import DenseMatrix
-from lars._path import _least_squares
 from lars._path.screening._column_screen import ColumnScreen
 from lars._path.screening._gram_cache import GramCache
-from lars._path.screening._working_set import WorkingSet
 
 
 @pytest.mark.parametrize("variant", VARIANTS, ids=label)
@@ -38,19 +36,11 @@ def test_a_few_far_columns_among_many_keep_their_digits(order):
 
 
 @pytest.mark.parametrize("variant", VARIANTS, ids=label)
-def test_a_working_set_that_misses_a_column_goes_back(variant, tiny_working_sets, monkeypatch):
-    discarded, verify = [], WorkingSet.verify
-
-    def spy(self, piece, residuals):
-        n_right, interrupted = verify(self, piece, residuals)
-        discarded.append(len(piece.lambdas) - n_right)
-        return n_right, interrupted
-
-    monkeypatch.setattr(WorkingSet, "verify", spy)
+def test_a_working_set_that_misses_a_column_goes_back(variant, tiny_working_sets):
     x, y = gaussian(25, 200)
     variant = variant | {"max_steps": 70}  # Stagewise goes on until its ties are only rounding.
     fit = lars.lars(x, y, use_gram=False, **variant)
-    assert max(discarded) > 0
+    assert counters(fit).discarded_knots > 0
     assert_same_path(fit, lars.lars(x, y, use_gram=True, **variant))
 
 
@@ -163,9 +153,7 @@ def test_a_change_to_any_one_entry_is_noticed():
 
 
 @pytest.mark.parametrize("variant", VARIANTS, ids=label)
-def test_a_tableau_that_lives_across_rounds_gives_the_gram_path(variant, monkeypatch):
-    joined, replace = [], GramCache.replace
-    monkeypatch.setattr(GramCache, "replace", lambda *given: joined.append(1) or replace(*given))
+def test_a_tableau_that_lives_across_rounds_gives_the_gram_path(variant):
     x, y = gaussian(150, 900)
     x -= (x / x.std(axis=0)).mean(axis=1, keepdims=True) * x.std(axis=0)  # for long positive paths
     variant = variant | {"max_steps": 130}
@@ -174,7 +162,7 @@ def test_a_tableau_that_lives_across_rounds_gives_the_gram_path(variant, monkeyp
         fit = lars.lars(same, y, use_gram=False, **variant)
         assert fit.actions == expected.actions
         assert_close(fit.beta.T, expected.beta.T)
-    assert joined
+        assert counters(fit).carried_tableaus > 0
 
 
 def test_a_carried_tableau_that_has_drifted_is_rebuilt(monkeypatch):
@@ -218,18 +206,14 @@ def test_a_near_copy_or_a_cheaper_copy_is_not_left_out():
 
 
 @pytest.mark.parametrize("gap", [1, 1e-5, 0])
-def test_sigma2_of_many_columns_is_that_of_least_squares(gap, monkeypatch):
-    for module, name in [
-        (_root, "CALL_WORK"),
-        (_least_squares, "STAGE_WORK"),
-    ]:
-        monkeypatch.setattr(module, name, 10**6)  # so that the work comes in several calls
+def test_sigma2_of_many_columns_is_that_of_least_squares(gap):
     x, y = gaussian(400, 250)
     x[:, 200] = x[:, 0] + gap * x[:, 200]
     ones = np.column_stack([np.ones(400), x])
     coef, _, rank, _ = np.linalg.lstsq(ones, y)
     expected = np.square(y - ones @ coef).sum() / (400 - rank)
-    assert_close(lars.lars(x, y, max_steps=5).sigma2, expected)
+    with tuned(uninterrupted_work=10**6):  # so that the work comes in several calls
+        assert_close(lars.lars(x, y, max_steps=5).sigma2, expected)
 
 
 def test_a_square_path_ends_on_a_qr_factor_with_drops():

@@ -2,6 +2,7 @@
 
 import pickle
 import tracemalloc
+from dataclasses import replace
 
 import dask.dataframe as dd
 import numpy as np
@@ -232,7 +233,8 @@ def test_check_notices_a_wrong_path(field, fault):
     elif fault == "lambda":
         solution.path.lambdas[2] *= 1.001
     else:
-        solution.options = solution.options._replace(penalty=np.linspace(1, 2, len(fit.columns)))
+        penalty = replace(solution.procedure.penalty, factors=np.linspace(1, 2, len(fit.columns)))
+        solution.procedure = replace(solution.procedure, penalty=penalty)
     assert fit.check() > 1e-6
 
 

@@ -166,7 +166,8 @@ def test_the_bootstrap_plot_shows_the_df_that_cp_uses(options, ax):
 
 
 def test_missing_matplotlib_names_the_extra(lasso, monkeypatch):
-    monkeypatch.delitem(sys.modules, "lars._plot", raising=False)
+    for name in [name for name in sys.modules if name.startswith("lars.") and "plot" in name]:
+        monkeypatch.delitem(sys.modules, name)
     monkeypatch.setitem(sys.modules, "matplotlib", None)
     with pytest.raises(ImportError, match=r"lars-regression\[plot\]"):
         lasso.plot()

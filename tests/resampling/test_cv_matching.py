@@ -171,5 +171,5 @@ def test_a_path_matched_with_itself_keeps_its_places(diabetes, kind):
     lows = np.minimum.accumulate(whole.lambdas)
     steps = np.flatnonzero(np.diff(lows) < 0) + 0.5
     assert (kind == "stepwise") == (np.diff(whole.lambdas) > 0).any()
-    wanted = Penalties(np.interp(steps, np.arange(len(lows)), lows), None)
+    wanted = Penalties(np.interp(steps, np.arange(len(lows)), lows), whole.stage_of(steps))
     assert matching_steps(whole, 1.0, wanted) == pytest.approx(steps)

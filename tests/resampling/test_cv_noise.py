@@ -26,7 +26,7 @@ def test_the_estimate_is_from_the_best_model_with_at_most_half_the_degrees_of_fr
     residual_df = 30 - np.count_nonzero(fit.coef(fraction=best))
     expected = np.square(fit.residuals(fraction=best)).sum() / residual_df
     parts = Parts.of(fit)
-    noise = cv_noise(parts.data, parts.problem(), parts.options)
+    noise = cv_noise(parts.data, parts.problem(), parts.procedure, False)
     assert (noise.sigma2, noise.df) == (pytest.approx(expected), residual_df)
     assert lars.lars(x, y, sigma2="cv").sigma2 == pytest.approx(expected)
 

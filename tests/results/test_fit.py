@@ -1,5 +1,7 @@
 """The result object and the front end's errors."""
 
+import itertools
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -134,7 +136,7 @@ def test_a_missing_cp_is_explained(x, y, reason):
 
 
 def test_progress_is_shown_only_when_asked_or_watched(capsys, monkeypatch):
-    monkeypatch.setattr(_progress, "PATIENCE", 0)
+    monkeypatch.setattr(_progress, "monotonic", itertools.count(step=60).__next__)  # slow work
     lars.lars(X, Y).cv()
     assert not capsys.readouterr().err
     fit = lars.lars(X, Y, progress=True)

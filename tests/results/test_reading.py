@@ -8,7 +8,6 @@ from scipy import sparse
 from support import assert_close, gaussian
 
 import lars
-from lars._results import _test_error
 
 
 def words(fit):
@@ -44,8 +43,7 @@ def test_nonzero_leaves_out_what_is_zero_at_every_point(lasso):
     assert lars.lars(*gaussian(20, 3), intercept=False).coef(step=0, nonzero=True).empty
 
 
-def test_test_error_is_the_mean_square_by_step(diabetes, monkeypatch):
-    monkeypatch.setattr(_test_error, "_NUMBERS_AT_ONCE", 500)
+def test_test_error_is_the_mean_square_by_step(diabetes):
     train, test = diabetes[:300], diabetes[300:]
     fit = lars.fit("y ~ .", train)
     expected = [((fit.predict(test, step=k) - test["y"]) ** 2).mean() for k in range(len(fit.df))]
@@ -54,6 +52,7 @@ def test_test_error_is_the_mean_square_by_step(diabetes, monkeypatch):
     assert isinstance(fit.test_error(test, "cp"), float)
     assert_close(fit.test_error(test, "cp"), expected[fit.best_step()])
     assert_close(fit.test_error(dd.from_pandas(test, npartitions=3)), expected)
+    assert_close(fit.test_error(test.loc[test.index.repeat(1000)]), expected)  # in two batches
 
 
 def test_test_error_treats_rows_as_the_fit_did(diabetes):

@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 import pytest
 from support import assert_close
+from support.tuning import tuned
 
 import lars
 from lars._results._parts import Parts
-from lars._sources.dask import _partitioned as _dask
 from lars._storage._records import from_plain, to_plain
 
 N = 240
@@ -28,10 +28,9 @@ def data():
 
 
 @pytest.fixture(params=["small", "large"])
-def size(request, monkeypatch):
-    if request.param == "large":
-        monkeypatch.setattr(_dask, "SMALL_FRAME", 0)
-    return request.param
+def size(request):
+    with tuned(small_frame=0) if request.param == "large" else tuned():
+        yield request.param
 
 
 def merged(data):

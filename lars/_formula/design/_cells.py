@@ -8,11 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
+from lars._base._tuning import current_tuning
 from lars._formula.design._layout import Layout, LevelCode, Power
 from lars._matrix._coded import CodedArray
-
-# Fewer columns of one factor, or fewer entries in all such columns, are quicker written out.
-LEAST_WIDTH, LEAST_ENTRIES = 8, 1 << 20
 
 
 class CodedBlock(NamedTuple):
@@ -27,15 +25,16 @@ class CodedBlock(NamedTuple):
 
 def coded_blocks(layout: Layout, n_rows: int) -> list[CodedBlock]:
     """Return the blocks that are worth keeping as levels, the widest first."""
-    if not layout.levels or n_rows * len(layout.columns) < LEAST_ENTRIES:
+    tuning = current_tuning()
+    if not layout.levels or n_rows * len(layout.columns) < tuning.coded_entries:
         return []
     alike = defaultdict(list)
     for j, numbers in enumerate(layout.products):
         if factors := tuple(code.variable for code in _level_codes(layout, j)):
             powers = tuple(number for number in numbers if isinstance(layout.atoms[number], Power))
             alike[factors, powers].append(j)
-    wide = {key: columns for key, columns in alike.items() if len(columns) >= LEAST_WIDTH}
-    if n_rows * sum(map(len, wide.values())) < LEAST_ENTRIES:
+    wide = {key: columns for key, columns in alike.items() if len(columns) >= tuning.coded_width}
+    if n_rows * sum(map(len, wide.values())) < tuning.coded_entries:
         return []
     blocks = [_block(layout, columns, *key) for key, columns in wide.items()]
     return sorted(blocks, key=lambda block: -len(block.cells))

@@ -12,9 +12,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.linalg import solve_triangular
 
-from lars._base._options import Options
 from lars._base._tolerances import BASIS_INFLATION, COLLINEAR
 from lars._matrix._batches import batches
+from lars._path.groups._groups import Groups
 from lars._problem._problem import Problem
 
 GRAM_COLUMNS = 64  # whose products are formed together, where there is no whole Gram matrix
@@ -65,22 +65,21 @@ class _Entries(NamedTuple):
     coefficients: np.ndarray
 
 
-def term_bases(problem: Problem, options: Options) -> TermBases:
+def term_bases(problem: Problem, groups: Groups) -> TermBases:
     """Return the bases. They depend on x alone, so problems that share it share them."""
     known = problem.of_x.get("term bases")
-    if known is None or known[0] is not options.groups:
-        known = problem.of_x["term bases"] = options.groups, _find_bases(problem, options)
+    if known is None or known[0] is not groups:
+        known = problem.of_x["term bases"] = groups, _find_bases(problem, groups)
     return known[1]
 
 
-def _find_bases(problem: Problem, options: Options) -> TermBases:
-    groups, n_terms = options.groups, len(options.group_names)
-    assert groups is not None
+def _find_bases(problem: Problem, groups: Groups) -> TermBases:
+    term_of, n_terms = groups.of_column, len(groups.names)
     own: list[list[int]] = [[] for _ in range(n_terms)]
     varying = np.flatnonzero(problem.scales.length[:-1])
-    for j, term in zip(varying.tolist(), groups[varying].tolist(), strict=True):
+    for j, term in zip(varying.tolist(), term_of[varying].tolist(), strict=True):
         own[term].append(j)
-    margins = options.margins or ((),) * n_terms
+    margins = groups.margins or ((),) * n_terms
     sets = [[*sorted(of, key=lambda t: len(margins[t])), t] for t, of in enumerate(margins)]
     by_shape = defaultdict(list)
     for term, its_set in enumerate(sets):
@@ -94,7 +93,7 @@ def _find_bases(problem: Problem, options: Options) -> TermBases:
     supports = Lists.by_owner(entries.vectors, entries.columns, problem.p)
     coefficients = entries.coefficients[np.argsort(entries.vectors, kind="stable")]
     kept = np.flatnonzero(supports.sizes)
-    columns = Lists.by_owner(groups[kept], kept, n_terms)
+    columns = Lists.by_owner(term_of[kept], kept, n_terms)
     return TermBases(Lists.of(sets), columns, supports, coefficients)
 
 

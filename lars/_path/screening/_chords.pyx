@@ -2,6 +2,8 @@
 
 The dual point is u = residual / lambda. If it lies at distance d from a point on the chord between
 two checkpoints, z' u is within d |z| of its value at that point, which is linear along the chord.
+This is a safe screening test, like those of El Ghaoui, Viallon and Rabbani (2012), Pacific Journal
+of Optimization 8, 667-698.
 """
 
 cimport cython

@@ -12,18 +12,19 @@ from lars._matrix._batches import batches
 from lars._path._knots import Knot, Path
 from lars._path.screening._chords import Chords
 from lars._path.screening._copies import find_copies
-from lars._path.screening._working_set import Ranking, Violations, knots_right, slack_at, touches
+from lars._path.screening._screen import Ranking, Violations, knots_right, slack_at, touches
 from lars._problem._problem import Problem
 
-DEVIATION = 0.16  # the farthest that a knot lies from its chord, as a share of a typical bound
-LOOK_AHEAD = 8  # knots beyond a known fault at which further violations are of use
+_NEXT_KNOTS = 8  # beyond a known violation, at which further ones are of use
 
 
 class ColumnScreen:
     columns_per_step = 1.0
     _latest: np.ndarray  # the correlations at the latest knot
 
-    def __init__(self, problem: Problem, weights: np.ndarray, positive: bool) -> None:
+    def __init__(
+        self, problem: Problem, weights: np.ndarray, positive: bool, deviation: float
+    ) -> None:
         self._problem, self._positive = problem, positive
         self._eligible = np.isfinite(weights) & (weights > 0)
         # A ridge penalty tells copies apart.
@@ -33,8 +34,8 @@ class ColumnScreen:
         self._weights = np.where(self._eligible, weights, 1)
         # A column outside the model meets only the data's own rows of the residual.
         self._lengths = 1.0 if problem.ridge is None else np.sqrt(1 - problem.ridge + EPSILON)
-        reaches = (weights / self._lengths)[self._eligible]
-        self._allowed = DEVIATION * (np.median(reaches) if len(reaches) else 1.0)
+        bounds = (weights / self._lengths)[self._eligible]
+        self._allowed = deviation * (np.median(bounds) if len(bounds) else 1.0)
 
     def look_from(self, correlations: np.ndarray) -> None:
         self._latest = correlations
@@ -62,7 +63,7 @@ class ColumnScreen:
         n_knots = len(piece.lambdas)
         n_right = np.full(len(suspects), float(n_knots))
         for batch in batches(len(suspects), 4 * max(residuals.shape)):
-            columns, knots = suspects[batch], slice(int(n_right.min()) + LOOK_AHEAD)
+            columns, knots = suspects[batch], slice(int(n_right.min()) + _NEXT_KNOTS)
             sizes = self._problem.matrix.select(columns).correlate(residuals[:, knots])
             sizes = self._size_of(sizes)
             bounds = np.outer(self._weights[columns], piece.lambdas[knots])

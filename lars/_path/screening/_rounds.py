@@ -4,6 +4,8 @@ Forming a round's Gram matrix and sweeping its active columns in would be cubic 
 columns that stay keep their places. A new one costs a product with them, and one with the tableau.
 """
 
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -12,18 +14,15 @@ from lars._base._limits import require_square, widest_square
 from lars._linalg._active_set import DRIFTED
 from lars._linalg._sweep import SweepTableau
 from lars._path._knots import Knot, Path
-from lars._path._stepper import Rules, rss_of, start_stepper, stepper_on, take_steps
+from lars._path._rss import rss_of
+from lars._path._stepper import Piece, Rules
 from lars._path.screening._gram_cache import GramCache
 from lars._problem._problem import Problem, Remainder
 
-TURNOVER = 1 / 3  # With a greater share of its columns to change, a new tableau costs less.
-
 
 class Round(NamedTuple):
-    piece: Path  # on the columns that were asked for
-    redundant: np.ndarray | None
+    piece: Piece  # on the columns that were asked for
     residuals: np.ndarray
-    status: int
 
 
 class Rounds:
@@ -31,35 +30,38 @@ class Rounds:
     _tableau: SweepTableau
     _remainder: Remainder  # at the knot that the round starts from
 
-    def __init__(self, problem: Problem, weights: np.ndarray, rules: Rules, max_steps: int) -> None:
+    def __init__(
+        self, problem: Problem, weights: np.ndarray, rules: Rules, most_active: int
+    ) -> None:
         self._problem, self._weights, self._rules = problem, weights, rules
-        self._most_active = min(
-            problem.max_rank, max_steps if rules.families is None else problem.p
-        )
-        self._reusable = False
+        self._most_active, self._reusable = most_active, False
 
-    def run(self, columns: np.ndarray, knot: Knot, n_steps: int, precise: bool) -> Round:
+    def run(
+        self, columns: np.ndarray, knot: Knot, n_steps: int, least_lambda: float, precise: bool
+    ) -> Round:
+        rules = self._rules
+        take_steps = partial(rules.run, n_steps=n_steps, least_lambda=least_lambda)
         if precise:
             self._release()
             data = GramCache(self._problem, columns, len(columns))
-            stepper = start_stepper(
-                data, self._weights[columns], self._rules, knot.on(columns), True
-            )
-            piece, redundant = take_steps(stepper, columns, n_steps)
-            return Round(piece, redundant, _residuals(data, piece), stepper.status)
+            stepper = rules.start(data, self._weights[columns], knot.on(columns), precise=True)
+            piece = take_steps(stepper, columns)
+            return Round(piece, _residuals(data, piece.path))
         if self._carry_over(columns, knot):
-            done = self._sweep(columns, knot, n_steps)
-            if self._tableau.is_accurate(1 + np.abs(done.piece.coef[-1]).sum()):
+            rules.counters.carried_tableaus += 1
+            done = self._sweep(columns, knot, take_steps)
+            if self._tableau.is_accurate(1 + np.abs(done.piece.path.coef[-1]).sum()):
                 return done
+            rules.counters.drifted_tableaus += 1
         self._rebuild(columns, knot)
-        return self._sweep(columns, knot, n_steps)
+        return self._sweep(columns, knot, take_steps)
 
     def _rebuild(self, columns: np.ndarray, knot: Knot) -> None:
         require_square(len(columns))
-        to_come = max(self._most_active - int(np.count_nonzero(knot.signs)), 0)
-        room = min(
-            len(columns) + to_come + self._most_active // 4, self._problem.p, widest_square()
-        )
+        # Leave room for the columns to come. Only a ridge lets in more than there are rows.
+        most_active = min(self._most_active, self._problem.nobs + len(columns))
+        to_come = max(most_active - int(np.count_nonzero(knot.signs)), 0) + most_active // 4
+        room = min(len(columns) + to_come, self._problem.p, widest_square())
         self._release()
         self._cache = GramCache(self._problem, columns, room)
         self._remainder = self._cache.remainder(knot.coef[columns])
@@ -79,7 +81,8 @@ class Rounds:
         size = len(cache.columns)
         new = columns[~self._marks(cache.columns)[columns]]
         vacant = np.flatnonzero(~self._marks(columns)[cache.columns])
-        if len(columns) > cache.capacity or max(len(new), len(vacant)) > TURNOVER * len(columns):
+        turnover = max(len(new), len(vacant)) / len(columns)
+        if len(columns) > cache.capacity or turnover > self._rules.tuning.turnover:
             return False
         if not self._tableau.go_to(knot.signs[cache.columns]):
             return False
@@ -89,21 +92,20 @@ class Rounds:
         self._tableau.carry_over(places, products, self._remainder.correlations)
         return True
 
-    def _sweep(self, columns: np.ndarray, knot: Knot, n_steps: int) -> Round:
+    def _sweep(self, columns: np.ndarray, knot: Knot, take_steps: Callable[..., Piece]) -> Round:
         cache = self._cache
         wanted = self._marks(columns)[cache.columns]
         weights = np.where(wanted, self._weights[cache.columns], np.inf)
         order, start = np.argsort(cache.columns), knot.on(cache.columns)
-        stepper = stepper_on(
-            self._tableau, cache, weights, self._rules, start, self._remainder, order
+        stepper = self._rules.resume(self._tableau, cache, weights, start, self._remainder, order)
+        piece = take_steps(stepper, cache.columns)
+        self._reusable = piece.status != DRIFTED
+        path, places = piece.path, order[wanted[order]]
+        residuals = _residuals(cache, path)
+        path = path._replace(
+            columns=columns, coef=path.coef[:, places], signs=path.signs[:, places]
         )
-        piece, redundant = take_steps(stepper, cache.columns, n_steps)
-        self._reusable = stepper.status != DRIFTED
-        residuals, places = _residuals(cache, piece), order[wanted[order]]
-        piece = piece._replace(
-            columns=columns, coef=piece.coef[:, places], signs=piece.signs[:, places]
-        )
-        return Round(piece, redundant, residuals, stepper.status)
+        return Round(piece._replace(path=path), residuals)
 
     def _marks(self, columns: np.ndarray) -> np.ndarray:
         marks = np.zeros(self._problem.p, bool)

@@ -5,58 +5,100 @@ penalty weights with them. Knots and paths outside this file are those of the pl
 
 A heavy ridge leaves those columns such small correlations that they would pass for rounding. The
 path is linear in the response, so it is then followed for a multiple of the response.
+
+Zou and Hastie (2005), JRSS B 67, 301-320.
 """
 
 from collections.abc import Callable
+from dataclasses import dataclass, field
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from lars._base._progress import Progress
-from lars._base._tolerances import HEAVIEST_RIDGE, HEAVY_RIDGE, RSS_CANCELLED
+from lars._base._tolerances import HEAVIEST_RIDGE, HEAVY_RIDGE, LARGEST_SQUARE, RSS_CANCELLED
 from lars._linalg._active_set import FREE
 from lars._matrix._batches import batches
 from lars._path._knots import Knot, Path, join
 from lars._path._least_squares import each_refit
-from lars._path._stepper import Rules, repair_rss
-from lars._path._trace import trace
+from lars._path._penalty import Penalty
+from lars._path._rss import repair_rss
+from lars._path._solution import Restart, Solution
+from lars._path._solver import Solver
+from lars._path._stopping import Stopping
 from lars._problem._problem import Problem
 
+if TYPE_CHECKING:
+    from lars._path._procedure import Procedure
 
-class ElasticNet:
-    def __init__(self, problem: Problem, penalties: np.ndarray) -> None:
-        self._plain, self._penalties = problem, penalties
-        self._extended, self._stretch = problem.with_ridge(penalties), np.sqrt(1 + penalties)
+
+@dataclass(frozen=True, eq=False)
+class ElasticNet(Penalty):
+    """Adds ridge / 2 |b|^2, for the penalized columns."""
+
+    ridge: float = field(kw_only=True)
+
+    is_strictly_convex = True
+
+    def ridge_weights(self, lengths: np.ndarray, weights: np.ndarray) -> np.ndarray:
+        penalties = self.ridge * (weights > 0)
+        if not self.normalize:
+            with np.errstate(over="ignore"):
+                np.divide(penalties, np.square(lengths), out=penalties, where=lengths > 0)
+            np.minimum(penalties, LARGEST_SQUARE, out=penalties)
+        return penalties
+
+    def solver(self, procedure: "Procedure", problem: Problem, progress: Progress | None) -> Solver:
+        return _ElasticNetSolver(procedure, problem, self.weights(problem), progress)
+
+    def most_active(self, n: int, p: int, stopping: Stopping) -> int:
+        return min(p, stopping.most_columns())
+
+    def title(self, kind: str) -> str:
+        return f"{kind.replace('Lasso', 'elastic net')} with ridge {self.ridge:g}"
+
+
+class _ElasticNetSolver(Solver):
+    def __init__(
+        self,
+        procedure: "Procedure",
+        problem: Problem,
+        weights: np.ndarray,
+        progress: Progress | None,
+    ) -> None:
+        super().__init__(procedure, problem, weights, progress)
+        self._penalties = procedure.penalty.ridge_weights(problem.scales.length[:-1], self.weights)
+        self._extended = problem.with_ridge(self._penalties)
+        self._stretch = np.sqrt(1 + self._penalties)
+
+    def solution(
+        self, weights: np.ndarray, path: Path, restarts: tuple[Restart, ...] = ()
+    ) -> Solution:
+        solution = super().solution(weights, path, restarts)
+        solution.effective_df = self._df(path)
+        return solution
 
     def trace(
-        self,
-        weights: np.ndarray,
-        rules: Rules,
-        knot: Knot,
-        max_steps: int | None,
-        progress: Progress | None = None,
+        self, weights: np.ndarray, knot: Knot, stopping: Stopping, backward: bool = False
     ) -> Path:
         """Return the path, with the Rss and the arc lengths of the data's own rows."""
         start, lightest = knot._replace(coef=knot.coef * self._stretch), self._lightest(weights)
         follow = partial(
-            trace,
-            weights=weights / self._stretch,
-            rules=rules,
-            max_steps=max_steps,
-            progress=progress,
+            self._trace, weights=weights / self._stretch, stopping=stopping, backward=backward
         )
         if lightest > HEAVY_RIDGE:
             path = self._magnified(follow, start, np.sqrt(lightest))
         else:
             path = follow(self._extended, knot=start)
         np.divide(path.coef, self._stretch[path.columns], out=path.coef)
-        used, penalties = self._plain.select(path.columns), self._penalties[path.columns]
+        used, penalties = self.problem.select(path.columns), self._penalties[path.columns]
         rss = _less_penalty(path.rss, path.coef, penalties)
         repair_rss(used, path.coef, rss)
         moves = np.diff(path.coef, axis=0)
         squared_arcs = _less_penalty(np.square(path.arc[1:]), moves, penalties)
         lost = np.flatnonzero(np.isnan(squared_arcs))
-        for batch in batches(len(lost), len(self._plain.table.y)):
+        for batch in batches(len(lost), len(self.problem.table.y)):
             steps = lost[batch]
             squared_arcs[steps] = np.square(used.matrix.combine(moves[steps].T)).sum(axis=0)
         return path._replace(rss=rss, arc=np.append(0.0, np.sqrt(squared_arcs)))
@@ -74,7 +116,7 @@ class ElasticNet:
 
     def _magnified(self, follow: Callable[..., Path], start: Knot, factor: float) -> Path:
         """Follow the path for `factor` times what the unpenalized columns leave of the response."""
-        plain, forced = self._plain, start.coef * (self._penalties == 0)
+        plain, forced = self.problem, start.coef * (self._penalties == 0)
         support = np.flatnonzero(forced)
         left = plain.y
         if len(support):
@@ -94,7 +136,7 @@ class ElasticNet:
             arc=path.arc / factor,
         )
 
-    def df(self, path: Path) -> np.ndarray:
+    def _df(self, path: Path) -> np.ndarray:
         """Return tr(G (G + R)^-1) on each row's active set: its size less tr(R (G + R)^-1)."""
         if not len(path.columns):
             return np.zeros(len(path.lambdas))

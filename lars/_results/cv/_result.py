@@ -141,9 +141,9 @@ class LarsCV:
         >>> lars.fit("y ~ .", lars.datasets.diabetes()).cv(seed=1).plot().get_ylabel()
         'Cross-validated MSE'
         """
-        from lars._plot import plot_cv
+        from lars._results.plotting._choice import plot_cv  # It loads matplotlib.
 
-        return plot_cv(self, self._parts.options, ax)
+        return plot_cv(self._parts, self._curve, ax)
 
     @explains_keywords
     def inference(
@@ -184,7 +184,7 @@ class LarsCV:
                 "cv.fit.cv() again."
             )
         parts = self._parts
-        folds = self._scheme.folds(parts.data, parts.problem(), parts.options)
+        folds = self._scheme.folds(parts.data, parts.problem(), parts.procedure)
         again = cross_validated(folds, parts.solution, self._request)
         if (again.matched_by, len(again.points)) != (self.matched_by, len(self._curve.points)):
             raise ValueError(
@@ -233,10 +233,10 @@ def cross_validate(
         require_on_path(solution, mode or default_mode(solution), index, "index")
     scheme = read_folds(folds, seed, parts.data)
     problem, division = parts.problem(), parts.data.split(scheme.cells)
-    splits = scheme.folds_of(division, parts.data, problem, parts.options)
+    splits = scheme.folds_of(division, parts.data, problem, parts.procedure)
     warn_of_unseen_levels(division, splits)
     request = Request(mode, index, splits.fewest_rows)
-    curve = cross_validated(splits, solution, request)
+    curve = cross_validated(splits, solution, request, parts.progress)
     if curve.n_imprecise:
         warn(
             f"Precision ran out in {curve.n_imprecise} of {len(curve.errors)} folds, whose paths "

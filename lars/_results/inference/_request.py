@@ -3,12 +3,12 @@
 from collections.abc import Callable
 from functools import partial
 from numbers import Real
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from scipy.special import expit
 
-from lars._base._options import Options, choice, noise_variance
+from lars._base._options import choice
 from lars._base._progress import Progress
 from lars._base._spelling import refuse_word_for_point
 from lars._base._text import elide, plural
@@ -22,14 +22,20 @@ from lars._inference._intervals import (
 from lars._inference._line import condensed, condensed_fold
 from lars._inference._rules import AtPoint, ByCriterion, ByCrossValidation, Rule
 from lars._inference._steps import step_tests
+from lars._path._procedure import Procedure
+from lars._path.groups._by_terms import ByTerms
+from lars._path.variants._backward import Backward
+from lars._path.variants._elastic_net import ElasticNet
+from lars._path.variants._two_stages import TwoStages
 from lars._resampling._choice import Request
 from lars._resampling._folds import Folds
-from lars._results._actions import actions_of, spell
+from lars._results._actions import spell
 from lars._results._parts import Parts
 from lars._results._points import read_points
-from lars._results.cv._noise import noise_asked_for
+from lars._results._squared_error import SquaredErrorModels
+from lars._results.cv._noise import models_under
 from lars._results.inference._table import Contents, InferenceTable, IntervalPlot
-from lars._results.printing._display import model_title, title
+from lars._results.printing._display import model_title
 from lars._results.printing._notes import on_centring
 
 # With fewer residual degrees of freedom, a t interval is over 4% longer than a normal one.
@@ -64,7 +70,7 @@ def after_point(parts: Parts, step: Any, lambda_: Any, level: Any, sigma2: Any) 
         refuse_word_for_point(step, "step")
         name = choice("cp" if step is None else step, "step, if a word,", tuple(_CRITERIA))
         best = parts.solution.least_step(variance.sigma2, name)
-        rule = partial(ByCriterion, parts.options, name, variance.sigma2)
+        rule = partial(ByCriterion, parts.procedure, name, variance.sigma2)
         selection = _Choice(best, rule, f"the least {_CRITERIA[name]} (step {best})")
     else:
         selection = _fixed(parts, "step", step)
@@ -78,7 +84,7 @@ def after_cv(
 
     def make_rule() -> Rule:
         ready = [condensed_fold(folds.fold(split)) for split in folds.splits]
-        return ByCrossValidation(parts.options, ready, request, rule)
+        return ByCrossValidation(parts.procedure, ready, request, rule)
 
     level, variance = _level(level), _variance(parts, sigma2, "inference")
     chooser = f"cross-validation (rule {rule!r}) on these {len(folds.splits):,} folds"
@@ -96,29 +102,26 @@ def _level(level: Any) -> float:
 
 
 def _variance(parts: Parts, sigma2: Any, method: str) -> _Variance:
-    given = noise_variance(sigma2)
-    if isinstance(given, float):
-        return _Variance(given, f"sigma2 is {given:.6g}, as given.")
-    noise = noise_asked_for(parts, given)
+    parts.squared_error(f"{method}()")
+    noise = cast(SquaredErrorModels, models_under(parts, sigma2)).noise
     if noise.why_not:
         raise ValueError(
             f"{method}() needs the noise variance, which is unknown because "
             f"{noise.why_not}. Pass {noise.remedy}."
         )
-    # A fit keeps only the number that cross-validation gave, but its call tells of the source.
-    if given or "sigma2='cv'" in parts.call:
+    if noise.by_cv:
         source = "from cross-validation. That is a rough estimate, but it is taken as known"
-    elif parts.options.sigma2 is not None:
+    elif noise.df == np.inf:
         source = "as given"
     else:
-        source = f"from the full model on {plural(int(parts.noise.df), 'degree')} of freedom"
-        if parts.noise.df < FEW_DF:
+        source = f"from the full model on {plural(int(noise.df), 'degree')} of freedom"
+        if noise.df < FEW_DF:
             source += ". Those are few, but it is taken as known, so the results look too sure"
     return _Variance(noise.sigma2, f"sigma2 is {noise.sigma2:.6g}, {source}.")
 
 
 def _fixed(parts: Parts, keyword: str, value: Any) -> _Choice:
-    points = read_points(parts.solution, parts.best_step, **{keyword: value})
+    points = read_points(parts.models, **{keyword: value})
     if points.labels is not None:
         raise TypeError(f"inference() is for one model. Give {keyword} one value, not a sequence.")
     mode, step = keyword.rstrip("_"), float(points.steps[0])
@@ -127,7 +130,7 @@ def _fixed(parts: Parts, keyword: str, value: Any) -> _Choice:
         note += " For a step that was read off the Cp table, use inference('cp')."
     elif value and np.isclose(parts.solution.lambdas, value, rtol=SAME, atol=0).any():
         note += " This one is a knot of the path, which depends on the response."
-    rule = partial(AtPoint, parts.options, mode, float(value), step)
+    rule = partial(AtPoint, parts.procedure, mode, float(value), step)
     return _Choice(step, rule, f"{mode} {float(value):.6g}", (note,))
 
 
@@ -148,7 +151,7 @@ def _intervals(
         labels=np.array([parts.columns[j] for j in columns], object),
         labels_name=None,
         columns=dict(zip(_INTERVAL_COLUMNS, np.reshape(rows, (-1, 5)).T, strict=True)),
-        heading=f"Inference after selection: {title(parts.options)}",
+        heading=f"Inference after selection: {parts.procedure.title}",
         notes=(condition, *selection.notes, variance.note, *on_centring(parts)),
         plot=IntervalPlot(model_title(parts), level, lengths[columns] / lengths[-1]),
     )
@@ -168,7 +171,7 @@ def _rows(
             "choose a smaller model."
         ) from None
     rows: list[tuple[float, ...]] = []
-    with Progress(parts.options.progress, "column", len(columns)) as progress:
+    with Progress(parts.progress, "column", len(columns)) as progress:
         rule = selection.make_rule()
         for column, coefficient in zip(columns, fitted, strict=True):
             try:
@@ -186,8 +189,8 @@ def _on_tie(parts: Parts, selection: _Choice, column: str) -> str:
         f"The choice by {selection.chooser} rests on a tie: the slightest change in the estimate "
         f"of {elide(column, 80)!r} would choose other columns, so no interval can allow for it."
     )
-    if parts.options.groups is None:  # The columns of a term move together without any tie.
-        for step, moves in enumerate(actions_of(parts.solution.path, parts.columns, parts.terms)):
+    if parts.groups is None:  # The columns of a term move together without any tie.
+        for step, moves in enumerate(parts.actions):
             if len(moves) > 1 and any(move.column == column for move in moves):
                 text += f" The moves {elide(spell(moves, 6), 200)} are tied at step {step + 1}."
                 break
@@ -197,9 +200,9 @@ def _on_tie(parts: Parts, selection: _Choice, column: str) -> str:
     )
 
 
-def table_of_steps(parts: Parts, sigma2: Any) -> InferenceTable:
+def table_of_step_tests(parts: Parts, sigma2: Any) -> InferenceTable:
     """Return the tests of each step, up to the first drop or tie."""
-    if reason := _why_no_step_tests(parts.options):
+    if reason := _why_no_step_tests(parts.procedure):
         raise ValueError(
             f"step_tests() has no meaning with {reason}. Use inference(), which serves every fit."
         )
@@ -207,9 +210,8 @@ def table_of_steps(parts: Parts, sigma2: Any) -> InferenceTable:
     tests = step_tests(condensed(parts.problem()), solution, variance.sigma2)
     exact, spacing, covariance = np.reshape(tests, (-1, 3)).T
     steps = np.arange(1, len(tests) + 1)
-    actions = actions_of(solution.path.first(len(tests)), parts.columns, parts.terms)
     columns = {
-        "Action": np.array([spell(step) for step in actions], object),
+        "Action": np.array(parts.moves()[: len(tests)], object),
         "P": expit(exact),
         "Spacing": expit(spacing),
         "CovTest": np.exp(-covariance),
@@ -222,21 +224,17 @@ def table_of_steps(parts: Parts, sigma2: Any) -> InferenceTable:
     ]
     if len(tests) < solution.path.n_steps:
         notes.append(f"The tests end before step {len(tests) + 1}, which has a drop or a tie.")
-    heading = f"Tests of the steps: {title(parts.options)}"
+    heading = f"Tests of the steps: {parts.procedure.title}"
     return InferenceTable.made(Contents(steps, "Step", columns, heading, (*notes, variance.note)))
 
 
-def _why_no_step_tests(options: Options) -> str:
+def _why_no_step_tests(procedure: Procedure) -> str:
+    if procedure.type not in ("lar", "lasso"):
+        return f"type={procedure.type!r}: its tests are derived for the steps of LAR and the Lasso"
     reasons = {
-        f"type={options.type!r}: its tests are derived for the steps of LAR and the Lasso": (
-            options.type not in ("lar", "lasso")
-        ),
-        "backward=True, whose steps take columns out": options.backward,
-        "main_effects_first, whose second stage does not refit the first": (
-            options.main_effects_first is not False
-        ),
-        "group or heredity, whose steps are not those of single columns": options.groups
-        is not None,
-        "ridge, whose steps do not head for least squares": options.ridge > 0,
+        Backward: "backward=True, whose steps take columns out",
+        TwoStages: "main_effects_first, whose second stage does not refit the first",
+        ByTerms: "group or heredity, whose steps are not those of single columns",
+        ElasticNet: "ridge, whose steps do not head for least squares",
     }
-    return next((reason for reason, applies in reasons.items() if applies), "")
+    return reasons.get(type(procedure.course)) or reasons.get(type(procedure.penalty), "")

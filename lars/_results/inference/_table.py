@@ -27,9 +27,9 @@ def _plot(table: pd.DataFrame, details: IntervalPlot, *, ax: "Axes | None" = Non
     >>> lars.fit("y ~ .", lars.datasets.diabetes()).inference().plot().get_xlabel()
     'Standardized coefficient'
     """
-    from lars._plot import plot_intervals
+    from lars._plot._inference import draw_intervals  # It loads matplotlib.
 
-    return plot_intervals(table, details.title, details.level, details.scale, ax)
+    return draw_intervals(table, details.title, details.level, details.scale, ax)
 
 
 class InferenceTable(PrintedTable):

@@ -2,22 +2,17 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
 from lars._path._kkt import knot_correlations
 from lars._path._solution import interpolate, zero_crossings
-from lars._path.groups._hereditary_sets import Families
+from lars._path.groups._by_terms import ByTerms
+from lars._plot._data import Curves
 from lars._results._parts import Parts
 
 MOST_OUTSIDERS = 200  # correlation tracks of those that never enter
 POINTS_PER_STEP = 8  # A term's track is curved between knots.
-
-
-class Curves(NamedTuple):
-    values: np.ndarray  # a row for each step asked for, and a column for each track
-    numbers: np.ndarray  # of each track's column or term
 
 
 class ByColumn:
@@ -33,16 +28,17 @@ class ByColumn:
 
     @property
     def size_label(self) -> str:
-        return "Standardized coefficient" if self._parts.options.normalize else "Coefficient"
+        normalize = self._parts.procedure.penalty.normalize
+        return "Standardized coefficient" if normalize else "Coefficient"
 
     @property
     def correlation_label(self) -> str:
-        ridge = "\nless the ridge's pull" if self._parts.options.ridge else ""
+        ridge = "\nless the ridge's pull" if self._solution.ridge.any() else ""
         return "Absolute correlation with the residual" + ridge
 
     def sizes(self, steps: np.ndarray) -> Curves:
         coef = self._solution.unit_coef(steps)[:, self._used] * self._solution.y_length
-        return Curves(coef / self._units()[self.entered], self.entered)
+        return Curves(coef / self._solution.penalty_units[self.entered], self.entered)
 
     def correlation_bends(self) -> np.ndarray:
         return zero_crossings(self._signed.values)
@@ -53,15 +49,10 @@ class ByColumn:
     @cached_property
     def _signed(self) -> Curves:
         problem, solution = self._parts.problem(), self._solution
-        units = self._units() * solution.y_length
+        units = self._solution.penalty_units * solution.y_length
         shown = _with_outsiders(self.entered, np.abs(problem.xty) * units)
         batches = knot_correlations(problem, solution.fitted, solution.ridge)
         return Curves(np.vstack([rows[:, shown] for _, rows in batches]) * units[shown], shown)
-
-    def _units(self) -> np.ndarray:
-        """Return the lengths of the columns as R scales them."""
-        lengths = self._solution.scales.length[:-1]
-        return np.ones(len(lengths)) if self._parts.options.normalize else lengths
 
 
 class ByTerm:
@@ -72,25 +63,29 @@ class ByTerm:
 
     def __init__(self, parts: Parts) -> None:
         self._parts, self._solution = parts, parts.solution
-        self._families = Families(parts.problem(), parts.options, parts.solution.admissions)
-        self.names: Sequence[str] = parts.options.group_names
+        penalty = parts.procedure.penalty
+        assert isinstance(penalty, ByTerms)
+        self._sets = penalty.sets(parts.problem(), parts.solution.admissions)
+        self.names: Sequence[str] = penalty.groups.names
         path = self._solution.path
         self.bends = np.arange(POINTS_PER_STEP * path.n_steps + 1) / POINTS_PER_STEP
-        self.entered = np.unique(self._families.term_of[path.columns[path.in_model.any(axis=0)]])
+        self.entered = np.unique(self._sets.term_of[path.columns[path.in_model.any(axis=0)]])
 
     def sizes(self, steps: np.ndarray) -> Curves:
         solution = self._solution
-        shares = self._families.shares(solution.path.columns, solution.unit_coef(steps))
+        shares = self._sets.shares(solution.path.columns, solution.unit_coef(steps))
         return Curves(shares[:, self.entered] * solution.y_length, self.entered)
 
     def correlation_bends(self) -> np.ndarray:
         return self.bends
 
     def correlations(self, steps: np.ndarray) -> Curves:
-        batches = knot_correlations(self._parts.problem(), self._solution.fitted)
+        batches = knot_correlations(
+            self._parts.problem(), self._solution.fitted, self._solution.ridge
+        )
         signed = interpolate(np.vstack([rows for _, rows in batches]), steps)
-        ranks = np.maximum(self._families.bases.columns.sizes, 1)
-        values = np.sqrt(self._families.energies(signed.T).T / ranks) * self._solution.y_length
+        ranks = np.maximum(self._sets.bases.columns.sizes, 1)
+        values = np.sqrt(self._sets.squared_norms(signed.T).T / ranks) * self._solution.y_length
         shown = _with_outsiders(self.entered, values[0])
         return Curves(values[:, shown], shown)
 

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from lars._base._limits import require_memory, require_square
+from lars._base._tuning import current_tuning
 from lars._input._frames import is_dask
 from lars._input._sample import RowCounts, Sample
 from lars._matrix._table import Table
@@ -46,9 +47,6 @@ from lars._sources.folds._assignment import (
     LazyFolds,
     check_spelling,
 )
-
-# One task deals the random folds of a frame with at most this many entries, and makes them even.
-SMALL_FRAME = 1 << 22
 
 _UNORDERED = (
     "folds cannot be matched to the rows by position: the order of a Dask frame's rows varies "
@@ -131,7 +129,8 @@ class Partitioned(Dataset):
     def _drawn(self, folds: DrawnFolds) -> PartitionTally:
         self._require_room(folds.n_folds)
         frame = self.frame
-        is_small = self.counts.given * max(self.coding.p, len(frame.columns)) <= SMALL_FRAME
+        entries = self.counts.given * max(self.coding.p, len(frame.columns))
+        is_small = entries <= current_tuning().small_frame  # One task then makes the folds even.
         partitions = frame.to_delayed()
         pieces = [partitions] if is_small else [[partition] for partition in partitions]
         tally = partial(tally_drawn, self.coding, folds, len(pieces) == 1)

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from lars._base._options import Options
 from lars._base._warnings import warn
 from lars._input._frames import is_dask
 from lars._matrix._coded import CodedArray
+from lars._path._procedure import Procedure
 from lars._problem._problem import Problem
 from lars._resampling._folds import Folds, Split
 from lars._sources._dataset import Dataset, Division, InMemory, in_fixed_order
@@ -28,11 +28,11 @@ class Scheme(NamedTuple):
     labelled: bool
     splits: Sequence[Split] | None = None
 
-    def folds(self, data: Dataset, problem: Problem, options: Options) -> Folds:
-        return self.folds_of(data.split(self.cells), data, problem, options)
+    def folds(self, data: Dataset, problem: Problem, procedure: Procedure) -> Folds:
+        return self.folds_of(data.split(self.cells), data, problem, procedure)
 
     def folds_of(
-        self, division: Division, data: Dataset, problem: Problem, options: Options
+        self, division: Division, data: Dataset, problem: Problem, procedure: Procedure
     ) -> Folds:
         table, cells = division.table, division.cells
         lowest = cells.min()
@@ -42,7 +42,7 @@ class Scheme(NamedTuple):
             raise ValueError(
                 "folds puts every row in one fold. Give at least two different labels."
             )
-        problem = problem if table is None else data.problem(options, table)
+        problem = problem if table is None else data.problem(procedure, table)
         folds = Folds(problem, cells, self.labelled, self.splits)
         if not folds.fewest_rows:
             raise ValueError(

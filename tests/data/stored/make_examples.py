@@ -10,7 +10,6 @@ import pickle
 import sys
 from importlib.metadata import version
 from pathlib import Path
-from unittest.mock import patch
 
 import dask.dataframe as dd
 import numpy as np
@@ -29,6 +28,7 @@ from support.stored import (
     row_numbers,
     rows,
 )
+from support.tuning import FACTORS_AS_LEVELS, tuned
 
 import lars
 from lars.sklearn import LarsRegressor
@@ -173,7 +173,7 @@ def combinations():
 
 def with_factors_as_levels(formula):
     """Fit as on a large frame, whose wide factors are never written out as columns."""
-    with patch.multiple("lars._formula.design._cells", LEAST_WIDTH=1, LEAST_ENTRIES=1):
+    with tuned(**FACTORS_AS_LEVELS):
         fit = lars.fit(formula, DATA)
     assert b"is_coded" in pickle.dumps(fit)
     return fit

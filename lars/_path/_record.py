@@ -1,0 +1,83 @@
+"""A path as it grows, piece by piece, and how much further it may go."""
+
+import numpy as np
+
+from lars._base._limits import require_path
+from lars._base._progress import Progress
+from lars._path._knots import Ending, Knot, Path, join
+from lars._path._rss import repair_rss
+from lars._path._stepper import Piece
+from lars._path._stopping import Stopping, n_penalized
+from lars._problem._problem import Problem
+
+
+class Record:
+    def __init__(
+        self, weights: np.ndarray, start: Knot, stopping: Stopping, progress: Progress | None
+    ) -> None:
+        self._weights, self._start, self._stopping = weights, start, stopping
+        self._progress, self._n_shown = progress, 0
+        self._used = np.zeros(len(weights), bool)
+        self._pieces: list[Path] = []
+        self._n_knots, self._is_tidy = 1, True
+        self._redundant: set[int] = set()
+        self.steps_left = stopping.steps_left(0, 0)
+        self.stopped_by: Ending | None = None
+
+    @property
+    def last_knot(self) -> Knot:
+        if self._n_knots == 1:
+            return self._start
+        return self._pieces[-1].last_knot(len(self._weights))
+
+    def least_lambda(self, present_lambda: float) -> float:
+        first = self._pieces[0].lambdas[0] if self._pieces else present_lambda
+        return self._stopping.least_lambda(first)
+
+    def add(self, piece: Piece, precise: bool) -> None:
+        path = piece.path
+        if self._n_knots == 1:  # A first knot with no step after it is found afresh.
+            self._pieces.clear()
+        self._used[path.columns] = True
+        if self._pieces:  # The first was allowed for with its tableau.
+            require_path(int(np.count_nonzero(self._used)), self._n_knots + path.n_steps, precise)
+        if piece.redundant is not None:
+            rows = self._n_knots - 1 + np.flatnonzero(piece.redundant)
+            self._redundant |= set(rows.tolist()) - {0}
+            self._is_tidy = False
+        self._pieces.append(path)
+        self._n_knots += path.n_steps
+        n_steps = self._n_knots - 1 - len(self._redundant)
+        self.show(n_steps - self._n_shown)
+        self._ask_stopping(path, n_steps)
+
+    def show(self, n_steps: int) -> None:
+        """Count some steps as progress, even before their piece is added."""
+        self._n_shown += n_steps
+        if self._progress is not None:
+            self._progress.advance(n_steps)
+
+    def _ask_stopping(self, latest: Path, n_steps: int) -> None:
+        stopping, n_columns = self._stopping, 0
+        if stopping.max_columns is not None:
+            counts = n_penalized(latest, self._weights)
+            n_columns = int(counts[-1])
+            if counts.max() > stopping.max_columns:
+                self.stopped_by = "max_columns"
+        self.steps_left = stopping.steps_left(n_steps, n_columns)
+        if latest.lambdas[-1] <= self.least_lambda(np.inf):
+            self.stopped_by = "min_lambda_ratio"
+        elif self.steps_left <= 0 and not self.stopped_by:
+            self.stopped_by = "max_steps"
+
+    def finish(self, problem: Problem, ending: Ending) -> Path:
+        """Return the joined pieces, without their redundant knots."""
+        path = join(self._pieces)
+        self._pieces.clear()
+        if self._redundant:
+            kept = np.setdiff1d(np.arange(self._n_knots), list(self._redundant))
+            arc = np.add.reduceat(path.arc[: kept[-1] + 1], np.append(0, kept[:-1] + 1))
+            path = path.rows(kept)._replace(arc=arc)
+        if not self._is_tidy and np.isnan(path.rss).any():
+            repair_rss(problem.select(path.columns), path.coef, path.rss)
+        return self._stopping.cut(path._replace(ending=ending), self._weights)

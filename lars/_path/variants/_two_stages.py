@@ -1,0 +1,69 @@
+"""The main effects first, and then their interactions from that residual (section 3.4)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from lars._path._course import Course
+from lars._path._full_model import full_model_noise
+from lars._path._knots import Path, join, origin
+from lars._path._solution import Restart, Solution
+from lars._path._solver import Solver
+from lars._path._stopping import Stopping
+
+
+@dataclass(frozen=True, eq=False)
+class TwoStages(Course):
+    main_steps: int | None  # None runs to the main effects' own least Cp
+    terms: tuple[int, ...]  # for each column, its term's number
+    parents: tuple[tuple[int, ...], ...]  # and those of the main effects that it is made from
+
+    def follow(self, solver: Solver) -> Solution:
+        stopping, weights = solver.procedure.stopping, solver.weights
+        first = self._first_stage(solver)
+        kept = stopping.cut(first, weights)
+        if kept.ending == "imprecise" or kept.n_steps < first.n_steps:
+            return solver.solution(weights, kept, (Restart(kept.n_steps, 0.0),))
+        end = first.last_knot(len(weights))
+        in_model = solver.solution(weights, first).in_model(np.array([first.n_steps]))[0]
+        held = first.columns[in_model]
+        start = origin(len(weights))._replace(coef=end.coef)
+        steps_left = stopping.max_steps and stopping.max_steps - first.n_steps
+        second = solver.trace(self._second_weights(weights, held), start, Stopping(steps_left))
+        path = join([first, second])
+        # The held columns keep their place in Df, and make no move.
+        path.signs[first.n_steps + 1 :, np.searchsorted(path.columns, held)] = end.signs[held]
+        restart = Restart(first.n_steps, second.lambdas[0])
+        return solver.solution(weights, stopping.cut(path, weights), (restart,))
+
+    def stage_weights(self, solution: Solution) -> list[np.ndarray]:
+        path, (restart,) = solution.path, solution.restarts
+        held = path.columns[path.in_model[restart.step : restart.step + 2].all(axis=0)]
+        return [self._main_weights(solution.weights), self._second_weights(solution.weights, held)]
+
+    def title(self, kind: str) -> str:
+        return f"{kind}, main effects first"
+
+    def _first_stage(self, solver: Solver) -> Path:
+        weights = self._main_weights(solver.weights)
+        path = solver.trace(weights, solver.null, Stopping(self.main_steps))
+        if self.main_steps is not None:
+            return path
+        procedure, problem = solver.procedure, solver.problem
+        main_effects = procedure.refitted(problem, solver.solution(weights, path))
+        noise = procedure.noise or full_model_noise(lambda: problem, main_effects)
+        if noise.why_not:
+            raise ValueError(
+                f"main_effects_first=True needs Cp for the main effects, but {noise.why_not}. "
+                f"Give a number of steps, or {noise.remedy}."
+            )
+        return path.first(main_effects.least_step(noise.sigma2))
+
+    def _main_weights(self, weights: np.ndarray) -> np.ndarray:
+        is_main = np.array([not parents for parents in self.parents], bool)
+        return np.where(is_main | (weights == 0), weights, np.inf)
+
+    def _second_weights(self, weights: np.ndarray, held: np.ndarray) -> np.ndarray:
+        present = {self.terms[j] for j in held}
+        allowed = np.array([bool(of) and present.issuperset(of) for of in self.parents], bool)
+        return np.where(allowed & (weights > 0), weights, np.inf)

@@ -1,0 +1,42 @@
+"""What each plot is handed: plain numbers and words."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+
+class Mark(NamedTuple):
+    """A point to draw attention to: a step of a path, or a value along an axis."""
+
+    place: float
+    label: str
+
+
+class Axis(NamedTuple):
+    """What a path is plotted against."""
+
+    title: str
+    measure: str  # "norm", "fraction", "step", "df", "arc.length" or "lambda"
+    is_standardized: bool  # whether a norm is that of standardized coefficients
+    knots: np.ndarray
+    falls: bool = False  # from left to right, so that the null model is on the left
+
+
+class Curves(NamedTuple):
+    values: np.ndarray  # a row for each point, and a column for each track
+    numbers: np.ndarray  # of each track's column or term
+
+
+class Tracks(NamedTuple):
+    label: str
+    x: np.ndarray
+    curves: Curves
+    names: Sequence[str]  # of all the columns or terms
+    importance: np.ndarray  # of each of those; the most important get a colour and a name
+
+
+class Line(NamedTuple):
+    label: str
+    x: np.ndarray
+    y: np.ndarray

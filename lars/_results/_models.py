@@ -1,0 +1,106 @@
+"""The models along a path: all that a result needs to know of their family."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from lars._base._options import choice
+from lars._path._points import locate
+from lars._path._solution import Solution
+from lars._problem._problem import Problem
+from lars._sources._predictor import Predictor
+
+
+class Coefficients(NamedTuple):
+    """In the data's units, with a row for each point."""
+
+    slopes: np.ndarray  # of the columns that the path uses
+    intercepts: np.ndarray
+
+
+class Measure(NamedTuple):
+    """The lack of fit at each step, and the share of the null model's that is gone."""
+
+    name: str  # in a table
+    description: str  # on an axis
+    values: np.ndarray
+    share_name: str
+    shares: np.ndarray
+
+
+class Criterion(NamedTuple):
+    """A value for each step, of which the least is best."""
+
+    name: str
+    values: np.ndarray
+    best: int | None  # None if it is undefined
+    why_not: str = ""  # the reason, and the remedy
+
+    def best_step(self) -> int:
+        if self.best is None:
+            raise ValueError(self.why_not)
+        return self.best
+
+
+class Models(ABC):
+    """`problem` gives the standardized data. It may have to read them, so ask only if need be."""
+
+    criteria: ClassVar[tuple[str, ...]]  # by the names that users give; the first is the default
+
+    def __init__(self, solution: Solution, problem: Callable[[], Problem]) -> None:
+        self.solution, self.problem = solution, problem
+
+    # Points.
+
+    def locate(self, mode: str, wanted: np.ndarray) -> np.ndarray:
+        """Return the fractional steps at which `mode` has some values."""
+        return locate(self.solution, mode, wanted)
+
+    @abstractmethod
+    def coefficients(self, steps: np.ndarray) -> Coefficients: ...
+
+    @abstractmethod
+    def predictor(self, steps: np.ndarray, labels: pd.Index | None) -> Predictor: ...
+
+    # The measure of fit, and the criteria.
+
+    @property
+    @abstractmethod
+    def measure(self) -> Measure: ...
+
+    @abstractmethod
+    def measure_at(self, steps: np.ndarray) -> np.ndarray:
+        """Return the lack of fit at some fractional steps."""
+
+    def criterion(self, name: Any = None, keyword: str = "criterion") -> Criterion:
+        """Return the criterion that a user names with `keyword`, or with None the default."""
+        names = self.criteria
+        return self._criterion(names[0] if name is None else choice(name, keyword, names))
+
+    @abstractmethod
+    def _criterion(self, name: str) -> Criterion: ...
+
+    @abstractmethod
+    def statistic(self, name: str) -> Any:
+        """Return an attribute of a fit that belongs to one family, such as `rss`."""
+
+    # What the printout says of them.
+
+    @abstractmethod
+    def worst_violation(self) -> float:
+        """Recompute the optimality conditions from the data."""
+
+    @abstractmethod
+    def aliased(self) -> np.ndarray:
+        """Return the columns that never entered because they are constant or collinear."""
+
+    @abstractmethod
+    def on_the_end(self) -> str:
+        """Say how well the last step fits."""
+
+    @abstractmethod
+    def notes(self, names: tuple[str, ...]) -> Iterator[str]:
+        """Say which step is best, and what else a reader must know. `names` are the columns'."""

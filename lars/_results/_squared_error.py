@@ -1,0 +1,123 @@
+"""The models along a straight path, which are judged by their Rss and by Mallows's Cp."""
+
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from lars._base._text import MOST_NAMES, df_text, listing
+from lars._path._collinearity import aliased_columns, dependent_columns
+from lars._path._full_model import full_model_noise
+from lars._path._kkt import worst_violation
+from lars._path._noise import Noise
+from lars._path._solution import Solution, interpolate
+from lars._problem._problem import Problem
+from lars._results._models import Coefficients, Criterion, Measure, Models
+from lars._sources._predictor import Predictor
+
+_NAMES = {"cp": "Cp", "bic": "BIC"}
+
+
+class SquaredErrorModels(Models):
+    criteria = tuple(_NAMES)
+
+    def __init__(
+        self, solution: Solution, problem: Callable[[], Problem], noise: Noise | None = None
+    ) -> None:
+        super().__init__(solution, problem)
+        self._stated_noise = noise or solution.procedure.noise
+
+    def coefficients(self, steps: np.ndarray) -> Coefficients:
+        slopes = self.solution.slopes(steps)
+        return Coefficients(slopes, self.solution.intercepts(slopes))
+
+    def predictor(self, steps: np.ndarray, labels: pd.Index | None) -> Predictor:
+        solution = self.solution
+        coef = solution.unit_coef(steps).T * solution.y_length
+        return Predictor(solution.scales, solution.path.columns, coef, labels)
+
+    @cached_property
+    def measure(self) -> Measure:
+        r2 = (1 - self.solution.fitted.rss).clip(0, 1)
+        return Measure("Rss", "Residual sum of squares", self.solution.rss, "R2", r2)
+
+    def measure_at(self, steps: np.ndarray) -> np.ndarray:
+        """Within a step Rss is a parabola, which sags by t (1 - t) times the squared arc length."""
+        solution = self.solution
+        places = solution.places(steps)
+        share, arcs = places % 1, solution.path.arc[np.ceil(places).astype(int)] * solution.y_length
+        return interpolate(solution.rss, places) - share * (1 - share) * arcs**2
+
+    @cached_property
+    def noise(self) -> Noise:
+        return self._stated_noise or full_model_noise(self.problem, self.solution)
+
+    def require_sigma2(self, what: str) -> float:
+        if self.noise.why_not:
+            raise ValueError(
+                f"{what} needs the noise variance, which is unknown because {self._why_no_noise}"
+            )
+        return self.noise.sigma2
+
+    @property
+    def _why_no_noise(self) -> str:
+        noise = self.noise
+        return f"{noise.why_not}. Fit with {noise.remedy}, or choose a model with fit.cv()."
+
+    def _criterion(self, name: str) -> Criterion:
+        label, sigma2 = _NAMES[name], self.noise.sigma2
+        values = self.solution.criterion(sigma2, name)
+        if self.noise.why_not:
+            return Criterion(label, values, None, f"{label} is undefined: {self._why_no_noise}")
+        return Criterion(label, values, self.solution.least_step(sigma2, name))
+
+    def statistic(self, name: str) -> Any:
+        match name:
+            case "rss":
+                return self.measure.values
+            case "r2":
+                return self.measure.shares
+            case "sigma2":
+                return self.noise.sigma2
+        return self.criterion(name).values
+
+    def with_noise(self, noise: Noise) -> "SquaredErrorModels":
+        """Return the same models, with criteria that rest on another noise variance."""
+        return SquaredErrorModels(self.solution, self.problem, noise)
+
+    def worst_violation(self) -> float:
+        return worst_violation(self.problem(), self.solution)
+
+    def aliased(self) -> np.ndarray:
+        return self._aliased
+
+    @cached_property
+    def _aliased(self) -> np.ndarray:
+        return aliased_columns(self.problem, self.solution)
+
+    @cached_property
+    def _dependent(self) -> np.ndarray:
+        return np.setdiff1d(dependent_columns(self.problem, self.solution), self._aliased)
+
+    def on_the_end(self) -> str:
+        return f"R-squared at the last step: {self.measure.shares[-1]:.3f}"
+
+    def notes(self, names: tuple[str, ...]) -> Iterator[str]:
+        _, cp, best, why_not = self.criterion("cp")
+        if best is None:
+            yield why_not
+        else:
+            yield (
+                f"Least Cp at step {best}: Cp {cp[best]:.2f}, "
+                f"Df {df_text(self.solution.df[best])}, "
+                f"R-squared {self.measure.shares[best]:.3f} (sigma2 {self.noise.sigma2:.6g})"
+            )
+        if aliased := [names[j] for j in self._aliased]:
+            yield f"Aliased (constant or collinear): {listing(aliased, MOST_NAMES)}"
+        if dependent := [names[j] for j in self._dependent]:
+            yield (
+                f"Collinear with earlier columns (NA in lm): {listing(dependent, MOST_NAMES)}. "
+                "The coefficients at the least squares end of the path are not unique."
+            )

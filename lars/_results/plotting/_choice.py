@@ -1,0 +1,47 @@
+"""What the plots of cross-validation and of the bootstrap show."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from lars._path._solution import Solution
+from lars._plot._choice import draw_bootstrap, draw_cv
+from lars._plot._data import Axis, Line, Mark
+from lars._resampling._choice import Curve, best_point
+from lars._results._parts import Parts
+from lars._results.printing._display import formula_title
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_RULE_NAMES = {"min": "Minimum", "1se": "One standard error"}
+
+
+def plot_cv(parts: Parts, curve: Curve, ax: "Axes | None") -> "Axes":
+    order, has_spread = curve.points.argsort(kind="stable"), len(curve.errors) > 1
+    x, mode = curve.points[order], curve.mode
+    axis = Axis(formula_title(parts), mode, parts.procedure.penalty.normalize, x, mode == "lambda")
+    picks = []
+    for rule, name in list(_RULE_NAMES.items())[: 1 + has_spread]:
+        best = curve.points[best_point(parts.solution, curve, rule)]
+        picks.append(Mark(best, f"{name}: {mode} {best:.4g}"))
+    error = Line("Cross-validated MSE", x, curve.mean[order])
+    note = "" if curve.matched_by == mode else f"Folds are matched by {curve.matched_by}"
+    spread = curve.standard_error[order] if has_spread else None
+    return draw_cv(axis, error, spread, picks, note, ax)
+
+
+def plot_bootstrap(parts: Parts, table: pd.DataFrame, ax: "Axes | None") -> "Axes":
+    by_size = parts.procedure.type == "lasso"
+    df = _df_by_size(parts.solution) if by_size else dict(enumerate(parts.solution.df))
+    used = Line("Df used by Cp", np.array(list(df)), np.array(list(df.values())))
+    xlabel = "Predictors in the model" if by_size else "Step"
+    return draw_bootstrap(formula_title(parts), xlabel, table, used, ax)
+
+
+def _df_by_size(solution: Solution) -> dict[int, float]:
+    """Return the Df of the last model with each number of penalized predictors."""
+    path, outward = solution.path, solution.outward
+    sizes = np.count_nonzero(path.signs[:, solution.weights[path.columns] > 0], axis=1)
+    return dict(sorted(dict(zip(sizes[outward], solution.df[outward], strict=True)).items()))

@@ -1,0 +1,137 @@
+"""What the plots along a path show."""
+
+from contextlib import suppress
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from lars._base._options import choice, flag
+from lars._base._text import df_text
+from lars._path._solution import interpolate, zero_crossings
+from lars._plot._data import Axis, Curves, Line, Mark, Tracks
+from lars._plot._path import PathPlot
+from lars._plot._ticks import log_floor
+from lars._results._parts import Parts
+from lars._results.plotting._tracks import ByColumn, ByTerm
+from lars._results.printing._display import model_title
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+X_VARIABLES = ("norm", "step", "df", "arc.length", "lambda")
+POINTS_PER_DECADE = 16  # A straight piece is curved on a logarithmic axis.
+POINTS_PER_STEP = 16  # of the lack of fit, which is curved on any axis
+
+
+def plot_path(parts: Parts, xvar: str, plottype: str, breaks: bool, ax: "Axes | None") -> "Axes":
+    models, scene = parts.models, _Scene(parts, choice(xvar, "xvar", X_VARIABLES))
+    kinds = (
+        "coefficients",
+        models.criteria[0].title(),
+        "correlations",
+        models.measure.name.lower(),
+    )
+    plottype, breaks = choice(plottype, "plottype", kinds), flag(breaks, "breaks")
+    if plottype == kinds[1]:
+        models.criterion().best_step()  # which says why, if there is none
+    plot = PathPlot(scene.axis, scene.best, ax)
+    if plottype == "coefficients":
+        plot.coefficients(scene.coefficients)
+    elif plottype == "correlations":
+        plot.correlations(scene.correlations, scene.entry)
+    elif plottype == kinds[1]:
+        plot.criterion(models.criterion().name, models.criterion().values)
+    else:
+        plot.lack_of_fit(scene.lack_of_fit, models.measure.values)
+    if breaks:
+        plot.breaks()
+    return plot.ax
+
+
+class _Scene:
+    """A fit, and what it is plotted against."""
+
+    def __init__(self, parts: Parts, xvar: str) -> None:
+        self._parts, self._solution, self._xvar = parts, parts.solution, xvar
+        self._steps = np.arange(parts.solution.path.n_steps + 1.0)
+        falls = xvar == "lambda" or (parts.solution.growth < 0 and xvar in ("step", "arc.length"))
+        normalize = parts.procedure.penalty.normalize
+        self.axis = Axis(model_title(parts), xvar, normalize, self._x(self._steps), falls)
+
+    @property
+    def best(self) -> Mark | None:
+        with suppress(ValueError):  # The criterion is undefined, or the caller's array has changed.
+            criterion = self._parts.models.criterion()
+            step = criterion.best_step()
+            df = df_text(self._solution.df[step])
+            return Mark(step, f"Least {criterion.name}: step {step}, Df {df}")
+        return None
+
+    @cached_property
+    def coefficients(self) -> Tracks:
+        x, steps = self._vertices(self._tracks.bends)
+        return self._named(self._tracks.size_label, x, self._tracks.sizes(steps))
+
+    @property
+    def correlations(self) -> Tracks:
+        x, steps = self._vertices(self._tracks.correlation_bends())
+        return self._named(self._tracks.correlation_label, x, self._tracks.correlations(steps))
+
+    @property
+    def entry(self) -> dict[str, int]:
+        """A number for each track that enters, in their order."""
+        values, numbers = self.coefficients.curves
+        names = [self._tracks.names[j] for j in numbers]
+        return dict(zip(names, (values != 0).argmax(axis=0), strict=True))
+
+    @property
+    def lack_of_fit(self) -> Line:
+        models, n_steps = self._parts.models, self._solution.path.n_steps
+        x, steps = self._vertices(np.linspace(0, n_steps, POINTS_PER_STEP * n_steps + 1))
+        return Line(models.measure.description, x, models.measure_at(steps))
+
+    @cached_property
+    def _tracks(self) -> ByColumn | ByTerm:
+        return ByColumn(self._parts) if self._parts.groups is None else ByTerm(self._parts)
+
+    def _named(self, label: str, x: np.ndarray, curves: Curves) -> Tracks:
+        """A track matters if it is among the largest anywhere along the path."""
+        values, numbers = self._tracks.sizes(self._steps)
+        sizes, importance = np.abs(values), np.zeros(len(self._tracks.names))
+        largest = sizes.max(axis=1, keepdims=True, initial=np.finfo(float).tiny)
+        importance[numbers] = (sizes / largest).max(axis=0)
+        return Tracks(label, x, curves, self._tracks.names, importance)
+
+    def _x(self, steps: np.ndarray) -> np.ndarray:
+        solution = self._solution
+        if self._xvar == "step":
+            return steps
+        if self._xvar == "norm":
+            return np.interp(steps, *solution.bends)
+        arcs = np.append(0, solution.path.arc[1:].cumsum()) * solution.y_length
+        at_knots = {"df": solution.df * 1.0, "arc.length": arcs, "lambda": solution.lambdas}
+        return interpolate(at_knots[self._xvar], steps)
+
+    def _vertices(self, bends: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Return the x of a line through `bends`, and the steps whose values it has there.
+
+        They run outward from the null model. A line that jumps is a stair.
+        """
+        outward, knots = self._solution.outward, self.axis.knots
+        if self._solution.jumps:
+            twice = self._steps.repeat(2)[outward]
+            return self._x(twice[:-1]), twice[1:]
+        steps = np.union1d(
+            bends, self._solution.bends.steps if self._xvar == "norm" else self._steps
+        )
+        if self._xvar == "lambda" and knots.any():
+            steps = np.union1d(steps, _evenly_in_logs(knots))
+        return self._x(steps[outward]), steps[outward]
+
+
+def _evenly_in_logs(lambdas: np.ndarray) -> np.ndarray:
+    """Return the fractional steps at which the path passes a geometric grid of lambdas."""
+    floor, top = log_floor(lambdas), lambdas.max()
+    grid = np.geomspace(floor, top, int(POINTS_PER_DECADE * np.log10(top / floor)) + 2)
+    return zero_crossings(lambdas[:, None] - grid)
