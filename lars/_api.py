@@ -35,6 +35,8 @@ def fit(
     backward: bool = False,
     normalize: bool = True,
     max_steps: int | None = None,
+    min_lambda_ratio: float | None = None,
+    max_columns: int | None = None,
     sigma2: float | str | None = None,
     weights: Any = None,
     penalty_factor: Any = None,
@@ -93,6 +95,8 @@ def fit(
         backward=backward,
         normalize=normalize,
         max_steps=max_steps,
+        min_lambda_ratio=min_lambda_ratio,
+        max_columns=max_columns,
         sigma2=sigma2,
         ridge=ridge,
         use_gram=use_gram,
@@ -135,6 +139,8 @@ def lars(
     normalize: bool = True,
     intercept: bool = True,
     max_steps: int | None = None,
+    min_lambda_ratio: float | None = None,
+    max_columns: int | None = None,
     sigma2: float | str | None = None,
     weights: Any = None,
     penalty_factor: Any = None,
@@ -167,6 +173,10 @@ def lars(
         Fit an unpenalized intercept.
     max_steps
         Stop after this many steps. None runs to the end.
+    min_lambda_ratio
+        Stop with the step in which lambda reaches this share of its first value.
+    max_columns
+        Stop before the first step that would have more penalized columns than this.
     sigma2
         The noise variance for Cp: a number, "cv", or None for the full least squares model's.
     weights
@@ -202,6 +212,8 @@ def lars(
         normalize=normalize,
         intercept=intercept,
         max_steps=max_steps,
+        min_lambda_ratio=min_lambda_ratio,
+        max_columns=max_columns,
         sigma2=sigma2,
         ridge=ridge,
         use_gram=use_gram,

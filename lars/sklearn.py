@@ -88,6 +88,8 @@ class LarsRegressor(RegressorMixin, BaseEstimator):
         normalize: bool = True,
         intercept: bool = True,
         max_steps: int | None = None,
+        min_lambda_ratio: float | None = None,
+        max_columns: int | None = None,
         sigma2: float | str | None = None,
         penalty_factor: Any = None,
         ridge: float = 0.0,
@@ -107,6 +109,8 @@ class LarsRegressor(RegressorMixin, BaseEstimator):
         self.normalize = normalize
         self.intercept = intercept
         self.max_steps = max_steps
+        self.min_lambda_ratio = min_lambda_ratio
+        self.max_columns = max_columns
         self.sigma2 = sigma2
         self.penalty_factor = penalty_factor
         self.ridge = ridge
@@ -246,7 +250,8 @@ class LarsRegressor(RegressorMixin, BaseEstimator):
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
         tags.input_tags.sparse = True
-        tags.regressor_tags.poor_score = self.max_steps is not None
+        stopping = self.max_steps, self.min_lambda_ratio, self.max_columns
+        tags.regressor_tags.poor_score = any(rule is not None for rule in stopping)
         return tags
 
 

@@ -35,6 +35,8 @@ _HINTS = (
     _Hint("standardize", "normalize"),
     _Hint("fit_intercept", "intercept"),
     _Hint("max_iter", "max_steps"),
+    _Hint("lambda.min.ratio lambda_min_ratio", "min_lambda_ratio"),
+    _Hint("dfmax pmax n_nonzero_coefs", "max_columns"),
     _Hint("method", "type"),
     _Hint("verbose", "trace"),
     _Hint("Gram precompute", "use_gram", "It is always computed here: see use_gram=."),
