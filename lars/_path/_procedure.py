@@ -46,14 +46,14 @@ class Procedure:
             require_square(p)
             return True
         most_active = self.penalty.most_active(n, p, self.stopping)
+        is_short = 8 * most_active + 200 < p and n * p * p > 1e8
+        # A round of a working set has a fixed cost, which a small problem cannot repay.
+        is_narrow = p <= max(2.25 * n, min(300 + 5 * n, 1100))
+        if self.use_gram is None and is_narrow and not is_short and p <= widest_square():
+            return True
         # Where lambda ends a path is not known beforehand, so that one is guarded as it grows.
         require_square(min(most_active, n) if self.stopping.min_lambda_ratio else most_active)
-        if self.use_gram is not None:
-            return False
-        few_steps = 8 * most_active + 200 < p and n * p * p > 1e8
-        # A round of a working set has a fixed cost, which a small problem cannot repay.
-        widest = max(2.25 * n, min(300 + 5 * n, 1100))
-        return p <= min(widest, widest_square()) and not few_steps
+        return False
 
     @property
     def heads_for_least_squares(self) -> bool:

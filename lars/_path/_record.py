@@ -12,12 +12,13 @@ from lars._problem._problem import Problem
 
 
 class Record:
+    _used: np.ndarray  # the columns of all the pieces
+
     def __init__(
         self, weights: np.ndarray, start: Knot, stopping: Stopping, progress: Progress | None
     ) -> None:
         self._weights, self._start, self._stopping = weights, start, stopping
         self._progress, self._n_shown = progress, 0
-        self._used = np.zeros(len(weights), bool)
         self._pieces: list[Path] = []
         self._n_knots, self._is_tidy = 1, True
         self._redundant: set[int] = set()
@@ -38,9 +39,11 @@ class Record:
         path = piece.path
         if self._n_knots == 1:  # A first knot with no step after it is found afresh.
             self._pieces.clear()
-        self._used[path.columns] = True
         if self._pieces:  # The first was allowed for with its tableau.
-            require_path(int(np.count_nonzero(self._used)), self._n_knots + path.n_steps, precise)
+            self._used = np.union1d(self._used, path.columns)
+            require_path(len(self._used), self._n_knots + path.n_steps, precise)
+        else:
+            self._used = path.columns
         if piece.redundant is not None:
             rows = self._n_knots - 1 + np.flatnonzero(piece.redundant)
             self._redundant |= set(rows.tolist()) - {0}
@@ -80,4 +83,6 @@ class Record:
             path = path.rows(kept)._replace(arc=arc)
         if not self._is_tidy and np.isnan(path.rss).any():
             repair_rss(problem.select(path.columns), path.coef, path.rss)
-        return self._stopping.cut(path._replace(ending=ending), self._weights)
+        if ending != path.ending:
+            path = path._replace(ending=ending)
+        return self._stopping.cut(path, self._weights)

@@ -22,9 +22,11 @@ SAME_RSS = 16 * NOISE
 
 def interpolate(rows: np.ndarray, steps: np.ndarray) -> np.ndarray:
     """Return the rows at some fractional places."""
-    below = np.floor(steps).astype(int)
-    values, inside = rows[below], np.flatnonzero(steps > below)
-    values[inside] += ((steps - below)[inside] * (rows[below[inside] + 1] - values[inside]).T).T
+    below = steps.astype(int)
+    values, inside = rows[below], (steps > below).nonzero()[0]
+    if len(inside):
+        shares, ahead = (steps - below)[inside], rows[below[inside] + 1] - values[inside]
+        values[inside] += (shares * ahead.T).T
     return values
 
 
@@ -78,16 +80,17 @@ class Solution:
     @property
     def stages(self) -> list[Path]:
         """The rows of each stage, with its own first lambda. Two stages share a knot."""
-        starts = [Restart(0, self.path.lambdas[0]), *self.restarts]
-        stops = [*(restart.step + 1 for restart in self.restarts), None]
-        rows = [
-            self.path.rows(slice(start.step, stop))
-            for start, stop in zip(starts, stops, strict=True)
-        ]
-        return [
-            stage._replace(lambdas=np.append(start.lambda_, stage.lambdas[1:]))
-            for start, stage in zip(starts, rows, strict=True)
-        ]
+        stages = [self.path]
+        for restart in reversed(self.restarts):
+            earlier, later = (
+                stages[0].first(restart.step),
+                stages[0].rows(slice(restart.step, None)),
+            )
+            stages[:1] = (
+                earlier,
+                later._replace(lambdas=np.append(restart.lambda_, later.lambdas[1:])),
+            )
+        return stages
 
     def stage_of(self, steps: np.ndarray) -> np.ndarray:
         """Return the number of the stage, from 0, in which each fractional step lies."""
@@ -192,7 +195,7 @@ class Solution:
     def df(self) -> np.ndarray:
         if self.effective_df is not None:
             return self.effective_df + self.procedure.intercept
-        return np.count_nonzero(self.fitted.signs, axis=1) + int(self.procedure.intercept)
+        return (self.fitted.signs != 0).sum(axis=1) + int(self.procedure.intercept)
 
     @cached_property
     def rss(self) -> np.ndarray:
@@ -208,7 +211,7 @@ class Solution:
         values = self.criterion(sigma2, name)
         best = int(values.argmin())
         rounding = SAME_RSS * np.sqrt(self.rss[best]) * self.y_length / sigma2
-        equals = np.flatnonzero(values <= values[best] + rounding)
+        equals = (values <= values[best] + rounding).nonzero()[0]
         return int(equals[self.outward][0]) if len(equals) else best
 
     def in_model(self, steps: np.ndarray) -> np.ndarray:
@@ -220,9 +223,8 @@ class Solution:
         signs = self.path.signs[self.model_rows(steps)]
         active = signs != 0
         if self.procedure.type == "lasso":
-            is_penalized = interpolate(self.path.lambdas, steps) > 0
-            active &= (signs == FREE) | ~is_penalized[:, None]
-        return active | (self.unit_coef(steps) != 0)
+            active &= (signs == FREE) | (interpolate(self.path.lambdas, steps) == 0)[:, None]
+        return active | (interpolate(self.path.coef, steps) != 0)
 
     def unit_coef(self, steps: np.ndarray) -> np.ndarray:
         """Return the used columns' coefficients at some fractional steps, on the unit scale."""

@@ -73,7 +73,7 @@ def matching_steps(solution: Solution, share: float, wanted: Penalties) -> np.nd
     """
     factor = share / _growth(solution, share)
     steps = [stage.steps_at(wanted.lambdas * factor) for stage in _stages(solution)]
-    return np.choose(wanted.stages, steps)
+    return np.array(steps)[wanted.stages, np.arange(len(wanted.stages))]
 
 
 def lambda_grid(whole: Solution, n_points: int) -> np.ndarray:

@@ -1,7 +1,6 @@
 """Notice a first or last row that is the sum of the others, as a spreadsheet's totals are."""
 
 from collections.abc import Sequence
-from itertools import chain
 from math import isnan
 from typing import Any, NamedTuple
 
@@ -9,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from lars._formula._messages import listing, warn_briefly
-from lars._input._kinds import float_blocks, plain_numbers
+from lars._input._kinds import plain_numbers
 from lars._input._names import column_positions
 
 _MOST_COLUMNS = 6  # Totals show in nearly every column, so a few are enough.
@@ -45,9 +44,9 @@ def totals_of(frame: pd.DataFrame, names: Sequence[str], kept: np.ndarray) -> To
     rows = kept[[0, -1]] if len(kept) else kept
     ends = tuple(EndRow(label, {}) for label in frame.index[rows].tolist())
     totals = Totals(len(frame), {}, {}, ends)
-    blocks = float_blocks(frame, [positions[name] for name in chosen])
     with np.errstate(all="ignore"):
-        for name, column in zip(chosen, chain.from_iterable(blocks), strict=True):
+        for name in chosen:
+            column = frame[frame.columns[positions[name]]].to_numpy(float, na_value=np.nan)
             totals.sums[name], totals.squares[name] = _sum_and_squares(column)
             for end, row in zip(ends, rows, strict=True):
                 end.values[name] = float(column[row])
