@@ -8,7 +8,8 @@ import numpy as np
 from lars._base._limits import require_memory
 from lars._matrix._table import Table, view
 from lars._problem._moments import merge, moments_of, pseudo_observations
-from lars._problem._problem import Problem, Sums
+from lars._problem._problem import Problem
+from lars._problem._sums import Sums
 from lars._resampling._folds import Fold
 from lars._resampling._held_out import HeldOut
 

@@ -13,7 +13,8 @@ from lars._linalg._qr import QRTableau
 from lars._linalg._sweep import SweepTableau
 from lars._linalg._tableau import Tableau
 from lars._path._rss import repair_rss
-from lars._problem._problem import Columns, Problem
+from lars._problem._columns import Columns
+from lars._problem._problem import Problem
 
 
 class Refits(NamedTuple):

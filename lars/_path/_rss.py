@@ -4,7 +4,7 @@ import numpy as np
 
 from lars._base._tolerances import EXACT, FIT_NOISE
 from lars._matrix._batches import batches
-from lars._problem._problem import Columns
+from lars._problem._columns import Columns
 
 
 def repair_rss(data: Columns, coef: np.ndarray, rss: np.ndarray) -> None:

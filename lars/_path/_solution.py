@@ -11,7 +11,8 @@ from lars._base._tuning import Counters
 from lars._linalg._active_set import FREE
 from lars._matrix._batches import batches
 from lars._path._knots import Path
-from lars._problem._problem import Problem, Scales
+from lars._problem._problem import Problem
+from lars._problem._scales import Scales
 
 if TYPE_CHECKING:
     from lars._path._procedure import Procedure

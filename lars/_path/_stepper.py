@@ -15,7 +15,7 @@ from lars._linalg._qr import QRTableau
 from lars._linalg._sweep import SweepTableau
 from lars._linalg._tableau import Tableau
 from lars._path._knots import Knot, Path
-from lars._problem._problem import Columns, Remainder
+from lars._problem._columns import Columns, Remainder
 
 
 class Piece(NamedTuple):

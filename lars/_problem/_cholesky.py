@@ -2,6 +2,9 @@
 
 Exactly collinear columns are common: nested factors, or a partition that lacks a baseline level.
 The Gram matrix cannot tell them from nearly collinear ones, but one pass over the rows can.
+
+The factorization is Cholesky's with complete pivoting: see section 10.3 of Higham (2002), Accuracy
+and Stability of Numerical Algorithms.
 """
 
 import numpy as np
@@ -42,9 +45,10 @@ def _vanish(problem: Problem, combinations: np.ndarray) -> bool:
     n, count = len(problem.y), combinations.shape[1]
     allowed, squares = np.square(NOISE * np.abs(combinations).sum(axis=0)), np.zeros(count)
     for rows in batches(n, 4 * count):
-        left = problem.matrix.take(np.arange(rows.start, rows.stop)).combine(combinations[:-1])
-        left += np.outer(problem.y[rows], combinations[-1])
-        squares += np.einsum("ij,ij->j", left, left)
+        part = problem.matrix.take(np.arange(rows.start, rows.stop))
+        residuals = part.combine(combinations[:-1])
+        residuals += np.outer(problem.y[rows], combinations[-1])
+        squares += np.einsum("ij,ij->j", residuals, residuals)
         if np.any(squares > allowed):
             return False
     return True

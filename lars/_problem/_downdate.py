@@ -6,7 +6,8 @@ import numpy as np
 
 from lars._matrix._table import Table
 from lars._problem._centring import sums_left
-from lars._problem._problem import Problem, Sums
+from lars._problem._problem import Problem
+from lars._problem._sums import Sums
 
 
 class DowndatedProblem(Problem):
@@ -22,7 +23,7 @@ class DowndatedProblem(Problem):
         self._whole, self._held_out, self._held_sums = whole, held_out, held_sums
         self.intercept, self.with_gram = whole.intercept, whole.with_gram
         self.p, self.nobs, self.origin = whole.p, whole.nobs - n_held, whole.origin
-        self._standardize(self.known_sums())
+        self._pose(self.known_sums())
 
     def known_sums(self) -> Sums | None:
         whole, held = self._whole.known_sums(), self._held_sums
@@ -32,7 +33,7 @@ class DowndatedProblem(Problem):
         return None if left is None else Sums(whole.shift, left)
 
     @cached_property
-    def table(self) -> Table:  # type: ignore[override]
+    def table(self) -> Table:
         kept = np.ones(len(self._whole.table.y), bool)
         kept[self._held_out] = False
         return self._whole.table.subset(kept.nonzero()[0])

@@ -1,7 +1,10 @@
-"""Centred moments of many rows, which merge stably and can stand in for the rows.
+"""Centred moments of many rows, which merge stably and give pseudo-observations.
 
 The sums of squares and products are kept as an R factor R, with R'R equal to them. Unlike the sums
 themselves, an R factor keeps the digits of a nearly collinear design or a nearly exact fit.
+
+Two parts merge by the pairwise update of Chan, Golub and LeVeque (1983), The American
+Statistician 37.
 """
 
 from collections.abc import Iterator, Sequence
@@ -13,8 +16,9 @@ from lars._base._tolerances import CHOLESKY_RCOND, CONSTANT
 from lars._matrix._r_factor import r_factor_of
 from lars._matrix._table import Table
 from lars._problem._cholesky import cholesky_factor
-from lars._problem._problem import Problem, Sums
+from lars._problem._problem import Problem
 from lars._problem._rounding import constant_range, is_nearly_constant
+from lars._problem._sums import Sums
 
 
 class Moments(NamedTuple):

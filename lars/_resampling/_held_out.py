@@ -7,7 +7,9 @@ import numpy as np
 from lars._matrix._batches import batches
 from lars._matrix._table import Table, view
 from lars._path._solution import Solution
-from lars._problem._problem import Problem, Scales, Sums, cross_sums, sums_serve_folds
+from lars._problem._problem import Problem
+from lars._problem._scales import Scales
+from lars._problem._sums import Sums, cross_sums, sums_serve_folds
 from lars._resampling._squared_errors import squared_errors
 
 

@@ -13,7 +13,7 @@ from lars._input._names import apart_from_intercept, column_names
 from lars._input._sample import Sample
 from lars._input._vectors import as_vector, shared_index
 from lars._matrix._table import Table, as_dense
-from lars._problem._problem import UnusableColumnError
+from lars._problem._standardize import UnusableColumnError
 
 if TYPE_CHECKING:
     from lars._formula import Design

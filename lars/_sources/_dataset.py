@@ -11,7 +11,8 @@ from lars._input._frames import is_dask
 from lars._input._sample import RowCounts, Sample
 from lars._matrix._table import Table, weighted_table
 from lars._path._procedure import Procedure
-from lars._problem._problem import Problem, UnusableColumnError
+from lars._problem._problem import Problem
+from lars._problem._standardize import UnusableColumnError
 from lars._sources._coding import Coding
 from lars._sources.dask._graph import keeps_order
 from lars._sources.folds._assignment import MISALIGNED, Assignment, CodedFolds, code_labels, deal

@@ -10,7 +10,7 @@ from lars._base._limits import require_memory
 from lars._input._matrices import is_sparse
 from lars._input._sample import Sample
 from lars._matrix._table import as_dense, rows_with_nan, view
-from lars._problem._problem import Scales
+from lars._problem._scales import Scales
 
 
 class Predictor(NamedTuple):

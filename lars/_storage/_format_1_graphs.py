@@ -11,7 +11,7 @@ from functools import partial, reduce
 from types import CodeType, SimpleNamespace
 from typing import Any
 
-from lars._problem._problem import Scales
+from lars._problem._scales import Scales
 from lars._sources._predictor import Predictor, model_matrix
 from lars._sources.dask._rows import RowTask
 from lars._storage import _format_2

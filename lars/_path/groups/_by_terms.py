@@ -18,7 +18,8 @@ from lars._path.groups._groups import Groups
 from lars._path.groups._hereditary_sets import HereditarySets
 from lars._path.groups._kkt import term_violation
 from lars._path.groups._screen import TermScreen
-from lars._problem._problem import Columns, Problem
+from lars._problem._columns import Columns
+from lars._problem._problem import Problem
 
 if TYPE_CHECKING:
     from lars._path._procedure import Procedure

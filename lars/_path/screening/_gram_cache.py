@@ -7,7 +7,8 @@ import numpy as np
 from lars._linalg._sweep import put_columns
 from lars._matrix._batches import batches
 from lars._matrix._table import view
-from lars._problem._problem import Columns, Problem
+from lars._problem._columns import Columns
+from lars._problem._problem import Problem
 
 
 class GramCache(Columns):
@@ -23,7 +24,7 @@ class GramCache(Columns):
         self._hold(np.arange(size), columns)
 
     @cached_property
-    def gram(self) -> np.ndarray:  # type: ignore[override]
+    def gram(self) -> np.ndarray:
         gram, size = np.empty((self.capacity, self.capacity), order="F"), len(self.columns)
         gram[:size, :size] = self.own_gram()
         return gram

@@ -17,7 +17,8 @@ from lars._path._knots import Knot, Path
 from lars._path._rss import rss_of
 from lars._path._stepper import Piece, Rules
 from lars._path.screening._gram_cache import GramCache
-from lars._problem._problem import Problem, Remainder
+from lars._problem._columns import Remainder
+from lars._problem._problem import Problem
 
 
 class Round(NamedTuple):

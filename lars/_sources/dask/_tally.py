@@ -14,7 +14,7 @@ from lars._input._checksum import checksum
 from lars._input._sample import RowCounts, Sample
 from lars._matrix._table import weighted_table
 from lars._problem._moments import Moments, merge, moments_of
-from lars._problem._problem import UnusableColumnError
+from lars._problem._standardize import UnusableColumnError
 from lars._sources._coding import Coding
 from lars._sources.folds._assignment import CodedFolds, DrawnFolds, deal
 from lars._sources.folds._level_counts import LevelCounts, count_levels

@@ -1,0 +1,136 @@
+"""The columns that the step loop is given, and the two sources of their Gram matrix."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from lars._matrix._batches import batches
+from lars._matrix._coded import CodedMatrix
+from lars._matrix._protocol import Matrix
+from lars._matrix._r_factor import r_factor_of
+
+
+class Remainder(NamedTuple):
+    """What some coefficients leave of the response."""
+
+    correlations: np.ndarray
+    rss: float
+    residual: np.ndarray | None = None  # None for the response itself
+
+
+class Columns:
+    """Some standardized columns and the response: all that the step loop is given.
+
+    Under a ridge penalty each column has a further row of its own, in which the others and the
+    response are zero. `ridge` holds the squares of those entries. `matrix` and `residuals` leave
+    such rows out, and the other members count them.
+    """
+
+    columns: np.ndarray  # their numbers in the whole problem
+    xty: np.ndarray
+    max_rank: int
+    max_error: float  # in a correlation
+    ridge: np.ndarray | None = None
+
+    @cached_property
+    def matrix(self) -> Matrix:
+        raise NotImplementedError
+
+    @cached_property
+    def y(self) -> np.ndarray:
+        raise NotImplementedError
+
+    @property
+    def gram(self) -> np.ndarray:
+        """The lower triangle."""
+        raise NotImplementedError
+
+    def residuals(self, coef: np.ndarray) -> np.ndarray:
+        """Return a column of residuals for each row of coefficients."""
+        fitted = self.matrix.combine(coef.T)
+        return np.subtract(self.y[:, None], fitted, out=fitted)
+
+    def own_gram(self) -> np.ndarray:
+        """Return the lower triangle of the Gram matrix, formed from the rows."""
+        gram = self.matrix.cross_products(np.empty((len(self.y), 0), order="F"))
+        if self.ridge is not None:
+            gram[np.diag_indices(len(gram))] += self.ridge
+        return gram
+
+    def sums_of_squares(self, coef: np.ndarray, residuals: np.ndarray) -> np.ndarray:
+        """Return the Rss for each row of coefficients, given their residuals."""
+        sums = np.einsum("ij,ij->j", residuals, residuals)
+        if self.ridge is None:
+            return sums
+        return sums + np.einsum("kj,kj,j->k", coef, coef, self.ridge)
+
+    def remainder(self, coef: np.ndarray) -> Remainder:
+        if not np.count_nonzero(coef):
+            return Remainder(self.xty, 1.0)
+        residual = self.residuals(coef[None])
+        correlations = self.matrix.correlate(residual)[:, 0]
+        if self.ridge is not None:
+            correlations -= self.ridge * coef
+        return Remainder(correlations, self.sums_of_squares(coef[None], residual)[0], residual)
+
+    def r_factor_at(self, order: np.ndarray, coef: np.ndarray, remainder: Remainder) -> np.ndarray:
+        """Return the triangular factor of the columns in `order` and the residual of `coef`."""
+        r_factor = self.r_factor(
+            order, self.y if remainder.residual is None else remainder.residual
+        )
+        if self.ridge is None:
+            return r_factor
+        entries = np.sqrt(self.ridge[order])
+        own_rows = np.column_stack([np.diag(entries), -entries * coef[order]])
+        is_heavy = self.ridge.max() > 1 / 2  # Reflections are accurate with the larger rows first.
+        return r_factor_of([own_rows, r_factor] if is_heavy else [r_factor, own_rows])
+
+    def r_factor(self, order: np.ndarray, residual: np.ndarray) -> np.ndarray:
+        """Return the triangular factor of [Z[:, order] residual]."""
+        n, p = self.matrix.shape
+        if isinstance(self.matrix, CodedMatrix):
+            blocks = self.matrix.condensed(residual.reshape(n, 1))
+            return r_factor_of(block[:, np.append(order, p)] for block in blocks)
+        return r_factor_of(
+            self._beside(rows, order, residual) for rows in batches(n, p, least=2 * p)
+        )
+
+    def _beside(self, rows: slice, order: np.ndarray, residual: np.ndarray) -> np.ndarray:
+        """Return some rows of [Z[:, order] residual], in column-major order."""
+        block = np.empty((rows.stop - rows.start, len(order) + 1), order="F")
+        block[:, np.argsort(order)] = self.matrix.block(rows.start, rows.stop)
+        block[:, -1] = residual[rows].ravel()
+        return block
+
+
+class WholeGram(NamedTuple):
+    """The Gram matrix of all a problem's columns, formed with their scales."""
+
+    lower: np.ndarray
+
+    def is_of(self, columns: np.ndarray) -> bool:
+        return len(columns) == len(self.lower)
+
+    def of(self, data: Columns) -> np.ndarray:
+        columns = data.columns
+        return self.lower if self.is_of(columns) else self.lower.T[np.ix_(columns, columns)].T
+
+    def with_ridge(self, stretch: np.ndarray, diagonal: np.ndarray) -> "WholeGram":
+        lower = self.lower / stretch
+        lower /= stretch[:, None]
+        lower[np.diag_indices(len(lower))] += diagonal
+        return WholeGram(lower)
+
+
+class GramFromRows:
+    """No products between columns are held. Each selection forms its own."""
+
+    def is_of(self, columns: np.ndarray) -> bool:
+        return False
+
+    def of(self, data: Columns) -> np.ndarray:
+        return data.own_gram()
+
+    def with_ridge(self, stretch: np.ndarray, diagonal: np.ndarray) -> "GramFromRows":
+        return self

@@ -1,0 +1,76 @@
+"""Find a table's scales, and the unit columns' correlations with y, in one pass if possible.
+
+Sums are taken about a guess at the means and then corrected: the shifted-data algorithm of Chan,
+Golub and LeVeque (1983), The American Statistician 37. If the correction cancels a sum of squares,
+the guess is improved and the pass repeated.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from lars._matrix._table import Table
+from lars._problem._centring import centre
+from lars._problem._rounding import rounding_noise
+from lars._problem._scales import Scales
+from lars._problem._sums import ColumnwiseSums, Sums, columnwise_sums, cross_sums
+
+
+class UnusableColumnError(ValueError):
+    """Column `column` of [x y] has no usable sum of squares. The front end gives it its name."""
+
+    def __init__(self, column: int, magnitude: float) -> None:
+        super().__init__(column, magnitude)
+        self.column, self.magnitude = column, magnitude
+
+
+class Standardized(NamedTuple):
+    scales: Scales
+    xty: np.ndarray
+    greatest: float  # of the correlations `xty`, in size
+    sums: Sums | ColumnwiseSums
+
+
+def standardize(
+    rows: Callable[[], Table], intercept: bool, with_gram: bool, known: Sums | None = None
+) -> Standardized:
+    """If the sums are `known`, `rows` is called only where they leave a doubt."""
+    sum_up = cross_sums if with_gram else columnwise_sums
+    sums = known or sum_up(rows(), _first_shift(rows(), intercept))
+    while True:
+        shift = sums.shift
+        mean_low, length, xty, greatest, cancelled, extreme, nearly_constant = centre(
+            sums.squares, sums.with_y_and_ones, shift, intercept
+        )
+        if extreme:
+            _require_constant(rows(), np.array(extreme), shift)
+        if not cancelled:
+            break
+        if known is not None:  # Corrections may never reach a constant that the rows give exactly.
+            return standardize(rows, intercept, with_gram)
+        shift[cancelled] += mean_low[cancelled]
+        sums = sum_up(rows(), shift)
+    if nearly_constant and len(noise := rounding_noise(rows(), nearly_constant)):
+        length[noise] = 0
+        xty *= (length[:-1] > 0) & (length[-1] > 0)
+        greatest = np.abs(xty).max(initial=0)
+    return Standardized(Scales(shift, mean_low, length), xty, greatest, sums)
+
+
+def _first_shift(table: Table, intercept: bool) -> np.ndarray:
+    return table.rough_centre() if intercept else np.zeros(table.x.shape[1] + 1)
+
+
+def _require_constant(table: Table, columns: np.ndarray, shift: np.ndarray) -> None:
+    """Refuse a column whose sum of squares is out of range, unless it is exactly constant."""
+    p = table.x.shape[1]
+    in_x, magnitudes = columns[columns < p], np.zeros(0)
+    if len(in_x):
+        magnitudes = table.matrix(shift[:-1]).select(in_x).magnitudes()
+    if columns[-1] == p:
+        with np.errstate(all="ignore"):
+            magnitudes = np.append(magnitudes, np.abs(table.y - shift[-1]).max())
+    if magnitudes.any():
+        i = np.flatnonzero(magnitudes)[0]
+        raise UnusableColumnError(int(columns[i]), float(magnitudes[i]))
