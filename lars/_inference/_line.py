@@ -72,7 +72,7 @@ def condensed(problem: Problem) -> Problem:
     if not _is_tall(problem):
         return problem
     (table,) = _pseudo_observations(problem.intercept, _Summed.of(problem))
-    return Problem(table, problem.intercept, with_gram=True)
+    return problem.on(table)
 
 
 def condensed_fold(fold: Fold) -> Fold:
@@ -83,7 +83,7 @@ def condensed_fold(fold: Fold) -> Fold:
     training, held = _pseudo_observations(
         intercept, _Summed.of(fold.training), _Summed(fold.held.table, fold.held.sums)
     )
-    problem = Problem(training, intercept, with_gram=True)
+    problem = fold.training.on(training)
     return Fold(problem, HeldOut(held, fold.held.divisor), fold.share)
 
 

@@ -9,6 +9,7 @@ from lars._matrix._batches import batches
 from lars._matrix._coded import CodedMatrix
 from lars._matrix._protocol import Matrix
 from lars._matrix._r_factor import r_factor_of
+from lars._problem._ridge import NoRidge, RidgeRows
 
 
 class Remainder(NamedTuple):
@@ -22,16 +23,14 @@ class Remainder(NamedTuple):
 class Columns:
     """Some standardized columns and the response: all that the step loop is given.
 
-    Under a ridge penalty each column has a further row of its own, in which the others and the
-    response are zero. `ridge` holds the squares of those entries. `matrix` and `residuals` leave
-    such rows out, and the other members count them.
+    `matrix` and `residuals` leave out a ridge's extra rows, and the other members count them.
     """
 
     columns: np.ndarray  # their numbers in the whole problem
     xty: np.ndarray
     max_rank: int
     max_error: float  # in a correlation
-    ridge: np.ndarray | None = None
+    ridge: RidgeRows | NoRidge = NoRidge()
 
     @cached_property
     def matrix(self) -> Matrix:
@@ -54,37 +53,25 @@ class Columns:
     def own_gram(self) -> np.ndarray:
         """Return the lower triangle of the Gram matrix, formed from the rows."""
         gram = self.matrix.cross_products(np.empty((len(self.y), 0), order="F"))
-        if self.ridge is not None:
-            gram[np.diag_indices(len(gram))] += self.ridge
+        self.ridge.add_products(gram, np.arange(len(gram)))
         return gram
 
     def sums_of_squares(self, coef: np.ndarray, residuals: np.ndarray) -> np.ndarray:
         """Return the Rss for each row of coefficients, given their residuals."""
-        sums = np.einsum("ij,ij->j", residuals, residuals)
-        if self.ridge is None:
-            return sums
-        return sums + np.einsum("kj,kj,j->k", coef, coef, self.ridge)
+        return np.einsum("ij,ij->j", residuals, residuals) + self.ridge.rss(coef)
 
     def remainder(self, coef: np.ndarray) -> Remainder:
         if not np.count_nonzero(coef):
             return Remainder(self.xty, 1.0)
         residual = self.residuals(coef[None])
         correlations = self.matrix.correlate(residual)[:, 0]
-        if self.ridge is not None:
-            correlations -= self.ridge * coef
+        correlations += self.ridge.correlations(coef)
         return Remainder(correlations, self.sums_of_squares(coef[None], residual)[0], residual)
 
     def r_factor_at(self, order: np.ndarray, coef: np.ndarray, remainder: Remainder) -> np.ndarray:
         """Return the triangular factor of the columns in `order` and the residual of `coef`."""
-        r_factor = self.r_factor(
-            order, self.y if remainder.residual is None else remainder.residual
-        )
-        if self.ridge is None:
-            return r_factor
-        entries = np.sqrt(self.ridge[order])
-        own_rows = np.column_stack([np.diag(entries), -entries * coef[order]])
-        is_heavy = self.ridge.max() > 1 / 2  # Reflections are accurate with the larger rows first.
-        return r_factor_of([own_rows, r_factor] if is_heavy else [r_factor, own_rows])
+        residual = self.y if remainder.residual is None else remainder.residual
+        return self.ridge.update(self.r_factor(order, residual), order, coef)
 
     def r_factor(self, order: np.ndarray, residual: np.ndarray) -> np.ndarray:
         """Return the triangular factor of [Z[:, order] residual]."""
@@ -116,10 +103,10 @@ class WholeGram(NamedTuple):
         columns = data.columns
         return self.lower if self.is_of(columns) else self.lower.T[np.ix_(columns, columns)].T
 
-    def with_ridge(self, stretch: np.ndarray, diagonal: np.ndarray) -> "WholeGram":
+    def with_ridge(self, stretch: np.ndarray, ridge: RidgeRows) -> "WholeGram":
         lower = self.lower / stretch
         lower /= stretch[:, None]
-        lower[np.diag_indices(len(lower))] += diagonal
+        ridge.add_products(lower, np.arange(len(lower)))
         return WholeGram(lower)
 
 
@@ -132,5 +119,5 @@ class GramFromRows:
     def of(self, data: Columns) -> np.ndarray:
         return data.own_gram()
 
-    def with_ridge(self, stretch: np.ndarray, diagonal: np.ndarray) -> "GramFromRows":
+    def with_ridge(self, stretch: np.ndarray, ridge: RidgeRows) -> "GramFromRows":
         return self

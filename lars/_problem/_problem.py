@@ -14,9 +14,10 @@ from lars._base._tolerances import ACCURACY
 from lars._matrix._protocol import Matrix
 from lars._matrix._table import Table
 from lars._problem._columns import Columns
+from lars._problem._ridge import RidgeRows
 from lars._problem._scales import Scales
 from lars._problem._standardize import standardize
-from lars._problem._sums import ColumnwiseSums, Sums, sums_serve_folds
+from lars._problem._sums import ColumnwiseSums, Sums, cross_sums
 
 
 class Problem(Columns):
@@ -31,7 +32,7 @@ class Problem(Columns):
         self._table, self.intercept, self.with_gram = table, intercept, with_gram
         self.p, self.nobs, self.origin = table.x.shape[1], table.nobs, table.origin
         sums = self._pose(known)
-        is_kept = sums is known or sums_serve_folds(len(table.y), self.p)
+        is_kept = sums is known or self._sums_serve_folds
         self._sums = sums if is_kept and isinstance(sums, Sums) else None
 
     def _pose(self, known: Sums | None) -> Sums | ColumnwiseSums:
@@ -75,6 +76,18 @@ class Problem(Columns):
         """Return the table's sums of products, if that takes no pass over the rows."""
         return self._sums
 
+    def sums_of(self, held_out: Table) -> Sums | None:
+        """Return other rows' sums about this problem's centre, if folds are made from sums."""
+        return cross_sums(held_out, self.scales.mean_high) if self._sums_serve_folds else None
+
+    @property
+    def _sums_serve_folds(self) -> bool:
+        return self.with_gram and self.p < len(self.table.y)
+
+    def on(self, table: Table) -> "Problem":
+        """Return the same kind of problem on other rows."""
+        return Problem(table, self.intercept, self.with_gram)
+
     def select(self, columns: np.ndarray) -> Columns:
         """Return some columns, given in increasing order."""
         return self if self.gram_source.is_of(columns) else Selection(self, columns)
@@ -94,10 +107,10 @@ class Problem(Columns):
 
     def with_ridge(self, penalties: np.ndarray) -> "Problem":
         """Return the problem with a row of sqrt(penalty) below each column, at unit length."""
-        stretch = np.sqrt(1 + penalties)
+        stretch, ridge = np.sqrt(1 + penalties), RidgeRows(penalties / (1 + penalties))
         other = self._rescaled(self.scales.length * np.append(stretch, 1), self.xty / stretch)
-        other.ridge, other.max_rank = penalties / (1 + penalties), self.p
-        other.gram_source = self.gram_source.with_ridge(stretch, other.ridge)
+        other.ridge, other.max_rank = ridge, self.p
+        other.gram_source = self.gram_source.with_ridge(stretch, ridge)
         return other
 
     def _rescaled(self, length: np.ndarray, xty: np.ndarray) -> "Problem":
@@ -116,7 +129,7 @@ class Selection(Columns):
         self._problem, self.columns = problem, columns
         self.xty = problem.xty[columns]
         self.max_rank, self.max_error = problem.max_rank, problem.max_error
-        self.ridge = None if problem.ridge is None else problem.ridge[columns]
+        self.ridge = problem.ridge.select(columns)
 
     @cached_property
     def matrix(self) -> Matrix:

@@ -52,8 +52,3 @@ def columnwise_sums(table: Table, shift: np.ndarray) -> ColumnwiseSums:
     squares, products = table.matrix(shift[:-1]).squares_and_products(extra)
     own = np.einsum("ij,ik->jk", extra, extra)
     return ColumnwiseSums(shift, np.append(squares, own[0, 0]), np.vstack([products, own]))
-
-
-def sums_serve_folds(n: int, p: int) -> bool:
-    """Tell whether folds are formed and scored from sums of products, which must then be kept."""
-    return p < n

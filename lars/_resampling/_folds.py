@@ -85,8 +85,7 @@ class Folds:
         if split.train is None:
             training: Problem = DowndatedProblem(problem, held_out, n_held, held.sums)
         else:
-            table = problem.table.subset(self.rows(split.train))
-            training = Problem(table, problem.intercept, problem.with_gram)
+            training = problem.on(problem.table.subset(self.rows(split.train)))
         return Fold(training, held, training.weight / problem.weight)
 
 

@@ -9,7 +9,7 @@ from lars._matrix._table import Table, view
 from lars._path._solution import Solution
 from lars._problem._problem import Problem
 from lars._problem._scales import Scales
-from lars._problem._sums import Sums, cross_sums, sums_serve_folds
+from lars._problem._sums import Sums
 from lars._resampling._squared_errors import squared_errors
 
 
@@ -21,8 +21,7 @@ class HeldOut(NamedTuple):
     @classmethod
     def beside(cls, problem: Problem, table: Table, divisor: float) -> "HeldOut":
         """Return the rows with their sums about a problem's centre, if its shape calls for them."""
-        by_sums = problem.with_gram and sums_serve_folds(len(problem.table.y), problem.p)
-        return cls(table, divisor, cross_sums(table, problem.scales.mean_high) if by_sums else None)
+        return cls(table, divisor, problem.sums_of(table))
 
     def mean_errors(self, scales: Scales, solution: Solution, steps: np.ndarray) -> np.ndarray:
         """Return the mean squared errors at some steps. `scales` are the training rows'."""

@@ -13,9 +13,12 @@ def refit_workload(
 ) -> Workload:
     """`rows_read` is the number of rows whose sums of products one refit must form."""
     n, p, n_knots = len(problem.table.y), problem.p, solution.path.n_steps + 1
-    side = p if problem.with_gram else len(solution.path.columns)
-    # Leaving rows out can make any refit need a QR factor.
-    operations, numbers = n_knots * side**2, path_numbers(side, n_knots, precise=True)
     if problem.with_gram:
-        return Workload(n_refits, operations + rows_read * p * p, numbers + 8 * n)
-    return Workload(n_refits, operations + 10 * n * p, numbers + _VECTORS * (n + p))
+        side = p
+        row_operations, row_numbers = rows_read * p * p, 8 * n
+    else:
+        side = len(solution.path.columns)
+        row_operations, row_numbers = 10 * n * p, _VECTORS * (n + p)
+    # Leaving rows out can make any refit need a QR factor.
+    numbers = path_numbers(side, n_knots, precise=True)
+    return Workload(n_refits, n_knots * side**2 + row_operations, numbers + row_numbers)

@@ -132,10 +132,10 @@ def _grams(problem: Problem, members: np.ndarray) -> np.ndarray:
     """Return the Gram matrix of each row's columns."""
     count, width = members.shape
     grams = np.ones((count, width, width))
-    size = count if problem.with_gram else max(1, GRAM_COLUMNS // width)
+    size = max(1, GRAM_COLUMNS // width)
     for start in range(0, count if width > 1 else 0, size):
         places = members[start : start + size]
-        columns = np.arange(problem.p) if problem.with_gram else np.unique(places)
+        columns = np.unique(places)
         places = np.searchsorted(columns, places)
         i, j = places[:, :, None], places[:, None, :]
         lower = problem.select(columns).gram[i, j]

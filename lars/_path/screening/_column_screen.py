@@ -7,7 +7,6 @@ at a few checkpoints. Only the columns that this cannot clear are checked in ful
 
 import numpy as np
 
-from lars._base._tolerances import EPSILON
 from lars._matrix._batches import batches
 from lars._path._knots import Knot, Path
 from lars._path.screening._chords import Chords
@@ -27,13 +26,12 @@ class ColumnScreen:
     ) -> None:
         self._problem, self._positive = problem, positive
         self._eligible = np.isfinite(weights) & (weights > 0)
-        # A ridge penalty tells copies apart.
-        among = np.flatnonzero(self._eligible & (problem.ridge is None))
+        among = np.flatnonzero(self._eligible & (not problem.ridge.tells_copies_apart))
         self._copies = find_copies(problem, weights, among, signed=positive)
         self._eligible[self._copies.columns] = False
         self._weights = np.where(self._eligible, weights, 1)
         # A column outside the model meets only the data's own rows of the residual.
-        self._lengths = 1.0 if problem.ridge is None else np.sqrt(1 - problem.ridge + EPSILON)
+        self._lengths = problem.ridge.data_lengths
         bounds = (weights / self._lengths)[self._eligible]
         self._allowed = deviation * (np.median(bounds) if len(bounds) else 1.0)
 

@@ -40,8 +40,7 @@ class GramCache(Columns):
                 products[:, batch] = self.matrix.correlate(new)
             else:  # BLAS is a sixth quicker with the larger factor on the right.
                 products[:, batch] = view(new, None, None).correlate(self._copy[:, :size]).T
-        if self.ridge is not None:
-            products[places, np.arange(len(places))] += self.ridge[places]
+        self.ridge.add_products(products, places)
         put_columns(self.gram, places, products)
         return products
 
@@ -50,7 +49,7 @@ class GramCache(Columns):
         self.columns = np.resize(self.columns, size)
         self.columns[places] = columns
         self.xty = problem.xty[self.columns]
-        self.ridge = None if problem.ridge is None else problem.ridge[self.columns]
+        self.ridge = problem.ridge.select(self.columns)
         if self._copy is None:
             self.matrix = problem.matrix.select(self.columns)
             return

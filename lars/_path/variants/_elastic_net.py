@@ -28,6 +28,7 @@ from lars._path._solution import Restart, Solution
 from lars._path._solver import Solver
 from lars._path._stopping import Stopping
 from lars._problem._problem import Problem
+from lars._problem._ridge import RidgeRows
 
 if TYPE_CHECKING:
     from lars._path._procedure import Procedure
@@ -141,9 +142,9 @@ class _ElasticNetSolver(Solver):
         if not len(path.columns):
             return np.zeros(len(path.lambdas))
         data = self._extended.select(path.columns)
-        assert data.ridge is not None
+        assert isinstance(data.ridge, RidgeRows)
         df = [
-            np.count_nonzero(fit.signs) - fit.tableau.total_inflation(data.ridge)
+            np.count_nonzero(fit.signs) - fit.tableau.total_inflation(data.ridge.squares)
             for fit in each_refit(data, np.int8(FREE) * (path.signs != 0))
         ]
         return np.maximum(df, 0)
