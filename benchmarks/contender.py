@@ -33,12 +33,12 @@ def kernels() -> set[str]:
     return {blas["architecture"] for blas in threadpool_info() if "architecture" in blas}
 
 
-def run(adapter: str, file: Path, threads: int, limit: int) -> Report:
+def run(adapter: str, file: Path, threads: int, limit: int, python: str = sys.executable) -> Report:
     """Run on the kernels that this process uses. A `limit` of 0 is none."""
     settings = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"], str(threads))
     if kernels():
         settings["OPENBLAS_CORETYPE"] = min(kernels())
-    command = [sys.executable, __file__, adapter, str(file), str(limit)]
+    command = [python, __file__, adapter, str(file), str(limit)]
     child = subprocess.run(command, env=os.environ | settings, stdout=subprocess.PIPE, text=True)
     if child.returncode == -signal.SIGALRM:
         return Report(np.inf)

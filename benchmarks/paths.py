@@ -27,10 +27,10 @@ def quickest(runs: list[Report]) -> Report:
     return min(runs, key=lambda report: report.seconds)
 
 
-def on_better_threads(adapter: str, file: Path) -> Report:
-    runs = [run(adapter, file, CORES, LIMIT)]
+def on_better_threads(adapter: str, file: Path, python: str = sys.executable) -> Report:
+    runs = [run(adapter, file, CORES, LIMIT, python)]
     if runs[0].seconds < QUICK and CORES > 1:
-        runs.append(run(adapter, file, 1, LIMIT))
+        runs.append(run(adapter, file, 1, LIMIT, python))
     return quickest(runs)
 
 

@@ -8,6 +8,8 @@ another language has `timed(x, y, limit)` in place of `solve`, and returns its t
 import numpy as np
 from scipy.linalg.blas import dgemv, dsyrk
 
+SHALLOW = 0.01  # of the first lambda, where glmnet and adelie stop on wide data
+
 
 def unit_columns(x: np.ndarray) -> np.ndarray:
     z = np.subtract(x, x.mean(axis=0), order="F")

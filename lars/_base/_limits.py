@@ -1,5 +1,7 @@
 """Refuse at once what cannot fit in memory or in BLAS's 32-bit sizes."""
 
+from functools import cache
+
 from lars._base._memory import memory_limit
 
 LONGEST_SIDE = 2**31 - 4  # rows or columns of x, leaving room for y and the intercept
@@ -36,6 +38,7 @@ def path_numbers(side: int, n_knots: int, precise: bool = False) -> int:
     return side * ((_QR_SQUARES if precise else _SQUARES) * side + _RECORDS * n_knots)
 
 
+@cache
 def widest_square() -> int:
     """Return the most columns that a path can follow at once, if each takes one step."""
     return int(min(LONGEST_SQUARE_SIDE, (memory_limit() / (8 * path_numbers(1, 1))) ** 0.5))
