@@ -76,6 +76,10 @@ class CodedMatrix:
     def take(self, chosen: np.ndarray) -> "CodedMatrix":
         return CodedMatrix(self.dense.take(chosen), self.coded.take(chosen), self.is_coded)
 
+    def reweighted(self, factors: np.ndarray) -> "CodedMatrix":
+        dense, coded = self.dense.reweighted(factors), self.coded.reweighted(factors)
+        return CodedMatrix(dense, coded, self.is_coded)
+
     def block(self, start: int, stop: int) -> np.ndarray:
         return self._merged(self.dense.block(start, stop).T, self.coded.block(start, stop).T).T
 

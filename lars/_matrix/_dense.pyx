@@ -67,6 +67,12 @@ cdef class DenseMatrix:
         return DenseMatrix(x, chosen if rows is None else rows[chosen],
                            None if sqrt_weights is None else sqrt_weights[chosen], *others)
 
+    def reweighted(self, factors):
+        """The view with each row multiplied by a factor."""
+        x, rows, sqrt_weights, *others = self.parts
+        return DenseMatrix(x, rows, factors if sqrt_weights is None else sqrt_weights * factors,
+                           *others)
+
     def block(self, int start, int stop):
         """A copy of some rows."""
         out = np.empty((stop - start, self.p), order="C" if self.by_rows else "F")

@@ -17,6 +17,9 @@ class Matrix(Protocol):
     def take(self, chosen: np.ndarray) -> "Matrix":
         """Return the view of some rows."""
 
+    def reweighted(self, factors: np.ndarray) -> "Matrix":
+        """Return the view with each row multiplied by a factor."""
+
     def block(self, start: int, stop: int) -> np.ndarray:
         """Return a dense copy of some rows."""
 

@@ -92,6 +92,10 @@ class SparseMatrix:
     def take(self, chosen: np.ndarray | slice) -> "SparseMatrix":
         return SparseMatrix(self.entries[chosen], self.coding, self.ones[chosen], self.means)
 
+    def reweighted(self, factors: np.ndarray) -> "SparseMatrix":
+        entries = (sparse.diags_array(factors) @ self.entries).asformat(self.entries.format)
+        return replace(self, entries=entries, ones=self.ones * factors)
+
     def block(self, start: int, stop: int) -> np.ndarray:
         block = (self.entries[start:stop] @ self.coding).toarray()
         block -= np.outer(self.ones[start:stop], self.means)
