@@ -4,7 +4,7 @@ from importlib.resources import files
 
 import pandas as pd
 
-__all__ = ["diabetes"]
+__all__ = ["diabetes", "heart"]
 
 
 def diabetes() -> pd.DataFrame:
@@ -19,5 +19,25 @@ def diabetes() -> pd.DataFrame:
     >>> lars.datasets.diabetes().shape
     (442, 11)
     """
-    with files(__name__).joinpath("diabetes.csv").open() as file:
+    return _read("diabetes.csv")
+
+
+def heart() -> pd.DataFrame:
+    """Return data on coronary heart disease in 462 men of the Western Cape, South Africa.
+
+    `chd` is 1 for a case. The risk factors are systolic blood pressure `sbp`, lifetime `tobacco` in
+    kg, `ldl` cholesterol, `adiposity`, family history `famhist`, type A behaviour `typea`,
+    `obesity`, `alcohol` and `age`. From Rossouw et al. (1983), South African Medical Journal 64,
+    430-436: the subset used by Hastie, Tibshirani and Friedman.
+
+    Examples
+    --------
+    >>> lars.datasets.heart().shape
+    (462, 10)
+    """
+    return _read("heart.csv")
+
+
+def _read(name: str) -> pd.DataFrame:
+    with files(__name__).joinpath(name).open() as file:
         return pd.read_csv(file)
