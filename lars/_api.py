@@ -5,14 +5,21 @@ from collections import ChainMap
 from dataclasses import replace
 from typing import Any
 
-from lars._base._options import DEFAULTS, Options, check_grouping, check_options, flag
+from lars._base._options import (
+    DEFAULTS,
+    Options,
+    check_grouping,
+    check_options,
+    flag,
+    require_squared_error,
+)
 from lars._base._progress import Progress
 from lars._base._spelling import explains_keywords, refuse_swapped_call
 from lars._base._warnings import warn
 from lars._input._frames import is_dask
 from lars._input._matrices import as_matrix
 from lars._input._sample import Sample
-from lars._input._vectors import as_vector, as_weights, shared_index
+from lars._input._vectors import as_weights, shared_index
 from lars._results._fit import LarsFit
 from lars._results._parts import Parts
 from lars._results.cv._noise import cv_noise
@@ -22,6 +29,9 @@ from lars._sources._dataset import Dataset, InMemory
 from lars._sources._grouping import is_asked
 from lars._sources._procedure import read_procedure
 from lars._sources.dask._partitioned import Partitioned
+from lars._sources.responses import RESPONSES
+
+_NEEDS_ROWS = "every step must read all the rows again. Pass frame.compute(), or a sample of it"
 
 
 @explains_keywords
@@ -29,6 +39,7 @@ def fit(
     formula: str,
     data: Any,
     *,
+    family: str = "gaussian",
     type: str = "lasso",
     positive: bool = False,
     hybrid: bool = False,
@@ -89,6 +100,7 @@ def fit(
 
     refuse_swapped_call(formula, wants_formula=True)
     options = check_options(
+        family=family,
         type=type,
         positive=positive,
         hybrid=hybrid,
@@ -116,11 +128,13 @@ def fit(
     }
     dataset: Dataset
     if is_dask(data):
+        require_squared_error(options.family, "A Dask frame", _NEEDS_ROWS)
         dataset = Partitioned.read(formula, data, settings)
     else:
-        design, sample = build(formula, data, **settings)
-        coding = Coding(len(design.columns), design.columns, design)
-        dataset = InMemory(coding, sample)
+        response = RESPONSES[options.family]
+        design, sample = build(formula, data, numeric_response=response.is_numeric, **settings)
+        coding = Coding(len(design.columns), design.columns, design, response)
+        dataset = InMemory(*coding.learned(sample))
     extras = {"subset": subset, "center": center, "weights": weights, "group": group}
     extras["na_action"] = None if na_action == "omit" else na_action
     call = _call(f"lars.fit({formula!r}, data", options, penalty_factor, extras)
@@ -132,6 +146,7 @@ def lars(
     x: Any,
     y: Any,
     *,
+    family: str = "gaussian",
     type: str = "lasso",
     positive: bool = False,
     hybrid: bool = False,
@@ -157,7 +172,9 @@ def lars(
     x
         A 2-D array, a numeric frame or a SciPy sparse matrix. A float64 array is not copied.
     y
-        The response: a vector or one column.
+        The response: a vector or one column. For "binomial", also two columns of counts.
+    family
+        "gaussian", "binomial" or "poisson". The last two give the exact Lasso path of R's `glm`.
     type
         "lasso", "lar", "forward.stagewise" (or "stagewise") or "stepwise"; R's abbreviations work.
         "stepwise" adds the column most correlated with the residual, unlike R's leaps and step.
@@ -205,6 +222,7 @@ def lars(
     """
     refuse_swapped_call(x, wants_formula=False)
     options = check_options(
+        family=family,
         type=type,
         positive=positive,
         hybrid=hybrid,
@@ -224,14 +242,15 @@ def lars(
     n, p = matrix.shape
     if not n:
         raise ValueError("x has no rows. Give at least one.")
+    response = RESPONSES[options.family]
     sample = Sample(
         matrix,
-        as_vector(y, "y", n),
+        response.given(y, n),
         None,
         None if weights is None else as_weights(weights, n),
         shared_index(x=x, y=y, weights=weights),
     )
-    dataset = InMemory(Coding(p, names), sample)
+    dataset = InMemory(*Coding(p, names, response=response).learned(sample))
     call = _call("lars.lars(x, y", options, penalty_factor, {"weights": weights, "group": group})
     return _fit(dataset, options, penalty_factor, group, call, trace)
 

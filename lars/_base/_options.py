@@ -7,6 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 TYPES = ("lasso", "lar", "forward.stagewise", "stepwise")
+FAMILY_NAMES = ("gaussian", "binomial", "poisson")
+CRITERIA = {"cp": "Cp", "aic": "AIC", "bic": "BIC"}  # of any family, with their labels
 _TYPE_NAMES = {name: name for name in TYPES} | {"stagewise": "forward.stagewise"}
 _BOOLEANS = (bool, np.bool_)
 
@@ -14,6 +16,7 @@ _BOOLEANS = (bool, np.bool_)
 class Options(NamedTuple):
     """What the user asked for, by the keywords of `lars.fit` and `lars.lars`."""
 
+    family: str = "gaussian"
     type: str = "lasso"
     positive: bool = False
     hybrid: bool = False
@@ -33,6 +36,13 @@ class Options(NamedTuple):
 
 DEFAULTS = Options()
 
+_FOR_SQUARED_ERROR = {
+    "type": "only the Lasso has a rule for a curved path. Use type='lasso'",
+    "backward": "the unpenalized end may not exist. The forward path has the same knots",
+    "main_effects_first": "its stages rest on a residual. Favour main effects by penalty_factor",
+    "sigma2": "the variance follows from the mean. Leave it out",
+}
+
 
 def check_options(**given: Any) -> Options:
     """Return the options that a caller gave by name, each checked alone and then together."""
@@ -41,6 +51,7 @@ def check_options(**given: Any) -> Options:
     if not changed:
         return DEFAULTS
     options = Options(**{name: _CHECKS[name](given[name], name) for name in changed})
+    _check_family(options)
     if options.positive and options.type in ("lar", "stepwise"):
         raise ValueError(
             f"positive=True has no meaning with type={options.type!r}, which never drops a column "
@@ -70,9 +81,21 @@ def check_options(**given: Any) -> Options:
     return options
 
 
+def _check_family(options: Options) -> None:
+    for name, why in _FOR_SQUARED_ERROR.items():
+        if repr(value := getattr(options, name)) != repr(getattr(DEFAULTS, name)):
+            require_squared_error(options.family, f"{name}={value!r}", why)
+
+
+def require_squared_error(family: str, what: str, why: str) -> None:
+    if family != DEFAULTS.family:
+        raise ValueError(f"{what} is not served with family={family!r}: {why}.")
+
+
 def check_grouping(options: Options) -> None:
     """Refuse the options that have no meaning for a path by terms."""
     asked = "heredity=True" if options.heredity else "group"
+    require_squared_error(options.family, asked, "whole terms enter only a straight path")
     if options.type != "lar":
         why = "The group Lasso's path is curved, so it has no exact steps"
         if options.type != "lasso":
@@ -145,7 +168,7 @@ def noise_variance(value: Any) -> float | str | None:
 
 def refuse_criterion(value: Any) -> None:
     """Tell a caller who names a point, where a table takes sigma2, how to get that point."""
-    if isinstance(value, str) and value.lower() in ("cp", "bic"):
+    if isinstance(value, str) and value.lower() in CRITERIA:
         name = value.lower()
         raise ValueError(
             f"summary() lists every step, and takes no point such as {value!r}. Use "
@@ -182,6 +205,7 @@ def _ridge(value: Any, name: str) -> float:
 
 
 _CHECKS: dict[str, Callable[[Any, str], Any]] = {
+    "family": lambda value, name: choice(value, name, FAMILY_NAMES),
     "type": _type,
     "positive": flag,
     "hybrid": flag,

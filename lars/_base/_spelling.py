@@ -7,6 +7,8 @@ from inspect import signature
 from reprlib import repr as brief
 from typing import Any, NamedTuple, ParamSpec, TypeVar
 
+from lars._base._options import CRITERIA
+
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
 
@@ -41,7 +43,8 @@ _HINTS = (
     _Hint("verbose", "trace"),
     _Hint("Gram precompute", "use_gram", "It is always computed here: see use_gram=."),
     _Hint("lower.limits lower_limits", "positive", "For a limit of zero, write positive=True."),
-    _Hint("family", "max_steps", "Only squared-error loss is supported."),
+    _Hint("link", "family", "Each family has R's default link: logit or log."),
+    _Hint("type.measure type_measure scoring", "measure"),
     _Hint("eps", "max_steps", "Leave it out: every tolerance is relative to the data."),
     _Hint(
         "alpha l1_ratio",
@@ -67,7 +70,6 @@ _HINTS = (
     _Hint("x X y", "formula", _USE_LARS),
     _Hint("formula data subset na_action center main_effects_first heredity", "x", _USE_FIT),
     _Hint("X", "x"),
-    _Hint("type", "newdata", "For type='coefficients', call coef(). For 'fit', leave type out."),
     _Hint("type", "nonzero", "Leave it out. For type='nonzero', write nonzero=True."),
     _Hint("type", "folds", "The folds repeat the fit's own options. Give type= when fitting."),
     _Hint("s", "rule", "Write rule='min' for 'lambda.min', or rule='1se' for 'lambda.1se'."),
@@ -114,7 +116,7 @@ def refuse_word_for_point(word: Any, keyword: str) -> None:
             f"{word!r} is a choice by cross-validation. Call fit.cv().coef({rule!r}), "
             f"fit.cv().predict(newdata, {rule!r}) or fit.cv().inference({rule!r})."
         )
-    if keyword != "step" and word.lower() in ("cp", "bic"):
+    if keyword != "step" and word.lower() in CRITERIA:
         raise TypeError(f"{keyword} cannot be {word!r}. Write step={word.lower()!r}.")
 
 

@@ -89,3 +89,10 @@ CHOLESKY_RCOND = 1e-2
 
 # A squared distance below this, in such a factor, may be zero. The rows then decide.
 CHOLESKY_ZERO = 1e-11
+
+# A curved path's Hessian is factored from the rows if its condition number is above the inverse of
+# this. Its Cholesky factor would keep under five digits, and Newton's method would slow down.
+HESSIAN_RCOND = 1e-11
+
+# A row whose residual is below this share of the residuals' length has no more say in a fit.
+FITTED_SURELY = 1e-10

@@ -14,6 +14,7 @@ The files beside this one serve them all: the `_values` of expressions, the `_fa
 from the training rows, and `_formulaic`, which alone imports formulaic.
 """
 
+from lars._formula._levels import collate
 from lars._formula.checks._totals import NO_TOTALS, Totals, merge_totals, totals_of, warn_of_totals
 from lars._formula.checks._untidy import warn_of_fold_labels
 from lars._formula.design._build import build, build_partitioned
@@ -25,6 +26,7 @@ __all__ = [
     "Totals",
     "build",
     "build_partitioned",
+    "collate",
     "merge_totals",
     "totals_of",
     "warn_of_fold_labels",

@@ -15,6 +15,7 @@ from lars._path._solution import Solution
 from lars._problem._problem import Problem
 from lars._resampling._choice import Request, chosen_step, error_curve
 from lars._resampling._folds import Fold, trial_of
+from lars._resampling._scoring import Scoring
 
 Replay = Callable[[float], Outcome]
 
@@ -98,7 +99,8 @@ class ByCrossValidation:
             nearest = target.outcome(whole, on_offer, None, _route(whole))
             if not nearest.inside:  # No point has the columns, whatever the folds may say.
                 return nearest
-            trials = [trial_of(self.procedure, fold.at(place)) for fold in fold_lines]
+            scoring = Scoring(whole, self.request.measure)
+            trials = [trial_of(scoring, fold.at(place)) for fold in fold_lines]
             curve = error_curve(whole, self.request, lambda score: map(score, trials))
             chosen = np.array([chosen_step(whole, curve, self.name)])
             return target.outcome(whole, chosen, 0, None)._replace(strays=nearest.strays)

@@ -17,7 +17,7 @@ class RowCounts(NamedTuple):
 
 
 class Sample(NamedTuple):
-    """The response has had any offset subtracted, and x has no column for the intercept."""
+    """x has no column for the intercept. For squared error, y has had any offset subtracted."""
 
     x: Any
     y: Any = None
@@ -29,6 +29,7 @@ class Sample(NamedTuple):
     n_missing: int = 0  # rows of the subset that were dropped for missing values
     missing_in: Mapping[str, int] = {}  # how many of those rows each column is missing in
     excluded: pd.Series | None = None  # under na.exclude: for the subset's rows, True if dropped
+    trials: np.ndarray | None = None  # if y is a share of them; they are in the weights too
 
     @property
     def counts(self) -> RowCounts:

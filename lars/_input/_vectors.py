@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lars._input._frames import as_frame, as_series
+from lars._input._frames import as_frame, as_series, is_frame
 from lars._input._kinds import numbers_only
 
 
@@ -16,9 +16,26 @@ def as_vector(values: Any, what: str, length: int, of: str = "x has {:,} rows") 
         vector = values.astype(np.float64)
     else:
         vector = numeric_vector(values, what)
-    if len(vector) != length:
-        raise ValueError(f"{what} has {len(vector):,} values, but {of.format(length)}.")
+    _require_length(vector, what, length, of)
     return vector
+
+
+def as_outcomes(values: Any, what: str, length: int, of: str) -> pd.Series | np.ndarray:
+    """Return one column of any kind as a Series, and several as an array of numbers."""
+    outcomes: pd.Series | np.ndarray
+    shape = values.shape if hasattr(values, "shape") else np.array(values, dtype=object).shape
+    if len(shape) == 2 and shape[1] > 1:
+        columns = (as_frame(values) if is_frame(values) else pd.DataFrame(values)).items()
+        outcomes = np.column_stack([numeric_vector(column, what) for _, column in columns])
+    else:
+        outcomes = as_series(values, what)
+    _require_length(outcomes, what, length, of)
+    return outcomes
+
+
+def _require_length(values: Any, what: str, length: int, of: str) -> None:
+    if len(values) != length:
+        raise ValueError(f"{what} has {len(values):,} values, but {of.format(length)}.")
 
 
 def numeric_vector(values: Any, what: str) -> np.ndarray:

@@ -18,6 +18,8 @@ class Table(NamedTuple):
     sqrt_weights: np.ndarray | None = None
     counts: np.ndarray | None = None  # how many observations a row stands for; None for one
     origin: np.ndarray | None = None  # what has already been subtracted from [x y]
+    offset: np.ndarray | None = None  # For squared error, y has had it subtracted.
+    trials: np.ndarray | None = None  # if y is a share of them
 
     @property
     def nobs(self) -> int:
@@ -35,6 +37,8 @@ class Table(NamedTuple):
             None if self.sqrt_weights is None else self.sqrt_weights[chosen],
             None if self.counts is None else self.counts[chosen],
             self.origin,
+            None if self.offset is None else self.offset[chosen],
+            None if self.trials is None else self.trials[chosen],
         )
 
     def rough_centre(self) -> np.ndarray:
@@ -84,9 +88,15 @@ def rows_with_nan(x: Any) -> np.ndarray:
     return marks
 
 
-def weighted_table(x: Any, y: np.ndarray, weights: np.ndarray | None) -> Table:
+def weighted_table(
+    x: Any,
+    y: np.ndarray,
+    weights: np.ndarray | None,
+    offset: np.ndarray | None = None,
+    trials: np.ndarray | None = None,
+) -> Table:
     """Return the table of the rows whose weight is not zero."""
     if weights is None:
-        return Table(x, y)
-    table = Table(x, y, sqrt_weights=np.sqrt(weights))
+        return Table(x, y, offset=offset)
+    table = Table(x, y, sqrt_weights=np.sqrt(weights), offset=offset, trials=trials)
     return table if weights.all() else table.subset(np.flatnonzero(weights))

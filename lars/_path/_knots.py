@@ -5,8 +5,10 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-# A path is complete, ran out of precision, or was cut short by the option that is named.
-Ending = Literal["complete", "imprecise", "max_steps", "min_lambda_ratio", "max_columns"]
+# A path is complete, ran out of precision, has no finite end, or was cut short by the option named.
+Ending = Literal[
+    "complete", "imprecise", "separated", "max_steps", "min_lambda_ratio", "max_columns"
+]
 
 
 class Knot(NamedTuple):

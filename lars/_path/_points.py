@@ -64,5 +64,8 @@ def locate(solution: Solution, mode: str, wanted: np.ndarray) -> np.ndarray:
         return np.where(np.abs(wanted - nearest) <= SAME, nearest, wanted).clip(0, n_steps)
     wanted = np.asarray(wanted, float)
     if mode != "lambda":
-        return first_reached(*marks(solution, mode), wanted, solution.growth)
+        steps = first_reached(*marks(solution, mode), wanted, solution.growth)
+        return solution.with_norms(
+            steps, wanted * last_norm(solution) if mode == "fraction" else wanted
+        )
     return first_reached(None, solution.lambdas, wanted, -solution.growth, solution.start_lambdas)

@@ -32,6 +32,7 @@ class Procedure:
     noise: Noise | None = None  # behind Cp, unless it is the full model's
     use_gram: bool | None = None
     tuning: Tuning = field(default_factory=current_tuning)
+    family: str = "gaussian"  # Another has a subclass.
 
     def solve(self, problem: Problem, progress: Progress | None = None) -> Solution:
         solver = self.penalty.solver(self, problem, progress)

@@ -1,5 +1,6 @@
 """The numbers of a fit, in the data's units."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, ClassVar, NamedTuple
@@ -73,6 +74,21 @@ class Solution:
     def places(self, steps: np.ndarray) -> np.ndarray:
         """Return where among the `fitted` rows the models at some fractional steps lie."""
         return steps
+
+    def attach(self, problem: Callable[[], Problem]) -> None:
+        """Take note of the data, for points that must be solved for. These are interpolated."""
+
+    def with_norms(self, steps: np.ndarray, norms: np.ndarray) -> np.ndarray:
+        """Return the steps that have some norms, given where they lie between the `bends`."""
+        return steps
+
+    def norms_at(self, steps: np.ndarray) -> np.ndarray:
+        return np.interp(steps, *self.bends)
+
+    @property
+    def vertices(self) -> np.ndarray:
+        """The steps through which straight lines draw the coefficients."""
+        return self.bends.steps
 
     def violations(self, problem: Problem) -> np.ndarray:
         """Return each column's worst violation of the optimality conditions, on the unit scale."""

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lars._base._tolerances import NOISE
+from lars._glm._metrics import METRICS, Metric
 from lars._path._points import complexity_sign, evenly, extent, last_norm, locate
 from lars._path._solution import Solution
 from lars._resampling import _matching
@@ -24,6 +25,7 @@ class Request(NamedTuple):
     mode: str | None
     points: np.ndarray | None
     fewest_rows: int  # in any split's training set
+    measure: str = "mse"  # a key of `METRICS`
 
 
 class Trial(NamedTuple):
@@ -52,6 +54,12 @@ class Curve(NamedTuple):
     matched_by: str  # the mode, or "lambda" in place of unsound fractions
     unsound: bool = False  # The splits were matched by fraction, and should not have been.
     n_imprecise: int = 0  # splits whose paths ran out of precision
+    measure: str = "mse"
+    n_left_out: int = 0  # splits that lack a class, and have no row in `errors`
+
+    @property
+    def metric(self) -> Metric:
+        return METRICS[self.measure]
 
     @property
     def mean(self) -> np.ndarray:
@@ -65,8 +73,10 @@ class Curve(NamedTuple):
 
 
 def _standard_error(errors: np.ndarray) -> np.ndarray:
-    scale = np.abs(errors).max() or 1  # The variance of squared errors could overflow.
-    return (errors / scale).std(axis=0, ddof=1) * scale / np.sqrt(len(errors))
+    # The variance of squared errors could overflow.
+    scale = np.abs(errors).max(initial=0, where=np.isfinite(errors)) or 1
+    with np.errstate(invalid="ignore"):
+        return (errors / scale).std(axis=0, ddof=1) * scale / np.sqrt(len(errors))
 
 
 def default_mode(whole: Solution) -> str:
@@ -81,10 +91,10 @@ def error_curve(whole: Solution, request: Request, map_trials: MapTrials) -> Cur
     mode = request.mode or default_mode(whole)
     points = request.points
     if points is None:
-        points = _default_points(whole, mode, request.fewest_rows)
+        points = default_points(whole, mode, request.fewest_rows)
     if mode != "fraction" or not last_norm(whole):
         scores = list(map_trials(partial(_score, whole, mode, points.astype(float))))
-        return _curve(mode, points, scores)
+        return curve_of(mode, points, scores)
     is_square = _matching.is_nearly_square(whole, request.fewest_rows)
     grid = _matching.lambda_grid(whole, N_POINTS) if request.points is None else np.sort(points)
     if is_square:
@@ -92,7 +102,7 @@ def error_curve(whole: Solution, request: Request, map_trials: MapTrials) -> Cur
     penalties = _matching.penalties_at(whole, grid.astype(float))
     score = partial(_score_both_ways, points.astype(float), penalties)
     scores = list(map_trials(score))
-    both = _curve(mode, points, scores)
+    both = curve_of(mode, points, scores)
     own, others = both.errors[:, : len(points)], both.errors[:, len(points) :]
     by_fraction = both._replace(errors=own.copy())
     by_lambda = both._replace(points=grid, errors=others.copy(), matched_by="lambda")
@@ -106,7 +116,7 @@ def error_curve(whole: Solution, request: Request, map_trials: MapTrials) -> Cur
     return by_fraction._replace(unsound=unsound)
 
 
-def _curve(mode: str, points: np.ndarray, scores: list[Score]) -> Curve:
+def curve_of(mode: str, points: np.ndarray, scores: list[Score]) -> Curve:
     errors = np.array([score.errors for score in scores])
     return Curve(mode, points, errors, mode, n_imprecise=sum(score.imprecise for score in scores))
 
@@ -137,12 +147,13 @@ def _is_too_coarse(whole: Solution, fractions: np.ndarray, by_lambda: Curve) -> 
 def best_point(whole: Solution, curve: Curve, rule: str) -> int:
     """Return the place among the points of the simplest model that the rule accepts."""
     order = (complexity_sign(whole, curve.mode) * curve.points).argsort(kind="stable")
-    error = curve.mean[order]
+    error = curve.metric.sign * curve.mean[order]
+    error[np.isnan(error)] = np.inf  # There is no refit to score.
     limit = error.min()
     if rule == "1se":
         limit += curve.standard_error[order[error.argmin()]]
     # The hybrid has the same models at neighbouring points, with errors equal but for rounding.
-    return int(order[(error <= limit * (1 + NOISE)).argmax()])
+    return int(order[(error <= limit + NOISE * abs(limit)).argmax()])
 
 
 def chosen_step(whole: Solution, curve: Curve, rule: str) -> float:
@@ -166,7 +177,7 @@ def _score_both_ways(fractions: np.ndarray, penalties: _matching.Penalties, tria
     return Score(errors, solution.imprecise)
 
 
-def _default_points(whole: Solution, mode: str, fewest_rows: int) -> np.ndarray:
+def default_points(whole: Solution, mode: str, fewest_rows: int) -> np.ndarray:
     if mode == "step":
         n_points = whole.path.n_steps + 1
         if whole.procedure.type in ("lar", "stepwise"):  # No split's path can be longer.

@@ -8,12 +8,14 @@ import numpy as np
 
 from lars._base._progress import Progress
 from lars._base._threads import parallel_map
-from lars._path._procedure import Procedure
+from lars._glm._solution import CurvedSolution
 from lars._path._solution import Solution
 from lars._problem._downdate import DowndatedProblem
 from lars._problem._problem import Problem
-from lars._resampling._choice import Curve, Request, Score, Trial, error_curve
+from lars._resampling._choice import Curve, Request, Score, Trial
 from lars._resampling._held_out import HeldOut
+from lars._resampling._likelihood import LikelihoodScoring
+from lars._resampling._scoring import Scoring
 from lars._resampling._workload import refit_workload
 
 
@@ -89,18 +91,28 @@ class Folds:
         return Fold(training, held, training.weight / problem.weight)
 
 
+def scoring_of(whole: Solution, measure: str) -> Scoring:
+    return (LikelihoodScoring if isinstance(whole, CurvedSolution) else Scoring)(whole, measure)
+
+
 def cross_validated(
     folds: Folds, whole: Solution, request: Request, show_progress: bool | None = False
 ) -> Curve:
-    return error_curve(whole, request, partial(_map_trials, folds, whole, show_progress))
+    scoring = scoring_of(whole, request.measure)
+    curve = scoring.curve(request, partial(_map_trials, folds, scoring, show_progress))
+    return curve._replace(n_left_out=len(folds.splits) - len(curve.errors))
 
 
 def _map_trials(
-    folds: Folds, whole: Solution, show_progress: bool | None, score: Callable[[Trial], Score]
+    folds: Folds, scoring: Scoring, show_progress: bool | None, score: Callable[[Trial], Score]
 ) -> list[Score]:
-    def run(split: Split) -> Score:
-        return score(trial_of(whole.procedure, folds.fold(split)))
+    def run(split: Split) -> Score | None:
+        fold = folds.fold(split)
+        return (
+            score(trial_of(scoring, fold)) if scoring.can_score(fold.training, fold.held) else None
+        )
 
+    whole = scoring.whole
     first = folds.splits[0]
     rows_read = sum(len(folds.rows(cells)) for cells in first if cells is not None)
     scores, load = [], refit_workload(folds.problem, whole, len(folds.splits), rows_read)
@@ -109,15 +121,20 @@ def _map_trials(
         parallel_map(run, folds.splits, load) as results,
     ):
         for result in results:
-            scores.append(result)
+            scores += [] if result is None else [result]
             progress.advance()
+    if not scores:
+        raise ValueError(
+            "Every split lacks a class or has only zero counts: in its training rows or, for "
+            "measure='auc', in its test rows. Use fewer folds, or another measure."
+        )
     return scores
 
 
-def trial_of(procedure: Procedure, fold: Fold) -> Trial:
+def trial_of(scoring: Scoring, fold: Fold) -> Trial:
     try:
-        solution = procedure.solve(fold.training, Progress(False, "step"))
+        solution = scoring.whole.procedure.solve(fold.training, Progress(False, "step"))
     except ValueError as error:
         raise ValueError(f"In a fold with {fold.training.nobs:,} training rows: {error}") from error
-    mean_errors = partial(fold.held.mean_errors, fold.training.scales, solution)
+    mean_errors = partial(scoring.mean_errors, fold.held, fold.training.scales, solution)
     return Trial(solution, fold.share, mean_errors)

@@ -56,6 +56,11 @@ def _growth(solution: Solution, share: float) -> float:
     return share**0.5 if solution.procedure.penalty.normalize else 1.0
 
 
+def lambda_factor(solution: Solution, share: float) -> float:
+    """Return the factor on lambda that gives a share of the rows the same penalty per row."""
+    return share / _growth(solution, share)
+
+
 def penalties_at(whole: Solution, fractions: np.ndarray) -> Penalties:
     steps = locate(whole, "fraction", fractions)
     by_stage = [stage.lambdas_at(steps, whole.outward) for stage in _stages(whole)]
@@ -71,7 +76,7 @@ def matching_steps(solution: Solution, share: float, wanted: Penalties) -> np.nd
 
     The split has a `share` of the data's weight, and so of its sums of squares.
     """
-    factor = share / _growth(solution, share)
+    factor = lambda_factor(solution, share)
     steps = [stage.steps_at(wanted.lambdas * factor) for stage in _stages(solution)]
     return np.array(steps)[wanted.stages, np.arange(len(wanted.stages))]
 

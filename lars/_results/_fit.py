@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from lars import _storage
-from lars._base._options import flag, refuse_criterion
+from lars._base._options import choice, flag, refuse_criterion
 from lars._base._spelling import explains_keywords, refuse_word_for_point
 from lars._path._solution import Solution
 from lars._results._actions import Action, entry_steps
@@ -17,13 +17,14 @@ from lars._results._coefficients import coef_table
 from lars._results._models import Models
 from lars._results._parts import Parts
 from lars._results._points import Points, read_points, reads_as_point, step_of
-from lars._results._test_error import mean_squared_error
+from lars._results._test_error import measure_on
 from lars._results.cv._noise import models_under
 from lars._results.cv._result import LarsCV, cross_validate
 from lars._results.inference._table import InferenceTable
 from lars._results.printing import _display
 from lars._results.printing._summary import table_of_steps
 from lars._sources._predictor import Predictor, model_matrix
+from lars._sources.responses._numeric import RESIDUAL_TYPES
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -94,6 +95,11 @@ class LarsFit:
     def type(self) -> str:
         """The kind of path, by R's full name."""
         return self._parts.procedure.type
+
+    @property
+    def family(self) -> str:
+        """One of "gaussian", "binomial" and "poisson"."""
+        return self._parts.procedure.family
 
     @property
     def n_steps(self) -> int:
@@ -169,6 +175,21 @@ class LarsFit:
         return _read_only(self._models.statistic("cp"))
 
     @cached_property
+    def deviance(self) -> np.ndarray:
+        """The residual deviance of a binomial or Poisson fit."""
+        return _read_only(self._models.statistic("deviance"))
+
+    @cached_property
+    def aic(self) -> np.ndarray:
+        """The AIC of a binomial or Poisson fit, with the constants that R's `glm` includes."""
+        return _read_only(self._models.statistic("aic"))
+
+    @cached_property
+    def bic(self) -> np.ndarray:
+        """The same as `cp` or `aic`, with log(n) in place of 2 for each degree of freedom."""
+        return _read_only(self._models.statistic("bic"))
+
+    @cached_property
     def arc_length(self) -> np.ndarray:
         """How far each step moves the fitted values."""
         return _read_only(self._solution.path.arc[1:] * self._solution.y_length)
@@ -212,8 +233,8 @@ class LarsFit:
         return table_of_steps(self._parts, models_under(self._parts, sigma2))
 
     @explains_keywords
-    def best_step(self, criterion: str = "cp") -> int:
-        """Return the step with the least "cp" or "bic".
+    def best_step(self, criterion: str | None = None) -> int:
+        """Return the step with the least "cp" or "bic". Other families have "aic" for "cp".
 
         Examples
         --------
@@ -262,10 +283,12 @@ class LarsFit:
         lambda_: Numbers = None,
         s: Numbers = None,
         mode: str = "step",
+        type: str = "link",
     ) -> pd.Series | pd.DataFrame:
         """Return predictions: a Series for one point, else a column per point.
 
-        Without `newdata` they are the fitted values. For a Dask frame the result is lazy.
+        Without `newdata` they are the fitted values. For a Dask frame the result is lazy. `type`
+        is "link", "response" for probabilities or mean counts, or "class" for labels.
 
         Examples
         --------
@@ -275,7 +298,10 @@ class LarsFit:
         """
         refuse_word_for_point(newdata, "newdata")
         points = self._points(step_of(criterion, step), fraction, norm, lambda_, s, mode)
-        return self._parts.data.map_rows(newdata, self._predictor(points).predict)
+        type = self._parts.data.coding.response.prediction_type(type)
+        return self._parts.data.map_rows(
+            newdata, self._predictor(points)._replace(type=type).predict
+        )
 
     @explains_keywords
     def residuals(
@@ -288,8 +314,12 @@ class LarsFit:
         lambda_: Numbers = None,
         s: Numbers = None,
         mode: str = "step",
+        type: str = "deviance",
     ) -> pd.Series | pd.DataFrame:
-        """Return the response less the fitted values, unweighted, in the shape of `predict`.
+        """Return residuals in the shape of `predict`.
+
+        `type` is "deviance", "pearson" or "response", as in R's `glm`. For squared error each is
+        the response less the fitted values, unweighted.
 
         Examples
         --------
@@ -298,7 +328,8 @@ class LarsFit:
         (1275357, 1275357)
         """
         points = self._points(step_of(criterion, step), fraction, norm, lambda_, s, mode)
-        return self._parts.data.map_rows(None, self._predictor(points).residuals)
+        predictor = self._predictor(points)._replace(type=choice(type, "type", RESIDUAL_TYPES))
+        return self._parts.data.map_rows(None, predictor.residuals)
 
     @explains_keywords
     def test_error(
@@ -313,8 +344,12 @@ class LarsFit:
         lambda_: Numbers = None,
         s: Numbers = None,
         mode: str = "step",
+        measure: str = "deviance",
     ) -> float | pd.Series:
-        """Return the mean squared error on new rows: a float for one point, else a Series.
+        """Return the mean error on new rows: a float for one point, else a Series.
+
+        `measure` is "deviance", which for squared error is "mse", or for two classes also "class"
+        (the share misclassified) or "auc".
 
         A formula fit finds the response in `newdata`, and leaves out rows with a missing value.
         Its `subset` and `weights` apply if they were given as text, and `newdata` has their
@@ -330,7 +365,7 @@ class LarsFit:
         if criterion is None and reads_as_point(y):  # as in predict(newdata, "cp")
             y, criterion = None, y
         points = self._points(step_of(criterion, step), fraction, norm, lambda_, s, mode)
-        return mean_squared_error(self._parts.data, self._predictor(points), newdata, y)
+        return measure_on(self._parts.data, self._predictor(points), newdata, y, measure)
 
     def _points(self, *where: Any) -> Points:
         return read_points(self._models, *where)
@@ -370,6 +405,7 @@ class LarsFit:
         *,
         mode: str | None = None,
         index: Numbers = None,
+        measure: str = "deviance",
         seed: int | np.random.Generator | None = None,
     ) -> LarsCV:
         """Cross-validate the whole procedure.
@@ -377,7 +413,8 @@ class LarsFit:
         `folds` is a count, a label for each row, a list of (train, test) pairs of positions or
         masks, or a scikit-learn splitter. `mode` is "fraction" (the default for the Lasso and
         Stagewise), "step" (for LAR and stepwise), "norm" or "lambda", and `index` holds the values
-        to try. With neither, folds are matched by lambda wherever fractions are unsound.
+        to try. With neither, folds are matched by lambda wherever fractions are unsound, and
+        for a binomial or Poisson fit. `measure` is as in `test_error`.
 
         Examples
         --------
@@ -385,7 +422,7 @@ class LarsFit:
         >>> cv.best("1se") < cv.best("min")
         True
         """
-        return cross_validate(self, self._parts, folds, mode, index, seed)
+        return cross_validate(self, self._parts, folds, mode, index, measure, seed)
 
     @explains_keywords
     def bootstrap_df(

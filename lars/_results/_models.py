@@ -87,6 +87,10 @@ class Models(ABC):
     def statistic(self, name: str) -> Any:
         """Return an attribute of a fit that belongs to one family, such as `rss`."""
 
+    @abstractmethod
+    def correlations(self, steps: np.ndarray, columns: np.ndarray) -> np.ndarray:
+        """Return some unit columns' products with the residual, less any ridge's pull, by point."""
+
     # What the printout says of them.
 
     @abstractmethod

@@ -3,12 +3,14 @@
 from functools import cached_property
 from typing import Any
 
+from lars._glm._solution import CurvedSolution
 from lars._path._procedure import Procedure
 from lars._path._solution import Solution
 from lars._path.groups._by_terms import ByTerms
 from lars._path.groups._groups import Groups
 from lars._problem._problem import Problem
 from lars._results._actions import Action, actions_of, spell
+from lars._results._likelihood import LikelihoodModels
 from lars._results._models import Models
 from lars._results._squared_error import SquaredErrorModels
 from lars._sources._dataset import Dataset
@@ -27,6 +29,7 @@ class Parts:
     ) -> None:
         self.data, self.solution, self.call, self.progress = data, solution, call, progress
         self.problem = _Posed(data, solution.procedure, problem)
+        solution.attach(self.problem)
 
     @classmethod
     def of(cls, fit: Any) -> "Parts":
@@ -39,12 +42,17 @@ class Parts:
 
     @cached_property
     def models(self) -> Models:
+        if isinstance(self.solution, CurvedSolution):
+            return LikelihoodModels(self.solution, self.problem, self.data.coding.response)
         return SquaredErrorModels(self.solution, self.problem)
 
     def squared_error(self, method: str) -> SquaredErrorModels:
         """Return the models, for a method that serves no other family."""
         if not isinstance(self.models, SquaredErrorModels):
-            raise ValueError(f"{method} serves only fits by squared error.")
+            raise ValueError(
+                f"{method} is not served with family={self.procedure.family!r}: it rests on normal "
+                "errors and a straight path. To judge a model, use fit.cv()."
+            )
         return self.models
 
     @property

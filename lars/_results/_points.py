@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from lars._base._options import choice
+from lars._base._options import CRITERIA, choice
 from lars._base._spelling import USE_MODE, refuse_word_for_point
 from lars._path._points import MODES, extent, is_off_path
 from lars._path._solution import Solution
@@ -23,7 +23,7 @@ class Points(NamedTuple):
 def reads_as_point(value: Any) -> bool:
     """Say whether an argument given by position is meant for a point, and so is not data."""
     if isinstance(value, list | tuple):
-        return bool(value) and all(isinstance(v, str) and v.lower() in ("cp", "bic") for v in value)
+        return bool(value) and all(isinstance(v, str) and v.lower() in CRITERIA for v in value)
     return isinstance(value, str | Integral)
 
 
@@ -35,7 +35,7 @@ def step_of(criterion: Any, step: Any) -> Any:
     if not all(isinstance(word, str) for word in words):
         k = criterion if type(criterion) is int else "k"
         raise TypeError(
-            f"Only 'cp' or 'bic' can be given by position. Write step={k} for the step in "
+            f"Only 'cp', 'aic' or 'bic' can be given by position. Write step={k} for the step in "
             f"summary(), which counts from 0, or s={k} for R's, which counts from 1."
         )
     if step is not None:

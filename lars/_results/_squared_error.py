@@ -10,7 +10,7 @@ import pandas as pd
 from lars._base._text import MOST_NAMES, df_text, listing
 from lars._path._collinearity import aliased_columns, dependent_columns
 from lars._path._full_model import full_model_noise
-from lars._path._kkt import worst_violation
+from lars._path._kkt import knot_correlations, worst_violation
 from lars._path._noise import Noise
 from lars._path._solution import Solution, interpolate
 from lars._problem._problem import Problem
@@ -81,11 +81,21 @@ class SquaredErrorModels(Models):
                 return self.measure.shares
             case "sigma2":
                 return self.noise.sigma2
+            case "deviance" | "aic":
+                ours = "rss" if name == "deviance" else "cp"
+                raise AttributeError(f"A fit by squared error has no {name}. Use {ours}.")
         return self.criterion(name).values
 
     def with_noise(self, noise: Noise) -> "SquaredErrorModels":
         """Return the same models, with criteria that rest on another noise variance."""
         return SquaredErrorModels(self.solution, self.problem, noise)
+
+    def correlations(self, steps: np.ndarray, columns: np.ndarray) -> np.ndarray:
+        solution = self.solution
+        knots = slice(int(steps.min()), int(np.ceil(steps.max())) + 1)
+        batches = knot_correlations(self.problem(), solution.fitted.rows(knots), solution.ridge)
+        at_knots = np.vstack([rows[:, columns] for _, rows in batches])
+        return interpolate(at_knots, steps - knots.start) * solution.y_length
 
     def worst_violation(self) -> float:
         return worst_violation(self.problem(), self.solution)

@@ -1,4 +1,4 @@
-"""The mean squared error on rows that the fit has not seen."""
+"""A measure of fit on rows that the fit has not seen."""
 
 from functools import partial
 from typing import Any
@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 
 from lars._base._warnings import warn
+from lars._glm._metrics import METRICS
+from lars._input._frames import is_dask
 from lars._input._sample import Sample
 from lars._matrix._batches import batches
 from lars._sources._dataset import Dataset
@@ -15,13 +17,16 @@ from lars._sources._predictor import Predictor
 _OUTSIDE_SUBSET = "To test on rows outside it, fit on data.query(...) in place of subset=."
 
 
-def mean_squared_error(
-    data: Dataset, predictor: Predictor, newdata: Any, y: Any
+def measure_on(
+    data: Dataset, predictor: Predictor, newdata: Any, y: Any, measure: Any
 ) -> float | pd.Series:
     if newdata is None:
-        raise TypeError("test_error needs new rows. For the fit's own rows, read rss.")
-    sums = data.sum_test_rows(newdata, y, partial(_sums, predictor))
-    n_unwanted, weight, squares = int(sums[0]), sums[1], sums[2:]
+        raise TypeError("test_error needs new rows. For the fit's own rows, see summary().")
+    measure = predictor.response.measure(measure)
+    if METRICS[measure].ranks_rows and is_dask(newdata):
+        raise ValueError(f"measure={measure!r} ranks all the rows at once. Pass newdata.compute().")
+    sums = data.sum_test_rows(newdata, y, partial(_sums, predictor, measure))
+    n_unwanted, weight, totals = int(sums[0]), sums[1], sums[2:]
     if not weight:
         raise ValueError(
             "newdata has no row to test on: none is complete, inside the fit's subset and of "
@@ -34,19 +39,17 @@ def mean_squared_error(
             f"that are inside the subset. {_OUTSIDE_SUBSET}"
         )
     if predictor.points is None:
-        return float(squares[0] / weight)
-    return pd.Series(squares / weight, index=predictor.points, name="Test MSE")
+        return float(totals[0] / weight)
+    return pd.Series(totals / weight, index=predictor.points, name=f"Test {METRICS[measure].label}")
 
 
-def _sums(predictor: Predictor, sample: Sample) -> np.ndarray:
-    """Return how many rows the subset drops, the others' weight, and each point's weighted Rss."""
+def _sums(predictor: Predictor, measure: str, sample: Sample) -> np.ndarray:
+    """Return how many rows the subset drops, the others' weight, and each point's total."""
     n_rows, n_points = len(sample.y), predictor.coef.shape[1]
     if not n_rows:
         return np.append(sample.n_unwanted, np.zeros(1 + n_points))
     weights = np.ones(n_rows) if sample.weights is None else sample.weights
     sums = [sample.n_unwanted, weights.sum()]
     for points in batches(n_points, n_rows, least=1):
-        errors = predictor._replace(coef=predictor.coef[:, points]).errors(sample)
-        errors[weights == 0] = 0  # Such a row may have a level that the fit has never seen.
-        sums += np.einsum("i,ik,ik->k", weights, errors, errors).tolist()
+        sums += predictor.at(points).totals(sample, weights, measure).tolist()
     return np.array(sums)

@@ -1,6 +1,6 @@
 """How a fit turns new data into its own columns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -11,9 +11,10 @@ from lars._input._frames import as_frame, is_frame
 from lars._input._matrices import as_array, as_matrix, frame_matrix, is_sparse
 from lars._input._names import apart_from_intercept, column_names
 from lars._input._sample import Sample
-from lars._input._vectors import as_vector, shared_index
+from lars._input._vectors import shared_index
 from lars._matrix._table import Table, as_dense
 from lars._problem._standardize import UnusableColumnError
+from lars._sources.responses import Response
 
 if TYPE_CHECKING:
     from lars._formula import Design
@@ -26,6 +27,7 @@ class Coding:
     p: int
     names: tuple[str, ...] | None = None
     design: "Design | None" = None
+    response: Response = field(default_factory=Response)
 
     @cached_property
     def columns(self) -> tuple[str, ...]:
@@ -36,6 +38,15 @@ class Coding:
     @property
     def terms(self) -> tuple[str, ...]:
         return self.columns if self.design is None else self.design.terms
+
+    @property
+    def _response_name(self) -> str:
+        return "y" if self.design is None else f"The response {self.design.response_label:.100}"
+
+    def learned(self, sample: Sample) -> "tuple[Coding, Sample]":
+        """Return the coding with what the training rows show of the response, and those rows."""
+        response, sample = self.response.learned(sample, self._response_name)
+        return self if response is self.response else replace(self, response=response), sample
 
     def training_rows(self, partition: pd.DataFrame) -> Sample:
         assert self.design is not None
@@ -72,19 +83,23 @@ class Coding:
         """Return new rows with their response, dropped and weighted as the training rows were."""
         self.check_response(y)
         if self.design is not None:
-            return self.design.test_rows(_as_rows(data))
+            sample = self.design.test_rows(_as_rows(data), self.response.is_numeric)
+            return self.response.coded(sample, self._response_name)
         sample = self.new_rows(data)
         if not isinstance(data, pd.Series) or self.p == 1:  # Otherwise its index names columns.
             shared_index(newdata=data, y=y)
-        y = as_vector([y] if np.isscalar(y) else y, "y", sample.x.shape[0], "newdata has {:,} rows")
+        y = self.response.given(
+            [y] if np.isscalar(y) else y, sample.x.shape[0], "newdata has {:,} rows"
+        )
+        sample = self.response.coded(sample._replace(y=y), self._response_name)
         with np.errstate(over="ignore", invalid="ignore"):
             lacking = np.flatnonzero(np.isnan(abs(sample.x).sum(axis=0)))
-        if len(lacking) or not np.isfinite(y).all():
+        if len(lacking) or not np.isfinite(sample.y).all():
             what = f"Column {self.columns[lacking[0]]!r} of newdata" if len(lacking) else "y"
             raise ValueError(
                 f"{what} holds NaN or infinity. Remove or fill such rows, as lars.lars drops none."
             )
-        return sample._replace(y=y)
+        return sample
 
     def check_response(self, y: Any) -> None:
         if self.design is None and y is None:

@@ -74,6 +74,10 @@ class Dataset:
     def map_training_rows(self, compute: Callable[[Sample], Any]) -> Any:
         raise NotImplementedError
 
+    def notes_on_response(self) -> list[str]:
+        """Return what a printout should say of the response, if that takes no reading."""
+        return []
+
     def require_unchanged(self) -> None:
         """Raise an error if data that the caller still holds has changed."""
 
@@ -114,7 +118,12 @@ class InMemory(Dataset):
         self._checksum = checksum(sample.x) if is_borrowed else None
 
     def table(self) -> Table:
-        return weighted_table(self.sample.x, self.sample.y, self.sample.weights)
+        sample = self.sample
+        return weighted_table(sample.x, sample.y, sample.weights, sample.offset, sample.trials)
+
+    def _draw_folds(self, n_folds: int, rng: np.random.Generator) -> Assignment:
+        y = self.sample.choose(self.sample.y, "kept")
+        return CodedFolds(self.coding.response.random_folds(y, n_folds, rng), "counted")
 
     def split(self, folds: Assignment) -> Division:
         assert isinstance(folds, CodedFolds)
@@ -122,6 +131,9 @@ class InMemory(Dataset):
             raise ValueError(MISALIGNED)
         cells = self.sample.choose(folds.codes, folds.per)
         return Division(None, cells, count_levels(self.coding, self.table(), cells))
+
+    def notes_on_response(self) -> list[str]:
+        return self.coding.response.notes(self.sample)
 
     def _is_aligned(self, folds: CodedFolds) -> bool:
         index, labels, choose = folds.row_labels, self.sample.labels, self.sample.choose

@@ -11,6 +11,7 @@ from lars._input._matrices import is_sparse
 from lars._input._sample import Sample
 from lars._matrix._table import as_dense, rows_with_nan, view
 from lars._problem._scales import Scales
+from lars._sources.responses import Response
 
 
 class Predictor(NamedTuple):
@@ -20,6 +21,13 @@ class Predictor(NamedTuple):
     columns: np.ndarray
     coef: np.ndarray  # of the unit columns, in the response's units; a column per point
     points: pd.Index | None  # None for a single point
+    constants: np.ndarray | None = None  # for each point, where the response's mean is not all
+    response: Response = Response()
+    type: str = "response"  # of prediction or of residual
+
+    def at(self, points: slice) -> "Predictor":
+        constants = None if self.constants is None else self.constants[points]
+        return self._replace(coef=self.coef[:, points], constants=constants)
 
     def predict(self, sample: Sample) -> pd.Series | pd.DataFrame:
         values = self._centred(sample)
@@ -27,19 +35,27 @@ class Predictor(NamedTuple):
         values += self.scales.mean_high[-1]
         if sample.offset is not None:
             values += sample.offset[:, None]
-        return self._label(values, sample)
+        return self._label(self.response.predictions(values, self.type), sample)
 
     def residuals(self, sample: Sample) -> pd.Series | pd.DataFrame:
-        return self._label(self.errors(sample), sample)
+        values = self.response.residuals(self._about_mean(sample), self._centred(sample), self.type)
+        return self._label(values, sample)
 
-    def errors(self, sample: Sample) -> np.ndarray:
-        y = sample.y - self.scales.mean_high[-1] - self.scales.mean_low[-1]
-        return y[:, None] - self._centred(sample)
+    def totals(self, sample: Sample, weights: np.ndarray, measure: str) -> np.ndarray:
+        """Return a measure of fit for each point, times the sum of the weights."""
+        return self.response.totals(
+            self._about_mean(sample), weights, self._centred(sample), measure
+        )
+
+    def _about_mean(self, sample: Sample) -> Sample:
+        return sample._replace(y=sample.y - self.scales.mean_high[-1] - self.scales.mean_low[-1])
 
     def _centred(self, sample: Sample) -> np.ndarray:
         x = sample.x
         require_memory(2 * x.shape[0] * self.coef.shape[1], "This result", "Ask for fewer points.")
         values = view(x, None, None, *self.scales.of_x).select(self.columns).combine(self.coef)
+        if self.constants is not None:
+            values += self.constants
         values[rows_with_nan(x)] = np.nan
         return values
 

@@ -1,10 +1,14 @@
 """From a user's options and the model's columns to the procedure that they ask for."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from lars._base._options import Options
+from lars._glm._families import FAMILIES
+from lars._glm._procedure import CurvedProcedure
 from lars._input._by_name import as_penalty
 from lars._path._course import Course
 from lars._path._noise import Noise
@@ -19,12 +23,17 @@ from lars._sources._coding import Coding
 from lars._sources._dataset import Dataset
 from lars._sources._grouping import group_factors, read_groups
 
+_PROCEDURES: dict[str, Callable[..., Procedure]] = {
+    "gaussian": Procedure,
+    **{name: partial(CurvedProcedure, family=name) for name in FAMILIES},
+}
+
 
 def read_procedure(options: Options, data: Dataset, penalty_factor: Any, group: Any) -> Procedure:
     """The noise is left for the caller to fill in, if it is to come from cross-validation."""
     design = data.coding.design
     penalty = _penalty(options, data.coding, penalty_factor, group)
-    return Procedure(
+    return _PROCEDURES[options.family](
         type=options.type,
         positive=options.positive,
         intercept=options.intercept if design is None else design.intercept,

@@ -8,6 +8,8 @@ A new field needs a default in its class, which older pickles then take.
 from functools import cache
 from typing import Any
 
+from lars._glm._procedure import CurvedProcedure
+from lars._glm._solution import CurvedHybridSolution, CurvedSolution
 from lars._inference._contents import Contents, IntervalPlot
 from lars._input._sample import RowCounts, Sample
 from lars._matrix._coded import CodedArray
@@ -35,6 +37,7 @@ from lars._sources.dask._partitioned import Partitioned
 from lars._sources.dask._tally import Reduction
 from lars._sources.folds._assignment import CodedFolds, DrawnFolds, LazyFolds
 from lars._sources.folds._scheme import Scheme
+from lars._sources.responses import Binomial, Poisson, Response
 
 
 class Record:
@@ -59,6 +62,18 @@ RESULTS: dict[str, dict[str, str]] = {
     "inference": dict(contents="_contents"),
 }
 
+_PROCEDURE = dict(
+    type="type",
+    positive="positive",
+    intercept="intercept",
+    penalty="penalty",
+    course="course",
+    hybrid="hybrid",
+    stopping="stopping",
+    noise="noise",
+    use_gram="use_gram",
+    family="family",
+)
 _PENALTY = dict(factors="factors", normalize="normalize")
 _SOLUTION = dict(
     procedure="procedure",
@@ -70,21 +85,14 @@ _SOLUTION = dict(
     effective_df="effective_df",
     admissions="admissions",
 )
+_CURVED_SOLUTION = _SOLUTION | dict(
+    constants="constants", null_deviance="null_deviance", separating="separating", tether="tether"
+)
 
 RECORDS: dict[str, Record] = {
     # The procedure.
-    "procedure": Record(
-        Procedure,
-        type="type",
-        positive="positive",
-        intercept="intercept",
-        penalty="penalty",
-        course="course",
-        hybrid="hybrid",
-        stopping="stopping",
-        noise="noise",
-        use_gram="use_gram",
-    ),
+    "procedure": Record(Procedure, **_PROCEDURE),
+    "curved procedure": Record(CurvedProcedure, **_PROCEDURE),
     "penalty": Record(Penalty, **_PENALTY),
     "elastic net": Record(ElasticNet, **_PENALTY, ridge="ridge"),
     "by terms": Record(ByTerms, **_PENALTY, groups="groups"),
@@ -102,6 +110,10 @@ RECORDS: dict[str, Record] = {
     # The path.
     "solution": Record(Solution, **_SOLUTION),
     "hybrid solution": Record(HybridSolution, **_SOLUTION, refits="refits"),
+    "curved solution": Record(CurvedSolution, **_CURVED_SOLUTION),
+    "curved hybrid solution": Record(
+        CurvedHybridSolution, **_CURVED_SOLUTION, refits="refits", refit_constants="refit_constants"
+    ),
     "restart": Record(Restart, step="step", lambda_="lambda_"),
     "path": Record(
         Path,
@@ -116,10 +128,20 @@ RECORDS: dict[str, Record] = {
     ),
     "scales": Record(Scales, shift="mean_high", nudge="mean_low", length="length"),
     "predictor": Record(
-        Predictor, scales="scales", columns="columns", coef="coef", points="points"
+        Predictor,
+        scales="scales",
+        columns="columns",
+        coef="coef",
+        points="points",
+        constants="constants",
+        response="response",
+        type="type",
     ),
     # The data.
-    "coding": Record(Coding, p="p", names="names", design="design"),
+    "coding": Record(Coding, p="p", names="names", design="design", response="response"),
+    "numeric response": Record(Response),
+    "binomial response": Record(Binomial, classes="classes"),
+    "poisson response": Record(Poisson),
     "in memory": Record(InMemory, coding="coding", sample="sample"),
     "sample": Record(
         Sample,
@@ -133,6 +155,7 @@ RECORDS: dict[str, Record] = {
         n_missing="n_missing",
         missing_in="missing_in",
         excluded="excluded",
+        trials="trials",
     ),
     "coded": Record(CodedArray, dense="dense", cells="cells", coding="coding", is_coded="is_coded"),
     "partitioned": Record(
@@ -165,8 +188,12 @@ RECORDS: dict[str, Record] = {
         matched_by="matched_by",
         unsound="unsound",
         n_imprecise="n_imprecise",
+        measure="measure",
+        n_left_out="n_left_out",
     ),
-    "request": Record(Request, mode="mode", points="points", fewest_rows="fewest_rows"),
+    "request": Record(
+        Request, mode="mode", points="points", fewest_rows="fewest_rows", measure="measure"
+    ),
     "scheme": Record(Scheme, cells="cells", labelled="labelled", splits="splits"),
     "split": Record(Split, test="test", train="train"),
     "coded folds": Record(CodedFolds, codes="codes", per="per"),

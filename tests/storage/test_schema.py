@@ -8,7 +8,8 @@ from lars._storage._schema import RECORDS, formula_records
 
 ALL = RECORDS | formula_records()
 NOT_STORED = {
-    "procedure": {"tuning"},  # It is this release's.
+    "procedure": {"tuning"},
+    "curved procedure": {"tuning"},  # It is this release's.
     "coded folds": {"row_labels", "from_dask"},  # They serve a check that has been passed.
 }
 

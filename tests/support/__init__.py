@@ -31,7 +31,8 @@ def cases(name):
 
 
 def frame(name):
-    return lars.datasets.diabetes() if name == "diabetes.csv" else pd.read_csv(DATA / name)
+    shipped = getattr(lars.datasets, name.removesuffix(".csv"), None)
+    return pd.read_csv(DATA / name) if shipped is None else shipped()
 
 
 def gaussian(n, p, seed=0):

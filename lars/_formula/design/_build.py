@@ -41,6 +41,7 @@ def build(
     weights: Any = None,
     center: bool | None = None,
     main_effects_first: bool = False,
+    numeric_response: bool = True,
 ) -> tuple[Design, Sample]:
     """Return the design of a formula on a frame, and the frame's training rows."""
     data = as_frame(data)
@@ -53,9 +54,9 @@ def build(
         model = steadier
         frame, selection, survey = _read(model, data, "whole")
     refuse_no_rows(model, survey)
-    design = _design(model, survey, frame)
+    design = _design(model, survey, frame, numeric_response)
     warn_of_totals(totals_of(data, design.source_columns, selection.kept[selection.counted]))
-    return design, design.selected_rows(frame, selection)
+    return design, design.selected_rows(frame, selection, numeric_response)
 
 
 @brief_errors
@@ -139,8 +140,11 @@ class Surveyor:
         return replace(survey, sample=partition.take([first]))
 
 
-def _design(model: Model, survey: Survey, frame: ModelFrame) -> Design:
-    frame.vector(RESPONSE)  # Refuses a response that is not one column of numbers.
+def _design(
+    model: Model, survey: Survey, frame: ModelFrame, numeric_response: bool = True
+) -> Design:
+    if numeric_response:
+        frame.vector(RESPONSE)  # Refuses a response that is not one column of numbers.
     layout = lay_out(model, survey, frame)
     recipe = replace(model.recipe, kinds=survey.kinds, facts=frame.learner.facts)
     warn_of_data(model, survey, layout.levels, recipe.facts)

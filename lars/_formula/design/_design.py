@@ -13,6 +13,7 @@ from lars._formula.design._factor_columns import FactorColumns, find_factor_colu
 from lars._formula.design._layout import Layout, LevelCode, Power
 from lars._formula.design._margins import find_margins
 from lars._formula.design._model_matrix import fill_matrix
+from lars._formula.design._response import outcomes
 from lars._formula.evaluate._model import RESPONSE, Recipe
 from lars._formula.evaluate._model_frame import ChosenRows, ModelFrame
 from lars._formula.parse._nodes import Bound, BoundCall, Column, inputs
@@ -104,6 +105,10 @@ class Design:
         """The frame's columns that the formula, the weights and the subset read."""
         return self.recipe.source_columns
 
+    @property
+    def response_label(self) -> str:
+        return self.recipe.labels[RESPONSE]
+
     def __repr__(self) -> str:
         return f"<Design {self.formula!r} with {len(self.columns)} columns>"
 
@@ -111,30 +116,37 @@ class Design:
         """Return the training rows of the training frame, or of one of its partitions."""
         return self._rows_with_response(ModelFrame(self.recipe, as_frame(data), "recall"))
 
-    def test_rows(self, data: Any) -> Sample:
+    def test_rows(self, data: Any, numeric_response: bool = True) -> Sample:
         """Return new rows with their response, chosen and weighted as far as they allow."""
         data = as_frame(data)
         recipe = self.recipe.for_testing(set(column_names(data)))
-        return self._rows_with_response(ModelFrame(recipe, data, "predict"))
+        return self._rows_with_response(ModelFrame(recipe, data, "predict"), numeric_response)
 
     @brief_errors
-    def _rows_with_response(self, frame: ModelFrame) -> Sample:
+    def _rows_with_response(self, frame: ModelFrame, numeric_response: bool = True) -> Sample:
         if not len(frame.data):
             nothing = np.empty(0)
             weights = None if frame.recipe.weights is None else nothing
-            return self._no_rows(frame)._replace(y=nothing, weights=weights)
-        return self.selected_rows(frame, frame.select())
+            return self._no_rows(frame)._replace(
+                y=nothing if numeric_response else pd.Series(nothing), weights=weights
+            )
+        return self.selected_rows(frame, frame.select(), numeric_response)
 
-    def selected_rows(self, frame: ModelFrame, selection: ChosenRows) -> Sample:
-        """Return the training rows of a frame that has already been evaluated."""
+    def selected_rows(
+        self, frame: ModelFrame, selection: ChosenRows, numeric_response: bool
+    ) -> Sample:
+        """Return the training rows of a frame that has already been evaluated.
+
+        A numeric response has the offset subtracted. Any other is left for its family to code.
+        """
         kept, offset = selection.kept, self._offset(frame, selection.kept)
-        y = frame.vector(RESPONSE)[kept]
+        y = frame.vector(RESPONSE)[kept] if numeric_response else outcomes(frame, kept)
         excluded = None
         if self.recipe.na_action == "exclude" and len(selection.dropped):
             excluded = pd.Series(selection.is_dropped, frame.data.index[selection.chosen])
         return Sample(
             x=fill_matrix(self.layout, frame, selection.rows, selection.counted),
-            y=y if offset is None else y - offset,
+            y=y - offset if numeric_response and offset is not None else y,
             offset=offset,
             weights=selection.weights,
             labels=frame.data.index[selection.rows],

@@ -11,8 +11,8 @@ from lars._base._spelling import explains_keywords, refuse_glmnet_rule
 from lars._base._text import screen_width, wrap
 from lars._base._warnings import warn
 from lars._path._points import MODES
-from lars._resampling._choice import RULES, Curve, Request, best_point, chosen_step, default_mode
-from lars._resampling._folds import Folds, cross_validated
+from lars._resampling._choice import RULES, Curve, Request, best_point, chosen_step
+from lars._resampling._folds import Folds, cross_validated, scoring_of
 from lars._results._parts import Parts
 from lars._results._points import as_numbers, require_on_path
 from lars._results.cv._best import as_best
@@ -72,7 +72,7 @@ class LarsCV:
 
     @property
     def table(self) -> pd.DataFrame:
-        """The mean of the folds' mean squared errors (`CV`), and its standard error (`SE`)."""
+        """The mean of the folds' errors (`CV`), and its standard error (`SE`)."""
         curve = self._curve
         index = pd.Index(curve.points, name=self.mode.title(), copy=True)
         return pd.DataFrame({"CV": curve.mean, "SE": curve.standard_error}, index=index)
@@ -119,8 +119,8 @@ class LarsCV:
         return self.fit.coef(step=self.step(rule), nonzero=nonzero)
 
     @explains_keywords
-    def predict(self, newdata: Any = None, rule: str = "min") -> pd.Series:
-        """Return predictions at the point that `rule` picks.
+    def predict(self, newdata: Any = None, rule: str = "min", *, type: str = "link") -> pd.Series:
+        """Return predictions at the point that `rule` picks. `type` is as in `LarsFit.predict`.
 
         Examples
         --------
@@ -130,7 +130,7 @@ class LarsCV:
         """
         if isinstance(newdata, str):
             raise TypeError("The first argument of predict is newdata. For a rule, write rule=.")
-        return self.fit.predict(newdata, step=self.step(rule))
+        return self.fit.predict(newdata, step=self.step(rule), type=type)
 
     @explains_keywords
     def plot(self, *, ax: "Axes | None" = None) -> "Axes":
@@ -162,6 +162,7 @@ class LarsCV:
         """
         from lars._results.inference._request import after_cv  # It loads scipy.special.
 
+        self._parts.squared_error("inference()")
         rule = self._rule(rule)
         folds, request = self._repeatable()
         return after_cv(self._parts, folds, request, rule, float(self.step(rule)), level, sigma2)
@@ -195,12 +196,14 @@ class LarsCV:
 
     def __repr__(self) -> str:
         curve, width = self._curve, screen_width()
-        n_splits = len(curve.errors)
+        n_splits = len(curve.errors) + curve.n_left_out
         what = f"{n_splits}-fold cross-validation"
         if self._scheme is not None and self._scheme.splits is not None:
             what = f"Cross-validation on {n_splits:,} splits" if n_splits > 1 else "Validation"
         paragraphs = [f"{what} of {self._parts.call}"]
-        paragraphs += [self._describe(rule) for rule in (RULES if n_splits > 1 else RULES[:1])]
+        paragraphs += [
+            self._describe(rule) for rule in (RULES if len(curve.errors) > 1 else RULES[:1])
+        ]
         matching = f"Folds were matched by {self.matched_by}"
         if self.matched_by != self.mode:
             matching += ", as fractions are unsound here. Each point is labelled with the whole "
@@ -208,6 +211,10 @@ class LarsCV:
         elif curve.unsound:
             matching += ", which is unsound here"
         paragraphs.append(matching + ".")
+        if curve.measure != "mse":
+            paragraphs[-1] += f" CV is the mean {curve.metric.label}."
+        if curve.n_left_out:
+            paragraphs.append(_on_left_out(curve))
         return "\n".join(line for text in paragraphs for line in wrap(text, width, "    "))
 
     def _describe(self, rule: str) -> str:
@@ -221,22 +228,34 @@ class LarsCV:
         )
 
 
+def _on_left_out(curve: Curve) -> str:
+    where = "training or test" if curve.metric.ranks_rows else "training"
+    return (
+        f"{curve.n_left_out:,} of {curve.n_left_out + len(curve.errors):,} folds were left out, as "
+        f"their {where} rows lack a class or have only zero counts."
+    )
+
+
 def cross_validate(
-    fit: "LarsFit", parts: Parts, folds: Any, mode: Any, index: Any, seed: Any
+    fit: "LarsFit", parts: Parts, folds: Any, mode: Any, index: Any, measure: Any, seed: Any
 ) -> LarsCV:
-    solution = parts.solution
+    solution, measure = parts.solution, parts.data.coding.response.measure(measure)
     mode = None if mode is None else choice(mode, "mode", MODES)
     if index is not None:
         index = as_numbers(index, "index").ravel()
         if not len(index):
             raise ValueError("index is empty. Give the points to try, or leave it out.")
-        require_on_path(solution, mode or default_mode(solution), index, "index")
+        require_on_path(
+            solution, mode or scoring_of(solution, measure).default_mode, index, "index"
+        )
     scheme = read_folds(folds, seed, parts.data)
     problem, division = parts.problem(), parts.data.split(scheme.cells)
     splits = scheme.folds_of(division, parts.data, problem, parts.procedure)
     warn_of_unseen_levels(division, splits)
-    request = Request(mode, index, splits.fewest_rows)
+    request = Request(mode, index, splits.fewest_rows, measure)
     curve = cross_validated(splits, solution, request, parts.progress)
+    if curve.n_left_out:
+        warn(_on_left_out(curve))
     if curve.n_imprecise:
         warn(
             f"Precision ran out in {curve.n_imprecise} of {len(curve.errors)} folds, whose paths "

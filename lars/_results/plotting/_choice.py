@@ -15,18 +15,17 @@ from lars._results.printing._display import formula_title
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_RULE_NAMES = {"min": "Minimum", "1se": "One standard error"}
-
 
 def plot_cv(parts: Parts, curve: Curve, ax: "Axes | None") -> "Axes":
     order, has_spread = curve.points.argsort(kind="stable"), len(curve.errors) > 1
     x, mode = curve.points[order], curve.mode
     axis = Axis(formula_title(parts), mode, parts.procedure.penalty.normalize, x, mode == "lambda")
     picks = []
-    for rule, name in list(_RULE_NAMES.items())[: 1 + has_spread]:
+    names = {"min": "Minimum" if curve.metric.sign > 0 else "Maximum", "1se": "One standard error"}
+    for rule, name in list(names.items())[: 1 + has_spread]:
         best = curve.points[best_point(parts.solution, curve, rule)]
         picks.append(Mark(best, f"{name}: {mode} {best:.4g}"))
-    error = Line("Cross-validated MSE", x, curve.mean[order])
+    error = Line(f"Cross-validated {curve.metric.label}", x, curve.mean[order])
     note = "" if curve.matched_by == mode else f"Folds are matched by {curve.matched_by}"
     spread = curve.standard_error[order] if has_spread else None
     return draw_cv(axis, error, spread, picks, note, ax)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from lars._base._options import choice, flag
+from lars._base._options import CRITERIA, choice, flag
 from lars._base._text import df_text
 from lars._path._solution import interpolate, zero_crossings
 from lars._plot._data import Axis, Curves, Line, Mark, Tracks
@@ -22,13 +22,14 @@ if TYPE_CHECKING:
 X_VARIABLES = ("norm", "step", "df", "arc.length", "lambda")
 POINTS_PER_DECADE = 16  # A straight piece is curved on a logarithmic axis.
 POINTS_PER_STEP = 16  # of the lack of fit, which is curved on any axis
+MOST_POINTS = 800  # of that curve, unless the steps are too many
 
 
 def plot_path(parts: Parts, xvar: str, plottype: str, breaks: bool, ax: "Axes | None") -> "Axes":
     models, scene = parts.models, _Scene(parts, choice(xvar, "xvar", X_VARIABLES))
     kinds = (
         "coefficients",
-        models.criteria[0].title(),
+        CRITERIA[models.criteria[0]],
         "correlations",
         models.measure.name.lower(),
     )
@@ -88,7 +89,9 @@ class _Scene:
     @property
     def lack_of_fit(self) -> Line:
         models, n_steps = self._parts.models, self._solution.path.n_steps
-        x, steps = self._vertices(np.linspace(0, n_steps, POINTS_PER_STEP * n_steps + 1))
+        per_step = min(POINTS_PER_STEP, max(MOST_POINTS // (n_steps + 1), 2))
+        evenly = np.linspace(0, n_steps, per_step * n_steps + 1)
+        x, steps = self._vertices(np.union1d(evenly, self._solution.vertices))
         return Line(models.measure.description, x, models.measure_at(steps))
 
     @cached_property
@@ -108,7 +111,7 @@ class _Scene:
         if self._xvar == "step":
             return steps
         if self._xvar == "norm":
-            return np.interp(steps, *solution.bends)
+            return solution.norms_at(steps)
         arcs = np.append(0, solution.path.arc[1:].cumsum()) * solution.y_length
         at_knots = {"df": solution.df * 1.0, "arc.length": arcs, "lambda": solution.lambdas}
         return interpolate(at_knots[self._xvar], steps)
@@ -122,9 +125,7 @@ class _Scene:
         if self._solution.jumps:
             twice = self._steps.repeat(2)[outward]
             return self._x(twice[:-1]), twice[1:]
-        steps = np.union1d(
-            bends, self._solution.bends.steps if self._xvar == "norm" else self._steps
-        )
+        steps = np.union1d(bends, self._solution.vertices if self._xvar == "norm" else self._steps)
         if self._xvar == "lambda" and knots.any():
             steps = np.union1d(steps, _evenly_in_logs(knots))
         return self._x(steps[outward]), steps[outward]

@@ -21,7 +21,7 @@ class ByColumn:
     def __init__(self, parts: Parts) -> None:
         self._parts, self._solution = parts, parts.solution
         self.names: Sequence[str] = parts.columns
-        self.bends = self._solution.bends.steps
+        self.bends = self._solution.vertices
         path = self._solution.path
         self._used = np.flatnonzero(path.in_model.any(axis=0))
         self.entered = path.columns[self._used]
@@ -41,18 +41,19 @@ class ByColumn:
         return Curves(coef / self._solution.penalty_units[self.entered], self.entered)
 
     def correlation_bends(self) -> np.ndarray:
-        return zero_crossings(self._signed.values)
+        steps = self._solution.vertices
+        crossings = zero_crossings(self._parts.models.correlations(steps, self._shown))
+        return np.union1d(steps, np.interp(crossings, np.arange(len(steps)), steps))
 
     def correlations(self, steps: np.ndarray) -> Curves:
-        return Curves(np.abs(interpolate(self._signed.values, steps)), self._signed.numbers)
+        signed = self._parts.models.correlations(steps, self._shown)
+        return Curves(np.abs(signed) * self._solution.penalty_units[self._shown], self._shown)
 
     @cached_property
-    def _signed(self) -> Curves:
-        problem, solution = self._parts.problem(), self._solution
-        units = self._solution.penalty_units * solution.y_length
-        shown = _with_outsiders(self.entered, np.abs(problem.xty) * units)
-        batches = knot_correlations(problem, solution.fitted, solution.ridge)
-        return Curves(np.vstack([rows[:, shown] for _, rows in batches]) * units[shown], shown)
+    def _shown(self) -> np.ndarray:
+        null, every = np.array([self._solution.null_step]), np.arange(len(self.names))
+        first = self._parts.models.correlations(null, every)[0]
+        return _with_outsiders(self.entered, np.abs(first) * self._solution.penalty_units)
 
 
 class ByTerm:

@@ -15,6 +15,7 @@ def notes_on(parts: Parts) -> list[str]:
         notes += parts.models.notes(parts.columns)
     except ValueError as error:  # Printing must work even after the caller's array has changed.
         notes.append(str(error))
+    notes += parts.data.notes_on_response()
     return [*notes, *_on_contrasts(parts), *on_centring(parts), *_on_early_products(parts)]
 
 

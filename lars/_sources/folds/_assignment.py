@@ -50,6 +50,14 @@ def deal(n_rows: int, n_folds: int, rng: np.random.Generator) -> np.ndarray:
     return codes
 
 
+def deal_in_order(values: np.ndarray, n_folds: int, rng: np.random.Generator) -> np.ndarray:
+    """Return random fold numbers that give each fold its share of high and low values."""
+    shuffled = rng.permutation(len(values))
+    codes = np.empty(len(values), np.min_scalar_type(-n_folds))
+    codes[shuffled[values[shuffled].argsort(kind="stable")]] = np.arange(len(values)) % n_folds
+    return codes
+
+
 def check_spelling(labels: Iterable[Any]) -> None:
     """Warn if some of the distinct labels look like spellings of one."""
     if texts := [label for label in labels if isinstance(label, str)]:

@@ -1,0 +1,88 @@
+"""Cross-validation of a curved path, whose splits are matched by lambda per row."""
+
+from functools import partial
+
+import numpy as np
+
+from lars._glm._families import lacks_a_class
+from lars._glm._metrics import METRICS, Scored
+from lars._glm._solution import CurvedSolution
+from lars._matrix._batches import batches
+from lars._matrix._table import view
+from lars._path._points import locate
+from lars._path._solution import Solution
+from lars._problem._problem import Problem
+from lars._problem._scales import Scales
+from lars._resampling._choice import (
+    N_POINTS,
+    Curve,
+    MapTrials,
+    Request,
+    Score,
+    Trial,
+    curve_of,
+    default_points,
+)
+from lars._resampling._held_out import HeldOut
+from lars._resampling._matching import LEAST_SPAN, lambda_factor
+from lars._resampling._scoring import Scoring
+
+
+class LikelihoodScoring(Scoring):
+    whole: CurvedSolution
+
+    @property
+    def default_mode(self) -> str:
+        return "lambda"
+
+    def curve(self, request: Request, map_trials: MapTrials) -> Curve:
+        whole, mode, points = self.whole, request.mode or self.default_mode, request.points
+        if points is None:
+            is_own = mode == "lambda"
+            points = (
+                _lambda_grid(whole) if is_own else default_points(whole, mode, request.fewest_rows)
+            )
+        curve = curve_of(
+            mode, points, list(map_trials(partial(_score, mode, points.astype(float))))
+        )
+        # A point at which the whole data have no refit cannot be chosen.
+        lacks_fit = np.isnan(
+            whole.fitted.rss[whole.model_rows(locate(whole, mode, points.astype(float)))]
+        )
+        curve.errors[:, lacks_fit] = np.nan
+        return curve._replace(measure=self.measure)
+
+    def can_score(self, training: Problem, held: HeldOut) -> bool:
+        needs_both = (training.table, held.table)[: 1 + METRICS[self.measure].ranks_rows]
+        return not any(lacks_a_class(self.whole.family, table.y) for table in needs_both)
+
+    def mean_errors(
+        self, held: HeldOut, scales: Scales, solution: Solution, steps: np.ndarray
+    ) -> np.ndarray:
+        assert isinstance(solution, CurvedSolution)
+        table, metric, (coef, constants) = held.table, METRICS[self.measure], solution.linear(steps)
+        x = view(table.x, table.rows, None, *scales.of_x).select(solution.path.columns)
+        weights = np.ones(len(table.y)) if table.sqrt_weights is None else table.sqrt_weights**2
+        offset = 0 if table.offset is None else table.offset[:, None]
+        errors = np.empty(len(steps))
+        for points in batches(len(steps), len(weights), least=1):
+            etas = x.combine(coef[points].T) + constants[points] + offset
+            errors[points] = metric.of(Scored(solution.family, table.y, weights, etas))
+        return errors if metric.ranks_rows else errors * (weights.sum() / held.divisor)
+
+
+def _score(mode: str, points: np.ndarray, trial: Trial) -> Score:
+    solution = trial.solution
+    wanted = points * lambda_factor(solution, trial.share) if mode == "lambda" else points
+    return Score(trial.mean_errors(locate(solution, mode, wanted)), solution.imprecise)
+
+
+def _lambda_grid(whole: Solution) -> np.ndarray:
+    """Return lambdas that fall evenly in their logarithm as far as the last knot, and the end."""
+    top, end = whole.lambdas[0], whole.lambdas[-1]
+    if top == end:
+        return np.array([top])
+    bottom = min(whole.lambdas[-2], top / LEAST_SPAN) if whole.reaches_full else end
+    if whole.path.ending == "separated":  # The long last step only drives coefficients outwards.
+        bottom = max(min(whole.lambdas[-2], top / LEAST_SPAN**2), end)
+    return np.unique(np.append(np.geomspace(top, bottom, N_POINTS - 1), end))[::-1]

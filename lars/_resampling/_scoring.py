@@ -1,0 +1,33 @@
+"""How splits are scored by squared error, and the questions that every way of scoring answers."""
+
+import numpy as np
+
+from lars._path._solution import Solution
+from lars._problem._problem import Problem
+from lars._problem._scales import Scales
+from lars._resampling._choice import Curve, MapTrials, Request, default_mode, error_curve
+from lars._resampling._held_out import HeldOut
+
+
+class Scoring:
+    """`whole` is the whole data's path, and `measure` is a key of `METRICS`."""
+
+    def __init__(self, whole: Solution, measure: str) -> None:
+        self.whole, self.measure = whole, measure
+
+    @property
+    def default_mode(self) -> str:
+        return default_mode(self.whole)
+
+    def curve(self, request: Request, map_trials: MapTrials) -> Curve:
+        return error_curve(self.whole, request, map_trials)
+
+    def can_score(self, training: Problem, held: HeldOut) -> bool:
+        """Tell whether a split has the rows that it takes."""
+        return True
+
+    def mean_errors(
+        self, held: HeldOut, scales: Scales, solution: Solution, steps: np.ndarray
+    ) -> np.ndarray:
+        """Return a split's errors at some steps of its path. `scales` are its training rows'."""
+        return held.mean_errors(scales, solution, steps)

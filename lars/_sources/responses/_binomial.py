@@ -1,0 +1,137 @@
+"""A response of two classes, or of successes among trials, in any of the forms that glm takes."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from lars._base._text import listing
+from lars._base._warnings import warn
+from lars._glm._families import FAMILIES, lacks_a_class
+from lars._glm._metrics import METRICS
+from lars._input._kinds import kind_of, numbers_only
+from lars._input._sample import Sample
+from lars._sources.folds._assignment import deal_in_order
+from lars._sources.responses._likelihood import ByLikelihood, not_whole, require_valid
+from lars._sources.responses._numeric import PREDICTION_TYPES, Response
+
+
+@dataclass(frozen=True)
+class Binomial(ByLikelihood):
+    """y becomes the share of events, and the weights are multiplied by the trials."""
+
+    classes: tuple[Any, Any] = (0, 1)  # the second is the event
+
+    family = FAMILIES["binomial"]
+    types = PREDICTION_TYPES
+    measures = tuple(METRICS)
+
+    def learned(self, sample: Sample, name: str) -> tuple[Response, Sample]:
+        response = self if sample.y.ndim > 1 else replace(self, classes=_classes(sample, name))
+        coded = response.coded(sample, name)
+        shares = coded.choose(coded.y, "kept")
+        if not len(shares):
+            raise ValueError(f"{name} has no trials: both of its columns are zero in every row.")
+        if lacks_a_class(self.family, shares):
+            _refuse_one_class(name, response.classes[int(shares[0])])
+        if sample.y.ndim > 1:
+            broken, what = not_whole(sample.y.ravel()), "counts"
+        else:
+            successes = coded.y if coded.weights is None else coded.y * coded.weights
+            broken, what = not_whole(successes[coded.y % 1 > 0], 1e-3), "#successes"
+        if len(broken):
+            warn(
+                f"{name} has non-integer {what}, such as {broken[0]:.6g}, in a binomial model. "
+                "Give cbind(successes, failures), or proportions with the trials as weights."
+            )
+        return response, coded
+
+    def coded(self, sample: Sample, name: str) -> Sample:
+        if sample.y.ndim > 1:
+            return self._from_counts(sample, name)
+        if kind_of(sample.y, name) in ("text", "category") or self.classes != (0, 1):
+            return self._from_labels(sample, name)
+        y = np.array(numbers_only(sample.y, name, ""))
+        rule = (
+            "family='binomial' takes 0 and 1, or proportions between them. For two other values, "
+            "compare with the event, as in y == 2. For counts, give cbind(successes, failures)"
+        )
+        require_valid(sample, y, (y >= 0) & (y <= 1), name, rule)
+        return sample._replace(y=y)
+
+    def _from_labels(self, sample: Sample, name: str) -> Sample:
+        labels = sample.y.astype(object)
+        y = np.select([labels.isin([label]) for label in self.classes], [0.0, 1.0], np.nan)
+        if len(
+            others := sample.choose(labels.to_numpy(), "kept")[np.isnan(sample.choose(y, "kept"))]
+        ):
+            raise ValueError(
+                f"{name} holds {others[0]!r:.100}, but the classes are {self.classes[0]!r:.100} "
+                f"and {self.classes[1]!r:.100}. Recode or drop such rows."
+            )
+        return sample._replace(y=y)
+
+    def _from_counts(self, sample: Sample, name: str) -> Sample:
+        if sample.y.shape[1] != 2:
+            raise ValueError(
+                f"{name} has {sample.y.shape[1]} columns. family='binomial' takes one, or two that "
+                "count the successes and the failures."
+            )
+        rule = (
+            "successes and failures are counts. The second column is the failures, not the trials"
+        )
+        for counts in sample.y.T:
+            require_valid(sample, counts, counts >= 0, name, rule)
+        trials = sample.y.sum(axis=1)
+        y = np.divide(sample.y[:, 0], trials, out=np.zeros(len(trials)), where=trials > 0)
+        weights = trials if sample.weights is None else trials * sample.weights
+        return sample._replace(y=y, weights=weights, trials=trials)
+
+    def notes(self, sample: Sample) -> list[str]:
+        if self.classes == (0, 1):
+            return []
+        return [f"The event is {self.classes[1]!r:.100}, against {self.classes[0]!r:.100}."]
+
+    def predictions(self, eta: np.ndarray, type: str) -> np.ndarray:
+        if type != "class":
+            return super().predictions(eta, type)
+        labels = pd.Series(self.classes).to_numpy()[(eta > 0) * 1]
+        if np.isnan(eta).any():
+            labels = labels.astype(float if labels.dtype.kind in "iuf" else object)
+            labels[np.isnan(eta)] = np.nan
+        return labels
+
+    def random_folds(self, y: np.ndarray, n_folds: int, rng: np.random.Generator) -> np.ndarray:
+        return deal_in_order(y, n_folds, rng)
+
+
+def _classes(sample: Sample, name: str) -> tuple[Any, Any]:
+    """Return the labels of a single column's two classes, in R's order."""
+    kind = kind_of(sample.y, name)
+    if kind not in ("text", "category"):
+        return (False, True) if kind == "logical" else (0, 1)
+    column = sample.choose(sample.y, "kept").dropna()
+    if kind == "text":
+        from lars._formula import collate  # Matrix fits need not load formulaic.
+
+        by_text = {str(label): label for label in column.unique()}
+        levels = [by_text[text] for text in collate(by_text)]
+    else:
+        levels = column.astype("category").cat.remove_unused_categories().cat.categories.tolist()
+    if len(levels) > 2:
+        raise ValueError(
+            f"{name} has {len(levels):,} levels ({listing([repr(level) for level in levels], 5)}), "
+            "and family='binomial' takes two. Compare it with the event, as in "
+            f"y == {levels[-1]!r:.100}, or keep two levels with subset=."
+        )
+    if len(levels) < 2:
+        _refuse_one_class(name, levels[0] if levels else np.nan)
+    return levels[0], levels[1]
+
+
+def _refuse_one_class(name: str, label: Any) -> None:
+    raise ValueError(
+        f"{name} has only one class, {label!r:.100}, in the rows that are used. family='binomial' "
+        "needs both. Check how it was coded, and any subset or weights."
+    )

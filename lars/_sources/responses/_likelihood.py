@@ -1,0 +1,72 @@
+"""What the responses of logistic and Poisson fits have in common."""
+
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+
+from lars._glm._families import Family, lacks_a_class
+from lars._glm._metrics import METRICS, Scored
+from lars._input._sample import Sample
+from lars._input._vectors import as_outcomes
+from lars._sources.responses._numeric import Response
+
+WHOLE = 1e-7  # A count is whole to within this share, as in R's dpois.
+
+
+@dataclass(frozen=True)
+class ByLikelihood(Response):
+    is_numeric = False
+    family: ClassVar[Family]
+
+    def given(self, y: Any, length: int, of: str = "x has {:,} rows") -> Any:
+        return as_outcomes(y, "y", length, of)
+
+    def notes(self, sample: Sample) -> list[str]:
+        return []
+
+    def measure(self, name: Any) -> str:
+        return self._choose(name, "measure", self.measures, tuple(METRICS))
+
+    def predictions(self, eta: np.ndarray, type: str) -> np.ndarray:
+        return eta if type == "link" else self.family.mean(eta)
+
+    def residuals(self, sample: Sample, fitted: np.ndarray, type: str) -> np.ndarray:
+        """They are R's, in which all but the response's are times the root of the weight."""
+        y, eta = sample.y[:, None], _with_offset(sample, fitted)
+        residuals, variances = self.family.residuals_and_variances(y, eta)
+        if type == "response":
+            return residuals
+        weights = 1 if sample.weights is None else sample.weights[:, None]
+        if type == "pearson":
+            return residuals * np.sqrt(weights / variances)
+        return np.sign(residuals) * np.sqrt(weights * self.family.deviances(y, eta))
+
+    def totals(
+        self, sample: Sample, weights: np.ndarray, fitted: np.ndarray, measure: str
+    ) -> np.ndarray:
+        counted, metric = weights > 0, METRICS[measure]
+        if not counted.any():
+            return np.zeros(fitted.shape[1])
+        etas = _with_offset(sample, fitted)[counted]
+        rows = Scored(self.family, sample.y[counted], weights[counted], etas)
+        if metric.ranks_rows and lacks_a_class(self.family, rows.y):
+            raise ValueError(f"measure={measure!r} needs both classes, and newdata has only one.")
+        return metric.of(rows) * weights.sum()
+
+
+def require_valid(
+    sample: Sample, values: np.ndarray, is_valid: np.ndarray, name: str, rule: str
+) -> None:
+    if len(bad := np.flatnonzero(~(is_valid & np.isfinite(values)))):
+        row = int(bad[0]) if sample.labels is None else sample.labels[bad[:1]].tolist()[0]
+        rule = f", but {rule}" if np.isfinite(values[bad[0]]) else ". Remove or fill such rows"
+        raise ValueError(f"{name} is {values[bad[0]]:.6g} in row {row!r:.100}{rule}.")
+
+
+def not_whole(counts: np.ndarray, allowed: float = 0.0) -> np.ndarray:
+    return counts[np.abs(counts - counts.round()) > np.maximum(WHOLE * counts.clip(1), allowed)]
+
+
+def _with_offset(sample: Sample, fitted: np.ndarray) -> np.ndarray:
+    return fitted if sample.offset is None else fitted + sample.offset[:, None]

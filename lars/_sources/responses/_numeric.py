@@ -1,0 +1,81 @@
+"""The response of a fit by squared error, and the questions that every response answers."""
+
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+
+from lars._base._options import choice
+from lars._glm._metrics import METRICS
+from lars._input._sample import Sample
+from lars._input._vectors import as_vector
+from lars._sources.folds._assignment import deal
+
+PREDICTION_TYPES = ("link", "response", "class")
+RESIDUAL_TYPES = ("deviance", "pearson", "response")
+
+
+@dataclass(frozen=True)
+class Response:
+    """For squared error: numbers, from which any offset has been subtracted.
+
+    `fitted` is always a column for each point, without the offset, on the scale of the link.
+    """
+
+    is_numeric: ClassVar[bool] = True  # whether a formula makes it so, or leaves it to `coded`
+    types: ClassVar[tuple[str, ...]] = ("link", "response")  # of prediction
+    measures: ClassVar[tuple[str, ...]] = ("deviance", "mse")
+
+    def given(self, y: Any, length: int, of: str = "x has {:,} rows") -> Any:
+        """Return the `y` of a matrix fit, for a sample that is still to be coded."""
+        return as_vector(y, "y", length, of)
+
+    def learned(self, sample: Sample, name: str) -> "tuple[Response, Sample]":
+        """Return the response that the training rows show, and those rows coded."""
+        return self, sample
+
+    def coded(self, sample: Sample, name: str) -> Sample:
+        return sample
+
+    def notes(self, sample: Sample) -> list[str]:
+        """Return what a printout should say of the training rows' response."""
+        y = sample.choose(sample.y, "kept")
+        low, high = y.min(), y.max()
+        if low == high or len(y) < 3 or np.any((y > low) & (y < high)):
+            return []
+        return [
+            'The response has only two values. For logistic regression, fit with family="binomial".'
+        ]
+
+    def measure(self, name: Any) -> str:
+        """Return the key in `METRICS` of the measure that a user names."""
+        self._choose(name, "measure", self.measures, tuple(METRICS))
+        return "mse"
+
+    def prediction_type(self, name: Any) -> str:
+        if name in ("coefficients", "nonzero", "fit"):
+            raise ValueError("For type='coefficients', call coef(). For 'fit', leave type out.")
+        return self._choose(name, "type", self.types, PREDICTION_TYPES)
+
+    def _choose(self, name: Any, keyword: str, own: tuple[str, ...], every: tuple[str, ...]) -> str:
+        if name in every and name not in own:
+            raise ValueError(f"{keyword}={name!r} is for two classes. Fit with family='binomial'.")
+        return choice(name, keyword, own)
+
+    def predictions(self, eta: np.ndarray, type: str) -> np.ndarray:
+        return eta
+
+    def residuals(self, sample: Sample, fitted: np.ndarray, type: str) -> np.ndarray:
+        """Every type is the plain difference, which is not weighted."""
+        return sample.y[:, None] - fitted
+
+    def totals(
+        self, sample: Sample, weights: np.ndarray, fitted: np.ndarray, measure: str
+    ) -> np.ndarray:
+        """Return a measure for each point, times the sum of the weights."""
+        errors = self.residuals(sample, fitted, "response")
+        errors[weights == 0] = 0  # Such a row may have a level that the fit has never seen.
+        return np.einsum("i,ik,ik->k", weights, errors, errors)
+
+    def random_folds(self, y: np.ndarray, n_folds: int, rng: np.random.Generator) -> np.ndarray:
+        return deal(len(y), n_folds, rng)
