@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar, copy_context
-from functools import cache
+from functools import cache, partial
 from itertools import islice
 from typing import Any, NamedTuple, TypeVar
 
@@ -24,7 +24,7 @@ POLL = 0.1  # seconds; an endless wait cannot be interrupted on Windows
 Result = TypeVar("Result")
 
 _stop: ContextVar[threading.Event | None] = ContextVar("stop", default=None)
-_blas_limited = threading.Lock()  # The limit is the whole process's, so one pool runs at a time.
+_blas_limited = threading.Lock()  # A limit may be the process's, so one pool runs at a time.
 
 
 class Workload(NamedTuple):
@@ -61,8 +61,10 @@ def parallel_map(
         if n_workers <= 1:
             yield map(heeding_stop, items)
             return
-        stack.enter_context(_blas().limit(limits=allowed // n_workers))
-        pool, stop = ThreadPoolExecutor(n_workers, "lars"), threading.Event()
+        # Some libraries hold a limit for the process, and others only for the thread that set it.
+        limit_blas = partial(_blas().limit, limits=allowed // n_workers)
+        stack.enter_context(limit_blas())
+        pool, stop = ThreadPoolExecutor(n_workers, "lars", limit_blas), threading.Event()
         stack.callback(pool.shutdown, cancel_futures=True)
         stack.callback(stop.set)
 

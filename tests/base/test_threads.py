@@ -1,4 +1,5 @@
 import threading
+from contextlib import nullcontext
 
 import pytest
 from support import assert_close, gaussian
@@ -50,6 +51,21 @@ def test_the_limit_on_blas_is_heeded_shared_and_restored():
         with parallel_map(lambda _: allowed_threads(), range(100), HEAVY) as results:
             assert set(results) == {1}
         assert allowed_threads() == before
+
+
+def test_a_limit_that_holds_for_one_thread_is_set_in_every_worker(monkeypatch):
+    class LikeMkl(threading.local):
+        num_threads = 4
+        lib_controllers = property(lambda self: [self])
+
+        def limit(self, limits):
+            self.num_threads = limits
+            return nullcontext()
+
+    blas = LikeMkl()
+    monkeypatch.setattr(_threads, "_blas", lambda: blas)
+    with parallel_map(lambda _: allowed_threads(), range(2), HEAVY._replace(n_tasks=2)) as results:
+        assert set(results) == {2}
 
 
 def test_an_interrupt_stops_the_workers(three_threads):
