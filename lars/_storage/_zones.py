@@ -12,6 +12,9 @@ from dateutil import tz  # type: ignore[import-untyped]
 # A name, or an offset in seconds with the label that it was given.
 Zone = tuple[str, str] | tuple[str, float, str | None]
 
+# dateutil tells a zone's file in public only by its repr.
+_FILE_IN_REPR = re.compile(r"""\w+\(['"](?P<path>.*)['"]\)""")
+
 
 def save_zone(zone: Any) -> Zone:
     library = type(zone).__module__.partition(".")[0]
@@ -19,8 +22,8 @@ def save_zone(zone: Any) -> Zone:
         return "dateutil", "local"
     if isinstance(zone, tz.tzutc):
         return "dateutil", "utc"
-    if isinstance(zone, tz.tzfile):
-        return "dateutil", name_of_file(vars(zone)["_filename"])
+    if isinstance(zone, tz.tzfile) and (file := _FILE_IN_REPR.fullmatch(repr(zone))):
+        return "dateutil", name_of_file(file["path"])
     if name := getattr(zone, "key", None) or getattr(zone, "zone", None):
         return library, name
     offset = zone.utcoffset(None)
@@ -33,7 +36,7 @@ def save_zone(zone: Any) -> Zone:
 
 def name_of_file(path: str) -> str:
     """Return "Europe/Oslo" for "/usr/share/zoneinfo/Europe/Oslo", to be found on any machine."""
-    return re.sub(r".*zoneinfo[^/]*/", "", path.replace("\\", "/"))
+    return re.sub(r".*zoneinfo[^/]*/", "", re.sub(r"\\+", "/", path))
 
 
 def load_zone(saved: Zone) -> Any:

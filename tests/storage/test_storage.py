@@ -4,6 +4,7 @@ import copy
 import datetime
 import io
 import pickle
+from unittest import mock
 
 import cloudpickle
 import dask.dataframe as dd
@@ -16,6 +17,7 @@ from scipy import sparse
 from support import DATA, assert_close, assert_same_path, frame, gaussian
 
 import lars
+from lars._storage._zones import load_zone, save_zone
 
 
 def examples():
@@ -117,6 +119,21 @@ def test_the_index_survives(index):
     assert getattr(opened, "freq", None) == getattr(index, "freq", None)
     assert repr(getattr(opened, "tz", None)) == repr(getattr(index, "tz", None))
     assert repr(getattr(opened, "levels", None)) == repr(getattr(index, "levels", None))
+
+
+@pytest.mark.parametrize(
+    ("shown", "is_found"),
+    [(r"tzfile('C:\\zoneinfo\\Europe\\Oslo')", True), ("<a zone>", False)],
+    ids=["Windows", "unknown"],
+)
+def test_a_dateutil_zone_is_found_by_its_repr_or_else_keeps_its_instants(shown, is_found):
+    zone = tz.gettz("Europe/Oslo")
+    with mock.patch.object(type(zone), "__repr__", lambda _: shown):
+        saved = save_zone(zone)
+    if is_found or getattr(zone, "key", None):  # dateutil 4 also gives the name.
+        assert saved == ("dateutil", "Europe/Oslo")
+    else:
+        assert load_zone(saved) == datetime.UTC
 
 
 def test_excluded_rows_and_their_causes_survive(diabetes):
