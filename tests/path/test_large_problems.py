@@ -139,7 +139,9 @@ def test_folds_of_a_tall_fit_keep_no_copy_of_their_training_rows():
     x, y = gaussian(200_000, 3)
     fit = lars.lars(x, y)
     with threadpool_limits(1):
-        assert peak_memory(lambda: fit.cv(seed=0))[1] < 2 * y.nbytes
+        peak = peak_memory(lambda: fit.cv(seed=0))[1]
+    # For each row: its place in order, the sort's buffer (traced from NumPy 2.5), and its fold.
+    assert peak < (8 + 8 + 1) * len(y) + 100_000
 
 
 def test_a_change_to_any_one_entry_is_noticed():
