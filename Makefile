@@ -19,7 +19,7 @@ quickstart: .venv/built
 	$(BIN)/python vignettes/quickstart.py
 
 test: .venv/built .venv/test.txt
-	$(BIN)/python -m pytest -q
+	$(BIN)/python -X warn_default_encoding -m pytest -q
 
 # Once on each family of OpenBLAS kernels that this processor can run.
 test-kernels: .venv/built .venv/test.txt

@@ -3,7 +3,6 @@
 import doctest
 import inspect
 
-import matplotlib.pyplot as plt
 import pytest
 
 import lars
@@ -25,9 +24,7 @@ METHODS = [
     ids=lambda public: getattr(public, "__qualname__", "package"),
 )
 def test_the_example_runs(public):
-    plt.switch_backend("agg")
     test = doctest.DocTestParser().get_doctest(public.__doc__, {"lars": lars}, "", None, 0)
     failed, attempted = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE).run(test)
-    plt.close("all")
     assert attempted
     assert not failed

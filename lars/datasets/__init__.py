@@ -39,5 +39,5 @@ def heart() -> pd.DataFrame:
 
 
 def _read(name: str) -> pd.DataFrame:
-    with files(__name__).joinpath(name).open() as file:
+    with files(__name__).joinpath(name).open(encoding="utf-8") as file:
         return pd.read_csv(file)

@@ -1,10 +1,10 @@
 """The memory that a process may use, and the fits that are refused for want of it."""
 
-import subprocess
 import sys
 
 import pytest
 from support import gaussian, peak_memory
+from support.processes import run_python
 
 import lars
 from lars._base import _limits
@@ -29,7 +29,7 @@ def test_the_limits_are_those_of_the_own_cgroup_and_its_parents(tmp_path, groups
     files = {f"sys/fs/cgroup/{name}": f"{text}\n" for name, text in files.items()}
     for name, text in (files | ({"proc/self/cgroup": groups} if groups else {})).items():
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
-        (tmp_path / name).write_text(text)
+        (tmp_path / name).write_text(text, "utf-8")
     assert list(cgroup_limits(tmp_path)) == limits
 
 
@@ -40,7 +40,7 @@ def test_this_system_tells_its_memory():
 UNDER_ULIMIT = """
 import mmap, resource, numpy, lars
 x = numpy.ones((3, 4000))
-mapped = int(open("/proc/self/statm").read().split()[0]) * mmap.PAGESIZE
+mapped = int(open("/proc/self/statm", "rb").read().split()[0]) * mmap.PAGESIZE
 hard = resource.getrlimit(resource.RLIMIT_AS)[1]
 resource.setrlimit(resource.RLIMIT_AS, (mapped + 500_000_000, hard))
 lars.lars(x, [1, 2, 4], use_gram=True)
@@ -49,7 +49,7 @@ lars.lars(x, [1, 2, 4], use_gram=True)
 
 @pytest.mark.skipif(sys.platform != "linux", reason="Only Linux enforces the limit.")
 def test_a_fit_beyond_the_address_space_is_refused():
-    child = subprocess.run([sys.executable, "-c", UNDER_ULIMIT], capture_output=True, text=True)
+    child = run_python(UNDER_ULIMIT)
     assert "Gram matrix of 4,000 columns and 0.77 GB" in child.stderr
 
 

@@ -1,14 +1,13 @@
 """Problems large enough for blocks, working sets, restarts and limits."""
 
 import _thread
-import subprocess
-import sys
 
 import numpy as np
 import pytest
 from scipy import sparse
 from support import VARIANTS, assert_close, assert_same_path, gaussian, label, peak_memory
 from support.oracle import judge
+from support.processes import run_python
 from support.tuning import counters, tuned
 from threadpoolctl import threadpool_limits
 
@@ -122,7 +121,7 @@ def test_a_table_that_cannot_fit_is_refused(lasso, monkeypatch):
 
 def test_importing_loads_no_optional_package():
     code = "import sys, lars; print({'matplotlib', 'sklearn', 'dask'} & set(sys.modules))"
-    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+    assert run_python(code).stdout.strip() == "set()"
 
 
 @pytest.mark.parametrize("order", "CF")

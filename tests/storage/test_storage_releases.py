@@ -5,7 +5,6 @@ import pickle
 import warnings
 from importlib.metadata import version
 
-import matplotlib.pyplot as plt
 import pytest
 from sklearn.base import clone
 from sklearn.exceptions import InconsistentVersionWarning
@@ -78,9 +77,7 @@ def test_a_stored_cv_has_its_folds(name):
     "name", [name for name in EXAMPLES if name.endswith(("by lambda", "bootstrap", "inference"))]
 )
 def test_a_stored_result_plots(name):
-    plt.switch_backend("agg")
     assert opened(name).plot().lines
-    plt.close("all")
 
 
 @pytest.mark.parametrize("name", [name for name in EXAMPLES if "regressor" in name])
