@@ -12,7 +12,7 @@ INSTALL = $(BIN)/python -m pip install -q --no-compile --disable-pip-version-che
 BUILD = $(INSTALL) --no-build-isolation --no-deps
 
 .PHONY: quickstart test test-kernels test-lowest lint vignettes benchmark calibration
-.PHONY: cv-choice fuzz fuzz-checked
+.PHONY: cv-choice fuzz fuzz-checked test-newest test-windows test-arm build-macos cross-host
 .DELETE_ON_ERROR:
 
 quickstart: .venv/built
@@ -25,13 +25,31 @@ test: .venv/built .venv/test.txt
 test-kernels: .venv/built .venv/test.txt
 	$(BIN)/python tools/each_kernel.py -m pytest -q
 
-# Built and tested with the lowest versions that pyproject.toml allows, in a copy of the sources.
-test-lowest:
-	mkdir -p build/lowest
-	cd build/lowest && rm -rf $(COPIED)
-	tar -cf - --exclude='*.so' --exclude=__pycache__ $(COPIED) | tar -xf - -C build/lowest
-	rm -f build/lowest/.venv/built
+# Built and tested with the lowest versions that pyproject.toml allows.
+test-lowest: copy-to-lowest
 	$(MAKE) -C build/lowest test VERSIONS=--lowest
+
+# Other Pythons and systems. These need Linux and micromamba, and `make -j` runs them side by side.
+test-newest: copy-to-newest
+	+tools/test_newest.sh
+
+test-windows: copy-to-windows cross-host
+	tools/test_windows.sh $(TESTS)
+
+test-arm: copy-to-arm cross-host
+	tools/test_arm.sh $(TESTS)
+
+build-macos: copy-to-macos cross-host
+	tools/build_macos.sh
+
+cross-host:
+	tools/cross_host.sh
+
+# A fresh copy of the sources in a folder of build/. What was fetched into that folder stays.
+copy-to-%:
+	mkdir -p build/$*
+	cd build/$* && rm -rf $(COPIED) .venv/built
+	tar -cf - --exclude='*.so' --exclude=__pycache__ $(COPIED) | tar -xf - -C build/$*
 
 lint: .venv/built .venv/test.txt .venv/lint.txt
 	$(BIN)/ruff check .
