@@ -42,7 +42,7 @@ def fit(
     family: str = "gaussian",
     type: str = "lasso",
     positive: bool = False,
-    hybrid: bool = False,
+    hybrid: float = False,
     backward: bool = False,
     normalize: bool = True,
     max_steps: int | None = None,
@@ -149,7 +149,7 @@ def lars(
     family: str = "gaussian",
     type: str = "lasso",
     positive: bool = False,
-    hybrid: bool = False,
+    hybrid: float = False,
     backward: bool = False,
     normalize: bool = True,
     intercept: bool = True,
@@ -181,7 +181,8 @@ def lars(
     positive
         Keep every penalized coefficient non-negative. For the Lasso and Stagewise.
     hybrid
-        Report each step's least squares refit in place of the shrunken coefficients.
+        Report each step's least squares refit in place of the shrunken coefficients. A number
+        between 0 and 1 goes that share of the way to the refit: the relaxed Lasso.
     backward
         Run the Lasso from least squares back to the null model.
     normalize

@@ -83,7 +83,7 @@ class LarsRegressor(RegressorMixin, BaseEstimator):
         cv: Any = 10,
         rule: str = "min",
         positive: bool = False,
-        hybrid: bool = False,
+        hybrid: float = False,
         backward: bool = False,
         normalize: bool = True,
         intercept: bool = True,

@@ -19,7 +19,7 @@ class Options(NamedTuple):
     family: str = "gaussian"
     type: str = "lasso"
     positive: bool = False
-    hybrid: bool = False
+    hybrid: float = False
     backward: bool = False
     normalize: bool = True
     intercept: bool = True
@@ -73,9 +73,9 @@ def check_options(**given: Any) -> Options:
             "at lambda zero with every column. Use max_steps, or backward=False."
         )
     if options.ridge and (options.hybrid or options.type == "stepwise"):
-        other = "hybrid=True" if options.hybrid else "type='stepwise'"
+        other = f"hybrid={options.hybrid}" if options.hybrid else "type='stepwise'"
         raise ValueError(
-            f"ridge has no meaning with {other}, whose steps are least squares fits with no "
+            f"ridge has no meaning with {other}, whose steps rest on least squares fits with no "
             "penalty. Leave out one of them."
         )
     return options
@@ -196,6 +196,14 @@ def _flag_or_count(value: Any, name: str) -> bool | int:
     return bool(value) if isinstance(value, _BOOLEANS) else count(value, name, 0)
 
 
+def _flag_or_share(value: Any, name: str) -> float:
+    is_number = isinstance(value, Real | np.bool_)
+    if is_number and 0 <= float(value) <= 1:
+        return bool(value) if value in (0, 1) else float(value)
+    error = ValueError if is_number else TypeError
+    raise error(f"{name} must be True or False, or a share from 0 to 1, not {value!r}.")
+
+
 def _ridge(value: Any, name: str) -> float:
     is_number = isinstance(value, (float, Real)) and not isinstance(value, bool)
     if is_number and 0 <= float(value) < np.inf:
@@ -208,7 +216,7 @@ _CHECKS: dict[str, Callable[[Any, str], Any]] = {
     "family": lambda value, name: choice(value, name, FAMILY_NAMES),
     "type": _type,
     "positive": flag,
-    "hybrid": flag,
+    "hybrid": _flag_or_share,
     "backward": flag,
     "normalize": flag,
     "intercept": flag,

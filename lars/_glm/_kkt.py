@@ -3,7 +3,7 @@
 import numpy as np
 
 from lars._base._tolerances import ACCURACY
-from lars._glm._solution import CurvedSolution, Linear
+from lars._glm._solution import CurvedHybridSolution, CurvedSolution, Linear
 from lars._glm._start import correlations, null_fit
 from lars._path._solution import interpolate
 
@@ -12,8 +12,8 @@ def worst_violation(solution: CurvedSolution) -> float:
     """Return the worst violation at and half way between the knots, over the first lambda."""
     steps = np.arange(2 * solution.path.n_steps + 1) / 2
     violations = _on_the_path(solution, steps)
-    if solution.fitted is not solution.path:
-        np.maximum(violations, _of_refits(solution), out=violations)
+    if isinstance(solution, CurvedHybridSolution):
+        np.maximum(violations, _of_refits(solution.with_share(1)), out=violations)
     likelihood, units = solution.likelihood(), solution.penalty_units
     # As for squared error, the first lambda is the one before any column is forced in.
     _, null = null_fit(likelihood, solution.penalty)

@@ -107,8 +107,7 @@ class CurvedProcedure(Procedure):
     @property
     def title(self) -> str:
         kind = "positive " * self.positive + f"{FAMILIES[self.family].adjective} Lasso"
-        text = self.penalty.title(kind) + ", refitted" * self.hybrid
-        return text[0].upper() + text[1:]
+        return self._titled(self.penalty.title(kind) + ", refitted" * (self.hybrid == 1))
 
 
 class _Record:

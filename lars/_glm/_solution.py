@@ -14,8 +14,8 @@ from lars._glm._families import FAMILIES, Family
 from lars._glm._objective import Likelihood, UnitPenalty
 from lars._linalg._active_set import FREE
 from lars._matrix._batches import batches
-from lars._path._knots import Path
 from lars._path._solution import Solution, interpolate
+from lars._path.variants._hybrid import Refitted
 from lars._problem._problem import Problem
 
 VERTICES = 64  # in a drawing of the whole path, besides the knots
@@ -147,6 +147,9 @@ class CurvedSolution(Solution):
     def deviances(self, steps: np.ndarray) -> np.ndarray:
         if not np.any(steps % 1):
             return self.fitted.rss[steps.astype(int)]
+        return self._deviances_from_rows(steps)
+
+    def _deviances_from_rows(self, steps: np.ndarray) -> np.ndarray:
         deviance = self.likelihood().deviance
         return np.array(
             [deviance(eta) for _, etas in self.etas(self.linear(steps)) for eta in etas.T]
@@ -167,24 +170,15 @@ class CurvedSolution(Solution):
 
 
 @dataclass(eq=False)
-class CurvedHybridSolution(CurvedSolution):
-    """A point has the maximum likelihood fit on its step's columns, or NaN if there is none."""
+class CurvedHybridSolution(Refitted, CurvedSolution):
+    """A refit is the maximum likelihood fit on a step's columns, or NaN if there is none."""
 
-    refits: Path = field(kw_only=True)
     refit_constants: np.ndarray = field(kw_only=True)
-
-    jumps = True
-
-    @property
-    def fitted(self) -> Path:
-        return self.refits
-
-    def places(self, steps: np.ndarray) -> np.ndarray:
-        return self.model_rows(steps).astype(float)
 
     def linear(self, steps: np.ndarray) -> Linear:
         rows = self.model_rows(steps)
-        return Linear(self.refits.coef[rows], self.refit_constants[rows])
+        refit = Linear(self.refits.coef[rows], self.refit_constants[rows])
+        return refit if self.is_stair else Linear(*map(self.blend, self.on_path(steps), refit))
 
-    def in_model(self, steps: np.ndarray) -> np.ndarray:
-        return self.refits.signs[self.model_rows(steps)] != 0
+    def _lack_of_fit(self, steps: np.ndarray) -> np.ndarray:
+        return self._deviances_from_rows(steps)

@@ -24,7 +24,7 @@ def knot_correlations(
     """
     used = problem.select(path.columns)
     length = max(*problem.matrix.shape, 8 * len(path.columns))  # Callers make arrays of those.
-    for knots in batches(len(path.lambdas), length):
+    for knots in batches(len(path.coef), length):
         correlations = problem.matrix.correlate(used.residuals(path.coef[knots])).T
         correlations[:, path.columns] -= ridge[path.columns] * path.coef[knots]
         yield knots, correlations

@@ -27,7 +27,7 @@ class Procedure:
     intercept: bool = True
     penalty: Penalty = field(default_factory=Penalty)
     course: Course = field(default_factory=Course)
-    hybrid: bool = False
+    hybrid: float = False  # the share of the way from the path to each step's refit
     stopping: Stopping = field(default_factory=Stopping)
     noise: Noise | None = None  # behind Cp, unless it is the full model's
     use_gram: bool | None = None
@@ -63,6 +63,10 @@ class Procedure:
 
     @property
     def title(self) -> str:
-        kind = "positive " * self.positive + _TITLES[self.type] + "-OLS hybrid" * self.hybrid
-        text = self.course.title(self.penalty.title(kind))
+        kind = "positive " * self.positive + _TITLES[self.type] + "-OLS hybrid" * (self.hybrid == 1)
+        return self._titled(self.course.title(self.penalty.title(kind)))
+
+    def _titled(self, text: str) -> str:
+        if 0 < self.hybrid < 1:
+            text = f"relaxed {text}, hybrid {self.hybrid:g}"
         return text[0].upper() + text[1:]

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, ClassVar, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -52,6 +52,13 @@ class Bends(NamedTuple):
     norms: np.ndarray  # the penalized L1 norm
 
 
+class Pieces(NamedTuple):
+    """Some models, each of which is interpolated at a fractional place among rows."""
+
+    coef: np.ndarray  # of the used columns, on the unit scale
+    places: np.ndarray
+
+
 @dataclass(eq=False)
 class Solution:
     procedure: "Procedure"
@@ -64,16 +71,24 @@ class Solution:
     admissions: np.ndarray | None = None  # of a path by terms: see `HereditarySets`
     counters: Counters | None = field(default=None, init=False)
 
-    jumps: ClassVar[bool] = False  # whether the coefficients do, at the knots
-
     @property
     def fitted(self) -> Path:
         """The rows that the user sees."""
         return self.path
 
-    def places(self, steps: np.ndarray) -> np.ndarray:
-        """Return where among the `fitted` rows the models at some fractional steps lie."""
-        return steps
+    def pieces(self, steps: np.ndarray) -> Pieces:
+        """Return the models that the user sees at some fractional steps."""
+        return Pieces(self.path.coef, steps)
+
+    @property
+    def is_stair(self) -> bool:
+        """Whether the coefficients change only at the knots."""
+        return False
+
+    @property
+    def after_jumps(self) -> np.ndarray:
+        """The steps just beyond each knot at which the coefficients jump."""
+        return np.zeros(0)
 
     def attach(self, problem: Callable[[], Problem]) -> None:
         """Take note of the data, for points that must be solved for. These are interpolated."""
@@ -218,6 +233,14 @@ class Solution:
     def rss(self) -> np.ndarray:
         return self.fitted.rss * self.y_length**2
 
+    def rss_at(self, steps: np.ndarray) -> np.ndarray:
+        """Return Rss on the unit scale, at some fractional steps.
+
+        Within a step it is a parabola, which sags by t (1 - t) times the squared arc length.
+        """
+        share, arcs = steps % 1, self.path.arc[np.ceil(steps).astype(int)]
+        return interpolate(self.path.rss, steps) - share * (1 - share) * arcs**2
+
     def criterion(self, sigma2: float, name: str = "cp") -> np.ndarray:
         """Return Cp (4.5), or BIC on the same scale."""
         price = 2 if name == "cp" else np.log(self.nobs)
@@ -245,7 +268,7 @@ class Solution:
 
     def unit_coef(self, steps: np.ndarray) -> np.ndarray:
         """Return the used columns' coefficients at some fractional steps, on the unit scale."""
-        return interpolate(self.fitted.coef, self.places(steps))
+        return interpolate(*self.pieces(steps))
 
     def slopes(self, steps: np.ndarray) -> np.ndarray:
         """Return the used columns' coefficients in original units."""

@@ -27,8 +27,8 @@ class HeldOut(NamedTuple):
         """Return the mean squared errors at some steps. `scales` are the training rows'."""
         if self.sums is None:
             return self._from_rows(scales, solution, steps) / self.divisor
-        fitted, rows = solution.fitted, solution.places(steps)
-        errors, lost = squared_errors(self.sums, scales, fitted.columns, fitted.coef, rows)
+        coef, places = solution.pieces(steps)
+        errors, lost = squared_errors(self.sums, scales, solution.path.columns, coef, places)
         if lost:
             errors[lost] = self._from_rows(scales, solution, steps[lost])
         return errors / self.divisor

@@ -44,11 +44,7 @@ class SquaredErrorModels(Models):
         return Measure("Rss", "Residual sum of squares", self.solution.rss, "R2", r2)
 
     def measure_at(self, steps: np.ndarray) -> np.ndarray:
-        """Within a step Rss is a parabola, which sags by t (1 - t) times the squared arc length."""
-        solution = self.solution
-        places = solution.places(steps)
-        share, arcs = places % 1, solution.path.arc[np.ceil(places).astype(int)] * solution.y_length
-        return interpolate(solution.rss, places) - share * (1 - share) * arcs**2
+        return self.solution.rss_at(steps) * self.solution.y_length**2
 
     @cached_property
     def noise(self) -> Noise:
@@ -91,11 +87,12 @@ class SquaredErrorModels(Models):
         return SquaredErrorModels(self.solution, self.problem, noise)
 
     def correlations(self, steps: np.ndarray, columns: np.ndarray) -> np.ndarray:
-        solution = self.solution
-        knots = slice(int(steps.min()), int(np.ceil(steps.max())) + 1)
-        batches = knot_correlations(self.problem(), solution.fitted.rows(knots), solution.ridge)
+        solution, (coef, places) = self.solution, self.solution.pieces(steps)
+        knots = slice(int(places.min()), int(np.ceil(places.max())) + 1)
+        rows = solution.path._replace(coef=coef[knots])
+        batches = knot_correlations(self.problem(), rows, solution.ridge)
         at_knots = np.vstack([rows[:, columns] for _, rows in batches])
-        return interpolate(at_knots, steps - knots.start) * solution.y_length
+        return interpolate(at_knots, places - knots.start) * solution.y_length
 
     def worst_violation(self) -> float:
         return worst_violation(self.problem(), self.solution)

@@ -109,7 +109,7 @@ RECORDS: dict[str, Record] = {
     "noise": Record(Noise, sigma2="sigma2", why_not="why_not", df="df", by_cv="by_cv"),
     # The path.
     "solution": Record(Solution, **_SOLUTION),
-    "hybrid solution": Record(HybridSolution, **_SOLUTION, refits="refits"),
+    "hybrid solution": Record(HybridSolution, **_SOLUTION, refits="refits", slack="slack"),
     "curved solution": Record(CurvedSolution, **_CURVED_SOLUTION),
     "curved hybrid solution": Record(
         CurvedHybridSolution, **_CURVED_SOLUTION, refits="refits", refit_constants="refit_constants"

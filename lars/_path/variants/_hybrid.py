@@ -1,6 +1,13 @@
-"""The LARS-OLS hybrid: each step's columns, refitted by least squares (section 3.4)."""
+"""The LARS-OLS hybrid: each step's columns, refitted by least squares (section 3.4).
 
-from dataclasses import dataclass, field
+Part of the way to the refit is the relaxed Lasso: Meinshausen (2007), CSDA 52, 374-393, in the
+simple form of Hastie, Tibshirani and Tibshirani (2020), Statistical Science 35, 579-592.
+"""
+
+from copy import copy
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Self
 
 import numpy as np
 
@@ -8,46 +15,114 @@ from lars._linalg._active_set import FREE, NON_NEGATIVE
 from lars._matrix._batches import batches
 from lars._path._knots import Path
 from lars._path._least_squares import refit
-from lars._path._solution import Solution
+from lars._path._solution import Pieces, Solution, interpolate
 from lars._problem._problem import Problem
+
+JUST_BEYOND = 1e-6  # of a step, in a drawing
 
 
 @dataclass(eq=False)
-class HybridSolution(Solution):
-    """A point inside a step has that step's refit. Lambda and the norm stay those of the path."""
+class Refitted(Solution):
+    """In any family, a point lies `procedure.hybrid` of the way from the path to its step's refit.
+
+    Lambda and the norm stay those of the path.
+    """
 
     refits: Path = field(kw_only=True)
 
-    jumps = True
+    def with_share(self, share: float) -> Self:
+        """Return another blend of the same path and refits. For one below 1, so must this be."""
+        other = copy(self)
+        other.procedure = replace(self.procedure, hybrid=share)
+        for name in ("fitted", "df", "rss"):
+            vars(other).pop(name, None)
+        return other
+
+    def blend(self, shrunken: np.ndarray, refitted: np.ndarray) -> np.ndarray:
+        share = self.procedure.hybrid
+        return (1 - share) * shrunken + share * refitted
+
+    @property
+    def is_stair(self) -> bool:
+        return self.procedure.hybrid == 1
+
+    @property
+    def after_jumps(self) -> np.ndarray:
+        return np.arange(self.path.n_steps) + (self.growth * JUST_BEYOND) % 1
+
+    @cached_property
+    def fitted(self) -> Path:
+        if self.is_stair:
+            return self.refits
+        path, refits = self.path, self.refits
+        return path._replace(
+            coef=self.blend(path.coef, refits.coef),
+            signs=np.where(refits.signs != 0, refits.signs, path.signs),
+            rss=self._lack_of_fit(np.arange(path.n_steps + 1)),
+        )
+
+    def _lack_of_fit(self, steps: np.ndarray) -> np.ndarray:
+        raise NotImplementedError
+
+    @cached_property
+    def df(self) -> np.ndarray:
+        """The fitted values are a blend, and so is their divergence."""
+        own, refitted = (np.count_nonzero(rows.signs, axis=1) for rows in (self.path, self.refits))
+        own = own if self.effective_df is None else self.effective_df
+        is_count = self.is_stair or np.array_equal(own, refitted)
+        return (refitted if is_count else self.blend(own, refitted)) + int(self.procedure.intercept)
+
+    def in_model(self, steps: np.ndarray) -> np.ndarray:
+        in_refit = self.refits.signs[self.model_rows(steps)] != 0
+        return in_refit if self.is_stair else in_refit | super().in_model(steps)
+
+
+@dataclass(eq=False)
+class HybridSolution(Refitted):
+    # For a blend: each positive refit's correlations with the columns that it holds at zero.
+    slack: np.ndarray | None = field(default=None, kw_only=True)
 
     @classmethod
     def of(cls, problem: Problem, shrunken: Solution) -> "HybridSolution":
-        path = shrunken.path
-        bounded = shrunken.procedure.positive & (path.signs != FREE).all(axis=0)
+        path, procedure = shrunken.path, shrunken.procedure
+        bounded = procedure.positive & (path.signs != FREE).all(axis=0)
         models = path.in_model * np.where(bounded, NON_NEGATIVE, FREE).astype(np.int8)
         coef, signs, rss = refit(problem, path.columns, models)
+        refits = path._replace(coef=coef, signs=signs, rss=rss)
+        is_held = (models == NON_NEGATIVE) & (coef == 0)
         solution = cls(
-            shrunken.procedure,
+            procedure,
             shrunken.nobs,
             shrunken.scales,
             shrunken.weights,
             path,
             shrunken.restarts,
-            admissions=shrunken.admissions,
-            refits=path._replace(coef=coef, signs=signs, rss=rss),
+            shrunken.effective_df,
+            shrunken.admissions,
+            refits=refits,
+            slack=_slack(problem, refits, is_held) if procedure.hybrid < 1 else None,
         )
         solution.counters = shrunken.counters
         return solution
 
-    @property
-    def fitted(self) -> Path:
-        return self.refits
+    def pieces(self, steps: np.ndarray) -> Pieces:
+        rows = self.model_rows(steps)
+        if self.is_stair:
+            return Pieces(self.refits.coef, rows.astype(float))
+        coef = self.blend(interpolate(self.path.coef, steps), self.refits.coef[rows])
+        return Pieces(coef, np.arange(len(steps), dtype=float))
 
-    def places(self, steps: np.ndarray) -> np.ndarray:
-        return self.model_rows(steps).astype(float)
+    def rss_at(self, steps: np.ndarray) -> np.ndarray:
+        """By Pythagoras: the path differs from the refit only along the refit's own columns."""
+        rows, share = self.model_rows(steps), self.procedure.hybrid
+        least = self.refits.rss[rows]
+        rss = least + (1 - share) ** 2 * (super().rss_at(steps) - least)
+        if self.slack is not None:
+            pull = np.einsum("kj,kj->k", self.slack[rows], interpolate(self.path.coef, steps))
+            rss -= 2 * share * (1 - share) * pull
+        return rss
 
-    def in_model(self, steps: np.ndarray) -> np.ndarray:
-        return self.refits.signs[self.model_rows(steps)] != 0
+    _lack_of_fit = rss_at
 
     def violations(self, problem: Problem) -> np.ndarray:
         """A refit's residual is orthogonal to its columns, but for those held at zero."""
@@ -61,3 +136,13 @@ class HybridSolution(Solution):
             worst = np.where(in_model[knots], inside, np.abs(coef)).max(axis=0)
             violations[columns] = np.maximum(violations[columns], worst)
         return violations
+
+
+def _slack(problem: Problem, refits: Path, is_held: np.ndarray) -> np.ndarray | None:
+    rows = np.flatnonzero(is_held.any(axis=1))
+    if not len(rows):
+        return None
+    used, slack = problem.select(refits.columns), np.zeros(is_held.shape)
+    for batch in batches(len(rows), max(used.matrix.shape)):
+        slack[rows[batch]] = used.matrix.correlate(used.residuals(refits.coef[rows[batch]])).T
+    return slack * is_held

@@ -119,13 +119,14 @@ class _Scene:
     def _vertices(self, bends: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return the x of a line through `bends`, and the steps whose values it has there.
 
-        They run outward from the null model. A line that jumps is a stair.
+        They run outward from the null model. A line that only jumps is a stair.
         """
         outward, knots = self._solution.outward, self.axis.knots
-        if self._solution.jumps:
+        if self._solution.is_stair:
             twice = self._steps.repeat(2)[outward]
             return self._x(twice[:-1]), twice[1:]
         steps = np.union1d(bends, self._solution.vertices if self._xvar == "norm" else self._steps)
+        steps = np.union1d(steps, self._solution.after_jumps)
         if self._xvar == "lambda" and knots.any():
             steps = np.union1d(steps, _evenly_in_logs(knots))
         return self._x(steps[outward]), steps[outward]

@@ -5,8 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from lars._path._kkt import knot_correlations
-from lars._path._solution import interpolate, zero_crossings
+from lars._path._solution import zero_crossings
 from lars._path.groups._by_terms import ByTerms
 from lars._plot._data import Curves
 from lars._results._parts import Parts
@@ -81,12 +80,10 @@ class ByTerm:
         return self.bends
 
     def correlations(self, steps: np.ndarray) -> Curves:
-        batches = knot_correlations(
-            self._parts.problem(), self._solution.fitted, self._solution.ridge
-        )
-        signed = interpolate(np.vstack([rows for _, rows in batches]), steps)
+        signed = self._parts.models.correlations(steps, np.arange(len(self._parts.columns)))
+        scale = self._solution.y_length or 1  # Their squares could overflow.
         ranks = np.maximum(self._sets.bases.columns.sizes, 1)
-        values = np.sqrt(self._sets.squared_norms(signed.T).T / ranks) * self._solution.y_length
+        values = np.sqrt(self._sets.squared_norms(signed.T / scale).T / ranks) * scale
         shown = _with_outsiders(self.entered, values[0])
         return Curves(values[:, shown], shown)
 
