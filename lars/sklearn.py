@@ -20,7 +20,7 @@ except ImportError as error:
     ) from error
 
 from lars._api import lars
-from lars._base._options import choice, count
+from lars._base._options import choice, count, criterion_name
 from lars._base._spelling import explains_keywords, refuse_glmnet_rule
 from lars._base._warnings import warn
 from lars._input._matrices import NamedSparse
@@ -40,8 +40,8 @@ class LarsRegressor(RegressorMixin, BaseEstimator):
     Parameters
     ----------
     criterion
-        How to choose the point: "cp", "bic" or "cv". Where the noise variance is unknown, the
-        first two fall back to "cv".
+        How to choose the point: "cp", "bic", "aicc" or "cv". Where the noise variance is unknown,
+        the first two fall back to "cv".
     cv
         For cross-validation: a number of folds, a scikit-learn splitter, or (train, test) pairs.
     rule
@@ -139,7 +139,7 @@ class LarsRegressor(RegressorMixin, BaseEstimator):
         >>> LarsRegressor().fit(data[["bmi"]], data["y"], data["sex"]).coef_.round(1).tolist()
         [10.8]
         """
-        criterion = choice(self.criterion, "criterion", ("cp", "bic", "cv"))
+        criterion = criterion_name(self.criterion, "criterion", ("cp", "bic", "aicc", "cv"))
         refuse_glmnet_rule(self.rule)
         rule = choice(self.rule, "rule", RULES)
         for_splitter = self._for_splitter(groups, params)
@@ -157,7 +157,7 @@ class LarsRegressor(RegressorMixin, BaseEstimator):
         # A subclass may have parameters of its own, or only some of these.
         options = {name: getattr(self, name) for name in _OPTIONS if hasattr(self, name)}
         path = self.path_ = lars(named, y, weights=sample_weight, **options)
-        self.criterion_ = "cv" if np.isnan(path.sigma2) else criterion
+        self.criterion_ = "cv" if criterion != "aicc" and np.isnan(path.sigma2) else criterion
         self._warn_of_unused(rule, groups)
         self.cv_: LarsCV | None = None
         if not path.n_steps:

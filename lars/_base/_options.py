@@ -8,7 +8,7 @@ import numpy as np
 
 TYPES = ("lasso", "lar", "forward.stagewise", "stepwise")
 FAMILY_NAMES = ("gaussian", "binomial", "poisson")
-CRITERIA = {"cp": "Cp", "aic": "AIC", "bic": "BIC"}  # of any family, with their labels
+CRITERIA = {"cp": "Cp", "aic": "AIC", "bic": "BIC", "aicc": "AICc"}  # of any family, with labels
 _TYPE_NAMES = {name: name for name in TYPES} | {"stagewise": "forward.stagewise"}
 _BOOLEANS = (bool, np.bool_)
 
@@ -131,6 +131,15 @@ def choice(value: Any, name: str, choices: Sequence[str]) -> str:
         return matches[0]
     error = ValueError if isinstance(value, str) else TypeError
     raise error(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}.")
+
+
+def criterion_name(value: Any, name: str, choices: Sequence[str]) -> str:
+    """As `choice`, but one criterion's whole name never stands for another, as "aic" for "aicc"."""
+    if not isinstance(value, str) or value.lower() not in CRITERIA:
+        return choice(value, name, choices)
+    if value.lower() in choices:
+        return value.lower()
+    raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}.")
 
 
 def flag(value: Any, name: str) -> bool:

@@ -11,6 +11,7 @@ from lars._base._tolerances import NOISE
 from lars._base._tuning import Counters
 from lars._linalg._active_set import FREE
 from lars._matrix._batches import batches
+from lars._path._aicc import aicc
 from lars._path._knots import Path
 from lars._problem._problem import Problem
 from lars._problem._scales import Scales
@@ -242,15 +243,20 @@ class Solution:
         return interpolate(self.path.rss, steps) - share * (1 - share) * arcs**2
 
     def criterion(self, sigma2: float, name: str = "cp") -> np.ndarray:
-        """Return Cp (4.5), or BIC on the same scale."""
+        """Return Cp (4.5), BIC on the same scale, or AICc, which ignores `sigma2`."""
+        if name == "aicc":
+            with np.errstate(divide="ignore"):  # An exact fit is best of all.
+                logs = np.log(self.fitted.rss / self.nobs) + 2 * np.log(self.y_length)
+            return aicc(self.nobs * logs, self.df, self.nobs)
         price = 2 if name == "cp" else np.log(self.nobs)
         return self.rss / sigma2 - self.nobs + price * self.df
 
     def least_step(self, sigma2: float, name: str = "cp") -> int:
-        """Return the step of least Cp or BIC. Of equals, it is the nearest to the null model."""
+        """Return the step at which a criterion is least: of equals, nearest to the null model."""
         values = self.criterion(sigma2, name)
-        best = int(values.argmin())
-        rounding = SAME_RSS * np.sqrt(self.rss[best]) * self.y_length / sigma2
+        best = int(np.where(np.isnan(values), np.inf, values).argmin())
+        variance = (self.rss[best] / self.nobs or 1) if name == "aicc" else sigma2
+        rounding = SAME_RSS * np.sqrt(self.rss[best]) * self.y_length / variance
         equals = (values <= values[best] + rounding).nonzero()[0]
         return int(equals[self.outward][0]) if len(equals) else best
 

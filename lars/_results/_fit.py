@@ -44,9 +44,9 @@ class LarsFit:
     """A whole path, from `lars.fit` or `lars.lars`. It is immutable and keeps its data.
 
     Step 0 is the null model, so a path of K steps has K + 1 rows. `coef`, `predict`,
-    `residuals` and `test_error` take at most one way of naming points: the criterion "cp" or
-    "bic", or else a number or a sequence as `step`, `fraction`, `norm`, `lambda_`, or R's `s` with
-    `mode`. None means every step.
+    `residuals` and `test_error` take at most one way of naming points: the criterion "cp", "bic"
+    or "aicc", or else a number or a sequence as `step`, `fraction`, `norm`, `lambda_`, or R's `s`
+    with `mode`. None means every step.
 
     Examples
     --------
@@ -234,7 +234,9 @@ class LarsFit:
 
     @explains_keywords
     def best_step(self, criterion: str | None = None) -> int:
-        """Return the step with the least "cp" or "bic". Other families have "aic" for "cp".
+        """Return the step with the least "cp", "bic" or "aicc". Other families have "aic" for "cp".
+
+        "aicc" needs no sigma2, and considers only the steps whose Df is at most half the rows.
 
         Examples
         --------

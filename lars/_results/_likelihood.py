@@ -7,10 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from lars._base._options import CRITERIA
 from lars._base._text import MOST_NAMES, df_text, listing
 from lars._base._tolerances import NOISE
 from lars._glm._kkt import worst_violation
 from lars._glm._solution import CurvedSolution
+from lars._path._aicc import WHY_UNDEFINED, aicc
 from lars._path._collinearity import aliased_columns, dependent_columns
 from lars._problem._problem import Problem
 from lars._results._models import Coefficients, Criterion, Measure, Models
@@ -28,7 +30,7 @@ OVERDISPERSED = 2  # Pearson's statistic over its degrees of freedom, above whic
 
 
 class LikelihoodModels(Models):
-    criteria = ("aic", "bic")
+    criteria = ("aic", "bic", "aicc")
     solution: CurvedSolution
 
     def __init__(
@@ -64,11 +66,16 @@ class LikelihoodModels(Models):
 
     def _criterion(self, name: str) -> Criterion:
         solution = self.solution
-        price = 2 if name == "aic" else np.log(solution.nobs)
-        own = self.measure.values + price * solution.df
-        values, label = own - 2 * solution.saturated_log_likelihood, name.upper()
-        if np.isnan(own).all():
+        deviances, label = self.measure.values, CRITERIA[name]
+        if name == "aicc":
+            values = own = aicc(deviances, solution.df, solution.nobs)
+        else:
+            own = deviances + (2 if name == "aic" else np.log(solution.nobs)) * solution.df
+            values = own - 2 * solution.saturated_log_likelihood
+        if np.isnan(deviances).all():
             return Criterion(label, values, None, f"{label} is undefined: no step has a refit.")
+        if np.isnan(own).all():
+            return Criterion(label, values, None, WHY_UNDEFINED)
         return Criterion(label, values, int(np.argmax(own <= np.nanmin(own) * (1 + NOISE))))
 
     def statistic(self, name: str) -> Any:

@@ -7,7 +7,7 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 import pandas as pd
 
-from lars._base._options import choice
+from lars._base._options import criterion_name
 from lars._path._points import locate
 from lars._path._solution import Solution
 from lars._problem._problem import Problem
@@ -78,7 +78,7 @@ class Models(ABC):
     def criterion(self, name: Any = None, keyword: str = "criterion") -> Criterion:
         """Return the criterion that a user names with `keyword`, or with None the default."""
         names = self.criteria
-        return self._criterion(names[0] if name is None else choice(name, keyword, names))
+        return self._criterion(names[0] if name is None else criterion_name(name, keyword, names))
 
     @abstractmethod
     def _criterion(self, name: str) -> Criterion: ...

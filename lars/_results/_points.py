@@ -35,8 +35,8 @@ def step_of(criterion: Any, step: Any) -> Any:
     if not all(isinstance(word, str) for word in words):
         k = criterion if type(criterion) is int else "k"
         raise TypeError(
-            f"Only 'cp', 'aic' or 'bic' can be given by position. Write step={k} for the step in "
-            f"summary(), which counts from 0, or s={k} for R's, which counts from 1."
+            f"Only a criterion, such as 'cp', can be given by position. Write step={k} for the "
+            f"step in summary(), which counts from 0, or s={k} for R's, which counts from 1."
         )
     if step is not None:
         raise ValueError("Name the points in one way, not with both a criterion and step.")

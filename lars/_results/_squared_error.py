@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from lars._base._text import MOST_NAMES, df_text, listing
+from lars._path._aicc import WHY_UNDEFINED
 from lars._path._collinearity import aliased_columns, dependent_columns
 from lars._path._full_model import full_model_noise
 from lars._path._kkt import knot_correlations, worst_violation
@@ -17,7 +18,7 @@ from lars._problem._problem import Problem
 from lars._results._models import Coefficients, Criterion, Measure, Models
 from lars._sources._predictor import Predictor
 
-_NAMES = {"cp": "Cp", "bic": "BIC"}
+_NAMES = {"cp": "Cp", "bic": "BIC", "aicc": "AICc"}
 
 
 class SquaredErrorModels(Models):
@@ -60,14 +61,26 @@ class SquaredErrorModels(Models):
     @property
     def _why_no_noise(self) -> str:
         noise = self.noise
-        return f"{noise.why_not}. Fit with {noise.remedy}, or choose a model with fit.cv()."
+        return (
+            f"{noise.why_not}. Fit with {noise.remedy}, or choose a model by 'aicc' or with "
+            "fit.cv()."
+        )
 
     def _criterion(self, name: str) -> Criterion:
+        if name == "aicc":
+            return self._aicc
         label, sigma2 = _NAMES[name], self.noise.sigma2
         values = self.solution.criterion(sigma2, name)
         if self.noise.why_not:
             return Criterion(label, values, None, f"{label} is undefined: {self._why_no_noise}")
         return Criterion(label, values, self.solution.least_step(sigma2, name))
+
+    @property
+    def _aicc(self) -> Criterion:
+        values = self.solution.criterion(np.nan, "aicc")
+        if np.isnan(values).all():
+            return Criterion("AICc", values, None, WHY_UNDEFINED)
+        return Criterion("AICc", values, self.solution.least_step(np.nan, "aicc"))
 
     def statistic(self, name: str) -> Any:
         match name:

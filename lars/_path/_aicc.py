@@ -1,0 +1,20 @@
+"""The corrected AIC, which needs no noise variance.
+
+Hurvich and Tsai (1989), Biometrika 76, 297-307.
+"""
+
+import numpy as np
+
+WHY_UNDEFINED = (
+    "AICc is undefined: it considers only steps whose Df is at most half the rows, and there is "
+    "none. Force fewer columns in, or choose a model with fit.cv()."
+)
+
+
+def aicc(lack_of_fit: np.ndarray, df: np.ndarray, n: int) -> np.ndarray:
+    """`lack_of_fit` is minus twice the log likelihood, up to a constant.
+
+    It falls without limit near saturation, so steps with Df above n / 2 are NaN.
+    """
+    is_considered = (df <= n / 2) & (df < n - 1)
+    return lack_of_fit + 2 * df * n / np.where(is_considered, n - df - 1, np.nan)
