@@ -14,7 +14,13 @@ from scipy.linalg.lapack import dpocon, dpotrf, dtpqrt, dtrtri
 
 from lars._base._limits import require_square
 from lars._base._threads import heed_stop
-from lars._base._tolerances import COLLINEAR, EPSILON, GRAM_INFLATION, HESSIAN_RCOND
+from lars._base._tolerances import (
+    COLLINEAR,
+    EPSILON,
+    GRAM_INFLATION,
+    HESSIAN_RCOND,
+    SMALLEST_SQUARE,
+)
 from lars._glm._columns import empty_block
 from lars._glm._objective import Fitted, Likelihood, UnitPenalty, dot, length
 from lars._linalg._active_set import FREE
@@ -22,8 +28,11 @@ from lars._matrix._batches import batches
 from lars._matrix._r_factor import r_factor_of
 
 
-class PrecisionError(ArithmeticError):
+class PrecisionError(ValueError):
     """Double precision can take the work no further."""
+
+    def __str__(self) -> str:
+        return "This point cannot be solved for in double precision. Ask for a whole step."
 
 
 class ActiveColumns:
@@ -72,8 +81,11 @@ class ActiveColumns:
         parts = batches(len(deviations), k, least=2 * k)
         rows = (self.block.rows(part) * deviations[part, None] for part in parts)
         r_factor = r_factor_of(chain(rows, [np.diag(np.sqrt(self.ridge))]))
-        if not np.all(np.abs(r_factor.diagonal()) > EPSILON * np.sqrt(self.diagonal.clip(0))):
-            raise PrecisionError
+        # Where rows have lost their variance, a direction can be flat but for rounding.
+        least = EPSILON * np.sqrt(self.diagonal.clip(SMALLEST_SQUARE))
+        np.fill_diagonal(
+            r_factor, np.where(np.abs(r_factor.diagonal()) > least, r_factor.diagonal(), least)
+        )
         return r_factor
 
     def solve(self, vector: np.ndarray) -> np.ndarray:

@@ -33,9 +33,13 @@ class Between:
     def at(self, step: float) -> tuple[np.ndarray, float]:
         """Return the coefficients of the path's columns, and the constant."""
         point, coef = self._solve(step), np.zeros(len(self._columns))
-        signs = self._active.signs
-        # Next to a knot, rounding can leave a coefficient just the wrong side of zero.
-        coef[self._places] = point.coef * ((signs == FREE) | (signs * point.coef > 0))
+        # Where rounding has a say in the knots, a coefficient can be the wrong side of zero.
+        while (is_wrong := point.coef * self._active.signed_weights < 0).any():
+            place, self._row = int(is_wrong.argmax()), -1
+            self._active.remove(place)
+            self._places = np.delete(self._places, place)
+            point = minimize(self._active, np.delete(point.coef, place), point.lambda_)
+        coef[self._places] = point.coef
         return coef[:-1], coef[-1] / self._scale
 
     def step_with_norm(self, step: float, norm: float) -> float:

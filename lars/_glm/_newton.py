@@ -10,7 +10,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from lars._base._tolerances import FITTED_SURELY, NOISE
+from lars._base._tolerances import FITTED_SURELY, SAME
 from lars._glm._active import ActiveColumns, PrecisionError
 from lars._glm._objective import Fitted, dot, length
 
@@ -32,6 +32,7 @@ class Point(NamedTuple):
     coef: np.ndarray
     fitted: Fitted
     noise: float  # in a correlation
+    error: float  # the greatest that is left in one
 
 
 class Event(Protocol):
@@ -52,24 +53,25 @@ def correct(
 ) -> Point | None:
     """Return the solution near a guess, or None if the guess is not good enough.
 
-    No correlation is left wrong by more than `tolerance`, however much rounding there may be.
+    It aims well within `tolerance`, however large rounding errors could be, unless they prove so.
     """
     fitted = active.at(coef)
-    noise = min(active.likelihood.noise(fitted, np.abs(coef).sum()), tolerance)
+    most_noise = active.likelihood.noise(fitted, np.abs(coef).sum())
+    noise = min(most_noise, tolerance)
     last_error, centre, is_fresh = np.inf, None, False
     for _ in range(MOST_CORRECTIONS):
         imbalance = active.imbalance(coef, fitted, lambda_)
         missed = 0.0 if event is None else event.error(coef, fitted, lambda_)
         error = max(np.abs(imbalance).max(initial=0), abs(missed))
         is_slow = not error < SLOW * last_error
-        if error <= noise / 16 or (is_slow and error <= noise / 2):
-            return Point(lambda_, coef, fitted, noise)
+        if error <= noise / 16 or (is_slow and error <= (most_noise if is_fresh else noise) / 2):
+            return Point(lambda_, coef, fitted, noise, error)
         drift = active.drift(fitted)
         if not error < np.inf or (centre is not None and drift > ASTRAY):
             return None
-        if is_fresh and error > 2 * last_error and error > 16 * noise:
+        if is_fresh and error > 2 * last_error and error > 16 * most_noise:
             return None
-        if is_fresh := drift > DRIFT or (is_slow and drift > NOISE):
+        if is_fresh := is_slow or drift > DRIFT:
             active.factor(fitted)
         if event is not None and centre is not active.centre:
             tangent, (by_coef, by_lambda) = active.solve(active.signed_weights), event.gradient()
@@ -135,8 +137,8 @@ def _descend(
         if not np.abs(moves).max() <= SHORT_MOVE:
             yield _LongStep(coef, fitted, step, moves)
             step = step * _step_length(active, coef, fitted, lambda_, step, moves)
-        elif point := correct(active, coef + step, lambda_, np.inf):
-            yield point
+        elif point := correct(active, coef + step, lambda_, SAME * length(fitted.residuals)):
+            yield point._replace(noise=active.likelihood.noise(point.fitted, np.abs(coef).sum()))
         coef = coef + step
     raise PrecisionError
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg.blas import ddot
 
-from lars._base._tolerances import EPSILON, NOISE
+from lars._base._tolerances import FIT_NOISE, NOISE
 from lars._glm._families import Family
 from lars._problem._problem import Problem
 
@@ -89,9 +89,9 @@ class Likelihood:
 
     def noise(self, fitted: Fitted, l1_norm: float) -> float:
         """Return the rounding error in a correlation: that of its sum, and that of eta."""
-        eta_size = 1 + self._offset_size + l1_norm / self.ones_length
-        spread = length(fitted.residuals) + eta_size * length(fitted.variances * self.sqrt_weights)
-        return NOISE * spread + 4 * EPSILON * l1_norm * fitted.variances.max()
+        of_means = length(fitted.variances * self.sqrt_weights)
+        of_eta = (1 + self._offset_size) * of_means + l1_norm * fitted.variances.max()
+        return NOISE * length(fitted.residuals) + FIT_NOISE * of_eta
 
 
 def dot(a: np.ndarray, b: np.ndarray) -> float:

@@ -68,7 +68,12 @@ def start_of(likelihood: Likelihood, penalty: UnitPenalty) -> Start:
         point, left = found, correlations(likelihood, found)
     lambda_ = _first_lambda(active, left, max_error if separating else point.noise)
     return Start(
-        active, point._replace(lambda_=lambda_), null_deviance, max_error, separating, tether
+        active,
+        point._replace(lambda_=lambda_, noise=min(point.noise, max_error / 4)),
+        null_deviance,
+        max_error,
+        separating,
+        tether,
     )
 
 

@@ -19,7 +19,7 @@ from lars._glm._margins import Bounds, Margins, Move
 from lars._glm._newton import DRIFT, SHORT_MOVE, Point, correct
 from lars._glm._screen import Screen
 
-MOST_ATTEMPTS = 200  # at one step
+MOST_ATTEMPTS = 100  # at one step
 
 # A cubic is above its Bezier control points, which lie on its end tangents a third of the way in.
 # A step is cleared if those are positive a little further, since a margin is only nearly a cubic.
@@ -156,6 +156,8 @@ class Stepper:
         end = correct(self.active, aim.coef, aim.lambda_, self._tolerance, event)
         if end is None or not lowest <= end.lambda_ < self.here.lambda_:
             return None
+        if end.error > self._tolerance / 2:
+            raise PrecisionError
         if self._is_exact or self.active.drift(end.fitted) > DRIFT:
             self.active.factor(end.fitted)
         if not self._screen.covers(self.here, end):

@@ -5,6 +5,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from lars._base._tolerances import ACCURACY
 from lars._glm._active import PrecisionError
 from lars._glm._newton import STILL, Separation, maximum_likelihood
 from lars._glm._start import Start, separating_columns
@@ -14,7 +15,8 @@ from lars._linalg._active_set import FREE
 # Without a maximum likelihood fit, a path ends with the step that leaves only this share of the
 # null deviance, or at this share of the first lambda.
 LEAST_DEVIANCE, LEAST_LAMBDA = 1e-3, 1e-6
-MOST_PLAIN_STEPS = 5000  # between two knots
+# A path is stuck after this many steps in a row that reach no knot, or that hardly lower lambda.
+MOST_PLAIN_STEPS, MOST_SHORT_STEPS = 1000, 32
 
 
 class Knot(NamedTuple):
@@ -72,7 +74,7 @@ class Tracer:
 
     def _points(self, last: Knot) -> Iterator[Knot]:
         """Yield the end of every step, whether or not the path turns there."""
-        active, n_plain = self._active, 0
+        active, n_plain, n_short = self._active, 0, 0
         stepper = Stepper(active, self._start.point, self._start.max_error)
         self.waited = stepper.waited
         while last.lambda_:
@@ -87,7 +89,8 @@ class Tracer:
             if self._has_ridge:
                 knot = knot._replace(df=active.effective_df(here.fitted))
             n_plain = n_plain + 1 if knot.has_signs_of(last) else 0
-            if n_plain > MOST_PLAIN_STEPS:
+            n_short = n_short + 1 if knot.lambda_ > (1 - ACCURACY) * last.lambda_ else 0
+            if n_plain > MOST_PLAIN_STEPS or n_short > MOST_SHORT_STEPS:
                 raise PrecisionError
             yield (last := knot)
             if here.lambda_ and not self._has_ridge and self._may_end(stepper, knot):

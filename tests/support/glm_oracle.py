@@ -73,9 +73,9 @@ def worst_violation(fit, x, y, offset, options, per_step=4):
         np.where(lengths > 0, lengths, 1) if options.get("normalize", True) else np.ones(x.shape[1])
     )
     slopes = fit.coef(step=steps).to_numpy()[:, 1:]
-    # The intercept in the data's units loses digits to a column far from zero, so ask for one row.
+    # The intercept in the data's units loses digits to a column far from zero, so take the fit's own.
     etas = centred @ slopes.T
-    etas += fit.predict(step=steps).to_numpy()[w.argmax()] - offset[w.argmax()] - etas[w.argmax()]
+    etas += np.median(fit.predict(step=steps).to_numpy() - offset[:, None] - etas, axis=0)
     etas = (etas + offset[:, None]).clip(-5000, 5000)
     means = np.exp(etas) if options["family"] == "poisson" else 1 / (1 + np.exp(-etas))
     residuals = np.where(w[:, None] > 0, w[:, None] * (y[:, None] - means), 0)
