@@ -3,7 +3,9 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
-from typing import NoReturn
+from typing import Any, NoReturn
+
+import numpy as np
 
 from lars._formula._messages import listing
 from lars._input._names import suggest
@@ -31,8 +33,19 @@ def not_numbers(levels: Sequence[str]) -> list[str]:
     return [level for level in levels if not _FLOAT.fullmatch(level.strip())]
 
 
-def refuse_unseen(what: str, level: str, known: Sequence[str]) -> NoReturn:
-    raise ValueError(
+class NewLevelError(ValueError):
+    """`rows` marks those that have a level which the fit has not seen."""
+
+    rows: np.ndarray
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return ValueError, self.args
+
+
+def refuse_unseen(what: str, level: str, known: Sequence[str], rows: np.ndarray) -> NoReturn:
+    error = NewLevelError(
         f"{what} has the level {level!r}, which the fit has not seen (it knows {listing(known)}). "
-        f"Recode or drop those rows.{suggest(level, known)}"
+        f"Recode or drop those rows, or pass unseen='baseline' or 'missing'.{suggest(level, known)}"
     )
+    error.rows = rows
+    raise error

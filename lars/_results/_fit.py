@@ -18,6 +18,7 @@ from lars._results._models import Models
 from lars._results._parts import Parts
 from lars._results._points import Points, read_points, reads_as_point, step_of
 from lars._results._test_error import measure_on
+from lars._results.chosen._predict import predict_rows
 from lars._results.cv._noise import models_under
 from lars._results.cv._result import LarsCV, cross_validate
 from lars._results.inference._table import InferenceTable
@@ -286,11 +287,15 @@ class LarsFit:
         s: Numbers = None,
         mode: str = "step",
         type: str = "link",
+        unseen: str = "error",
     ) -> pd.Series | pd.DataFrame:
         """Return predictions: a Series for one point, else a column per point.
 
         Without `newdata` they are the fitted values. For a Dask frame the result is lazy. `type`
         is "link", "response" for probabilities or mean counts, or "class" for labels.
+
+        `newdata` needs only the variables that these points use. A new level in one of those is an
+        error, unless `unseen` is "baseline" (the first level) or "missing" (NaN).
 
         Examples
         --------
@@ -300,10 +305,7 @@ class LarsFit:
         """
         refuse_word_for_point(newdata, "newdata")
         points = self._points(step_of(criterion, step), fraction, norm, lambda_, s, mode)
-        type = self._parts.data.coding.response.prediction_type(type)
-        return self._parts.data.map_rows(
-            newdata, self._predictor(points)._replace(type=type).predict
-        )
+        return predict_rows(self._parts.data, self._predictor(points), newdata, type, unseen)
 
     @explains_keywords
     def residuals(
@@ -347,6 +349,7 @@ class LarsFit:
         s: Numbers = None,
         mode: str = "step",
         measure: str = "deviance",
+        unseen: str = "error",
     ) -> float | pd.Series:
         """Return the mean error on new rows: a float for one point, else a Series.
 
@@ -355,7 +358,7 @@ class LarsFit:
 
         A formula fit finds the response in `newdata`, and leaves out rows with a missing value.
         Its `subset` and `weights` apply if they were given as text, and `newdata` has their
-        columns. A matrix fit needs `y`.
+        columns. A matrix fit needs `y`. The variables needed, and `unseen`, are as in `predict`.
 
         Examples
         --------
@@ -367,7 +370,7 @@ class LarsFit:
         if criterion is None and reads_as_point(y):  # as in predict(newdata, "cp")
             y, criterion = None, y
         points = self._points(step_of(criterion, step), fraction, norm, lambda_, s, mode)
-        return measure_on(self._parts.data, self._predictor(points), newdata, y, measure)
+        return measure_on(self._parts.data, self._predictor(points), newdata, y, measure, unseen)
 
     def _points(self, *where: Any) -> Points:
         return read_points(self._models, *where)

@@ -11,21 +11,22 @@ from lars._glm._metrics import METRICS
 from lars._input._frames import is_dask
 from lars._input._sample import Sample
 from lars._matrix._batches import batches
-from lars._sources._dataset import Dataset
+from lars._sources._dataset import Dataset, sum_test_rows
 from lars._sources._predictor import Predictor
 
 _OUTSIDE_SUBSET = "To test on rows outside it, fit on data.query(...) in place of subset=."
 
 
 def measure_on(
-    data: Dataset, predictor: Predictor, newdata: Any, y: Any, measure: Any
+    data: Dataset, predictor: Predictor, newdata: Any, y: Any, measure: Any, unseen: Any
 ) -> float | pd.Series:
     if newdata is None:
         raise TypeError("test_error needs new rows. For the fit's own rows, see summary().")
     measure = predictor.response.measure(measure)
     if METRICS[measure].ranks_rows and is_dask(newdata):
         raise ValueError(f"measure={measure!r} ranks all the rows at once. Pass newdata.compute().")
-    sums = data.sum_test_rows(newdata, y, partial(_sums, predictor, measure))
+    coding = data.coding.narrowed(predictor.needed, for_testing=True).with_unseen(unseen)
+    sums = sum_test_rows(coding, newdata, y, partial(_sums, predictor.narrowed(), measure))
     n_unwanted, weight, totals = int(sums[0]), sums[1], sums[2:]
     if not weight:
         raise ValueError(

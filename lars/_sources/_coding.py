@@ -1,12 +1,14 @@
 """How a fit turns new data into its own columns."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from lars._base._options import choice
 from lars._input._frames import as_frame, is_frame
 from lars._input._matrices import as_array, as_matrix, frame_matrix, is_sparse
 from lars._input._names import apart_from_intercept, column_names
@@ -20,6 +22,16 @@ if TYPE_CHECKING:
     from lars._formula import Design
 
 
+UNSEEN = ("error", "baseline", "missing")
+
+
+class Among(NamedTuple):
+    """The places of some columns in a wider matrix."""
+
+    positions: np.ndarray
+    width: int
+
+
 @dataclass(eq=False)
 class Coding:
     """The model's columns: a formula's design, a frame's names, or only their number."""
@@ -28,16 +40,42 @@ class Coding:
     names: tuple[str, ...] | None = None
     design: "Design | None" = None
     response: Response = field(default_factory=Response)
+    among: Among | None = None  # if these are only some of a matrix's columns
+    unseen: str = "error"  # what a new level gives
 
     @cached_property
     def columns(self) -> tuple[str, ...]:
         if self.names is None:
-            return tuple(f"x{j + 1}" for j in range(self.p))
+            return _default_names(self._among.positions.tolist())
         return tuple(map(apart_from_intercept, self.names))
 
     @property
     def terms(self) -> tuple[str, ...]:
         return self.columns if self.design is None else self.design.terms
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        """The names that new data must have for a prediction."""
+        if self.design is not None:
+            return self.design.variables
+        return self.columns if self.names is None else self.names
+
+    @property
+    def _among(self) -> Among:
+        return self.among or Among(np.arange(self.p), self.p)
+
+    def narrowed(self, columns: np.ndarray, for_testing: bool = False) -> "Coding":
+        """Return the coding of some columns, which reads only the variables that they need."""
+        chosen = columns.tolist()
+        names = None if self.names is None else tuple(self.names[j] for j in chosen)
+        if self.design is not None:
+            design = self.design.narrowed(chosen, for_testing)
+            return replace(self, p=len(chosen), names=names, design=design)
+        positions, width = self._among
+        return replace(self, p=len(chosen), names=names, among=Among(positions[columns], width))
+
+    def with_unseen(self, unseen: Any) -> "Coding":
+        return replace(self, unseen=choice(unseen, "unseen", UNSEEN))
 
     @property
     def _response_name(self) -> str:
@@ -53,25 +91,15 @@ class Coding:
         return self.design.rows(partition)
 
     def new_rows(self, data: Any) -> Sample:
-        if self.design is not None or self.p > 1:
-            data = _as_rows(data)
         if self.design is not None:
-            return self.design.new_rows(data)
+            return self.design.new_rows(_as_rows(data), self.unseen)
+        if self._among.width > 1:
+            data = _as_rows(data)
         if is_frame(data):
             frame = as_frame(data)
-            by_name = self.names is not None or set(self.columns) <= set(column_names(frame))
-            x, labels = (
-                frame_matrix(frame, (self.names or self.columns) if by_name else None)[0],
-                frame.index,
-            )
+            x, labels = self._from_frame(frame), frame.index
         else:
-            labels = data.index if isinstance(data, pd.Series) else None
-            data = data if is_sparse(data) else as_array(data, "newdata")
-            if data.ndim == 1:
-                data = data.reshape((-1, 1) if self.p == 1 else (1, -1))
-            x = as_matrix(data, "newdata")[0]
-        if x.shape[1] != self.p:
-            raise ValueError(f"newdata has {x.shape[1]:,} columns, but the fit has {self.p:,}.")
+            x, labels = self._from_matrix(data), data.index if isinstance(data, pd.Series) else None
         if np.isinf(x if isinstance(x, np.ndarray) else x.data).any():
             name = self.columns[np.flatnonzero((abs(x) == np.inf).sum(axis=0))[0]]
             raise ValueError(
@@ -79,14 +107,39 @@ class Coding:
             )
         return Sample(x, labels=labels)
 
+    def _from_frame(self, frame: pd.DataFrame) -> Any:
+        """A fit without names reads by position, unless the frame has its default names."""
+        (positions, width), given = self._among, set(column_names(frame))
+        is_whole = frame.shape[1] == width
+        if self.names is None:
+            telling = _default_names(range(width)) if is_whole else self.columns
+            if not (telling and given.issuperset(telling)) and (is_whole or self.p):
+                self._require_width(frame.shape[1])
+                frame = frame.iloc[:, positions]
+                return frame_matrix(frame)[0] if self.p else np.empty((len(frame), 0))
+        return frame_matrix(frame, self.variables)[0] if self.p else np.empty((len(frame), 0))
+
+    def _from_matrix(self, data: Any) -> Any:
+        positions, width = self._among
+        data = data if is_sparse(data) else as_array(data, "newdata")
+        if data.ndim == 1:
+            data = data.reshape((-1, 1) if width == 1 else (1, -1))
+        x = as_matrix(data, "newdata")[0]
+        self._require_width(x.shape[1])
+        return x if self.p == width else x[:, positions]
+
+    def _require_width(self, given: int) -> None:
+        if given != (width := self._among.width):
+            raise ValueError(f"newdata has {given:,} columns, but the fit has {width:,}.")
+
     def test_rows(self, data: Any, y: Any) -> Sample:
         """Return new rows with their response, dropped and weighted as the training rows were."""
         self.check_response(y)
         if self.design is not None:
-            sample = self.design.test_rows(_as_rows(data), self.response.is_numeric)
+            sample = self.design.test_rows(_as_rows(data), self.response.is_numeric, self.unseen)
             return self.response.coded(sample, self._response_name)
         sample = self.new_rows(data)
-        if not isinstance(data, pd.Series) or self.p == 1:  # Otherwise its index names columns.
+        if not isinstance(data, pd.Series) or self._among.width == 1:  # Else it names columns.
             shared_index(newdata=data, y=y)
         y = self.response.given(
             [y] if np.isscalar(y) else y, sample.x.shape[0], "newdata has {:,} rows"
@@ -147,3 +200,7 @@ class Coding:
 def _as_rows(data: Any) -> Any:
     """Read a Series as one row."""
     return data.to_frame().T.infer_objects() if isinstance(data, pd.Series) else data
+
+
+def _default_names(positions: Iterable[int]) -> tuple[str, ...]:
+    return tuple(f"x{j + 1}" for j in positions)

@@ -30,6 +30,24 @@ def in_fixed_order(folds: Any) -> Any:
     return folds.compute()
 
 
+def map_new_rows(coding: Coding, newdata: Any, compute: Callable[[Sample], Any]) -> Any:
+    """Compute a pandas object from new rows; lazily for a Dask frame."""
+    if is_dask(newdata):
+        from lars._sources.dask._rows import RowTask, map_partitions
+
+        return map_partitions(newdata, RowTask(coding, False, compute))
+    return compute(coding.new_rows(newdata))
+
+
+def sum_test_rows(coding: Coding, newdata: Any, y: Any, compute: Callable[[Sample], Any]) -> Any:
+    """Compute sums from new rows and their response, adding those of a Dask frame's parts."""
+    if is_dask(newdata):
+        from lars._sources.dask._rows import sum_partitions
+
+        return sum_partitions(coding, newdata, y, compute)
+    return compute(coding.test_rows(newdata, y))
+
+
 class Division(NamedTuple):
     """The data, divided into the cells of some folds."""
 
@@ -85,19 +103,7 @@ class Dataset:
         """Compute a pandas object from new rows, or the training rows; lazily for a Dask frame."""
         if newdata is None:
             return self.map_training_rows(compute)
-        if is_dask(newdata):
-            from lars._sources.dask._rows import RowTask, map_partitions
-
-            return map_partitions(newdata, RowTask(self.coding, False, compute))
-        return compute(self.coding.new_rows(newdata))
-
-    def sum_test_rows(self, newdata: Any, y: Any, compute: Callable[[Sample], Any]) -> Any:
-        """Compute sums from new rows and their response, adding those of a Dask frame's parts."""
-        if is_dask(newdata):
-            from lars._sources.dask._rows import sum_partitions
-
-            return sum_partitions(self.coding, newdata, y, compute)
-        return compute(self.coding.test_rows(newdata, y))
+        return map_new_rows(self.coding, newdata, compute)
 
     def problem(self, procedure: Procedure, table: Table | None = None) -> Problem:
         table = table or self.table()

@@ -1,7 +1,7 @@
 """Predictions, residuals and model matrices, as pandas objects on the rows' own index."""
 
 from math import prod
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,6 +12,7 @@ from lars._input._sample import Sample
 from lars._matrix._table import as_dense, rows_with_nan, view
 from lars._problem._scales import Scales
 from lars._sources.responses import Response
+from lars._sources.responses._numeric import WeightedResiduals
 
 
 class Predictor(NamedTuple):
@@ -29,13 +30,30 @@ class Predictor(NamedTuple):
         constants = None if self.constants is None else self.constants[points]
         return self._replace(coef=self.coef[:, points], constants=constants)
 
+    @property
+    def needed(self) -> np.ndarray:
+        """The columns whose coefficients are not zero at every point."""
+        return self.columns[self.coef.any(axis=1)]
+
+    def narrowed(self) -> "Predictor":
+        """Return the predictor for rows that have only the `needed` columns."""
+        needed = self.needed
+        scales = Scales(*(part[np.append(needed, -1)] for part in self.scales))
+        coef = self.coef[self.coef.any(axis=1)]
+        return self._replace(scales=scales, columns=np.arange(len(needed)), coef=coef)
+
     def predict(self, sample: Sample) -> pd.Series | pd.DataFrame:
-        values = self._centred(sample)
-        values += self.scales.mean_low[-1]
-        values += self.scales.mean_high[-1]
-        if sample.offset is not None:
-            values += sample.offset[:, None]
+        values = self._uncentred(self._centred(sample), sample.offset)
         return self._label(self.response.predictions(values, self.type), sample)
+
+    def link(self, sample: Sample, rows: np.ndarray) -> np.ndarray:
+        """Return the linear predictor of some complete rows, with a column for each point."""
+        offset = None if sample.offset is None else sample.offset[rows]
+        return self._uncentred(self._combined(sample.x, rows), offset)
+
+    def weighted_residuals(self, sample: Sample) -> WeightedResiduals:
+        """Return those of the first point."""
+        return self.response.weighted_residuals(self._about_mean(sample), self._centred(sample))
 
     def residuals(self, sample: Sample) -> pd.Series | pd.DataFrame:
         values = self.response.residuals(self._about_mean(sample), self._centred(sample), self.type)
@@ -53,10 +71,21 @@ class Predictor(NamedTuple):
     def _centred(self, sample: Sample) -> np.ndarray:
         x = sample.x
         require_memory(2 * x.shape[0] * self.coef.shape[1], "This result", "Ask for fewer points.")
-        values = view(x, None, None, *self.scales.of_x).select(self.columns).combine(self.coef)
+        values = self._combined(x, None)
+        values[rows_with_nan(x)] = np.nan
+        return values
+
+    def _combined(self, x: Any, rows: np.ndarray | None) -> np.ndarray:
+        values = view(x, rows, None, *self.scales.of_x).select(self.columns).combine(self.coef)
         if self.constants is not None:
             values += self.constants
-        values[rows_with_nan(x)] = np.nan
+        return values
+
+    def _uncentred(self, values: np.ndarray, offset: np.ndarray | None) -> np.ndarray:
+        values += self.scales.mean_low[-1]
+        values += self.scales.mean_high[-1]
+        if offset is not None:
+            values += offset[:, None]
         return values
 
     def _label(self, values: np.ndarray, sample: Sample) -> pd.Series | pd.DataFrame:

@@ -30,7 +30,7 @@ from lars._problem._moments import Moments
 from lars._problem._scales import Scales
 from lars._resampling._choice import Curve, Request
 from lars._resampling._folds import Split
-from lars._sources._coding import Coding
+from lars._sources._coding import Among, Coding
 from lars._sources._dataset import InMemory
 from lars._sources._predictor import Predictor
 from lars._sources.dask._partitioned import Partitioned
@@ -138,7 +138,16 @@ RECORDS: dict[str, Record] = {
         type="type",
     ),
     # The data.
-    "coding": Record(Coding, p="p", names="names", design="design", response="response"),
+    "coding": Record(
+        Coding,
+        p="p",
+        names="names",
+        design="design",
+        response="response",
+        among="among",
+        unseen="unseen",
+    ),
+    "among": Record(Among, positions="positions", width="width"),
     "numeric response": Record(Response),
     "binomial response": Record(Binomial, classes="classes"),
     "poisson response": Record(Poisson),

@@ -67,7 +67,7 @@ def test_a_frames_columns_match_by_name_in_prediction():
 def test_a_missing_value_predicts_nan_in_its_place():
     new = X[:3].copy()
     new[1, 2] = np.nan
-    assert lars.lars(X, Y).predict(new, step=0).isna().tolist() == [False, True, False]
+    assert lars.lars(X, Y).predict(new)[0].isna().tolist() == [False, True, False]
 
 
 def test_rs_abbreviations_work():

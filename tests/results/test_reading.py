@@ -62,7 +62,7 @@ def test_test_error_treats_rows_as_the_fit_did(diabetes):
     used = data.dropna().query("age > 40")
     assert_close(fit.test_error(data.query("age > 40")), fit.rss / used["s4"].sum())
     rest = data.drop(columns=["s4", "age"])
-    errors = (np.log(data["y"]) - fit.predict(data, step=1)) ** 2
+    errors = (np.log(data["y"]) - fit.predict(data)[1]) ** 2
     assert_close(fit.test_error(rest, step=1), errors.mean())
 
 

@@ -5,6 +5,7 @@ import pickle
 import warnings
 from importlib.metadata import version
 
+import numpy as np
 import pytest
 from sklearn.base import clone
 from sklearn.exceptions import InconsistentVersionWarning
@@ -41,6 +42,8 @@ def assert_same_numbers(actual, expected):
     for name, value in expected.items():
         if isinstance(value, str):
             assert actual[name] == value
+        elif name == "predict":  # A gap in a variable that was not needed once gave NaN too.
+            assert_close(np.where(np.isnan(value), np.nan, actual[name]), value)
         else:
             assert_close(actual[name], value)
 

@@ -1,6 +1,7 @@
 """A fitted formula, which turns any frame into rows of numbers."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from operator import attrgetter
 from typing import Any
@@ -13,6 +14,13 @@ from lars._formula.design._factor_columns import FactorColumns, find_factor_colu
 from lars._formula.design._layout import Layout, LevelCode, Power
 from lars._formula.design._margins import find_margins
 from lars._formula.design._model_matrix import fill_matrix
+from lars._formula.design._narrow import (
+    for_prediction,
+    layout_of_columns,
+    needed_variables,
+    with_others_optional,
+)
+from lars._formula.design._new_levels import settle_new_levels
 from lars._formula.design._response import outcomes
 from lars._formula.evaluate._model import RESPONSE, Recipe
 from lars._formula.evaluate._model_frame import ChosenRows, ModelFrame
@@ -106,21 +114,41 @@ class Design:
         return self.recipe.source_columns
 
     @property
+    def variables(self) -> tuple[str, ...]:
+        """The names that new data must have for a prediction."""
+        nodes = (self.recipe.variables[v] for v in needed_variables(self.recipe, self.layout))
+        return tuple(dict.fromkeys(leaf.name for node in nodes for leaf in inputs(node)))
+
+    @property
+    def offsets(self) -> tuple[str, ...]:
+        return tuple(self.recipe.labels[variable] for variable in self.recipe.offsets)
+
+    @property
     def response_label(self) -> str:
         return self.recipe.labels[RESPONSE]
 
     def __repr__(self) -> str:
         return f"<Design {self.formula!r} with {len(self.columns)} columns>"
 
+    def narrowed(self, columns: Sequence[int], for_testing: bool) -> "Design":
+        """Return the design of some columns, for `new_rows` alone or else for `test_rows`."""
+        layout = layout_of_columns(self.layout, columns)
+        if for_testing:
+            return replace(self, recipe=with_others_optional(self.recipe, layout), layout=layout)
+        return Design(self.formula, self.intercept, *for_prediction(self.recipe, layout))
+
     def rows(self, data: Any) -> Sample:
         """Return the training rows of the training frame, or of one of its partitions."""
         return self._rows_with_response(ModelFrame(self.recipe, as_frame(data), "recall"))
 
-    def test_rows(self, data: Any, numeric_response: bool = True) -> Sample:
+    @brief_errors
+    def test_rows(self, data: Any, numeric_response: bool = True, unseen: str = "error") -> Sample:
         """Return new rows with their response, chosen and weighted as far as they allow."""
         data = as_frame(data)
         recipe = self.recipe.for_testing(set(column_names(data)))
-        return self._rows_with_response(ModelFrame(recipe, data, "predict"), numeric_response)
+        frame = ModelFrame(recipe, data, "predict")
+        settle_new_levels(self.layout, frame, unseen)
+        return self._rows_with_response(frame, numeric_response)
 
     @brief_errors
     def _rows_with_response(self, frame: ModelFrame, numeric_response: bool = True) -> Sample:
@@ -158,13 +186,13 @@ class Design:
         )
 
     @brief_errors
-    def new_rows(self, data: Any) -> Sample:
+    def new_rows(self, data: Any, unseen: str = "error") -> Sample:
         """Return every row for prediction, with NaN across those that have a missing value."""
         frame = ModelFrame(self.recipe, as_frame(data), "predict")
         if not len(frame.data):
             return self._no_rows(frame)
-        variables = [atom.variable for atom in self.layout.atoms]
-        needed = dict.fromkeys([*variables, *self.recipe.offsets])
+        settle_new_levels(self.layout, frame, unseen)
+        needed = needed_variables(self.recipe, self.layout)
         incomplete = frame.incomplete(filter(frame.varies, needed))
         kept = np.arange(len(frame.data))
         frame.refuse_infinite(kept[~incomplete])

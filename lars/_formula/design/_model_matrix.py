@@ -96,7 +96,7 @@ def _codes(
     codes = factor.codes_in(levels)[rows]
     if (unseen := (codes < 0) & binding).any():
         level = factor.levels[factor.codes[rows][unseen.argmax()]]
-        refuse_unseen(frame.recipe.labels[variable], level, levels)
+        refuse_unseen(frame.recipe.labels[variable], level, levels, unseen)
     return codes
 
 

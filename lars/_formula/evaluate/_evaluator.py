@@ -10,6 +10,7 @@ import numpy as np
 
 from lars._base._limits import TooLargeError
 from lars._formula._facts import NEEDS_ALL_ROWS, Key, Learner, NotYet
+from lars._formula._levels import NewLevelError
 from lars._formula._messages import shorten, warn_briefly
 from lars._formula._values import Factor, missing, unpack
 from lars._formula.evaluate._constants import constant_key
@@ -48,6 +49,9 @@ def _blaming(label: str) -> Iterator[None]:
     try:
         with np.errstate(all="ignore"):
             yield
+    except NewLevelError as error:
+        error.args = (f"In {shorten(label, 200)}: {error}",)
+        raise
     except (ValueError, TypeError) as error:
         kind = next(k for k in (TooLargeError, TypeError, ValueError) if isinstance(error, k))
         raise kind(f"In {shorten(label, 200)}: {error}") from error

@@ -64,6 +64,9 @@ class ModelFrame:
             self._values[variable] = self.evaluator.steadied(node, self.evaluator(node))
         return self._values[variable]
 
+    def __setitem__(self, variable: int, value: Any) -> None:
+        self._values[variable] = value
+
     def varies(self, variable: int) -> bool:
         return self.evaluator.varies(self.recipe.variables[variable])
 

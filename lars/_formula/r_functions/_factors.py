@@ -78,7 +78,7 @@ def add_na(x: Any, ifany: Any = False, *, learn: Learn) -> Factor:
 def restrict(given: Factor, levels: Sequence[str], what: str, **changes: Any) -> Factor:
     """Give a factor the levels it had in training, refusing any other value."""
     if unseen := set(given.present()).difference(levels):
-        refuse_unseen(what, min(unseen), levels)
+        refuse_unseen(what, min(unseen), levels, (given.codes >= 0) & (given.codes_in(levels) < 0))
     return given.with_levels(levels, **changes)
 
 

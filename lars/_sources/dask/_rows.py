@@ -33,7 +33,10 @@ class RowTask:
 def map_partitions(frame: Any, task: RowTask) -> Any:
     """Return the lazy result of a task on each partition."""
     nothing = Sample(np.empty((0, task.coding.p)), np.empty(0), labels=frame._meta.index)
-    frame = with_columns(frame, task.coding.source_columns)
+    names = task.coding.source_columns
+    if names is not None and not task.training:
+        names += task.coding.variables  # which may have come from the caller's scope
+    frame = with_columns(frame, names)
     return frame.map_partitions(task, meta=task.compute(nothing))
 
 

@@ -88,7 +88,7 @@ class Binomial(ByLikelihood):
         weights = trials if sample.weights is None else trials * sample.weights
         return sample._replace(y=y, weights=weights, trials=trials)
 
-    def notes(self, sample: Sample) -> list[str]:
+    def notes_on_coding(self) -> list[str]:
         if self.classes == (0, 1):
             return []
         return [f"The event is {self.classes[1]!r:.100}, against {self.classes[0]!r:.100}."]

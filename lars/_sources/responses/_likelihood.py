@@ -9,7 +9,7 @@ from lars._glm._families import Family, lacks_a_class
 from lars._glm._metrics import METRICS, Scored
 from lars._input._sample import Sample
 from lars._input._vectors import as_outcomes
-from lars._sources.responses._numeric import Response
+from lars._sources.responses._numeric import Response, WeightedResiduals
 
 WHOLE = 1e-7  # A count is whole to within this share, as in R's dpois.
 
@@ -23,7 +23,7 @@ class ByLikelihood(Response):
         return as_outcomes(y, "y", length, of)
 
     def notes(self, sample: Sample) -> list[str]:
-        return []
+        return self.notes_on_coding()
 
     def measure(self, name: Any) -> str:
         return self._choose(name, "measure", self.measures, tuple(METRICS))
@@ -41,6 +41,15 @@ class ByLikelihood(Response):
         if type == "pearson":
             return residuals * np.sqrt(weights / variances)
         return np.sign(residuals) * np.sqrt(weights * self.family.deviances(y, eta))
+
+    def weighted_residuals(self, sample: Sample, fitted: np.ndarray) -> WeightedResiduals:
+        eta = _with_offset(sample, fitted)[:, 0]
+        variances = self.family.residuals_and_variances(sample.y, eta)[1]
+        return WeightedResiduals(
+            variances if sample.weights is None else variances * sample.weights,
+            self.residuals(sample, fitted, "deviance")[:, 0],
+            self.residuals(sample, fitted, "pearson")[:, 0],
+        )
 
     def totals(
         self, sample: Sample, weights: np.ndarray, fitted: np.ndarray, measure: str

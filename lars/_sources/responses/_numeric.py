@@ -1,7 +1,7 @@
 """The response of a fit by squared error, and the questions that every response answers."""
 
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -13,6 +13,14 @@ from lars._sources.folds._assignment import deal
 
 PREDICTION_TYPES = ("link", "response", "class")
 RESIDUAL_TYPES = ("deviance", "pearson", "response")
+
+
+class WeightedResiduals(NamedTuple):
+    """The rows of one model, as a step of reweighted least squares sees them."""
+
+    weights: np.ndarray
+    deviance: np.ndarray
+    pearson: np.ndarray
 
 
 @dataclass(frozen=True)
@@ -47,6 +55,10 @@ class Response:
             'The response has only two values. For logistic regression, fit with family="binomial".'
         ]
 
+    def notes_on_coding(self) -> list[str]:
+        """Return what a reader needs to know of the response, to read the coefficients."""
+        return []
+
     def measure(self, name: Any) -> str:
         """Return the key in `METRICS` of the measure that a user names."""
         self._choose(name, "measure", self.measures, tuple(METRICS))
@@ -68,6 +80,11 @@ class Response:
     def residuals(self, sample: Sample, fitted: np.ndarray, type: str) -> np.ndarray:
         """Every type is the plain difference, which is not weighted."""
         return sample.y[:, None] - fitted
+
+    def weighted_residuals(self, sample: Sample, fitted: np.ndarray) -> WeightedResiduals:
+        weights = np.ones(len(fitted)) if sample.weights is None else sample.weights
+        residuals = np.sqrt(weights) * (sample.y - fitted[:, 0])
+        return WeightedResiduals(weights, residuals, residuals)
 
     def totals(
         self, sample: Sample, weights: np.ndarray, fitted: np.ndarray, measure: str

@@ -1,0 +1,93 @@
+"""Cut a recipe and a layout down to what some of the columns need."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from lars._formula.design._layout import Layout
+from lars._formula.evaluate._model import RESPONSE, Recipe
+from lars._formula.parse._nodes import Bound, BoundCall, Constant, Outside, PythonCall, PythonObject
+
+
+def layout_of_columns(layout: Layout, columns: Sequence[int]) -> Layout:
+    """Return the layout of some columns. It can be filled in, but says nothing of margins."""
+    used = dict.fromkeys(number for j in columns for number in layout.products[j])
+    numbers = {old: new for new, old in enumerate(used)}
+    atoms = tuple(layout.atoms[number] for number in used)
+    return Layout(
+        columns=tuple(layout.columns[j] for j in columns),
+        terms=tuple(layout.terms[j] for j in columns),
+        parents=tuple(layout.parents[j] for j in columns),
+        products=tuple(tuple(numbers[old] for old in layout.products[j]) for j in columns),
+        atoms=atoms,
+        levels={v: layout.levels[v] for atom in atoms if (v := atom.variable) in layout.levels},
+        centred=layout.centred,
+        term_variables={},
+        monomials={},
+    )
+
+
+def needed_variables(recipe: Recipe, layout: Layout) -> list[int]:
+    """Return the variables that a prediction reads, in the formula's order."""
+    return sorted({atom.variable for atom in layout.atoms}.union(recipe.offsets))
+
+
+def with_others_optional(recipe: Recipe, layout: Layout) -> Recipe:
+    """Return the recipe in which the variables that are not needed can only drop rows."""
+    needed = {RESPONSE, recipe.weights, recipe.subset, *needed_variables(recipe, layout)}
+    return replace(recipe, unused=frozenset(v for v in recipe.watched if v not in needed))
+
+
+def for_prediction(recipe: Recipe, layout: Layout) -> tuple[Recipe, Layout]:
+    """Keep only the needed variables, numbered afresh, and nothing of the training rows."""
+    needed = needed_variables(recipe, layout)
+    numbers = {old: new for new, old in enumerate(needed, RESPONSE + 1)}
+    variables = [_without_rows(recipe.variables[v]) for v in needed]
+    nodes = [node for variable in variables for node in _nodes(variable)]
+    names = dict.fromkeys(
+        node.label if isinstance(node, BoundCall) else node.name
+        for node in nodes
+        if not isinstance(node, Constant)
+    )
+    objects = {node.function for node in nodes if isinstance(node, PythonCall)}
+    objects |= {node.name for node in nodes if isinstance(node, PythonObject)}
+    recipe = replace(
+        recipe,
+        variables=(Constant(np.nan), *variables),
+        labels=tuple(recipe.labels[v] for v in (RESPONSE, *needed)),
+        watched=(),
+        unused=frozenset(),
+        offsets=tuple(numbers[v] for v in recipe.offsets),
+        weights=None,
+        subset=None,
+        positions=None,
+        objects={name: it for name, it in recipe.objects.items() if name in objects},
+        kinds={name: recipe.kinds[name] for name in names if name in recipe.kinds},
+        facts={key: fact for key, fact in recipe.facts.items() if key[0] in names},
+    )
+    return recipe, replace(
+        layout,
+        atoms=tuple(replace(atom, variable=numbers[atom.variable]) for atom in layout.atoms),
+        levels={numbers[v]: levels for v, levels in layout.levels.items()},
+    )
+
+
+def _nodes(node: Bound) -> Iterator[Bound]:
+    yield node
+    if isinstance(node, BoundCall):
+        for argument in node.arguments.values():
+            yield from _nodes(argument)
+
+
+def _without_rows(node: Bound) -> Bound:
+    """A vector from the caller's scope is read from new data by its name alone."""
+    if isinstance(node, Outside):
+        return Outside(node.name, np.empty(0))
+    if not isinstance(node, BoundCall):
+        return node
+    return replace(
+        node,
+        positional=tuple(map(_without_rows, node.positional)),
+        keywords={key: _without_rows(argument) for key, argument in node.keywords.items()},
+    )
