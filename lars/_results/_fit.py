@@ -16,8 +16,9 @@ from lars._results._bootstrap import BootstrapDf, bootstrap_df
 from lars._results._coefficients import coef_table
 from lars._results._models import Models
 from lars._results._parts import Parts
-from lars._results._points import Points, read_points, reads_as_point, step_of
+from lars._results._points import Points, read_one_point, read_points, reads_as_point, step_of
 from lars._results._test_error import measure_on
+from lars._results.chosen._model import LarsModel, model_at
 from lars._results.chosen._predict import predict_rows
 from lars._results.cv._noise import models_under
 from lars._results.cv._result import LarsCV, cross_validate
@@ -371,6 +372,28 @@ class LarsFit:
             y, criterion = None, y
         points = self._points(step_of(criterion, step), fraction, norm, lambda_, s, mode)
         return measure_on(self._parts.data, self._predictor(points), newdata, y, measure, unseen)
+
+    @explains_keywords
+    def model(
+        self,
+        criterion: str | None = None,
+        *,
+        step: float | str | None = None,
+        fraction: float | None = None,
+        norm: float | None = None,
+        lambda_: float | None = None,
+        s: float | None = None,
+        mode: str = "step",
+    ) -> LarsModel:
+        """Return the model at one point, by default the least Cp or AIC, without the data.
+
+        Examples
+        --------
+        >>> lars.fit("y ~ .", lars.datasets.diabetes()).model().variables
+        ('sex', 'bmi', 'bp', 's1', 's3', 's5', 's6')
+        """
+        where = step_of(criterion, step), fraction, norm, lambda_, s, mode
+        return model_at(self._parts, *read_one_point(self._models, *where))
 
     def _points(self, *where: Any) -> Points:
         return read_points(self._models, *where)

@@ -11,11 +11,12 @@ from lars._base._options import CRITERIA
 from lars._base._text import MOST_NAMES, df_text, listing
 from lars._base._tolerances import NOISE
 from lars._glm._kkt import worst_violation
+from lars._glm._refit import Refitter
 from lars._glm._solution import CurvedSolution
 from lars._path._aicc import WHY_UNDEFINED, aicc
 from lars._path._collinearity import aliased_columns, dependent_columns
 from lars._problem._problem import Problem
-from lars._results._models import Coefficients, Criterion, Measure, Models
+from lars._results._models import Coefficients, Criterion, Measure, Models, UnitRefit
 from lars._sources._predictor import Predictor
 from lars._sources.responses import Response
 
@@ -53,6 +54,21 @@ class LikelihoodModels(Models):
         return Predictor(
             scales, self.solution.path.columns, coef.T, labels, constants, self.response
         )
+
+    def _unit_refit(self, columns: np.ndarray) -> UnitRefit:
+        fit = Refitter(self.solution.likelihood(), columns).fit(np.ones(len(columns), bool))
+        return UnitRefit(fit.coef, fit.signs != 0, fit.constant)
+
+    def standard_units(self, columns: np.ndarray) -> np.ndarray:
+        return self._deviations()[columns]
+
+    def variances(self, step: float) -> np.ndarray:
+        solution = self.solution
+        ((_, etas),) = solution.etas(solution.linear(np.array([step], float)))
+        return solution.family.residuals_and_variances(self.problem().table.y, etas[:, 0])[1]
+
+    def dispersion(self, step: float) -> float:
+        return 1.0
 
     @cached_property
     def measure(self) -> Measure:

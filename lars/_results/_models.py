@@ -21,6 +21,12 @@ class Coefficients(NamedTuple):
     intercepts: np.ndarray
 
 
+class UnitRefit(NamedTuple):
+    coef: np.ndarray  # of the unit columns, in the response's units
+    is_fitted: np.ndarray  # False for a column that is collinear with those before it
+    constant: float  # the linear predictor at the columns' means
+
+
 class Measure(NamedTuple):
     """The lack of fit at each step, and the share of the null model's that is gone."""
 
@@ -64,6 +70,38 @@ class Models(ABC):
 
     @abstractmethod
     def predictor(self, steps: np.ndarray, labels: pd.Index | None) -> Predictor: ...
+
+    # One model, to report and to check.
+
+    def refit(self, columns: np.ndarray) -> Coefficients:
+        """Return the unpenalized fit on some columns, with NaN where it has no one value."""
+        if len(columns) > self.solution.max_rank:
+            return Coefficients(np.full((1, len(columns)), np.nan), np.full(1, np.nan))
+        (coef, is_fitted, constant), scales = self._unit_refit(columns), self.solution.scales
+        slopes = coef * scales.inverse_length[columns]
+        intercept = constant - slopes @ (scales.mean_high + scales.mean_low)[columns]
+        return Coefficients(np.where(is_fitted, slopes, np.nan)[None], np.array([intercept]))
+
+    @abstractmethod
+    def _unit_refit(self, columns: np.ndarray) -> UnitRefit: ...
+
+    @abstractmethod
+    def standard_units(self, columns: np.ndarray) -> np.ndarray:
+        """Return the factors that standardize some columns' coefficients."""
+
+    def _deviations(self) -> np.ndarray:
+        """Return the weighted standard deviations of [x y], with or without an intercept."""
+        problem, nobs = self.problem(), self.solution.nobs
+        centred = self.solution if problem.intercept else Problem(problem.table, True, False)
+        return centred.scales.length / np.sqrt(problem.weight * max(nobs - 1, 1) / nobs)
+
+    @abstractmethod
+    def variances(self, step: float) -> np.ndarray | None:
+        """Return the variance function in each of the problem's rows, or None if it is 1."""
+
+    @abstractmethod
+    def dispersion(self, step: float) -> float:
+        """Return the factor on the variance function, or NaN if the fit leaves no sign of it."""
 
     # The measure of fit, and the criteria.
 

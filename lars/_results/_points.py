@@ -78,6 +78,30 @@ def read_points(
     return Points(models.locate(mode, wanted), labels)
 
 
+class OnePoint(NamedTuple):
+    step: float
+    how_chosen: str
+
+
+def read_one_point(models: Models, step: Any, *others: Any) -> OnePoint:
+    """Read the keywords of `read_points`. With none, the point is the default criterion's."""
+    *values, _ = others
+    if step is None and all(value is None for value in values):
+        step = models.criteria[0]
+    points = read_points(models, step, *others)
+    if points.labels is not None:
+        raise ValueError("Name one point, such as 'bic', step=4 or lambda_=10, and not a list.")
+    name = models.criterion(step).name if isinstance(step, str) else None
+    return OnePoint(float(points.steps[0]), f"at the least {name}" if name else "at a given point")
+
+
+def lambdas_at(solution: Solution, steps: np.ndarray) -> np.ndarray:
+    """Return lambda at some fractional steps. Where a stage ends, it is that stage's last."""
+    ends = np.ceil(steps).astype(int)
+    starts = np.append(solution.lambdas[0], solution.start_lambdas)[ends]
+    return solution.lambdas[ends] + (ends - steps) * (starts - solution.lambdas[ends])
+
+
 def _resolve_criteria(value: Any, models: Models) -> Any:
     if isinstance(value, list | tuple):
         return [_resolve_criteria(item, models) for item in value]

@@ -8,14 +8,16 @@ import numpy as np
 import pandas as pd
 
 from lars._base._text import MOST_NAMES, df_text, listing
+from lars._base._tolerances import NOISE
 from lars._path._aicc import WHY_UNDEFINED
 from lars._path._collinearity import aliased_columns, dependent_columns
 from lars._path._full_model import full_model_noise
 from lars._path._kkt import knot_correlations, worst_violation
+from lars._path._least_squares import least_squares
 from lars._path._noise import Noise
 from lars._path._solution import Solution, interpolate
 from lars._problem._problem import Problem
-from lars._results._models import Coefficients, Criterion, Measure, Models
+from lars._results._models import Coefficients, Criterion, Measure, Models, UnitRefit
 from lars._sources._predictor import Predictor
 
 _NAMES = {"cp": "Cp", "bic": "BIC", "aicc": "AICc"}
@@ -38,6 +40,23 @@ class SquaredErrorModels(Models):
         solution = self.solution
         coef = solution.unit_coef(steps).T * solution.y_length
         return Predictor(solution.scales, solution.path.columns, coef, labels)
+
+    def _unit_refit(self, columns: np.ndarray) -> UnitRefit:
+        fit, (high, low, length) = least_squares(self.problem(), columns), self.solution.scales
+        return UnitRefit(fit.coef * length[-1], fit.signs != 0, high[-1] + low[-1])
+
+    def standard_units(self, columns: np.ndarray) -> np.ndarray:
+        deviations = self._deviations()
+        return deviations[columns] / (deviations[-1] or np.nan)
+
+    def variances(self, step: float) -> None:
+        return None
+
+    def dispersion(self, step: float) -> float:
+        solution, steps = self.solution, np.array([step], float)
+        rss, df = self.measure_at(steps)[0], solution.df[solution.model_rows(steps)[0]]
+        is_exact = df >= solution.nobs or rss <= (NOISE * solution.y_length) ** 2
+        return np.nan if is_exact else float(rss / (solution.nobs - df))
 
     @cached_property
     def measure(self) -> Measure:

@@ -58,6 +58,19 @@ class Record:
 RESULTS: dict[str, dict[str, str]] = {
     "fit": dict(data="data", solution="solution", call="call", progress="progress"),
     "cv": dict(fit="fit", curve="_curve", scheme="_scheme", request="_request"),
+    "model": dict(
+        step="step",
+        lambda_="lambda_",
+        formula="formula",
+        family="family",
+        nobs="nobs",
+        coding="_coding",
+        predictor="_predictor",
+        names="_names",
+        values="_values",
+        heading="_heading",
+        notes="_notes",
+    ),
     "bootstrap": dict(fit="fit", sizes="_sizes", estimates="_estimates"),
     "inference": dict(contents="_contents"),
 }

@@ -41,6 +41,16 @@ def own_numbers(result):
                 "table": _listed(result.table.reset_index().dropna(axis=1)),
                 "predict": _listed(result.predict(_new_data(result.fit))),
             }
+        case "LarsModel":
+            words = repr(
+                (result.variables, result.formula, result.family, list(result.coef().index))
+            )
+            return {
+                "words": words,
+                "place": _listed([result.step, result.lambda_, result.nobs]),
+                "table": _listed(result.summary()),
+                "predict": _listed(result.predict(rows(N_ROWS))),
+            }
         case "BootstrapDf":
             return {"table": _listed(result.table.reset_index())}
         case "LarsRegressor":

@@ -171,6 +171,13 @@ def combinations():
     yield "bootstrap of residuals", fit.bootstrap_df(20, resample="residuals", seed=0)
 
 
+def chosen_models():
+    fit = lars.fit("log(y) ~ g * bmi + ns(age, 2) + offset(s5 / 10) + bp", DATA, weights="w")
+    yield "model", fit.model(step=4.5)
+    yield "model of a matrix", lars.lars(X, Y).model()
+    yield "logistic model", lars.fit("y > 140 ~ bmi + s5 + g", DATA, family="binomial").model()
+
+
 def with_factors_as_levels(formula):
     """Fit as on a large frame, whose wide factors are never written out as columns."""
     with tuned(**FACTORS_AS_LEVELS):
@@ -195,6 +202,8 @@ def main():
     results = dict([*fits_in_memory(), *fits_on_dask(), *other_results()])
     if FORMAT >= 2:
         results |= dict([*added_in_format_2(), *combinations()])
+    if FORMAT >= 3:
+        results |= dict(chosen_models())
     public = {name for name in lars.__all__ if isinstance(getattr(lars, name), type)}
     if absent := public - {type(result).__name__ for result in results.values()}:
         sys.exit(f"No example is a {' or a '.join(sorted(absent))}. Add one to this script.")

@@ -1,0 +1,167 @@
+"""One model from a path, without the data."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from lars import _storage
+from lars._base._spelling import explains_keywords
+from lars._base._text import MOST_NAMES, listing, plural, short_line, significant
+from lars._results._parts import Parts
+from lars._results._points import lambdas_at
+from lars._results.chosen._predict import predict_new_rows
+from lars._results.printing._tables import PrintedTable, TableStyle
+from lars._sources._coding import Coding
+from lars._sources._predictor import Predictor
+
+_COLUMNS = ("Coefficient", "Standardized", "Refit")
+_LONGEST_FORMULA = 300
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class LarsModel:
+    """The result of `LarsFit.model` and `LarsCV.model`. It holds no rows of the data.
+
+    Attributes
+    ----------
+    step, lambda_
+        Its place on the path. The step may be fractional.
+    formula, family, nobs
+        As the fit's.
+
+    Examples
+    --------
+    >>> model = lars.fit("y ~ .", lars.datasets.diabetes()).model(step=3)
+    >>> model.variables
+    ('bmi', 'bp', 's5')
+    """
+
+    __module__ = "lars"
+
+    step: float
+    lambda_: float
+    formula: str | None
+    family: str
+    nobs: int
+    _coding: Coding
+    _predictor: Predictor
+    _names: tuple[str, ...]
+    _values: np.ndarray  # a row for each name, and a column for each of `_COLUMNS`
+    _heading: str
+    _notes: tuple[str, ...]
+
+    def __getstate__(self) -> dict[str, Any]:
+        return _storage.save("model", self)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(_storage.load("model", state))
+
+    def __repr__(self) -> str:
+        return repr(self._table())
+
+    def _repr_html_(self) -> str | None:
+        return self._table()._repr_html_()
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        """The data's variables that `predict` needs, offsets included."""
+        return self._coding.variables
+
+    def coef(self) -> pd.Series:
+        """Return the intercept, if there is one, and the coefficients that are not zero.
+
+        Examples
+        --------
+        >>> lars.fit("y ~ .", lars.datasets.diabetes()).model(step=2).coef().round(2).to_dict()
+        {'Intercept': -78.43, 'bmi': 3.9, 's5': 27.51}
+        """
+        return pd.Series(self._values[:, 0], index=list(self._names), copy=True)
+
+    def summary(self) -> pd.DataFrame:
+        """Return the table of `Coefficient`, `Standardized` and `Refit`.
+
+        `Standardized` is the coefficient times its column's standard deviation and, for squared
+        error, over the response's. `Refit` is the unpenalized fit on these columns.
+
+        Examples
+        --------
+        >>> model = lars.fit("y ~ .", lars.datasets.diabetes()).model(step=2)
+        >>> model.summary().loc["bmi"].round(2).to_dict()
+        {'Coefficient': 3.9, 'Standardized': 0.22, 'Refit': 7.28}
+        """
+        return self._table()
+
+    @explains_keywords
+    def predict(self, newdata: Any, *, type: str = "link", unseen: str = "error") -> pd.Series:
+        """Return predictions for new rows, as `LarsFit.predict` does at this point.
+
+        Examples
+        --------
+        >>> model = lars.fit("y ~ .", lars.datasets.diabetes()).model(step=2)
+        >>> model.predict({"bmi": [30], "s5": [4.5]}).round(1).tolist()
+        [162.4]
+        """
+        if newdata is None:
+            raise TypeError("A LarsModel holds no rows. Pass newdata, or call the fit's predict.")
+        return predict_new_rows(self._coding, self._predictor, newdata, type, unseen)
+
+    def _table(self) -> PrintedTable:
+        frame = pd.DataFrame(self._values, list(self._names), list(_COLUMNS), copy=True)
+        formats = {"Standardized": _three_places} | dict.fromkeys(_COLUMNS[::2], significant(4))
+        return PrintedTable.of(frame, TableStyle(formats, heading=self._heading, notes=self._notes))
+
+
+def _three_places(values: np.ndarray) -> list[str]:
+    return ["" if np.isnan(value) else f"{value:.3f}" for value in values]
+
+
+def model_at(parts: Parts, step: float, how_chosen: str) -> LarsModel:
+    models, solution, steps = parts.models, parts.solution, np.array([step], float)
+    predictor = models.predictor(steps, None)
+    if np.isnan(predictor.coef).any():
+        raise ValueError(f"Step {step:g} has no refit, because of separation. Name an earlier one.")
+    columns, (slopes, intercepts) = predictor.needed, models.coefficients(steps)
+    slopes = slopes[0, np.isin(solution.path.columns, columns)]
+    refit, coding = models.refit(columns), parts.data.coding.narrowed(columns)
+    values = np.column_stack([slopes, slopes * models.standard_units(columns), refit.slopes[0]])
+    names = coding.columns
+    if solution.procedure.intercept:
+        values = np.vstack([[intercepts[0], np.nan, refit.intercepts[0]], values])
+        names = ("Intercept", *names)
+    lambda_ = float(lambdas_at(solution, steps)[0])
+    source = "" if parts.formula is None else f" for {short_line(parts.formula, _LONGEST_FORMULA)}"
+    heading = (
+        f"{parts.procedure.title}{source}, {how_chosen}: step {step:.4g}, lambda {lambda_:.4g}, "
+        f"{len(columns):,} of {plural(len(parts.columns), 'column')}, "
+        f"{plural(solution.nobs, 'row')}"
+    )
+    return LarsModel(
+        int(step) if step % 1 == 0 else float(step),
+        lambda_,
+        parts.formula,
+        parts.procedure.family,
+        solution.nobs,
+        coding,
+        predictor.narrowed(),
+        names,
+        values,
+        heading,
+        _notes(parts, coding, refit.slopes[0]),
+    )
+
+
+def _notes(parts: Parts, coding: Coding, refit: np.ndarray) -> tuple[str, ...]:
+    notes = coding.response.notes_on_coding()
+    if coding.design is not None:
+        if offsets := coding.design.offsets:
+            notes.append(f"Predictions add {' and '.join(offsets)}.")
+        if centers := coding.design.centers:
+            means = [f"{name} {mean:.6g}" for name, mean in centers.items()]
+            notes.append(f"Centred in products and powers: {listing(means, MOST_NAMES)}.")
+    if np.isnan(refit).any():
+        notes.append("Refit is NaN where these columns have no unique, finite unpenalized fit.")
+    if parts.solution.path.is_cut_short:
+        notes.append(f"The path was cut short by {parts.solution.path.ending}.")
+    return tuple(notes)
