@@ -18,6 +18,7 @@ from lars._results._models import Models
 from lars._results._parts import Parts
 from lars._results._points import Points, read_one_point, read_points, reads_as_point, step_of
 from lars._results._test_error import measure_on
+from lars._results.chosen._diagnostics import diagnostics
 from lars._results.chosen._model import LarsModel, model_at
 from lars._results.chosen._predict import predict_rows
 from lars._results.cv._noise import models_under
@@ -394,6 +395,33 @@ class LarsFit:
         """
         where = step_of(criterion, step), fraction, norm, lambda_, s, mode
         return model_at(self._parts, *read_one_point(self._models, *where))
+
+    @explains_keywords
+    def diagnostics(
+        self,
+        criterion: str | None = None,
+        *,
+        step: float | str | None = None,
+        fraction: float | None = None,
+        norm: float | None = None,
+        lambda_: float | None = None,
+        s: float | None = None,
+        mode: str = "step",
+    ) -> pd.DataFrame:
+        """Return `Fitted`, `Residual`, `Leverage`, `StdResidual` and `Cook` for each row.
+
+        The point is named as in `model`. Where it is unpenalized, the last three are R's
+        `hatvalues`, `rstandard` and `cooks.distance`. The table's `plot()` draws the four panels
+        of R's `plot(lm)`. For a Dask fit it is a lazy frame.
+
+        Examples
+        --------
+        >>> table = lars.fit("y ~ .", lars.datasets.diabetes()).diagnostics("cp")
+        >>> round(float(table["Leverage"].sum()), 6), bool(table["Cook"].max() < 0.05)
+        (8.0, True)
+        """
+        where = step_of(criterion, step), fraction, norm, lambda_, s, mode
+        return diagnostics(self._parts, read_one_point(self._models, *where).step)
 
     def _points(self, *where: Any) -> Points:
         return read_points(self._models, *where)

@@ -32,6 +32,7 @@ from lars._resampling._choice import Curve, Request
 from lars._resampling._folds import Split
 from lars._sources._coding import Among, Coding
 from lars._sources._dataset import InMemory
+from lars._sources._influence import Influence
 from lars._sources._predictor import Predictor
 from lars._sources.dask._partitioned import Partitioned
 from lars._sources.dask._tally import Reduction
@@ -149,6 +150,14 @@ RECORDS: dict[str, Record] = {
         constants="constants",
         response="response",
         type="type",
+    ),
+    "influence": Record(
+        Influence,
+        predictor="predictor",
+        columns="columns",
+        basis="basis",
+        rounding="rounding",
+        dispersion="dispersion",
     ),
     # The data.
     "coding": Record(

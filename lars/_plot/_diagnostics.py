@@ -1,0 +1,128 @@
+"""The four residual plots that R draws for a linear model."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from scipy.special import ndtri
+
+from lars._base._text import short_line
+from lars._plot._style import BLUE, GREY, VERMILION, add_key, prepare
+
+N_NAMED = 3  # of the most extreme rows, in each panel
+LONGEST_NAME = 20
+MANY_POINTS = 2000  # More are drawn small, and as an image.
+COOK_CONTOURS = (0.5, 1.0)
+TREND_POINTS, TREND_ROWS = 40, 5000
+TREND_SPAN = 2 / 3  # the share of the rows that have a say at each point
+
+
+def draw_diagnostics(table: pd.DataFrame, title: str, rank: int, axes: Any) -> np.ndarray:
+    axes = _four_axes(title, axes)
+    first, second, third, fourth = axes.flat
+    names, table = table.index, table.reset_index(drop=True)
+    fitted, residual, leverage, standardized, cook = (table[name].to_numpy() for name in table)
+    residual = np.where(np.isnan(leverage), np.nan, residual)  # The row has no weight.
+    size, label = np.abs(standardized), "Standardized residual"
+
+    prepare(first, "Residuals against fitted values", "Fitted value", "Residual")
+    first.axhline(0, color=GREY, lw=0.8, ls=":")
+    _scatter(first, fitted, residual, names, np.abs(residual))
+    _trend(first, fitted, residual)
+
+    prepare(second, "Normal Q-Q", "Normal quantile", label)
+    _scatter(second, _normal_scores(standardized), standardized, names, size)
+    _quartile_line(second, standardized[np.isfinite(standardized)])
+
+    prepare(third, "Scale and location", "Fitted value", "Root of |standardized residual|")
+    _scatter(third, fitted, np.sqrt(size), names, size)
+    _trend(third, fitted, np.sqrt(size))
+    third.set_ylim(bottom=0)
+
+    prepare(fourth, "Residuals against leverage", "Leverage", label)
+    fourth.axhline(0, color=GREY, lw=0.8, ls=":")
+    _scatter(fourth, leverage, standardized, names, cook)
+    _cook_contours(fourth, rank)
+    if n_exact := np.count_nonzero(leverage == 1):
+        fourth.set_xlabel(f"Leverage (not shown: {n_exact:,} with leverage 1)")
+    return axes
+
+
+def _four_axes(title: str, axes: Any) -> np.ndarray:
+    if axes is None:
+        import matplotlib.pyplot as plt
+
+        figure, axes = plt.subplots(2, 2, figsize=(8.5, 7), layout="constrained")
+        figure.suptitle(title, fontsize="medium", parse_math=False, usetex=False)
+    axes = np.asarray(axes, object)
+    if axes.size != 4 or not all(isinstance(ax, Axes) for ax in axes.flat):
+        raise TypeError("axes must be four matplotlib Axes, as from plt.subplots(2, 2), or None.")
+    return axes
+
+
+def _scatter(ax: Axes, x: np.ndarray, y: np.ndarray, names: pd.Index, rank_by: np.ndarray) -> None:
+    shown = np.flatnonzero(np.isfinite(x) & np.isfinite(y))
+    many = len(shown) > MANY_POINTS
+    ax.plot(x[shown], y[shown], "o", c=BLUE, ms=1.5 if many else 3.5, mew=0, alpha=0.55)
+    ax.lines[-1].set_rasterized(many)
+    ax.margins(0.06, 0.08)
+    extreme = shown[np.argsort(-rank_by[shown], kind="stable")[:N_NAMED]]
+    for place, row in enumerate(extreme[np.argsort(x[extreme])]):
+        side = -1 if x[row] > (x[shown].min() + x[shown].max()) / 2 else 1
+        ax.annotate(
+            short_line(str(names[row]), LONGEST_NAME),
+            (x[row], y[row]),
+            xytext=(3 * side, 0),
+            textcoords="offset points",
+            ha="left" if side > 0 else "right",
+            va="top" if place % 2 else "bottom",  # Neighbours then keep clear of each other.
+            fontsize="x-small",
+            parse_math=False,
+            usetex=False,
+        )
+
+
+def _trend(ax: Axes, x: np.ndarray, y: np.ndarray) -> None:
+    """Draw local straight-line fits with tricube weights (Cleveland 1979, JASA 74, 829-836)."""
+    rows = np.flatnonzero(np.isfinite(x) & np.isfinite(y))
+    rows = rows[np.argsort(x[rows])][:: len(rows) // TREND_ROWS + 1]
+    x, y = x[rows], y[rows]
+    if len(rows) < 10 or x[0] == x[-1]:
+        return
+    grid, trend = np.unique(np.quantile(x, np.linspace(0, 1, TREND_POINTS), method="nearest")), []
+    for centre in grid:
+        gaps = (x - centre) / (x[-1] - x[0])
+        gaps /= np.quantile(np.abs(gaps), TREND_SPAN) or np.finfo(float).eps
+        root = (1 - np.abs(gaps).clip(max=1) ** 3) ** 1.5
+        trend.append(np.linalg.lstsq(np.column_stack([root, root * gaps]), root * y)[0][0])
+    ax.plot(grid, trend, color=VERMILION, lw=1.2)
+
+
+def _normal_scores(values: np.ndarray) -> np.ndarray:
+    """The plotting positions are those of R's `ppoints`."""
+    rows, scores = np.flatnonzero(np.isfinite(values)), np.full(len(values), np.nan)
+    shift = 3 / 8 if len(rows) <= 10 else 1 / 2
+    shares = (np.arange(1, len(rows) + 1) - shift) / ((len(rows) + 1 - 2 * shift) or 1)
+    scores[rows[np.argsort(values[rows])]] = ndtri(shares)
+    return scores
+
+
+def _quartile_line(ax: Axes, values: np.ndarray) -> None:
+    if len(values):
+        first, third = zip(ndtri([0.25, 0.75]), np.quantile(values, [0.25, 0.75]), strict=True)
+        ax.axline(first, third, color=GREY, lw=0.8, ls="--")
+
+
+def _cook_contours(ax: Axes, rank: int) -> None:
+    """Draw those that come into view."""
+    right, (low, high) = min(ax.get_xlim()[1], 1), ax.get_ylim()
+    ax.set(xlim=(0, ax.get_xlim()[1]), ylim=(low, high))
+    leverage, lines = np.linspace(right / 200, right, 200), []
+    for cook, dashes in zip(COOK_CONTOURS, ("--", "-"), strict=True):
+        size = np.sqrt(cook * rank * (1 - leverage) / leverage)
+        if rank and size[-1] < max(high, -low):
+            both = np.column_stack([size, -size])
+            label = f"Cook's distance {cook:g}"
+            lines += ax.plot(leverage, both, c=VERMILION, lw=0.8, ls=dashes, label=label)[:1]
+    add_key(ax, lines, "best")

@@ -1,0 +1,95 @@
+"""The table of residuals, leverages and Cook's distances."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from lars._base._limits import require_square
+from lars._base._text import decimals, significant
+from lars._base._tolerances import NOISE
+from lars._input._frames import is_dask
+from lars._matrix._batches import batches
+from lars._matrix._protocol import Matrix
+from lars._matrix._r_factor import r_factor_of
+from lars._results._parts import Parts
+from lars._results.printing._display import model_title
+from lars._results.printing._tables import PrintedTable, TableStyle
+from lars._sources._influence import Influence
+
+WELL_POSED = 1e-5  # Above this ratio of its eigenvalues, the Gram matrix keeps enough digits.
+DEPENDENT = 1e-11  # A singular value below this share of the largest stands for zero.
+
+_FORMATS = {
+    "Fitted": significant(3),
+    "Residual": significant(2),
+    "Leverage": decimals(4),
+    "StdResidual": decimals(2),
+    "Cook": decimals(4),
+}
+
+
+def diagnostics(parts: Parts, step: float) -> pd.DataFrame:
+    influence = _influence(parts, step)
+    table = parts.data.map_training_rows(influence.table)
+    if is_dask(table):
+        return table
+    title = model_title(parts).replace("\n", f", step {step:.4g}\n", 1)
+    draw = partial(_plot, table, title, influence.basis.shape[1])
+    draw.__doc__ = _plot.__doc__
+    return PrintedTable.of(table, TableStyle(_FORMATS, plot=draw))
+
+
+def _plot(table: pd.DataFrame, title: str, rank: int, *, axes: Any = None) -> np.ndarray:
+    """Draw the four panels of R's `plot(lm)`, on four `axes` if given, and return the Axes."""
+    from lars._plot._diagnostics import draw_diagnostics  # It loads matplotlib.
+
+    return draw_diagnostics(table, title, rank, axes)
+
+
+def _influence(parts: Parts, step: float) -> Influence:
+    models, solution, problem = parts.models, parts.solution, parts.problem()
+    steps = np.array([step], float)
+    predictor = models.predictor(steps, None)
+    if np.isnan(predictor.coef).any():
+        raise ValueError(f"Step {step:g} has no refit, because of separation. Name an earlier one.")
+    columns = solution.path.columns[solution.in_model(steps)[0]]
+    matrix, table = problem.matrix.select(columns), problem.table
+    ones = np.ones(len(table.y)) if table.sqrt_weights is None else table.sqrt_weights
+    if (variances := models.variances(step)) is not None:
+        matrix, ones = matrix.reweighted(np.sqrt(variances)), ones * np.sqrt(variances)
+    basis, rounding = _orthonormalizer(matrix, ones[:, None] * solution.procedure.intercept)
+    return Influence(predictor, columns, basis, rounding, models.dispersion(step))
+
+
+def _orthonormalizer(matrix: Matrix, ones: np.ndarray) -> tuple[np.ndarray, float]:
+    """Return B such that [matrix ones] B is orthonormal, and the error of a leverage from it."""
+    n_rows, n_columns = matrix.shape
+    require_square(min(n_rows, n_columns))
+    squares = matrix.squares_and_products(ones)[0] if n_columns else []
+    lengths = np.sqrt(np.append(squares, np.square(ones).sum()))
+    used = np.flatnonzero(lengths)
+    if not len(used):
+        return np.zeros((len(lengths), 0)), NOISE
+    values = np.zeros(1)
+    if 0 < n_columns < n_rows:
+        gram = matrix.cross_products(ones)[np.ix_(used, used)]
+        values, vectors = np.linalg.eigh(gram / np.outer(lengths[used], lengths[used]), "L")
+    if values[0] > WELL_POSED * values[-1]:
+        directions, condition = vectors / np.sqrt(values), values[-1] / values[0]
+    else:
+        r_factor = r_factor_of(_blocks(matrix, ones))[:, used] / lengths[used]
+        _, values, vectors = np.linalg.svd(r_factor, full_matrices=False)
+        kept = values > DEPENDENT * values[0]
+        directions, condition = vectors[kept].T / values[kept], values[0] / values[kept][-1]
+    basis = np.zeros((len(lengths), directions.shape[1]))
+    basis[used] = directions / lengths[used, None]
+    return basis, NOISE * float(condition)
+
+
+def _blocks(matrix: Matrix, ones: np.ndarray) -> Iterator[np.ndarray]:
+    n_rows, n_columns = matrix.shape
+    for rows in batches(n_rows, n_columns + 1, least=2 * n_columns):
+        yield np.column_stack([matrix.block(rows.start, rows.stop), ones[rows]])
