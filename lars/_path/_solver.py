@@ -8,11 +8,11 @@ import numpy as np
 from lars._base._progress import Progress
 from lars._base._tuning import Counters
 from lars._core import LAR, LASSO, STAGEWISE, STEPWISE
+from lars._path._growing_path import Record
 from lars._path._knots import Knot, Path, origin
 from lars._path._least_squares import least_squares
-from lars._path._record import Record
 from lars._path._solution import Restart, Solution
-from lars._path._stepper import Rules
+from lars._path._stepping import Rules
 from lars._path._stopping import Stopping
 from lars._path._trace import trace
 from lars._path.screening._column_screen import ColumnScreen

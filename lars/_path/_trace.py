@@ -3,9 +3,9 @@
 import numpy as np
 
 from lars._linalg._active_set import FINISHED, FREE, IMPRECISE, RUNNING
+from lars._path._growing_path import Record
 from lars._path._knots import Ending, Knot, Path
-from lars._path._record import Record
-from lars._path._stepper import Rules
+from lars._path._stepping import Rules
 from lars._path.screening._working_set import WorkingSet
 from lars._problem._problem import Problem
 

@@ -12,7 +12,7 @@ from lars._path._knots import Knot, Path
 from lars._path._penalty import Penalty
 from lars._path._solution import Restart, Solution
 from lars._path._solver import Solver
-from lars._path._stepper import Rules
+from lars._path._stepping import Rules
 from lars._path._stopping import Stopping
 from lars._path.groups._groups import Groups
 from lars._path.groups._hereditary_sets import HereditarySets

@@ -15,7 +15,7 @@ from lars._linalg._active_set import DRIFTED
 from lars._linalg._sweep import SweepTableau
 from lars._path._knots import Knot, Path
 from lars._path._rss import rss_of
-from lars._path._stepper import Piece, Rules
+from lars._path._stepping import Piece, Rules
 from lars._path.screening._gram_cache import GramCache
 from lars._problem._columns import Remainder
 from lars._problem._problem import Problem

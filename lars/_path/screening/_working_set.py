@@ -8,9 +8,9 @@ fitting and checking (Tibshirani et al. 2012, JRSS B 74, 245-266), for an exact 
 import numpy as np
 
 from lars._linalg._active_set import RUNNING
+from lars._path._growing_path import Record
 from lars._path._knots import Knot, Path
-from lars._path._record import Record
-from lars._path._stepper import Piece, Rules
+from lars._path._stepping import Piece, Rules
 from lars._path.screening._rounds import Rounds
 from lars._path.screening._screen import Screen
 from lars._problem._problem import Problem

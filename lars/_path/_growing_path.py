@@ -6,7 +6,7 @@ from lars._base._limits import require_path
 from lars._base._progress import Progress
 from lars._path._knots import Ending, Knot, Path, join
 from lars._path._rss import repair_rss
-from lars._path._stepper import Piece
+from lars._path._stepping import Piece
 from lars._path._stopping import Stopping, n_penalized
 from lars._problem._problem import Problem
 
