@@ -3,7 +3,7 @@ from lars._linalg._active_set cimport ActiveSet
 
 cdef class Stepper(ActiveSet):
     cdef readonly double lambda_
-    cdef readonly bint untidy  # some knot is redundant, or lacks its Rss
+    cdef readonly bint needs_repair  # some knot is redundant, or lacks its Rss
     cdef int kind, n_idle
     cdef double rss
     cdef double gamma, rest, next_lambda, arc  # the step in hand; `rest` is 1 - gamma

@@ -12,7 +12,7 @@ STEPWISE: int
 
 class Stepper(ActiveSet):
     lambda_: float
-    untidy: bool
+    needs_repair: bool
     def __init__(
         self,
         tableau: Tableau,

@@ -333,7 +333,7 @@ cdef class Stepper(ActiveSet):
         memcpy(&self.sign_rows[k, 0], self.signs, self.n)
         knot[0], knot[1] = self.lambda_, rss
         knot[2], knot[3] = self.arc, False
-        self.untidy |= isnan(rss)
+        self.needs_repair |= isnan(rss)
 
     cdef void mark_redundant(self, int k) noexcept nogil:
         """Flag a knot at which the path did not turn, or that ends a step of no length."""
@@ -346,7 +346,7 @@ cdef class Stepper(ActiveSet):
         else:
             self.n_idle = 0
             return
-        self.untidy = True
+        self.needs_repair = True
         self.n_idle += 1
         if self.n_idle > PATIENCE:
             self.status = C_IMPRECISE

@@ -1,7 +1,7 @@
-"""The numbers that decide how quickly an answer comes, and never what it is.
+"""The numbers that choose between routes to the same path.
 
-The solver is handed one `Tuning`. Tests and benchmarks choose another with `tuned`, so that small
-problems take the routes that are meant for large ones.
+The solver is handed one `Tuning`, and the layers around it ask for the one in force. Tests choose
+another with `tuned`, so that small problems take the routes meant for large ones.
 """
 
 from collections.abc import Iterator

@@ -108,8 +108,8 @@ cdef inline void tpqrt(blas_int m, blas_int n, blas_int others, double* r, doubl
         memset(b + <Py_ssize_t>j * ld, 0, m * sizeof(double))
 
 
-cdef inline void lartg(double* pair, double* turn) noexcept nogil:
-    """Zero the second of two numbers by a rotation, whose cosine and sine go in `turn`."""
+cdef inline void lartg(double* pair, double* rotation) noexcept nogil:
+    """Zero the second of two numbers by a rotation, whose cosine and sine go in `rotation`."""
     cdef double length
-    lapack.dlartg(pair, pair + 1, turn, turn + 1, &length)
+    lapack.dlartg(pair, pair + 1, rotation, rotation + 1, &length)
     pair[0], pair[1] = length, 0

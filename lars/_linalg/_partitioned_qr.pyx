@@ -41,7 +41,7 @@ cdef class PartitionedQRTableau(QRTableau):
     cdef double[::1, :] regressions  # [B b], and room for the trailing columns while they are moved
     cdef Py_ssize_t[::1] members     # the column that each of B's belongs to
     cdef Py_ssize_t[::1] source      # for each place, the place that it was filled from
-    cdef Py_ssize_t[::1] trailing       # the trailing columns, by falling size of coefficient
+    cdef Py_ssize_t[::1] trailing    # the trailing columns, by falling size of coefficient
     cdef int n_trailing, n_leading, cost
     cdef double remaining  # the share of r_1 that is left since b was found
     cdef double savings    # in steps on all of R

@@ -6,7 +6,7 @@ cdef class QRTableau(Tableau):
     cdef Py_ssize_t[::1] order, place  # inverse permutations
     cdef double[::1] h, work
     cdef double* inflation  # per column, once it has been asked for
-    cdef double* rotations      # the cosines and sines of a drop's rotations
+    cdef double* rotations  # the cosines and sines of a drop's rotations
     cdef bint tracks_inflation
     cdef int rows
     cdef bint solved

@@ -64,7 +64,7 @@ cdef class SweepTableau(Tableau):
     cdef const double[::1, :] gram
     cdef const double[::1] correlations
     cdef double[::1, :] swept    # lower triangle, short of the delayed updates
-    cdef double* delayed[2]         # a `block` of columns each, for the adds and for the drops
+    cdef double* delayed[2]      # a `block` of columns each, for the adds and for the drops
     cdef double* diagonal        # always current
     cdef double* column
     cdef double* moved           # total change of each coefficient since the start
@@ -203,7 +203,7 @@ cdef class SweepTableau(Tableau):
         self.n_delayed[drop] += 1
         if drop:
             self.write_column(j, -inverse)
-        else:  # With d - 1 in place j, the update rotations a into a / d. As d <= 1, that is safe.
+        else:  # With d - 1 in place j, the update turns a into a / d. As d <= 1, that is safe.
             self.delayed[0][j + (self.n_delayed[0] - 1) * n] = (d - 1) / sqrt(d)
         if self.n_delayed[drop] == block(n):
             self.apply_delayed(drop)

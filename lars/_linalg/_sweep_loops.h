@@ -2,8 +2,8 @@
 #include "_loops.h"
 
 typedef struct {
-    double direction_norm;     /* the L1 norm of the active columns' direction */
-    double inflation; /* the greatest of theirs, or 0 */
+    double direction_norm; /* the L1 norm of the active columns' direction */
+    double inflation;      /* the greatest of theirs, or 0 */
 } Pivoted;
 
 /* Take a pivot's column a out of the diagonal and direction, and keep a / sqrt|d| for later. */

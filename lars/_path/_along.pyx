@@ -59,10 +59,10 @@ cdef inline Py_ssize_t last_up_to(const double* ordered, Py_ssize_t n, double va
     return near
 
 
-cdef inline double share_of(double gone, double length) noexcept:
+cdef inline double share_of(double distance, double length) noexcept:
     """Rounding must not carry a knot into the next step, where the hybrid has another model."""
-    if fabs(gone - length) <= SAME * length:
+    if fabs(distance - length) <= SAME * length:
         return 1
-    if gone <= max(SAME * length, 0):
+    if distance <= max(SAME * length, 0):
         return 0
-    return min(gone / length, 1) if length > 0 else 1
+    return min(distance / length, 1) if length > 0 else 1

@@ -11,7 +11,7 @@ from lars._path._stopping import Stopping, n_penalized
 from lars._problem._problem import Problem
 
 
-class Record:
+class GrowingPath:
     _used: np.ndarray  # the columns of all the pieces
 
     def __init__(
@@ -20,7 +20,7 @@ class Record:
         self._weights, self._start, self._stopping = weights, start, stopping
         self._progress, self._n_shown = progress, 0
         self._pieces: list[Path] = []
-        self._n_knots, self._is_tidy = 1, True
+        self._n_knots, self._needs_repair = 1, False
         self._redundant: set[int] = set()
         self.steps_left = stopping.steps_left(0, 0)
         self.stopped_by: Ending | None = None
@@ -47,7 +47,7 @@ class Record:
         if piece.redundant is not None:
             rows = self._n_knots - 1 + np.flatnonzero(piece.redundant)
             self._redundant |= set(rows.tolist()) - {0}
-            self._is_tidy = False
+            self._needs_repair = True
         self._pieces.append(path)
         self._n_knots += path.n_steps
         n_steps = self._n_knots - 1 - len(self._redundant)
@@ -81,7 +81,7 @@ class Record:
             kept = np.setdiff1d(np.arange(self._n_knots), list(self._redundant))
             arc = np.add.reduceat(path.arc[: kept[-1] + 1], np.append(0, kept[:-1] + 1))
             path = path.rows(kept)._replace(arc=arc)
-        if not self._is_tidy and np.isnan(path.rss).any():
+        if self._needs_repair and np.isnan(path.rss).any():
             repair_rss(problem.select(path.columns), path.coef, path.rss)
         if ending != path.ending:
             path = path._replace(ending=ending)

@@ -1,7 +1,7 @@
 """Recompute a path's optimality (KKT) conditions from the data and its coefficients.
 
 Correlations and coefficients are linear within a step, so a condition that holds at both of its
-ends, with one sign, holds all along it.
+ends, with one sign, holds all along it. Equation numbers are those of Efron et al. (2004).
 """
 
 from collections.abc import Iterator

@@ -8,11 +8,11 @@ import numpy as np
 from lars._base._progress import Progress
 from lars._base._tuning import Counters
 from lars._core import LAR, LASSO, STAGEWISE, STEPWISE
-from lars._path._growing_path import Record
+from lars._path._growing_path import GrowingPath
 from lars._path._knots import Knot, Path, origin
 from lars._path._least_squares import least_squares
 from lars._path._solution import Restart, Solution
-from lars._path._stepping import Rules
+from lars._path._stepping import Stepping
 from lars._path._stopping import Stopping
 from lars._path._trace import trace
 from lars._path.screening._column_screen import ColumnScreen
@@ -37,7 +37,9 @@ class Solver:
         progress: Progress | None,
     ) -> None:
         self.procedure, self.problem, self._progress = procedure, problem, progress
-        self.rules = Rules(_KINDS[procedure.type], procedure.positive, procedure.tuning, Counters())
+        self.stepping = Stepping(
+            _KINDS[procedure.type], procedure.positive, procedure.tuning, Counters()
+        )
         # The null model fits the unpenalized columns. Collinear ones among them are left out.
         self.weights, self.null = weights, origin(problem.p)
         if len(forced := (weights == 0).nonzero()[0]):
@@ -57,21 +59,21 @@ class Solver:
         solution = Solution(
             self.procedure, problem.nobs, problem.original_scales, weights, path, restarts
         )
-        solution.counters = self.rules.counters
+        solution.counters = self.stepping.counters
         return solution
 
     def _trace(
         self, problem: Problem, weights: np.ndarray, knot: Knot, stopping: Stopping, backward: bool
     ) -> Path:
-        rules = replace(self.rules, backward=True) if backward else self.rules
+        stepping = replace(self.stepping, backward=True) if backward else self.stepping
         working_set = None
         if problem.p and not (problem.with_gram or backward):
             most_active = self.procedure.penalty.most_active(problem.nobs, problem.p, stopping)
             screen = self._screen(problem, weights)
-            working_set = WorkingSet(problem, weights, rules, screen, knot, most_active)
-        record = Record(weights, knot, stopping, self._progress)
-        return trace(problem, weights, rules, record, working_set)
+            working_set = WorkingSet(problem, weights, stepping, screen, knot, most_active)
+        growing = GrowingPath(weights, knot, stopping, self._progress)
+        return trace(problem, weights, stepping, growing, working_set)
 
     def _screen(self, problem: Problem, weights: np.ndarray) -> Screen:
-        rules = self.rules
-        return ColumnScreen(problem, weights, rules.positive, rules.tuning.chord_deviation)
+        stepping = self.stepping
+        return ColumnScreen(problem, weights, stepping.positive, stepping.tuning.chord_deviation)

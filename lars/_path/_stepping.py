@@ -27,7 +27,7 @@ class Piece(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Rules:
+class Stepping:
     """What every stepper of a path is told."""
 
     kind: int
@@ -87,7 +87,7 @@ class Rules:
         coef, signs, lambdas, rss, arc = by_knot
         waited = tuple([int(columns[j]) for j in stepper.waited()])
         path = Path(columns, coef, signs, lambdas, rss, arc, "complete", waited)
-        return Piece(path, redundant if stepper.untidy else None, stepper.status)
+        return Piece(path, redundant if stepper.needs_repair else None, stepper.status)
 
     def _stepper_class(
         self, data: Columns, weights: np.ndarray, knot: Knot

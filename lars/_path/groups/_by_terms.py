@@ -12,7 +12,7 @@ from lars._path._knots import Knot, Path
 from lars._path._penalty import Penalty
 from lars._path._solution import Restart, Solution
 from lars._path._solver import Solver
-from lars._path._stepping import Rules
+from lars._path._stepping import Stepping
 from lars._path._stopping import Stopping
 from lars._path.groups._groups import Groups
 from lars._path.groups._hereditary_sets import HereditarySets
@@ -48,7 +48,7 @@ class ByTerms(Penalty):
 
 
 @dataclass(frozen=True)
-class _TermRules(Rules):
+class _TermStepping(Stepping):
     sets: HereditarySets = field(kw_only=True)
 
     def _stepper_class(
@@ -67,7 +67,7 @@ class _TermSolver(Solver):
         sets: HereditarySets,
     ) -> None:
         super().__init__(procedure, problem, np.where(sets.redundant, np.inf, weights), progress)
-        self._sets, self.rules = sets, _TermRules(**vars(self.rules), sets=sets)
+        self._sets, self.stepping = sets, _TermStepping(**vars(self.stepping), sets=sets)
 
     def solution(
         self, weights: np.ndarray, path: Path, restarts: tuple[Restart, ...] = ()

@@ -18,14 +18,14 @@ def _set_violation(sets: HereditarySets, path: Path, c: np.ndarray) -> float:
     admissions, lambdas = sets.admissions[:, None], path.lambdas
     squared_norms = sets.squared_norms(c)
     # By term and step: how far its correlations are from shrinking with lambda, and its set's.
-    swerves = sets.squared_norms(c[:, 1:] - c[:, :-1] * (lambdas[1:] / lambdas[:-1]))
+    deviations = sets.squared_norms(c[:, 1:] - c[:, :-1] * (lambdas[1:] / lambdas[:-1]))
     waiting = admissions < lambdas[:-1]
-    set_swerves = np.sqrt(sets.members @ (swerves * waiting))
-    violations = [np.sqrt(swerves) * ~waiting, np.sqrt(squared_norms) * (admissions == np.inf)]
+    set_deviations = np.sqrt(sets.members @ (deviations * waiting))
+    violations = [np.sqrt(deviations) * ~waiting, np.sqrt(squared_norms) * (admissions == np.inf)]
     # No waiting set scores above lambda, unless it is in the model's span and so shrinks too.
     for end in (slice(None, -1), slice(1, None)):
         scores, scales = sets.scores(squared_norms[:, end], waiting)
-        violations.append(np.minimum((scores - lambdas[end]) * scales, set_swerves))
+        violations.append(np.minimum((scores - lambdas[end]) * scales, set_deviations))
     # Each step starts where a set meets lambda, and the last ends with none above it.
     scores, scales = sets.scores(squared_norms, admissions <= lambdas)
     gaps = np.where(admissions == lambdas, np.abs(scores - lambdas) * scales, np.inf)

@@ -36,10 +36,7 @@ class GramCache(Columns):
         products = np.empty((size, len(places)))
         for batch in batches(len(places), n, least=64):
             new = self.matrix.select(places[batch]).block(0, n)
-            if self._copy is None:
-                products[:, batch] = self.matrix.correlate(new)
-            else:  # BLAS is a sixth quicker with the larger factor on the right.
-                products[:, batch] = view(new, None, None).correlate(self._copy[:, :size]).T
+            products[:, batch] = self.matrix.correlate(new)
         self.ridge.add_products(products, places)
         put_columns(self.gram, places, products)
         return products

@@ -15,7 +15,7 @@ from lars._linalg._active_set import DRIFTED
 from lars._linalg._sweep import SweepTableau
 from lars._path._knots import Knot, Path
 from lars._path._rss import rss_of
-from lars._path._stepping import Piece, Rules
+from lars._path._stepping import Piece, Stepping
 from lars._path.screening._gram_cache import GramCache
 from lars._problem._columns import Remainder
 from lars._problem._problem import Problem
@@ -32,28 +32,28 @@ class Rounds:
     _remainder: Remainder  # at the knot that the round starts from
 
     def __init__(
-        self, problem: Problem, weights: np.ndarray, rules: Rules, most_active: int
+        self, problem: Problem, weights: np.ndarray, stepping: Stepping, most_active: int
     ) -> None:
-        self._problem, self._weights, self._rules = problem, weights, rules
+        self._problem, self._weights, self._stepping = problem, weights, stepping
         self._most_active, self._reusable = most_active, False
 
     def run(
         self, columns: np.ndarray, knot: Knot, n_steps: int, least_lambda: float, precise: bool
     ) -> Round:
-        rules = self._rules
-        take_steps = partial(rules.run, n_steps=n_steps, least_lambda=least_lambda)
+        stepping = self._stepping
+        take_steps = partial(stepping.run, n_steps=n_steps, least_lambda=least_lambda)
         if precise:
             self._release()
             data = GramCache(self._problem, columns, len(columns))
-            stepper = rules.start(data, self._weights[columns], knot.on(columns), precise=True)
+            stepper = stepping.start(data, self._weights[columns], knot.on(columns), precise=True)
             piece = take_steps(stepper, columns)
             return Round(piece, _residuals(data, piece.path))
         if self._carry_over(columns, knot):
-            rules.counters.carried_tableaus += 1
+            stepping.counters.carried_tableaus += 1
             done = self._sweep(columns, knot, take_steps)
             if self._tableau.is_accurate(1 + np.abs(done.piece.path.coef[-1]).sum()):
                 return done
-            rules.counters.drifted_tableaus += 1
+            stepping.counters.drifted_tableaus += 1
         self._rebuild(columns, knot)
         return self._sweep(columns, knot, take_steps)
 
@@ -83,7 +83,7 @@ class Rounds:
         new = columns[~self._marks(cache.columns)[columns]]
         vacant = np.flatnonzero(~self._marks(columns)[cache.columns])
         turnover = max(len(new), len(vacant)) / len(columns)
-        if len(columns) > cache.capacity or turnover > self._rules.tuning.turnover:
+        if len(columns) > cache.capacity or turnover > self._stepping.tuning.turnover:
             return False
         if not self._tableau.go_to(knot.signs[cache.columns]):
             return False
@@ -98,7 +98,9 @@ class Rounds:
         wanted = self._marks(columns)[cache.columns]
         weights = np.where(wanted, self._weights[cache.columns], np.inf)
         order, start = np.argsort(cache.columns), knot.on(cache.columns)
-        stepper = self._rules.resume(self._tableau, cache, weights, start, self._remainder, order)
+        stepper = self._stepping.resume(
+            self._tableau, cache, weights, start, self._remainder, order
+        )
         piece = take_steps(stepper, cache.columns)
         self._reusable = piece.status != DRIFTED
         path, places = piece.path, order[wanted[order]]

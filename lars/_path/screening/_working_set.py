@@ -1,16 +1,16 @@
 """Follow a wide path on a few promising columns, a round at a time.
 
 A `Screen` ranks the other columns, and proves after each round that they stayed out. If one did
-not, the path goes back to before it was needed. This is the strong rules' cycle of screening,
+not, the path goes back to before it was needed. This is the strong stepping' cycle of screening,
 fitting and checking (Tibshirani et al. 2012, JRSS B 74, 245-266), for an exact path.
 """
 
 import numpy as np
 
 from lars._linalg._active_set import RUNNING
-from lars._path._growing_path import Record
+from lars._path._growing_path import GrowingPath
 from lars._path._knots import Knot, Path
-from lars._path._stepping import Piece, Rules
+from lars._path._stepping import Piece, Stepping
 from lars._path.screening._rounds import Rounds
 from lars._path.screening._screen import Screen
 from lars._problem._problem import Problem
@@ -21,17 +21,17 @@ class WorkingSet:
         self,
         problem: Problem,
         weights: np.ndarray,
-        rules: Rules,
+        stepping: Stepping,
         screen: Screen,
         knot: Knot,
         most_active: int,
     ) -> None:
-        self.screen, self._problem, self._rules = screen, problem, rules
-        self._rounds = Rounds(problem, weights, rules, most_active)
-        self._round = entries = rules.tuning.round_entries
+        self.screen, self._problem, self._stepping = screen, problem, stepping
+        self._rounds = Rounds(problem, weights, stepping, most_active)
+        self._round = entries = stepping.tuning.round_entries
         # A step costs the square of the set's size, and a check the size of x. Keep them in step.
         balance = int(np.sqrt(len(problem.table.y) * problem.p))
-        usual_spare = rules.tuning.spare_per_entry * entries
+        usual_spare = stepping.tuning.spare_per_entry * entries
         self._least_spare = min(usual_spare, max(balance // 4, 2 * entries))
         self._most_spare = max(self._least_spare, balance // 2)
         self._n_spare, self._entries = self._least_spare, entries // 2 + 1
@@ -40,21 +40,23 @@ class WorkingSet:
 
     def would_take_all(self, knot: Knot, steps_left: int) -> bool:
         size = np.count_nonzero(knot.coef) + self._spare(steps_left)
-        return bool(size >= self._rules.tuning.most_share * self._problem.p)
+        return bool(size >= self._stepping.tuning.most_share * self._problem.p)
 
-    def run(self, knot: Knot, precise: bool, record: Record) -> int:
+    def run(self, knot: Knot, precise: bool, growing: GrowingPath) -> int:
         """Take a round of steps, record those that are right, and return the step loop's status."""
-        n_steps = min(int(np.ceil(self._entries / self.screen.columns_per_step)), record.steps_left)
-        columns, least_lambda = self._choose(knot, record.steps_left), record.least_lambda(np.inf)
+        n_steps = min(
+            int(np.ceil(self._entries / self.screen.columns_per_step)), growing.steps_left
+        )
+        columns, least_lambda = self._choose(knot, growing.steps_left), growing.least_lambda(np.inf)
         piece, residuals = self._rounds.run(columns, knot, n_steps, least_lambda, precise)
         path, redundant, status = piece
         n_knots, n_right = len(path.lambdas), self._verify(path, residuals)
         if n_right < n_knots:
-            self._rules.counters.discarded_knots += n_knots - n_right
+            self._stepping.counters.discarded_knots += n_knots - n_right
             path, status = path.rows(slice(n_right)), RUNNING
             redundant = None if redundant is None else np.append(redundant[: n_right - 1], False)
         if n_right:
-            record.add(Piece(path.compact(), redundant, status), precise)
+            growing.add(Piece(path.compact(), redundant, status), precise)
         return status
 
     def _choose(self, knot: Knot, steps_left: int) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""The Lasso from least squares back to the null model (section 3.4 of the paper)."""
+"""The Lasso from least squares back to the null model (Efron et al. 2004, section 3.4)."""
 
 from dataclasses import dataclass
 
