@@ -51,7 +51,7 @@ def require_square(side: int) -> None:
             f"This fit needs a Gram matrix of {side:,} columns and "
             f"{_size(8 * path_numbers(side, side))} of memory. The limits are "
             f"{LONGEST_SQUARE_SIDE:,} columns and {_size(memory_limit())}. "
-            "Set max_steps, leave use_gram=None, or use fewer columns."
+            "Set max_columns or max_steps, leave use_gram=None, or use fewer columns."
         )
 
 

@@ -52,8 +52,8 @@ class Procedure:
         is_narrow = p <= max(2.25 * n, min(300 + 5 * n, 1100))
         if self.use_gram is None and is_narrow and not is_short and p <= widest_square():
             return True
-        # Where lambda ends a path is not known beforehand, so that one is guarded as it grows.
-        require_square(min(most_active, n) if self.stopping.min_lambda_ratio else most_active)
+        if not self.stopping.min_lambda_ratio:  # That path's length is unknown until it has grown.
+            require_square(most_active)
         return False
 
     @property

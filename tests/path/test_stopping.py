@@ -4,6 +4,7 @@ import pickle
 
 import numpy as np
 import pytest
+from scipy import sparse
 from support import WITH_HYBRID, assert_close, gaussian, label, moves
 
 import lars
@@ -103,6 +104,12 @@ def test_a_wide_elastic_net_may_end_by_lambda():
     x, y = gaussian(10, 50_000)
     fit = lars.lars(x, y, ridge=0.1, min_lambda_ratio=0.5)
     assert fit.lambdas[-1] <= fit.lambdas[0] / 2 < fit.lambdas[-2]
+
+
+def test_a_path_too_large_to_finish_may_end_by_lambda():
+    x = sparse.eye_array(60_000, format="csc")
+    fit = lars.lars(x, 0.9 ** np.arange(60_000), intercept=False, min_lambda_ratio=0.5)
+    assert list(fit.entry) == [f"x{j}" for j in range(1, 8)]
 
 
 def test_the_estimator_takes_the_rules():

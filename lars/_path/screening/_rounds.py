@@ -59,8 +59,8 @@ class Rounds:
 
     def _rebuild(self, columns: np.ndarray, knot: Knot) -> None:
         require_square(len(columns))
-        # Leave room for the columns to come. Only a ridge lets in more than there are rows.
-        most_active = min(self._most_active, self._problem.nobs + len(columns))
+        # Leave room for the columns to come, within reason: the path may stop long before them.
+        most_active = min(self._most_active, 8 * len(columns))
         to_come = max(most_active - int(np.count_nonzero(knot.signs)), 0) + most_active // 4
         room = min(len(columns) + to_come, self._problem.p, widest_square())
         self._release()
