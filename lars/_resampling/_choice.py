@@ -163,10 +163,15 @@ def chosen_step(whole: Solution, curve: Curve, rule: str) -> float:
 
 
 def _score(whole: Solution, mode: str, points: np.ndarray, trial: Trial) -> Score:
-    solution = trial.solution
+    steps = same_steps(whole, trial.solution, mode, points)
+    return Score(trial.mean_errors(steps), trial.solution.imprecise)
+
+
+def same_steps(whole: Solution, split: Solution, mode: str, points: np.ndarray) -> np.ndarray:
+    """Return the steps of a split's path at which `mode` has the same values as in the whole."""
     if mode == "step" and whole.reaches_null:
-        points = points + (solution.null_step - whole.null_step)  # Count from the null model.
-    return Score(trial.mean_errors(locate(solution, mode, points)), solution.imprecise)
+        points = points + (split.null_step - whole.null_step)  # Count from the null model.
+    return locate(split, mode, points)
 
 
 def _score_both_ways(fractions: np.ndarray, penalties: _matching.Penalties, trial: Trial) -> Score:

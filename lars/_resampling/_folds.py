@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -17,6 +17,8 @@ from lars._resampling._held_out import HeldOut
 from lars._resampling._likelihood import LikelihoodScoring
 from lars._resampling._scoring import Scoring
 from lars._resampling._workload import refit_workload
+
+Result = TypeVar("Result")
 
 
 class Split(NamedTuple):
@@ -106,29 +108,39 @@ def cross_validated(
 def _map_trials(
     folds: Folds, scoring: Scoring, show_progress: bool | None, score: Callable[[Trial], Score]
 ) -> list[Score]:
-    def run(split: Split) -> Score | None:
-        fold = folds.fold(split)
-        return (
-            score(trial_of(scoring, fold)) if scoring.can_score(fold.training, fold.held) else None
-        )
-
-    whole = scoring.whole
-    first = folds.splits[0]
-    rows_read = sum(len(folds.rows(cells)) for cells in first if cells is not None)
-    scores, load = [], refit_workload(folds.problem, whole, len(folds.splits), rows_read)
-    with (
-        Progress(show_progress, "fold", len(folds.splits)) as progress,
-        parallel_map(run, folds.splits, load) as results,
-    ):
-        for result in results:
-            scores += [] if result is None else [result]
-            progress.advance()
+    found = map_splits(folds, scoring, show_progress, lambda _, trial: score(trial))
+    scores = [result for result in found if result is not None]
     if not scores:
         raise ValueError(
             "Every split lacks a class or has only zero counts: in its training rows or, for "
             "measure='auc', in its test rows. Use fewer folds, or another measure."
         )
     return scores
+
+
+def map_splits(
+    folds: Folds,
+    scoring: Scoring,
+    show_progress: bool | None,
+    compute: Callable[[Fold, Trial], Result],
+) -> list[Result | None]:
+    """Solve each split, and compute something from it. One that cannot be scored gives None."""
+
+    def run(split: Split) -> Result | None:
+        fold = folds.fold(split)
+        can_score = scoring.can_score(fold.training, fold.held)
+        return compute(fold, trial_of(scoring, fold)) if can_score else None
+
+    rows_read = sum(len(folds.rows(cells)) for cells in folds.splits[0] if cells is not None)
+    found, load = [], refit_workload(folds.problem, scoring.whole, len(folds.splits), rows_read)
+    with (
+        Progress(show_progress, "fold", len(folds.splits)) as progress,
+        parallel_map(run, folds.splits, load) as results,
+    ):
+        for result in results:
+            found.append(result)
+            progress.advance()
+    return found
 
 
 def trial_of(scoring: Scoring, fold: Fold) -> Trial:

@@ -52,6 +52,9 @@ class LikelihoodScoring(Scoring):
         curve.errors[:, lacks_fit] = np.nan
         return curve._replace(measure=self.measure)
 
+    def steps_in(self, trial: Trial, curve: Curve) -> np.ndarray:
+        return _steps(curve.mode, curve.points.astype(float), trial)
+
     def can_score(self, training: Problem, held: HeldOut) -> bool:
         needs_both = (training.table, held.table)[: 1 + METRICS[self.measure].ranks_rows]
         return not any(lacks_a_class(self.whole.family, table.y) for table in needs_both)
@@ -72,9 +75,13 @@ class LikelihoodScoring(Scoring):
 
 
 def _score(mode: str, points: np.ndarray, trial: Trial) -> Score:
+    return Score(trial.mean_errors(_steps(mode, points, trial)), trial.solution.imprecise)
+
+
+def _steps(mode: str, points: np.ndarray, trial: Trial) -> np.ndarray:
     solution = trial.solution
     wanted = points * lambda_factor(solution, trial.share) if mode == "lambda" else points
-    return Score(trial.mean_errors(locate(solution, mode, wanted)), solution.imprecise)
+    return locate(solution, mode, wanted)
 
 
 def _lambda_grid(whole: Solution) -> np.ndarray:

@@ -5,8 +5,17 @@ import numpy as np
 from lars._path._solution import Solution
 from lars._problem._problem import Problem
 from lars._problem._scales import Scales
-from lars._resampling._choice import Curve, MapTrials, Request, default_mode, error_curve
+from lars._resampling._choice import (
+    Curve,
+    MapTrials,
+    Request,
+    Trial,
+    default_mode,
+    error_curve,
+    same_steps,
+)
 from lars._resampling._held_out import HeldOut
+from lars._resampling._matching import matching_steps, penalties_at
 
 
 class Scoring:
@@ -21,6 +30,13 @@ class Scoring:
 
     def curve(self, request: Request, map_trials: MapTrials) -> Curve:
         return error_curve(self.whole, request, map_trials)
+
+    def steps_in(self, trial: Trial, curve: Curve) -> np.ndarray:
+        """Return the steps of a split's path that were matched to a curve's points."""
+        points = curve.points.astype(float)
+        if curve.matched_by == curve.mode:
+            return same_steps(self.whole, trial.solution, curve.mode, points)
+        return matching_steps(trial.solution, trial.share, penalties_at(self.whole, points))
 
     def can_score(self, training: Problem, held: HeldOut) -> bool:
         """Tell whether a split has the rows that it takes."""

@@ -1,5 +1,6 @@
 """What a fit is made of. Cross-validation, the bootstrap, printing and plots work from this."""
 
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
@@ -14,6 +15,13 @@ from lars._results._likelihood import LikelihoodModels
 from lars._results._models import Models
 from lars._results._squared_error import SquaredErrorModels
 from lars._sources._dataset import Dataset
+from lars._sources.responses import Response
+
+
+def models_of(solution: Solution, problem: Callable[[], Problem], response: Response) -> Models:
+    if isinstance(solution, CurvedSolution):
+        return LikelihoodModels(solution, problem, response)
+    return SquaredErrorModels(solution, problem)
 
 
 class Parts:
@@ -42,9 +50,7 @@ class Parts:
 
     @cached_property
     def models(self) -> Models:
-        if isinstance(self.solution, CurvedSolution):
-            return LikelihoodModels(self.solution, self.problem, self.data.coding.response)
-        return SquaredErrorModels(self.solution, self.problem)
+        return models_of(self.solution, self.problem, self.data.coding.response)
 
     def squared_error(self, method: str) -> SquaredErrorModels:
         """Return the models, for a method that serves no other family."""

@@ -92,6 +92,10 @@ class Dataset:
     def map_training_rows(self, compute: Callable[[Sample], Any]) -> Any:
         raise NotImplementedError
 
+    def map_folded_rows(self, folds: Assignment, compute: Callable[[Sample, Any], Any]) -> Any:
+        """Compute a Series from the training rows, and the cells of those that count."""
+        raise NotImplementedError
+
     def notes_on_response(self) -> list[str]:
         """Return what a printout should say of the response, if that takes no reading."""
         return []
@@ -154,6 +158,11 @@ class InMemory(Dataset):
     def map_training_rows(self, compute: Callable[[Sample], Any]) -> Any:
         self.require_unchanged()
         return compute(self.sample)
+
+    def map_folded_rows(self, folds: Assignment, compute: Callable[[Sample, Any], Any]) -> Any:
+        assert isinstance(folds, CodedFolds)
+        self.require_unchanged()
+        return compute(self.sample, self.sample.choose(folds.codes, folds.per))
 
     def require_unchanged(self) -> None:
         if self._checksum is not None and checksum(self.sample.x) != self._checksum:

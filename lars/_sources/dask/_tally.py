@@ -103,6 +103,13 @@ def tally_labelled(coding: Coding, partition: pd.DataFrame) -> PartitionTally:
 def tally_drawn(
     coding: Coding, folds: DrawnFolds, is_whole: bool, partitions: Sequence[pd.DataFrame]
 ) -> PartitionTally:
+    drawn = draw_folds(coding, folds, is_whole, partitions)
+    return reduce(merge_tallies, (_tally(coding, *pair) for pair in drawn))
+
+
+def draw_folds(
+    coding: Coding, folds: DrawnFolds, is_whole: bool, partitions: Sequence[pd.DataFrame]
+) -> list[tuple[Sample, np.ndarray]]:
     """Draw the folds of some partitions together. `is_whole` says that there are no others."""
     samples = [coding.training_rows(partition) for partition in partitions]
     hashes = [
@@ -111,8 +118,7 @@ def tally_drawn(
     ]
     codes = _draw(np.concatenate(hashes), folds, is_whole)
     shares = np.split(codes, np.cumsum([len(part) for part in hashes[:-1]], dtype=int))
-    tallies = (_tally(coding, *pair) for pair in zip(samples, shares, strict=True))
-    return reduce(merge_tallies, tallies)
+    return list(zip(samples, shares, strict=True))
 
 
 def _hash_rows(partition: pd.DataFrame) -> np.ndarray:

@@ -1,0 +1,48 @@
+"""Each row's prediction by the folds that left it out."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from lars._input._sample import Sample
+from lars._sources._predictor import Predictor
+from lars._sources.responses import Response
+
+
+class FoldModel(NamedTuple):
+    """One point of a split's own path, and the cells that the split left out."""
+
+    predictor: Predictor
+    test: np.ndarray
+
+
+class HeldOutPredictor(NamedTuple):
+    """In each method, `cells` has the cell of each row that counts."""
+
+    models: Sequence[FoldModel]
+    response: Response
+    type: str = "link"
+
+    def predict(self, sample: Sample, cells: np.ndarray) -> pd.Series:
+        """A class is that of the mean probability."""
+        means = self._means(sample, cells, "link" if self.type == "link" else "response")
+        if self.type == "class":
+            means = self.response.predictions(means - 0.5, "class")
+        return sample.pad(pd.Series(means, index=sample.own_labels))
+
+    def errors(self, sample: Sample, cells: np.ndarray) -> pd.Series:
+        """Return the squared-error residuals, each scaled to a weight of 1."""
+        errors = sample.y - self._means(sample._replace(offset=None), cells, "link")
+        errors *= 1 if sample.weights is None else np.sqrt(sample.weights)
+        return pd.Series(errors, index=sample.own_labels)
+
+    def _means(self, sample: Sample, cells: np.ndarray, type: str) -> np.ndarray:
+        n_rows = sample.x.shape[0]
+        counted, totals, counts = sample.choose(np.arange(n_rows), "kept"), *np.zeros((2, n_rows))
+        for predictor, test in self.models:
+            if len(rows := counted[np.isin(cells, test)]):
+                totals[rows] += self.response.predictions(predictor.link(sample, rows)[:, 0], type)
+                counts[rows] += 1
+        return np.divide(totals, counts, out=np.full(n_rows, np.nan), where=counts > 0)
