@@ -1,7 +1,5 @@
 """Every way of naming a point on a path comes down to a fractional step."""
 
-from functools import lru_cache
-
 import numpy as np
 
 from lars._base._tolerances import SAME
@@ -36,14 +34,6 @@ def extent(solution: Solution, mode: str) -> tuple[float, float]:
     if mode == "fraction":
         return values.min(), 1.0
     return values.min(), np.inf if mode == "lambda" and solution.reaches_null else values.max()
-
-
-@lru_cache(maxsize=8)
-def evenly(least: float, greatest: float, count: int) -> np.ndarray:
-    """Return a grid without repeats, which is shared: most paths ask for the same one."""
-    grid = np.unique(np.linspace(least, greatest, count))
-    grid.flags.writeable = False
-    return grid
 
 
 def is_off_path(solution: Solution, mode: str, wanted: np.ndarray) -> np.ndarray:

@@ -11,7 +11,7 @@ import numpy as np
 
 from lars._base._tolerances import NOISE
 from lars._glm._metrics import METRICS, Metric
-from lars._path._points import complexity_sign, evenly, extent, last_norm, locate
+from lars._path._points import complexity_sign, extent, last_norm, locate
 from lars._path._solution import Solution
 from lars._resampling import _matching
 
@@ -41,6 +41,7 @@ class Score(NamedTuple):
 
     errors: np.ndarray
     imprecise: bool
+    erratic: bool = False  # Its last norm is far from the whole data's.
 
 
 # Applies a function to each split's trial, in order. The trials need not all exist at once.
@@ -100,7 +101,7 @@ def error_curve(whole: Solution, request: Request, map_trials: MapTrials) -> Cur
     if is_square:
         grid = _matching.short_of_saturation(whole, grid.astype(float), request.fewest_rows)
     penalties = _matching.penalties_at(whole, grid.astype(float))
-    score = partial(_score_both_ways, points.astype(float), penalties)
+    score = partial(_score_both_ways, last_norm(whole), points.astype(float), penalties)
     scores = list(map_trials(score))
     both = curve_of(mode, points, scores)
     own, others = both.errors[:, : len(points)], both.errors[:, len(points) :]
@@ -108,6 +109,7 @@ def error_curve(whole: Solution, request: Request, map_trials: MapTrials) -> Cur
     by_lambda = both._replace(points=grid, errors=others.copy(), matched_by="lambda")
     unsound = (
         is_square
+        or any(score.erratic for score in scores)
         or _chooses_badly(whole, by_fraction, by_lambda)
         or (request.points is None and _is_too_coarse(whole, points, by_lambda))
     )
@@ -174,12 +176,14 @@ def same_steps(whole: Solution, split: Solution, mode: str, points: np.ndarray) 
     return locate(split, mode, points)
 
 
-def _score_both_ways(fractions: np.ndarray, penalties: _matching.Penalties, trial: Trial) -> Score:
+def _score_both_ways(
+    whole_norm: float, fractions: np.ndarray, penalties: _matching.Penalties, trial: Trial
+) -> Score:
     """Return the errors at some fractions, followed by those at some penalties."""
     solution, share, mean_errors = trial
     by_lambda = _matching.matching_steps(solution, share, penalties)
     errors = mean_errors(np.concatenate([locate(solution, "fraction", fractions), by_lambda]))
-    return Score(errors, solution.imprecise)
+    return Score(errors, solution.imprecise, _matching.norm_is_erratic(solution, share, whole_norm))
 
 
 def default_points(whole: Solution, mode: str, fewest_rows: int) -> np.ndarray:
@@ -189,7 +193,7 @@ def default_points(whole: Solution, mode: str, fewest_rows: int) -> np.ndarray:
             n_points = min(n_points, fewest_rows + 1 - whole.procedure.intercept)
         return np.arange(n_points)
     if mode != "lambda":
-        return evenly(*extent(whole, mode), N_POINTS).copy()
+        return np.unique(np.linspace(*extent(whole, mode), N_POINTS))
     lambdas = whole.lambdas
     if not lambdas.any():
         return np.zeros(1)

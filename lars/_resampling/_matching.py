@@ -9,9 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from lars._path._along import first_reached
-from lars._path._points import evenly, locate, marks
+from lars._path._points import last_norm, locate, marks
 from lars._path._solution import Solution
 
+NORM_RATIO = 5  # A split's last norm may differ from the whole data's by this factor.
 SQUARE = 0.8  # Rows and columns are about as many if the fewer are over this share of the others.
 SATURATED = 0.95  # A model that uses more of the degrees of freedom is nearly saturated.
 REGRET = 0.1  # The fractions' pick may exceed the least error by lambda by this share.
@@ -51,14 +52,14 @@ def _stages(solution: Solution) -> list[Stage]:
     return stages
 
 
-def _growth(solution: Solution, share: float) -> float:
+def _norm_factor(solution: Solution, share: float) -> float:
     """Return the factor by which the same model's norm changes on a share of the rows."""
     return share**0.5 if solution.procedure.penalty.normalize else 1.0
 
 
 def lambda_factor(solution: Solution, share: float) -> float:
     """Return the factor on lambda that gives a share of the rows the same penalty per row."""
-    return share / _growth(solution, share)
+    return share / _norm_factor(solution, share)
 
 
 def penalties_at(whole: Solution, fractions: np.ndarray) -> Penalties:
@@ -82,17 +83,23 @@ def matching_steps(solution: Solution, share: float, wanted: Penalties) -> np.nd
 
 
 def lambda_grid(whole: Solution, n_points: int) -> np.ndarray:
-    """Return the fractions at which log lambda falls evenly, in each stage, and then to the end."""
+    """Return the fractions at which log lambda falls last_norm, in each stage, and then to the end."""
     stages = [stage for stage in _stages(whole) if stage.lambdas[0] > stage.lambdas[-1]]
     steps = [np.array([whole.null_step, whole.full_step], float)]
     for stage in stages:
         top, end = stage.lambdas[0], stage.lambdas[-1]
         bottom = end or min(stage.lambdas[stage.lambdas > 0][-1], top / LEAST_SPAN)
-        lambdas = top * (bottom / top) ** evenly(0, 1, (n_points - 1) // len(stages))
+        lambdas = top * (bottom / top) ** np.linspace(0, 1, (n_points - 1) // len(stages))
         lambdas[-1] = bottom
         steps.append(stage.steps_at(lambdas))
     fractions = np.interp(np.concatenate(steps), *marks(whole, "fraction"))
     return np.unique(fractions[fractions <= 1])
+
+
+def norm_is_erratic(solution: Solution, share: float, whole_norm: float) -> bool:
+    """Tell whether a split's path ends at a norm far from the whole data's."""
+    own, usual = last_norm(solution), whole_norm * _norm_factor(solution, share)
+    return not usual / NORM_RATIO <= own <= usual * NORM_RATIO
 
 
 def is_nearly_square(whole: Solution, fewest_rows: int) -> bool:

@@ -173,3 +173,13 @@ def test_a_path_matched_with_itself_keeps_its_places(diabetes, kind):
     assert (kind == "stepwise") == (np.diff(whole.lambdas) > 0).any()
     wanted = Penalties(np.interp(steps, np.arange(len(lows)), lows), whole.stage_of(steps))
     assert matching_steps(whole, 1.0, wanted) == pytest.approx(steps)
+
+
+def test_a_nearly_equal_pair_gets_no_huge_coefficients():
+    """Fractions would give them, and only the folds' last norms show that they are unsound."""
+    rng = np.random.default_rng(6)
+    x = rng.standard_normal((60, 10))
+    x[:, 9] = x[:, 0] + 1e-3 * rng.standard_normal(60)
+    cv = lars.lars(x, x[:, :3] @ [2, -1.5, 1] + rng.standard_normal(60)).cv(seed=0)
+    assert cv.matched_by == "lambda"
+    assert cv.coef().abs().max() < 3
