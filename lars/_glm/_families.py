@@ -63,6 +63,8 @@ class Binomial:
 
     def deviances(self, y: np.ndarray, eta: np.ndarray) -> np.ndarray:
         losses = np.log1p(np.exp(-np.abs(eta))) + ((eta > 0) - y) * eta
+        if not np.any(y * (1 - y)):
+            return 2 * losses
         return 2 * np.maximum(losses + _x_log_x(y) + _x_log_x(1 - y), 0)
 
     def edges(self, y: np.ndarray) -> np.ndarray:

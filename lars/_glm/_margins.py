@@ -79,8 +79,8 @@ class Bounds:
         if active.penalty.positive:
             values[:, 1], slopes[:, 1] = np.inf, 0
 
-        penalized = np.flatnonzero(active.signed_weights)
-        places, signs = np.searchsorted(columns, active.columns[penalized]), active.signs[penalized]
+        penalized = active.signed_weights.nonzero()[0]
+        places, signs = columns.searchsorted(active.columns[penalized]), active.signs[penalized]
         own = 2 * places + (signs < 0)
         values[places], slopes[places] = np.inf, 0
         values, slopes, scales = values.ravel(), slopes.ravel(), signs * active.diagonal[penalized]

@@ -64,8 +64,10 @@ def correct(
         missed = 0.0 if event is None else event.error(coef, fitted, lambda_)
         error = max(np.abs(imbalance).max(initial=0), abs(missed))
         is_slow = not error < SLOW * last_error
-        if error <= noise / 16 or (is_slow and error <= (most_noise if is_fresh else noise) / 2):
-            return Point(lambda_, coef, fitted, noise, error)
+        if error <= noise / 16 or (
+            is_slow and error <= (8 * most_noise if is_fresh else noise / 2)
+        ):
+            return Point(lambda_, coef, fitted, max(noise, 2 * error), error)
         drift = active.drift(fitted)
         if not error < np.inf or (centre is not None and drift > ASTRAY):
             return None

@@ -26,10 +26,8 @@ class CurvedProcedure(Procedure):
     """`family` is a key of `FAMILIES`."""
 
     def solve(self, problem: Problem, progress: Progress | None = None) -> Solution:
-        likelihood, weights = (
-            Likelihood(problem, FAMILIES[self.family]),
-            self.penalty.weights(problem),
-        )
+        likelihood = Likelihood(problem, FAMILIES[self.family])
+        weights = self.penalty.weights(problem)
         ridge = self.penalty.ridge_weights(problem.scales.length[:-1], weights)
         try:
             start = start_of(likelihood, UnitPenalty.of(weights, ridge, self.positive))
@@ -116,16 +114,15 @@ class _Record:
     def __init__(self, likelihood: Likelihood) -> None:
         self._likelihood = likelihood
         self._knots: list[Knot] = []
-        self._deviances: list[float] = []
         self._arcs: list[float] = []
         self._eta: np.ndarray | None = None
         self.dfs: list[float] = []
 
     def add(self, knot: Knot) -> None:
-        require_path(len(knot.columns) + 1, len(self._knots) + 1, precise=False)
+        if len(self._knots) % 64 == 63:
+            require_path(len(knot.columns) + 1, len(self._knots) + 1, precise=False)
         moves = knot.eta - (knot.eta if self._eta is None else self._eta)
         self._arcs.append(length(moves * self._likelihood.sqrt_weights))
-        self._deviances.append(self._likelihood.deviance(knot.eta))
         self.dfs.append(knot.df - self._likelihood.problem.intercept)
         self._knots.append(knot._replace(eta=np.zeros(0)))
         self._eta = knot.eta
@@ -140,7 +137,7 @@ class _Record:
             places = np.searchsorted(columns, knot.columns)
             coef[k, places], signs[k, places] = knot.coef, knot.signs
         lambdas = np.array([knot.lambda_ for knot in knots])
-        deviances, arcs = np.array(self._deviances), np.array(self._arcs)
+        deviances, arcs = np.array([knot.deviance for knot in knots]), np.array(self._arcs)
         path = Path(
             columns[:-1], coef[:, :-1].copy(), signs[:, :-1].copy(), lambdas, deviances, arcs
         )

@@ -67,7 +67,9 @@ class Refitter:
             self._separating = np.array(separating_columns(active, found), int)
             return self._missing(model)
         self._coef = found.coef
-        return self._refit(active.columns, found.coef, active.signs, found.fitted.eta)
+        return self._refit(
+            active.columns, found.coef, active.signs, self._likelihood.deviance(found.fitted.eta)
+        )
 
     def _by_path(self, model: np.ndarray) -> Refit:
         """The end of a positive Lasso path is the fit with no negative coefficient."""
@@ -78,10 +80,10 @@ class Refitter:
         (end,) = deque(tracer, maxlen=1)
         if tracer.ending != "complete" or tracer.separating:
             return self._missing(model)
-        return self._refit(end.columns, end.coef, end.signs, end.eta)
+        return self._refit(end.columns, end.coef, end.signs, end.deviance)
 
     def _refit(
-        self, columns: np.ndarray, coef: np.ndarray, signs: np.ndarray, eta: np.ndarray
+        self, columns: np.ndarray, coef: np.ndarray, signs: np.ndarray, deviance: float
     ) -> Refit:
         all_coef, all_signs = (
             np.zeros(len(self._columns) + 1),
@@ -90,7 +92,7 @@ class Refitter:
         places = np.searchsorted(self._columns, columns)  # The intercept's is the last.
         all_coef[places], all_signs[places] = coef, signs
         constant = all_coef[-1] / self._likelihood.ones_length
-        return Refit(all_coef[:-1], all_signs[:-1], constant, self._likelihood.deviance(eta))
+        return Refit(all_coef[:-1], all_signs[:-1], constant, deviance)
 
     def _missing(self, model: np.ndarray) -> Refit:
         return Refit(np.where(model, np.nan, 0), np.int8(FREE) * model, np.nan, np.nan)

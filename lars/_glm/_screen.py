@@ -45,7 +45,7 @@ class Screen:
         return farthest + BULGE * length(last - first) < self._radius
 
     def centre(self, start: Point, end: Point, active: np.ndarray) -> None:
-        """Choose the columns anew, so as to cover a step and the next few."""
+        """Choose the columns anew, to cover a step and the next few. `active` are penalized."""
         self._watch_all()
         count = len(active) + max(LEAST_WATCHED, int(WATCHED_SHARE * len(self._candidates)))
         if not end.lambda_ or 2 * count > len(self._candidates):
@@ -58,10 +58,8 @@ class Screen:
         radius = max(
             np.partition(slacks, count)[count], step_radius, LEAST_RADIUS * length(self._centre)
         )
-        self.columns = np.union1d(
-            self._candidates[slacks <= radius], np.intersect1d(active, self._candidates)
-        )
-        self._radius = radius
+        slacks[np.searchsorted(self._candidates, active)] = 0
+        self.columns, self._radius = self._candidates[slacks <= radius], radius
         if 2 * len(self.columns) > len(self._candidates):
             self._places = self.columns
             return

@@ -18,6 +18,7 @@ from lars._glm._active import ActiveColumns, PrecisionError
 from lars._glm._margins import Bounds, Margins, Move
 from lars._glm._newton import DRIFT, SHORT_MOVE, Point, correct
 from lars._glm._screen import Screen
+from lars._linalg._active_set import FREE
 
 MOST_ATTEMPTS = 100  # at one step
 
@@ -40,7 +41,7 @@ class Stepper:
     def __init__(self, active: ActiveColumns, start: Point, max_error: float) -> None:
         self.active, self._tolerance = active, max_error / 4
         self._screen = Screen(active.likelihood, active.penalty)
-        self._screen.centre(start, start, active.columns)
+        self._screen.centre(start, start, np.zeros(0, np.intp))
         self._bounds = Bounds(active, self._screen, max_error / 2)
         self.margins = self._bounds.at(start)
         self.waited: set[int] = set()  # columns that were tied at a knot, but collinear
@@ -75,12 +76,12 @@ class Stepper:
     # The direction.
 
     def _choose_direction(self) -> None:
-        tied = np.flatnonzero(self.margins.tied)
+        tied = self.margins.tied.nonzero()[0]
         if len(tied) > 1:
             self._make_exact()
         for _ in range(16 * (4 + len(tied))):
             margins, lambda_ = self.margins, self.here.lambda_
-            tied = np.flatnonzero(margins.tied)
+            tied = margins.tied.nonzero()[0]
             ends = margins.values[tied].clip(0) + lambda_ * margins.slopes[tied]
             falling = tied[ends < -self._noise_at_zero()]
             if not len(falling):
@@ -161,7 +162,7 @@ class Stepper:
         if self._is_exact or self.active.drift(end.fitted) > DRIFT:
             self.active.factor(end.fitted)
         if not self._screen.covers(self.here, end):
-            self._screen.centre(self.here, end, self.active.columns)
+            self._screen.centre(self.here, end, self.active.columns[self.active.signs != FREE])
             self._remeasure(end)
         margins = self._bounds.at(end)
         if aim.move and not lowest and margins.holds_at_zero(aim.move):
@@ -231,6 +232,6 @@ class Stepper:
 
     def _arrive(self, end: Margins) -> None:
         """Stand at the end of the step, with the coefficients that are tied at exactly zero."""
-        for index in np.flatnonzero(end.tied):
+        for index in end.tied.nonzero()[0]:
             end.point.coef[self.active.columns == end.columns[index // 2]] = 0
         self.margins = end

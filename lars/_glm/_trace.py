@@ -7,7 +7,7 @@ import numpy as np
 
 from lars._base._tolerances import ACCURACY
 from lars._glm._active import PrecisionError
-from lars._glm._newton import STILL, Separation, maximum_likelihood
+from lars._glm._newton import STILL, Point, Separation, maximum_likelihood
 from lars._glm._start import Start, separating_columns
 from lars._glm._stepper import Stepper
 from lars._linalg._active_set import FREE
@@ -27,6 +27,7 @@ class Knot(NamedTuple):
     coef: np.ndarray
     signs: np.ndarray
     eta: np.ndarray
+    deviance: float
     df: float = np.nan  # under a ridge penalty: the trace of the hat matrix
 
     def has_signs_of(self, other: "Knot") -> bool:
@@ -52,14 +53,7 @@ class Tracer:
 
     def __iter__(self) -> Iterator[Knot]:
         point, active = self._start.point, self._active
-        last = Knot(
-            point.lambda_,
-            active.columns,
-            point.coef,
-            active.signs,
-            point.fitted.eta,
-            len(point.coef),
-        )
+        last = self._knot(point, active.signs)._replace(df=len(point.coef))
         if self.separating and self._fits_closely(last):
             self.ending = "separated"
         elif point.lambda_:
@@ -85,7 +79,7 @@ class Tracer:
             signs, idle = active.signs.copy(), (here.coef == 0) & (active.signs != FREE)
             if idle.any():  # A column that is zero at both ends was never in.
                 signs[idle & ~np.isin(active.columns, last.columns[last.coef != 0])] = 0
-            knot = Knot(here.lambda_, active.columns, here.coef.copy(), signs, here.fitted.eta)
+            knot = self._knot(here, signs)
             if self._has_ridge:
                 knot = knot._replace(df=active.effective_df(here.fitted))
             n_plain = n_plain + 1 if knot.has_signs_of(last) else 0
@@ -98,8 +92,13 @@ class Tracer:
                     return
                 active.factor(here.fitted)
 
+    def _knot(self, point: Point, signs: np.ndarray) -> Knot:
+        eta, active = point.fitted.eta, self._active
+        deviance = active.likelihood.deviance(eta)
+        return Knot(point.lambda_, active.columns, point.coef.copy(), signs, eta, deviance)
+
     def _fits_closely(self, knot: Knot) -> bool:
-        return self._active.likelihood.deviance(knot.eta) <= self._least_deviance
+        return knot.deviance <= self._least_deviance
 
     def _may_end(self, stepper: Stepper, knot: Knot) -> bool:
         """Tell whether it is time to ask about separation. If so, the next time is put off."""
