@@ -14,10 +14,11 @@ from sklearn.utils.estimator_checks import parametrize_with_checks
 from support import assert_close, gaussian
 
 import lars
-from lars.sklearn import LarsRegressor
+from lars.sklearn import LarsClassifier, LarsRegressor
 
 
-@parametrize_with_checks([LarsRegressor()])
+@pytest.mark.filterwarnings("ignore:criterion='aic' chose")  # A check sets cv on any estimator.
+@parametrize_with_checks([LarsRegressor(), LarsClassifier()])
 def test_scikit_learns_own_checks(estimator, check):
     check(estimator)
 
@@ -30,6 +31,28 @@ def test_the_criterion_picks_the_point(diabetes, lasso, criterion):
     assert_close([model.intercept_, *model.coef_], expected)
     assert_close(model.predict(x), x @ model.coef_ + model.intercept_)
     assert model.path_.columns == lasso.columns
+
+
+@pytest.mark.parametrize("criterion", ["aic", "bic", "cv"])
+def test_the_classifier_is_the_logistic_path_at_one_point(criterion):
+    data = lars.datasets.heart()
+    x, y = data[["age", "ldl", "sbp"]], data["famhist"]
+    model = LarsClassifier(criterion=criterion).fit(x, y)
+    fit = lars.lars(x, y, family="binomial")
+    step = fit.cv(seed=0).step() if criterion == "cv" else fit.best_step(criterion)
+    assert_close([*model.intercept_, *model.coef_[0]], fit.coef(step=step))
+    assert_close(model.predict_proba(x)[:, 1], fit.predict(step=step, type="response"))
+    assert model.predict(x).tolist() == fit.predict(step=step, type="class").tolist()
+
+
+def test_a_poisson_regressor_predicts_counts():
+    x, y = gaussian(60, 3)
+    counts = np.random.default_rng(0).poisson(np.exp(y / 4))
+    model = LarsRegressor(family="poisson").fit(x, counts)
+    assert model.criterion_ == "aic"
+    assert_close(model.predict(x), np.exp(x @ model.coef_ + model.intercept_))
+    with pytest.raises(ValueError, match="Use LarsClassifier"):
+        LarsRegressor(family="binomial").fit(x, counts > 1)
 
 
 def test_cv_stands_in_where_cp_is_undefined():
