@@ -168,7 +168,6 @@ class LikelihoodModels(Models):
         by_chance = 1 + 4 * np.sqrt(2 / (solution.nobs - solution.df[steps[-1]]))
         if dispersion > max(OVERDISPERSED, by_chance):
             yield (
-                f"Overdispersed: the variance is about {dispersion:.3g} times what the "
-                f"{self.solution.family.name} family allows. AIC then chooses too many columns, so "
-                "use fit.cv()."
+                f"Overdispersed: the variance is about {dispersion:.3g} times what the family "
+                "allows. AIC then chooses too many columns, so use fit.cv()."
             )

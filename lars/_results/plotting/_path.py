@@ -42,9 +42,9 @@ def plot_path(parts: Parts, xvar: str, plottype: str, breaks: bool, ax: "Axes | 
     elif plottype == "correlations":
         plot.correlations(scene.correlations, scene.entry)
     elif plottype == kinds[1]:
-        plot.criterion(models.criterion().name, models.criterion().values)
+        plot.criterion(models.criterion().name, models.criterion().values[: scene.n_rows])
     else:
-        plot.lack_of_fit(scene.lack_of_fit, models.measure.values)
+        plot.lack_of_fit(scene.lack_of_fit, models.measure.values[: scene.n_rows])
     if breaks:
         plot.breaks()
     return plot.ax
@@ -55,7 +55,9 @@ class _Scene:
 
     def __init__(self, parts: Parts, xvar: str) -> None:
         self._parts, self._solution, self._xvar = parts, parts.solution, xvar
-        self._steps = np.arange(parts.solution.path.n_steps + 1.0)
+        # The plot ends with the last step that has a model: a refit may not exist.
+        self.n_rows = 1 + np.flatnonzero(~np.isnan(parts.models.measure.values)).max(initial=0)
+        self._steps = np.arange(float(self.n_rows))
         falls = xvar == "lambda" or (parts.solution.growth < 0 and xvar in ("step", "arc.length"))
         normalize = parts.procedure.penalty.normalize
         self.axis = Axis(model_title(parts), xvar, normalize, self._x(self._steps), falls)
@@ -101,7 +103,7 @@ class _Scene:
     def _named(self, label: str, x: np.ndarray, curves: Curves) -> Tracks:
         """A track matters if it is among the largest anywhere along the path."""
         values, numbers = self._tracks.sizes(self._steps)
-        sizes, importance = np.abs(values), np.zeros(len(self._tracks.names))
+        sizes, importance = np.abs(np.nan_to_num(values)), np.zeros(len(self._tracks.names))
         largest = sizes.max(axis=1, keepdims=True, initial=np.finfo(float).tiny)
         importance[numbers] = (sizes / largest).max(axis=0)
         return Tracks(label, x, curves, self._tracks.names, importance)
@@ -129,6 +131,7 @@ class _Scene:
         steps = np.union1d(steps, self._solution.after_jumps)
         if self._xvar == "lambda" and knots.any():
             steps = np.union1d(steps, _evenly_in_logs(knots))
+        steps = steps[steps <= self._steps[-1]]
         return self._x(steps[outward]), steps[outward]
 
 
