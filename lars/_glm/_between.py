@@ -36,9 +36,12 @@ class Between:
         # Where rounding has a say in the knots, a coefficient can be the wrong side of zero.
         while (is_wrong := point.coef * self._active.signed_weights < 0).any():
             place, self._row = int(is_wrong.argmax()), -1
+            # The other columns take over its part of the fit, as far as they can.
+            shares = self._active.solve(np.eye(1, len(is_wrong), place)[0])
+            guess = point.coef - shares * point.coef[place] / shares[place]
             self._active.remove(place)
             self._places = np.delete(self._places, place)
-            point = minimize(self._active, np.delete(point.coef, place), point.lambda_)
+            point = minimize(self._active, np.delete(guess, place), point.lambda_)
         coef[self._places] = point.coef
         return coef[:-1], coef[-1] / self._scale
 

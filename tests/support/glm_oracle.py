@@ -2,13 +2,14 @@
 
 import numpy as np
 
+import lars
 from support import designs
 
 KINDS = ("plain", "strong", "rare", "large", "offset")
 
 
 def problem(design, seed):
-    """Return a frame, a formula and options: a hard design, with a response from one family."""
+    """Return x, y, an offset and options: a hard design, with a response from one family."""
     x, _, options = designs.problem(design, seed)
     rng = np.random.default_rng([99, designs.FAMILIES.index(design), seed])
     (n, p), kind = x.shape, KINDS[rng.integers(len(KINDS))]
@@ -45,8 +46,6 @@ def has_both_classes(y, options):
 
 
 def fit(x, y, offset, options):
-    import lars
-
     if not offset.any():
         return lars.lars(x, y, **options)
     options = dict(options)
@@ -56,10 +55,7 @@ def fit(x, y, offset, options):
 
 
 def worst_violation(fit, x, y, offset, options, per_step=4):
-    """Return the worst breach at the knots and between them, relative to the first lambda.
-
-    It also holds every point inside a step to that step's signs.
-    """
+    """Return the worst breach at the knots and between them, relative to the first lambda."""
     steps = np.arange(per_step * fit.n_steps + 1) / per_step
     lambdas = np.interp(steps, np.arange(fit.n_steps + 1), fit.lambdas)
     x, y, w = (
@@ -73,7 +69,7 @@ def worst_violation(fit, x, y, offset, options, per_step=4):
         np.where(lengths > 0, lengths, 1) if options.get("normalize", True) else np.ones(x.shape[1])
     )
     slopes = fit.coef(step=steps).to_numpy()[:, 1:]
-    # The intercept in the data's units loses digits to a column far from zero, so take the fit's own.
+    # An intercept in the data's units loses digits to a column far from zero.
     etas = centred @ slopes.T
     etas += np.median(fit.predict(step=steps).to_numpy() - offset[:, None] - etas, axis=0)
     etas = (etas + offset[:, None]).clip(-5000, 5000)
@@ -108,3 +104,12 @@ def _null_means(y, w, offset, options):
         middle = (low + high) / 2
         low, high = (middle, high) if w @ (y - means(middle)) > 0 else (low, middle)
     return means(low)
+
+
+def judge_hard_design(design, seed):
+    x, y, offset, options = problem(design, seed)
+    if has_both_classes(y, options):
+        path = fit(x, y, offset, options)
+        assert worst_violation(path, x, y, offset, options) < 1e-8
+        assert path.check() < 1e-8
+        assert np.all(np.diff(path.lambdas) < 0) and all(path.actions)

@@ -53,9 +53,9 @@ def own_numbers(result):
             }
         case "BootstrapDf":
             return {"table": _listed(result.table.reset_index())}
-        case "LarsRegressor":
+        case "LarsRegressor" | "LarsClassifier":
             return _numbers_of_fit(result.path_) | {
-                "chosen": _listed([result.step_, result.intercept_, *result.coef_]),
+                "chosen": _listed(np.hstack([result.step_, result.intercept_, *result.coef_])),
                 "criterion": result.criterion_,
                 "estimates": _listed(result.predict(matrix(N_ROWS))),
             }
@@ -91,7 +91,8 @@ def fold_numbers(cv):
 
 
 def _numbers_of_fit(fit):
-    names = ("lambdas", "norm", "df", "rss", "r2", "cp", "arc_length", "sigma2", "nobs")
+    names = ("lambdas", "norm", "df", "arc_length", "nobs")
+    names += ("rss", "r2", "cp", "sigma2") if hasattr(fit, "rss") else ("deviance", "aic")
     return {name: _listed(getattr(fit, name)) for name in names} | {
         "words": repr((fit.type, fit.columns, fit.actions, fit.aliased)),
         "coef": _listed(fit.coef()),

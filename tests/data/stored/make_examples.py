@@ -31,7 +31,7 @@ from support.stored import (
 from support.tuning import FACTORS_AS_LEVELS, tuned
 
 import lars
-from lars.sklearn import LarsRegressor
+from lars.sklearn import LarsClassifier, LarsRegressor
 
 FORMAT = lars.lars(np.eye(2), [0, 1]).__getstate__()["format"]
 DATA, X, Y = rows(), matrix(), rows()["y"]
@@ -114,6 +114,16 @@ def other_results():
     yield "regressor with cv", LarsRegressor(criterion="cv", cv=4, rule="1se").fit(X, Y)
     yield "action", fit.actions[0][0]
     yield "warning", lars.LarsWarning("Look again.")
+
+
+def other_families():
+    labelled = DATA.assign(high=np.where(Y > 140, "yes", "no"))
+    logistic = lars.fit("high ~ g + bmi + s5", labelled, family="binomial")
+    yield "binomial", logistic
+    yield "binomial cv", logistic.cv(3, measure="auc", seed=0)
+    yield "trials", lars.fit("cbind(w, sex) ~ bmi + s5", DATA, family="binomial", hybrid=True)
+    yield "poisson", lars.fit("y ~ g + bmi + offset(log(age))", DATA, family="poisson", ridge=1)
+    yield "classifier", LarsClassifier().fit(X, Y > 140)
 
 
 def added_in_format_2():
@@ -203,7 +213,7 @@ def main():
     if FORMAT >= 2:
         results |= dict([*added_in_format_2(), *combinations()])
     if FORMAT >= 3:
-        results |= dict(chosen_models())
+        results |= dict([*chosen_models(), *other_families()])
     public = {name for name in lars.__all__ if isinstance(getattr(lars, name), type)}
     if absent := public - {type(result).__name__ for result in results.values()}:
         sys.exit(f"No example is a {' or a '.join(sorted(absent))}. Add one to this script.")
