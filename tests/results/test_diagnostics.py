@@ -40,7 +40,8 @@ def test_least_squares_has_rs_values(name, source):
         fit = lars.fit(formula, data, weights=weights)
         table = fit.diagnostics(step=fit.n_steps)
     if source == "dask":
-        assert b"lars._" not in (stored := pickle.dumps(table))
+        stored = pickle.dumps(table)
+        assert b"lars._" not in stored
         table = pickle.loads(stored).compute()
     assert_as_in_r(table, name)
 
