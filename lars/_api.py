@@ -26,6 +26,7 @@ from lars._results.cv._noise import cv_noise
 from lars._results.printing._display import print_moves
 from lars._sources._coding import Coding
 from lars._sources._dataset import Dataset, InMemory
+from lars._sources._given import GivenColumns
 from lars._sources._grouping import is_asked
 from lars._sources._procedure import read_procedure
 from lars._sources.dask._partitioned import Partitioned
@@ -135,6 +136,7 @@ def fit(
         design, sample = build(formula, data, numeric_response=response.is_numeric, **settings)
         coding = Coding(len(design.columns), design.columns, design, response)
         dataset = InMemory(*coding.learned(sample))
+    dataset.given = GivenColumns(data)
     extras = {"subset": subset, "center": center, "weights": weights, "group": group}
     extras["na_action"] = None if na_action == "omit" else na_action
     call = _call(f"lars.fit({formula!r}, data", options, penalty_factor, extras)

@@ -6,28 +6,30 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lars._base._options import count, generator
+from lars._base._text import elide, plural
 from lars._input._checksum import checksum
 from lars._input._frames import is_dask
 from lars._input._sample import RowCounts, Sample
-from lars._matrix._table import Table, weighted_table
+from lars._matrix._table import Table, as_dense, weighted_table
 from lars._path._procedure import Procedure
 from lars._problem._problem import Problem
 from lars._problem._standardize import UnusableColumnError
 from lars._sources._coding import Coding
+from lars._sources._given import GivenColumns, place_of
 from lars._sources.dask._graph import keeps_order
-from lars._sources.folds._assignment import MISALIGNED, Assignment, CodedFolds, code_labels, deal
+from lars._sources.folds._assignment import Assignment, CodedFolds, code_labels, deal, misaligned
 from lars._sources.folds._level_counts import LevelCounts, count_levels
 
 
-def in_fixed_order(folds: Any) -> Any:
+def in_fixed_order(labels: Any, what: str = "folds") -> Any:
     """Compute Dask labels or a Dask mask, which will be matched to the rows by position."""
-    if not keeps_order(folds):
+    if not keeps_order(labels):
         raise ValueError(
-            "folds cannot be matched to the rows: it comes from a Dask frame whose order varies "
+            f"{what} cannot be matched to the rows: it comes from a Dask frame whose order varies "
             "after a merge or a shuffle. Pass a column of the frame that was fitted, or fit on "
             "frame.persist()."
         )
-    return folds.compute()
+    return labels.compute()
 
 
 def map_new_rows(coding: Coding, newdata: Any, compute: Callable[[Sample], Any]) -> Any:
@@ -62,9 +64,19 @@ class Dataset:
     coding: Coding
     counts: RowCounts
     missing_in: Mapping[str, int]  # how many dropped rows each column is missing in
+    given: GivenColumns | None = None  # None for a matrix, and after a pickle
 
     def table(self) -> Table:
         raise NotImplementedError
+
+    def column(self, name: str, what: str) -> Any:
+        """Return a column of the data that was given, as labels for the argument `what`."""
+        if self.given is None:
+            raise ValueError(
+                f"{what} names {elide(name, 80)!r}, but a fit that was pickled no longer has the "
+                "data's columns by name. Pass the labels themselves, one for each row."
+            )
+        return self.given.column(name, what)
 
     def random_folds(self, folds: Any, seed: Any) -> Assignment:
         n_folds, n = (
@@ -82,9 +94,13 @@ class Dataset:
         return CodedFolds(deal(self.counts.counted, n_folds, rng), "counted")
 
     def labelled_folds(self, labels: Any) -> Assignment:
+        return self._code(labels, "folds")
+
+    def _code(self, labels: Any, what: str) -> CodedFolds:
         if is_dask(labels):
-            return code_labels(in_fixed_order(labels), self.counts)._replace(from_dask=True)
-        return code_labels(labels, self.counts)
+            computed = in_fixed_order(labels, what)
+            return code_labels(computed, self.counts, what)._replace(from_dask=True)
+        return code_labels(labels, self.counts, what)
 
     def split(self, folds: Assignment) -> Division:
         raise NotImplementedError
@@ -137,10 +153,39 @@ class InMemory(Dataset):
 
     def split(self, folds: Assignment) -> Division:
         assert isinstance(folds, CodedFolds)
-        if not self._is_aligned(folds):
-            raise ValueError(MISALIGNED)
-        cells = self.sample.choose(folds.codes, folds.per)
+        cells = self._of_counted_rows(folds, "folds")
         return Division(None, cells, count_levels(self.coding, self.table(), cells))
+
+    def column(self, name: str, what: str) -> Any:
+        if self.coding.design is not None:
+            return super().column(name, what)
+        self.require_unchanged()  # All of a matrix's columns are the fit's own.
+        place = place_of(name, list(self.coding.columns), what)
+        return as_dense(self.sample.x, np.array([place]))[:, 0]
+
+    def row_groups(self, labels: Any, what: str) -> np.ndarray:
+        """Number the counted rows' groups from 0, given a label for each row or a column's name."""
+        labels = self.column(labels, what) if isinstance(labels, str) else labels
+        codes = self._of_counted_rows(self._code(labels, what), what)
+        if len(missing := np.flatnonzero(codes < 0)):
+            raise ValueError(
+                f"{what} has {plural(len(missing), 'missing label')}, the first in row "
+                f"{self.row_name(missing[0])}. Give every row that is used a label, or fit without "
+                "those rows."
+            )
+        return np.unique(codes, return_inverse=True)[1]
+
+    def row_name(self, row: int) -> str:
+        """Spell the index label of a counted row, or its position if there is no index."""
+        sample = self.sample
+        if sample.labels is None:
+            return str(sample.choose(np.arange(self.counts.given), "given")[row])
+        return elide(repr(sample.choose(sample.labels, "kept")[[row]].tolist()[0]), 80)
+
+    def _of_counted_rows(self, labels: CodedFolds, what: str) -> np.ndarray:
+        if not self._is_aligned(labels):
+            raise misaligned(what)
+        return self.sample.choose(labels.codes, labels.per)
 
     def notes_on_response(self) -> list[str]:
         return self.coding.response.notes(self.sample)

@@ -75,13 +75,13 @@ def _warn_of_spellings(name: str, levels: Sequence[str]) -> None:
         )
 
 
-def warn_of_fold_labels(labels: Iterable[str]) -> None:
-    """Warn of labels that would put one group of rows in two folds."""
+def warn_of_row_labels(labels: Iterable[str], what: str) -> None:
+    """Warn of labels that would split one group of rows in two."""
     if shown := _clashes(_by_spelling(labels)):
         warn_briefly(
-            "folds has labels that differ only in case, spacing, a final stop or Unicode form: "
-            f"{shown}. Each is a fold of its own. If they are the same, recode them, as with "
-            ".str.strip().str.lower(). To keep them apart, number the folds."
+            f"{what} has labels that differ only in case, spacing, a final stop or Unicode form: "
+            f"{shown}. Each is a label of its own. If they are the same, recode them, as with "
+            ".str.strip().str.lower(). To keep them apart, number them."
         )
 
 

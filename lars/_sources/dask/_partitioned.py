@@ -40,12 +40,12 @@ from lars._sources.dask._tally import (
     tally_whole,
 )
 from lars._sources.folds._assignment import (
-    MISALIGNED,
     Assignment,
     CodedFolds,
     DrawnFolds,
     LazyFolds,
     check_spelling,
+    misaligned,
 )
 
 _UNORDERED = (
@@ -158,7 +158,7 @@ class Partitioned(Dataset):
             # Files number their rows anew, so only the same index in another order is wrong.
             contents = [sum(part.content for part in index) for index in (given, tally.indexes)]
             if contents[0] == contents[1] and given != tally.indexes:
-                raise ValueError(MISALIGNED)
+                raise misaligned()
 
     def _require_room(self, n_folds: int) -> None:
         width = self.coding.p + 1

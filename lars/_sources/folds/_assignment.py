@@ -35,10 +35,12 @@ class LazyFolds(NamedTuple):
 
 Assignment = CodedFolds | DrawnFolds | LazyFolds
 
-MISALIGNED = (
-    "folds and the data have different indexes. Align them, or pass numpy.asarray(folds) to "
-    "match rows by position."
-)
+
+def misaligned(what: str = "folds") -> ValueError:
+    return ValueError(
+        f"{what} and the data have different indexes. Align them, or pass numpy.asarray({what}) to "
+        "match rows by position."
+    )
 
 
 def deal(n_rows: int, n_folds: int, rng: np.random.Generator) -> np.ndarray:
@@ -58,23 +60,24 @@ def deal_in_order(values: np.ndarray, n_folds: int, rng: np.random.Generator) ->
     return codes
 
 
-def check_spelling(labels: Iterable[Any]) -> None:
+def check_spelling(labels: Iterable[Any], what: str = "folds") -> None:
     """Warn if some of the distinct labels look like spellings of one."""
     if texts := [label for label in labels if isinstance(label, str)]:
-        from lars._formula import warn_of_fold_labels  # Matrix fits need not load formulaic.
+        from lars._formula import warn_of_row_labels  # Matrix fits need not load formulaic.
 
-        warn_of_fold_labels(texts)
+        warn_of_row_labels(texts, what)
 
 
-def code_labels(labels: Any, counts: RowCounts) -> CodedFolds:
+def code_labels(labels: Any, counts: RowCounts, what: str = "folds") -> CodedFolds:
     """Number some labels, with -1 for a missing one. Their length tells whose they are."""
-    codes, distinct = pd.factorize(as_series(labels, "folds"))
-    check_spelling(distinct)
+    codes, distinct = pd.factorize(as_series(labels, what))
+    check_spelling(distinct, what)
     codes = codes.astype(np.min_scalar_type(-len(distinct) - 1))
     for per in ("given", "kept", "counted"):
         if len(codes) == getattr(counts, per):
             return CodedFolds(codes, per, labels.index if isinstance(labels, pd.Series) else None)
+    otherwise = "a count" if what == "folds" else "a column's name"
     raise ValueError(
-        f"folds has {len(codes):,} labels, but the fit uses {counts.counted:,} rows of "
-        f"{counts.given:,}. Give a count, or a label for each row."
+        f"{what} has {len(codes):,} labels, but the fit uses {counts.counted:,} rows of "
+        f"{counts.given:,}. Give {otherwise}, or a label for each row."
     )

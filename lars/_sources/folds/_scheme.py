@@ -15,7 +15,7 @@ from lars._path._procedure import Procedure
 from lars._problem._problem import Problem
 from lars._resampling._folds import Folds, Split
 from lars._sources._dataset import Dataset, Division, InMemory, in_fixed_order
-from lars._sources.folds._assignment import MISALIGNED, Assignment, CodedFolds
+from lars._sources.folds._assignment import Assignment, CodedFolds, misaligned
 from lars._sources.folds._level_counts import unseen_shares
 
 MOST_UNSEEN = 1 / 5  # the share of test rows that may have a level that is new to their split
@@ -137,7 +137,7 @@ def _scheme_of_pairs(pairs: Iterable[Any], n: int) -> Scheme:
             "folds is empty. Give a count, labels, or at least one (train, test) pair."
         )
     if not all(index.equals(indexes[0]) for index in indexes):
-        raise ValueError(MISALIGNED)
+        raise misaligned()
     if n_leaky:
         warn(
             f"In {n_leaky:,} of {len(by_row):,} splits, some test rows are training rows too, "
