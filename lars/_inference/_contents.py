@@ -11,6 +11,7 @@ class IntervalPlot(NamedTuple):
     title: str
     level: float
     scale: np.ndarray  # from each coefficient to its standardized one
+    df: float = np.inf  # of the t intervals that ignore selection
 
 
 class Contents(NamedTuple):

@@ -1,7 +1,7 @@
-"""Problems whose response moves along a line, at a cost that does not depend on the rows."""
+"""Problems whose response moves along a line, and a few rows that stand in for many."""
 
 from functools import reduce
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -23,24 +23,59 @@ LEAST_RCOND = 1e-5
 _SQUARES = 8
 
 
-class Direction(NamedTuple):
-    """What one standard error along the line adds to y: a linear function of some columns."""
+class Direction(Protocol):
+    """What one standard error along the line adds to y, in the data's units."""
+
+    def rates(self, table: Table, centre: Problem) -> np.ndarray:
+        """Return what it adds to a table's rows, less what it adds to a problem's mean."""
+
+
+class AlongColumns(NamedTuple):
+    """A linear function of some columns, which serves rows that only stand in for the data's."""
 
     columns: np.ndarray
-    slopes: np.ndarray  # in the data's units
+    slopes: np.ndarray
+
+    def rates(self, table: Table, centre: Problem) -> np.ndarray:
+        mean_high, mean_low, _ = centre.scales.of_x
+        centred = view(table.x, table.rows, None, mean_high, mean_low, np.ones(len(mean_high)))
+        return centred.select(self.columns).combine(self.slopes[:, None])[:, 0]
+
+
+class ByRow(NamedTuple):
+    """A value for each row of x."""
+
+    values: np.ndarray
+
+    @classmethod
+    def of(cls, table: Table, weighted: np.ndarray) -> "ByRow":
+        """Return the direction that adds some values to a table's weighted response."""
+        values = np.zeros(table.x.shape[0])
+        values[_rows(table)] = weighted / _sqrt_weights(table)
+        return cls(values)
+
+    def rates(self, table: Table, centre: Problem) -> np.ndarray:
+        own, weights = self.values[_rows(centre.table)], _sqrt_weights(centre.table) ** 2
+        return self.values[_rows(table)] - centre.intercept * np.average(own, weights=weights)
+
+
+def _rows(table: Table) -> np.ndarray | slice:
+    return slice(None) if table.rows is None else table.rows
+
+
+def _sqrt_weights(table: Table) -> np.ndarray:
+    return np.ones(len(table.y)) if table.sqrt_weights is None else table.sqrt_weights
 
 
 class Line:
     """A problem for each place on the line. The response keeps its mean."""
 
     def __init__(self, problem: Problem, direction: Direction) -> None:
-        self._problem = problem
-        lengths, columns = problem.scales.length, direction.columns
-        move = problem.matrix.select(columns).combine(
-            (direction.slopes * lengths[columns])[:, None]
-        )
-        self._y, self._y_rate = problem.y * lengths[-1], move[:, 0]
-        self._xty, self._xty_rate = problem.xty * lengths[-1], problem.matrix.correlate(move)[:, 0]
+        self._problem, y_length = problem, problem.scales.length[-1]
+        move = direction.rates(problem.table, problem) * _sqrt_weights(problem.table)
+        self._y, self._y_rate = problem.y * y_length, move
+        self._xty = problem.xty * y_length
+        self._xty_rate = problem.matrix.correlate(move[:, None])[:, 0]
 
     def at(self, place: float) -> Problem:
         y, xty = self._y + place * self._y_rate, self._xty + place * self._xty_rate
@@ -56,10 +91,7 @@ class FoldLine:
 
     def __init__(self, fold: Fold, direction: Direction) -> None:
         self._fold, self._training = fold, Line(fold.training, direction)
-        mean_high, mean_low, _ = fold.training.scales.of_x
-        held = fold.held.table
-        centred = view(held.x, held.rows, None, mean_high, mean_low, np.ones(len(mean_high)))
-        self._held_rate = centred.select(direction.columns).combine(direction.slopes[:, None])[:, 0]
+        self._held_rate = direction.rates(fold.held.table, fold.training)
 
     def at(self, place: float) -> Fold:
         held, training = self._fold.held, self._training.at(place)

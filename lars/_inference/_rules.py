@@ -21,8 +21,8 @@ Replay = Callable[[float], Outcome]
 
 
 class Rule(Protocol):
-    def along(self, problem: Problem, direction: Direction) -> Replay:
-        """Return the outcome by place on the line. The data's choice is `direction.columns`."""
+    def along(self, problem: Problem, columns: np.ndarray, direction: Direction) -> Replay:
+        """Return the outcome by place on the line. The data's choice is `columns`."""
 
 
 @dataclass
@@ -33,8 +33,8 @@ class ByCriterion:
     name: str
     sigma2: float
 
-    def along(self, problem: Problem, direction: Direction) -> Replay:
-        line, target = Line(problem, direction), _Target(direction.columns, problem.p)
+    def along(self, problem: Problem, columns: np.ndarray, direction: Direction) -> Replay:
+        line, target = Line(problem, direction), _Target(columns, problem.p)
 
         def refit(place: float) -> Outcome:
             solution = self.procedure.solve(line.at(place))
@@ -52,13 +52,16 @@ class AtPoint:
     procedure: Procedure
     mode: str
     value: float
-    latest_step: float  # where the latest path reached it, which is a guess for the next
+    step: float  # where the data's path reaches it
 
-    def along(self, problem: Problem, direction: Direction) -> Replay:
-        line, target = Line(problem, direction), _Target(direction.columns, problem.p)
+    def along(self, problem: Problem, columns: np.ndarray, direction: Direction) -> Replay:
+        line, target = Line(problem, direction), _Target(columns, problem.p)
+        latest_step = self.step  # a guess for the next path
 
         def refit(place: float) -> Outcome:
-            solution, steps = self._reach(line.at(place))
+            nonlocal latest_step
+            solution, steps = self._reach(line.at(place), latest_step)
+            latest_step = steps[0]
             route = _route(solution, ceil(steps[0]))
             outcome = target.outcome(solution, steps, 0, route)
             # One more drop on the way puts quite another model at a given step.
@@ -66,16 +69,15 @@ class AtPoint:
 
         return refit
 
-    def _reach(self, problem: Problem) -> tuple[Solution, np.ndarray]:
+    def _reach(self, problem: Problem, guess: float) -> tuple[Solution, np.ndarray]:
         stopping = self.procedure.stopping
         most = np.inf if stopping.max_steps is None else stopping.max_steps
-        limit = int(self.value) + 1 if self.mode == "step" else int(1.25 * self.latest_step) + 4
+        limit = int(self.value) + 1 if self.mode == "step" else int(1.25 * guess) + 4
         while True:
             sooner = stopping._replace(max_steps=int(min(limit, most)))
             solution = replace(self.procedure, stopping=sooner).solve(problem)
             steps = locate(solution, self.mode, np.array([self.value]))
             if steps[0] < limit or limit >= most:
-                self.latest_step = steps[0]
                 return solution, steps
             limit *= 2
 
@@ -89,8 +91,8 @@ class ByCrossValidation:
     request: Request
     name: str  # "min" or "1se"
 
-    def along(self, problem: Problem, direction: Direction) -> Replay:
-        line, target = Line(problem, direction), _Target(direction.columns, problem.p)
+    def along(self, problem: Problem, columns: np.ndarray, direction: Direction) -> Replay:
+        line, target = Line(problem, direction), _Target(columns, problem.p)
         fold_lines = [FoldLine(fold, direction) for fold in self.folds]
 
         def refit(place: float) -> Outcome:

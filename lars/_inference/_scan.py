@@ -11,7 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lars._inference._tails import Truncation, log_masses
+from lars._inference._laws import Law
+from lars._inference._reference import Reference
+from lars._inference._tails import Truncation
 
 
 class Outcome(NamedTuple):
@@ -42,14 +44,40 @@ REACH = 1e4  # Beyond this distance, the choice is taken to stay as it is.
 USUAL_LENGTH = 4.0  # The ends of a longer interval are that much more sensitive to the set.
 
 
-def scan(refit: Callable[[float], Outcome], zero: float, level: float) -> Truncation:
-    """Return the set, accurately enough for the interval at `level` and for a mean at `zero`."""
-    tried = _Tried(refit)
-    ends = (-USUAL_LENGTH / 2, USUAL_LENGTH / 2)
-    tried.refine(zero, ends)
-    while tried.refine(zero, tried.truncation().interval(level)):
-        pass
-    return tried.truncation()
+class _Stakes(NamedTuple):
+    """The means under which the set must be accurate, and the law under each."""
+
+    zero: float
+    law_of_test: Law
+    ends: tuple[float, float]
+    law_of_ends: Law
+
+    def log_weights(
+        self, truncation: Truncation, starts: np.ndarray, stops: np.ndarray
+    ) -> np.ndarray:
+        """Return the greatest weight that each gap has under any of the means."""
+
+        def under(law: Law, *means: float) -> np.ndarray:
+            below, above = truncation.log_sides(law, np.array(means))
+            sides = np.where(starts >= 0, above[:, None], below[:, None])
+            sides[sides == -np.inf] = np.inf  # The mean is out of bounds, whatever the set.
+            return (law.log_masses(starts, stops, np.array(means)) - sides).max(axis=0)
+
+        leverage = np.log(max((self.ends[1] - self.ends[0]) / USUAL_LENGTH, 1))
+        return np.maximum(
+            under(self.law_of_test, self.zero), under(self.law_of_ends, *self.ends) + leverage
+        )
+
+
+def scan(refit: Callable[[float], Outcome], zero: float, reference: Reference) -> Truncation:
+    """Return the set, accurately enough for the reference's interval and its test of `zero`."""
+    tried, law = _Tried(refit), reference.law
+    tried.refine(_Stakes(zero, law, (-USUAL_LENGTH / 2, USUAL_LENGTH / 2), law))
+    while True:
+        truncation = tried.truncation()
+        test, ends = reference.test(truncation, zero), reference.interval(truncation)
+        if not tried.refine(_Stakes(zero, test.law, ends, law)):
+            return truncation
 
 
 def _resolution(left: Outcome, right: Outcome) -> Resolution:
@@ -80,10 +108,10 @@ class _Tried:
         ends = np.sort(np.append((places[gaps] + places[gaps + 1]) / 2, [0, 0]))
         return Truncation(ends[::2], ends[1::2])
 
-    def refine(self, zero: float, ends: tuple[float, float]) -> bool:
+    def refine(self, stakes: _Stakes) -> bool:
         """Try places until no gap matters under these means. Tell whether any did."""
         n_before = len(self._places)
-        while wanted := self._wanted(zero, ends):
+        while wanted := self._wanted(stakes):
             for gap, place in reversed(wanted):
                 self._split(gap, place)
         return len(self._places) > n_before
@@ -97,23 +125,19 @@ class _Tried:
         self._places.insert(gap, place)
         outcomes.insert(gap, new)
 
-    def _wanted(self, zero: float, ends: tuple[float, float]) -> list[tuple[int, float]]:
+    def _wanted(self, stakes: _Stakes) -> list[tuple[int, float]]:
         """Return the gaps that matter, each with the place to try in it."""
         places = np.array([-np.inf, *self._places, np.inf])
         starts, stops = places[:-1], places[1:]
         middles = (starts + stops) / 2
         middles[[0, -1]] = min(2 * stops[0], -1), max(2 * starts[-1], 1)
-        distances = np.minimum(np.abs(middles), np.abs(middles - zero))
+        distances = np.minimum(np.abs(middles), np.abs(middles - stakes.zero))
         width, weight = map(np.array, zip(*self._resolutions, strict=True))
         gaps = np.flatnonzero(
             (stops - starts > width * np.maximum(distances / NEAR, 1))
             & (stops - starts > EDGE.width * np.abs(middles))
-            & (np.abs(middles) < REACH + 2 * abs(zero))
+            & (np.abs(middles) < REACH + 2 * abs(stakes.zero))
         )
-        means = np.array([zero, *ends])
-        below, above = self.truncation().log_sides(means)
-        sides = np.where(starts[gaps] >= 0, above[:, None], below[:, None])
-        log_weights = log_masses(starts[gaps], stops[gaps], means) - sides
-        log_weights[1:] += np.log(max((ends[1] - ends[0]) / USUAL_LENGTH, 1))
-        gaps = gaps[log_weights.max(axis=0) > np.log(weight[gaps])]
+        log_weights = stakes.log_weights(self.truncation(), starts[gaps], stops[gaps])
+        gaps = gaps[log_weights > np.log(weight[gaps])]
         return list(zip(gaps.tolist(), middles[gaps].tolist(), strict=True))

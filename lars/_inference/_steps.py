@@ -15,6 +15,7 @@ from scipy.linalg import solve_triangular
 
 from lars._base._limits import require_memory
 from lars._base._tolerances import COLLINEAR, SAME
+from lars._inference._laws import Normal
 from lars._inference._tails import between
 from lars._matrix._batches import batches
 from lars._path._solution import Solution
@@ -56,7 +57,7 @@ def step_tests(problem: Problem, solution: Solution, sigma2: float) -> list[Step
         exact = between(entry.least * per_sigma, entry.most * per_sigma)
         spacing = between(end - start, before - start)
         zero = np.array([-start])
-        odds = exact.log_odds(zero)[0], spacing.log_odds(zero)[0]
+        odds = exact.log_odds(Normal(), zero)[0], spacing.log_odds(Normal(), zero)[0]
         tests.append(StepTest(*odds, start * (start - end)))
     return tests
 

@@ -39,6 +39,15 @@ def full_model_noise(problem: Callable[[], Problem], solution: Solution) -> Nois
     return Noise(float(rss * solution.y_length**2 / (max_rank - rank)), df=max_rank - rank)
 
 
+def full_rank(problem: Problem) -> int:
+    """Return the rank of all the centred columns, or its upper bound if that would take long."""
+    columns, max_rank = np.flatnonzero(problem.scales.length[:-1]), problem.max_rank
+    is_slow = len(columns) >= max_rank > RANK_SEARCH_ROWS
+    if is_slow or min(len(columns), 2 * max_rank) > widest_square():
+        return min(len(columns), max_rank)
+    return _rank_and_rss(problem, columns)[0]
+
+
 def _rank_and_rss(problem: Problem, columns: np.ndarray) -> tuple[int, float]:
     """Go through the columns in batches, keeping a basis, until they or the rows run out."""
     basis, rss, size = columns[:0], 1.0, max(problem.max_rank, 256)

@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from scipy.special import ndtri
 
 from lars._base._text import short_line
 from lars._plot._style import BLUE, GREY, prepare
@@ -16,8 +15,14 @@ LONGEST_NAME = 48
 
 
 def draw_intervals(
-    table: pd.DataFrame, title: str, level: float, scale: np.ndarray, ax: Axes | None
+    table: pd.DataFrame,
+    title: str,
+    level: float,
+    half_length: float,
+    scale: np.ndarray,
+    ax: Axes | None,
 ) -> Axes:
+    """The intervals that ignore selection reach `half_length` standard errors each way."""
     own_figure = ax is None
     ax = prepare(ax, title, "Standardized coefficient", "")
     ax.axvline(0, color="black", lw=0.7)
@@ -26,7 +31,7 @@ def draw_intervals(
         ax.set(xlim=(-1, 1), ylim=(-1, 1), yticks=[])
         return ax
     estimate, error, lower, upper = table[["Estimate", "SE", "Lower", "Upper"]].to_numpy().T * scale
-    usual = estimate + np.outer([-1, 1], ndtri((1 + level) / 2) * error)
+    usual = estimate + np.outer([-1, 1], half_length * error)
     rows, percent = np.arange(len(table)), f"{100 * level:.10g}%"
     left, right = _limits(usual, lower, upper)
     for ends, offset, colour, name in (

@@ -533,15 +533,33 @@ class LarsFit:
         lambda_: float | None = None,
         level: float = 0.95,
         sigma2: float | str | None = None,
+        vcov: str | None = None,
+        cluster: Any = None,
+        bounded: bool = False,
+        terms: Any = None,
     ) -> InferenceTable:
         """Return intervals and p-values for the chosen model's columns, allowing for the choice.
 
         `step` is "cp" (the default), "bic" or a number. A number, like `lambda_`, must have been
         fixed before seeing the response: for the step of least Cp, write "cp". `Estimate` and `SE`
-        are those of least squares on the chosen columns, but with the fit's sigma2, which is by
-        default the full model's. `Lower`, `Upper` and the two-sided `P` hold given that exactly
-        these were chosen, for independent normal errors of known variance. `sigma2`, a number or
-        "cv", replaces the fit's own variance, in Cp too. A choice that rests on a tie is refused.
+        are those of least squares on the chosen columns, by default with the full model's sigma2.
+        `Lower`, `Upper` and the two-sided `P` hold given that exactly these were chosen. A choice
+        that rests on a tie is refused.
+
+        Parameters
+        ----------
+        sigma2
+            Replaces the fit's variance, in Cp too. A number is known, and gives normal intervals.
+            An estimate, such as "cv", gives t intervals.
+        vcov
+            "HC1" or "HC3": a sandwich variance, for errors of unequal variance.
+        cluster
+            A label for each row, or a column's name. Errors may be correlated within a label.
+        bounded
+            Keep intervals within a few times the usual length. The level then holds on average
+            over the models that might be chosen, not given each one.
+        terms
+            The columns or terms to report. Only those are computed.
 
         Examples
         --------
@@ -550,9 +568,10 @@ class LarsFit:
         >>> table.loc["s5", ["Lower", "Estimate", "Upper"]].round().tolist()
         [36.0, 49.0, 61.0]
         """
-        from lars._results.inference._request import after_point  # It loads scipy.special.
+        from lars._results.inference._request import Arguments, after_point  # It loads SciPy.
 
-        return after_point(self._parts, step, lambda_, level, sigma2)
+        given = Arguments(level, sigma2, vcov, cluster, bounded, terms)
+        return after_point(self._parts, step, lambda_, given)
 
     @explains_keywords
     def step_tests(self, sigma2: float | str | None = None) -> InferenceTable:
@@ -569,6 +588,6 @@ class LarsFit:
         >>> int(tests.index[tests["ForwardStop"] <= 0.1].max())
         5
         """
-        from lars._results.inference._request import table_of_step_tests
+        from lars._results.inference._steps import table_of_step_tests
 
         return table_of_step_tests(self._parts, sigma2)

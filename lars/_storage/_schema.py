@@ -240,7 +240,7 @@ RECORDS: dict[str, Record] = {
         notes="notes",
         plot="plot",
     ),
-    "interval plot": Record(IntervalPlot, title="title", level="level", scale="scale"),
+    "interval plot": Record(IntervalPlot, title="title", level="level", scale="scale", df="df"),
 }
 
 

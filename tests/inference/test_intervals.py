@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import sparse
-from scipy.special import ndtri
+from scipy.special import ndtri, stdtrit
 from scipy.stats import kstest
 from support import DATA, cases, frame, gaussian
 
@@ -34,7 +34,7 @@ def assert_same_answers(actual, expected):
 @pytest.mark.parametrize("case", cases("inference"), ids=lambda case: str(case["where"]))
 def test_it_matches_the_reference(case):
     fit = lars.fit(case["formula"], frame(case["data"]), **case["options"])
-    table = fit.inference(**case["where"])
+    table = fit.inference(**case["where"], sigma2=fit.sigma2)
     assert list(table.index) == case["columns"]
     assert list(table.columns) == ["Estimate", "SE", "Lower", "Upper", "P"]
     for name, tolerance in {"Estimate": 1e-8, "SE": 1e-8, "P": 1e-3}.items():
@@ -62,9 +62,9 @@ def test_intervals_are_calibrated_where_least_squares_is_not():
 @pytest.mark.parametrize("z", [40, 1e4])
 def test_an_estimate_far_from_zero_gets_the_usual_interval(z):
     x, y = gaussian(60, 4)
-    first = lars.lars(x, y).inference(4).iloc[0]
+    first = lars.lars(x, y, sigma2=1).inference(4).iloc[0]
     y = y + (z * first["SE"] - first["Estimate"]) * x[:, 0]
-    row = lars.lars(x, y).inference(4).iloc[0]
+    row = lars.lars(x, y, sigma2=1).inference(4).iloc[0]
     assert row["Estimate"] / row["SE"] == pytest.approx(z)
     assert list(row[["Lower", "Upper"]] / row["SE"] - z) == pytest.approx([-1.96, 1.96], abs=1e-3)
     assert 0 <= row["P"] < 1e-300
@@ -142,7 +142,8 @@ def test_the_table_says_what_it_rests_on(by_cp):
     assert "on 431 degrees of freedom." in words(by_cp)
     assert "few" not in words(by_cp)
     x, y = gaussian(14, 3)
-    assert "10 degrees of freedom. Those are few" in words(lars.lars(x, y).inference(1))
+    assert "10 residual degrees of freedom. Those are few" in words(lars.lars(x, y).inference())
+    assert "few" not in words(lars.lars(x, y).inference(1))
     assert "use inference('cp')" in words(lars.lars(x, y).inference(1))
     assert "from cross-validation" in words(lars.lars(x, y).inference(1, sigma2="cv"))
     assert "from cross-validation" in words(lars.lars(x, y, sigma2="cv").inference(1))
@@ -168,7 +169,7 @@ def test_long_names_are_printed_whole(monkeypatch):
 
 def test_a_p_value_that_underflows_is_not_printed_as_zero():
     x, y = gaussian(30, 1)
-    assert "<1e-300" in repr(lars.lars(x, y + 1000 * x[:, 0]).inference())
+    assert "<1e-300" in repr(lars.lars(x, y + 1000 * x[:, 0], sigma2=1).inference())
 
 
 def test_a_pickled_table_comes_back_whole(by_cp, lasso):
@@ -189,7 +190,7 @@ def test_the_plot_has_both_intervals_on_the_standardized_scale(by_cp, diabetes):
     scale = (diabetes[by_cp.index].std() / diabetes["y"].std()).to_numpy()[:, None]
     ours, usual = (np.array(lines.get_segments())[:, :, 0] / scale for lines in ax.collections)
     np.testing.assert_allclose(ours, by_cp[["Lower", "Upper"]])
-    np.testing.assert_allclose(np.diff(usual)[:, 0], 2 * ndtri(0.975) * by_cp["SE"])
+    np.testing.assert_allclose(np.diff(usual)[:, 0], 2 * stdtrit(431, 0.975) * by_cp["SE"])
     assert [label.get_text() for label in ax.get_yticklabels()] == list(by_cp.index)
     plt.close(ax.figure)
 

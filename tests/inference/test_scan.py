@@ -8,6 +8,8 @@ from scipy.special import ndtr
 
 import lars
 from lars._inference import _intervals
+from lars._inference._laws import Normal
+from lars._inference._reference import Conditional
 from lars._inference._scan import Outcome, scan
 
 
@@ -23,8 +25,8 @@ def scans(monkeypatch):
     """Each scan's way of refitting, its mean of zero, and its set."""
     made = []
 
-    def recorded(refit, zero, level):
-        made.append((refit, zero, scan(refit, zero, level)))
+    def recorded(refit, zero, reference):
+        made.append((refit, zero, scan(refit, zero, reference)))
         return made[-1][-1]
 
     monkeypatch.setattr(_intervals, "scan", recorded)
@@ -170,7 +172,8 @@ def upper_tail(pieces, mean):
 
 
 def test_the_adaptive_scan_agrees_with_a_plain_fine_one(scans):
-    table = lars.lars(*weak(40, 6, 6)).inference(level=0.9)
+    fit = lars.lars(*weak(40, 6, 6))
+    table = fit.inference(level=0.9, sigma2=fit.sigma2)
     assert max(len(truncation.starts) for *_, truncation in scans) > 3
     for (refit, zero, _), row in zip(scans, table.itertuples(), strict=True):
         pieces = plain_scan(refit)
@@ -187,16 +190,16 @@ def scan_of(edges, zero):
         piece = int(np.searchsorted(edges, place) - np.searchsorted(edges, 0))
         return Outcome(piece % 2 == 0, str(piece).encode(), b"")
 
-    return scan(refit, zero, 0.95)
+    return scan(refit, zero, Conditional(Normal(), 0.95))
 
 
 def test_the_piece_around_the_estimate_is_found_however_narrow():
     truncation = scan_of([-3e-9, 1e-9], -2.0)
     assert [truncation.starts[0], truncation.stops[-1]] == pytest.approx([-3e-9, 1e-9], rel=1e-3)
-    assert truncation.two_sided_p(-2.0) == pytest.approx(0.5, rel=1e-3)
+    assert truncation.two_sided_p(Normal(), -2.0) == pytest.approx(0.5, rel=1e-3)
 
 
 def test_a_piece_is_found_a_hundred_standard_errors_out():
     truncation = scan_of([-150.3, -150.0, -0.01], -3.0)
     assert truncation.stops[0] == pytest.approx(-150.0, abs=1e-4)
-    assert truncation.interval(0.95)[0] == pytest.approx(-75.0, abs=0.1)
+    assert truncation.interval(Normal(), 0.95)[0] == pytest.approx(-75.0, abs=0.1)

@@ -147,12 +147,20 @@ class LarsCV:
 
     @explains_keywords
     def inference(
-        self, rule: str = "min", *, level: float = 0.95, sigma2: float | str | None = None
+        self,
+        rule: str = "min",
+        *,
+        level: float = 0.95,
+        sigma2: float | str | None = None,
+        vcov: str | None = None,
+        cluster: Any = None,
+        bounded: bool = False,
+        terms: Any = None,
     ) -> InferenceTable:
         """Return intervals and p-values for the columns that `rule` picks, allowing for that.
 
         They hold given that cross-validation on these same folds chose exactly these columns. The
-        table, `level` and `sigma2` are as in `LarsFit.inference`.
+        table and the other arguments are as in `LarsFit.inference`.
 
         Examples
         --------
@@ -160,12 +168,13 @@ class LarsCV:
         >>> (cv.inference("1se")["P"] < 0.001).to_dict()
         {'bmi': True, 's5': True}
         """
-        from lars._results.inference._request import after_cv  # It loads scipy.special.
+        from lars._results.inference._request import Arguments, after_cv  # It loads SciPy.
 
         self._parts.squared_error("inference()")
         rule = self._rule(rule)
         folds, request = self._repeatable()
-        return after_cv(self._parts, folds, request, rule, float(self.step(rule)), level, sigma2)
+        given = Arguments(level, sigma2, vcov, cluster, bounded, terms)
+        return after_cv(self._parts, folds, request, rule, float(self.step(rule)), given)
 
     def _rule(self, rule: Any) -> str:
         refuse_glmnet_rule(rule)

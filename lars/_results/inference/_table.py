@@ -27,9 +27,11 @@ def _plot(table: pd.DataFrame, details: IntervalPlot, *, ax: "Axes | None" = Non
     >>> lars.fit("y ~ .", lars.datasets.diabetes()).inference().plot().get_xlabel()
     'Standardized coefficient'
     """
+    from lars._inference._laws import usual_half_length  # It loads scipy.special.
     from lars._plot._inference import draw_intervals  # It loads matplotlib.
 
-    return draw_intervals(table, details.title, details.level, details.scale, ax)
+    half_length = usual_half_length(details.df, details.level)
+    return draw_intervals(table, details.title, details.level, half_length, details.scale, ax)
 
 
 class InferenceTable(PrintedTable):
