@@ -68,7 +68,10 @@ def _scatter(ax: Axes, x: np.ndarray, y: np.ndarray, names: pd.Index, rank_by: n
     ax.lines[-1].set_rasterized(many)
     ax.margins(0.06, 0.08)
     extreme = shown[np.argsort(-rank_by[shown], kind="stable")[:N_NAMED]]
-    for place, row in enumerate(extreme[np.argsort(x[extreme])]):
+    # From the lowest up, so that the names of neighbours keep clear of each other.
+    for row, edge in zip(
+        extreme[np.argsort(y[extreme])], ("top", "center", "bottom"), strict=False
+    ):
         side = -1 if x[row] > (x[shown].min() + x[shown].max()) / 2 else 1
         ax.annotate(
             short_line(str(names[row]), LONGEST_NAME),
@@ -76,7 +79,7 @@ def _scatter(ax: Axes, x: np.ndarray, y: np.ndarray, names: pd.Index, rank_by: n
             xytext=(3 * side, 0),
             textcoords="offset points",
             ha="left" if side > 0 else "right",
-            va="top" if place % 2 else "bottom",  # Neighbours then keep clear of each other.
+            va=edge,
             fontsize="x-small",
             parse_math=False,
             usetex=False,

@@ -131,11 +131,10 @@ def model_at(parts: Parts, step: float, how_chosen: str) -> LarsModel:
         values = np.vstack([[intercepts[0], np.nan, refit.intercepts[0]], values])
         names = ("Intercept", *names)
     lambda_ = float(lambdas_at(solution, steps)[0])
-    source = "" if parts.formula is None else f" for {short_line(parts.formula, _LONGEST_FORMULA)}"
-    heading = (
-        f"{parts.procedure.title}{source}, {how_chosen}: step {step:.4g}, lambda {lambda_:.4g}, "
-        f"{len(columns):,} of {plural(len(parts.columns), 'column')}, "
-        f"{plural(solution.nobs, 'row')}"
+    source = "" if parts.formula is None else f": {short_line(parts.formula, _LONGEST_FORMULA)}"
+    place = (
+        f"Step {step:.4g}, lambda {lambda_:.4g}: {len(columns):,} of "
+        f"{plural(len(parts.columns), 'column')}, fitted to {plural(solution.nobs, 'row')}."
     )
     return LarsModel(
         int(step) if step % 1 == 0 else float(step),
@@ -147,8 +146,8 @@ def model_at(parts: Parts, step: float, how_chosen: str) -> LarsModel:
         predictor.narrowed(),
         names,
         values,
-        heading,
-        _notes(parts, coding, refit.slopes[0]),
+        f"{parts.procedure.title}, {how_chosen}{source}",
+        (place, *_notes(parts, coding, refit.slopes[0])),
     )
 
 
