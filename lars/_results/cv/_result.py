@@ -1,5 +1,6 @@
 """Cross-validation, and its result."""
 
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -15,7 +16,10 @@ from lars._resampling._choice import RULES, Curve, Request, best_point, chosen_s
 from lars._resampling._folds import Folds, cross_validated, scoring_of
 from lars._results._parts import Parts
 from lars._results._points import as_numbers, require_on_path
+from lars._results.chosen._model import LarsModel, model_at
 from lars._results.cv._best import as_best
+from lars._results.cv._held_out import HeldOutRows, read_interval, with_margins
+from lars._results.cv._summary import table_of_points
 from lars._results.inference._table import InferenceTable
 from lars._sources.folds._scheme import Scheme, read_folds, warn_of_unseen_levels
 
@@ -23,6 +27,10 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from lars._results._fit import LarsFit
+
+_NO_FOLDS = (
+    "This LarsCV was stored without its folds, by an earlier release. Run cv.fit.cv() again."
+)
 
 
 class LarsCV:
@@ -119,18 +127,113 @@ class LarsCV:
         return self.fit.coef(step=self.step(rule), nonzero=nonzero)
 
     @explains_keywords
-    def predict(self, newdata: Any = None, rule: str = "min", *, type: str = "link") -> pd.Series:
-        """Return predictions at the point that `rule` picks. `type` is as in `LarsFit.predict`.
+    def predict(
+        self,
+        newdata: Any = None,
+        rule: str = "min",
+        *,
+        type: str = "link",
+        unseen: str = "error",
+        interval: str | None = None,
+        level: float = 0.95,
+    ) -> pd.Series | pd.DataFrame:
+        """Return predictions at the point that `rule` picks, as `LarsFit.predict` does.
+
+        `interval="prediction"` gives a frame of `Fit`, `Lower` and `Upper`, which holds a new
+        row's response with probability about `level`. Its ends add quantiles of the held-out
+        residuals. With weights, it is for a row of weight 1.
 
         Examples
         --------
         >>> data = lars.datasets.diabetes()
-        >>> lars.fit("y ~ .", data).cv(seed=1).predict(data.head(3), rule="1se").shape
+        >>> cv = lars.fit("y ~ .", data).cv(seed=1)
+        >>> cv.predict(data.head(3), rule="1se").shape
         (3,)
+        >>> list(cv.predict(data.head(3), interval="prediction"))
+        ['Fit', 'Lower', 'Upper']
         """
         if isinstance(newdata, str):
             raise TypeError("The first argument of predict is newdata. For a rule, write rule=.")
-        return self.fit.predict(newdata, step=self.step(rule), type=type)
+        coverage = read_interval(self._parts, interval, level)
+        fitted = self.fit.predict(newdata, step=self.step(rule), type=type, unseen=unseen)
+        if coverage is None:
+            return fitted
+        return with_margins(fitted, self._held_out_rows(rule).margins(coverage))
+
+    @explains_keywords
+    def held_out(self, rule: str = "min", *, type: str = "link") -> pd.Series:
+        """Return each row's prediction by the fold that left it out.
+
+        It is the mean if several did, and NaN if none did. `type` is as in `LarsFit.predict`.
+
+        Examples
+        --------
+        >>> data = lars.datasets.diabetes()
+        >>> predicted = lars.fit("y ~ .", data).cv(seed=1).held_out()
+        >>> round(float(predicted.corr(data["y"])), 1)
+        0.7
+        """
+        type = self._parts.data.coding.response.prediction_type(type)
+        return self._held_out_rows(rule).predictions(type)
+
+    def _held_out_rows(self, rule: str) -> HeldOutRows:
+        point = best_point(self._parts.solution, self._curve, self._rule(rule))
+        if self._scheme is None:
+            raise ValueError(_NO_FOLDS)
+        if point not in self._held_out:
+            self._held_out[point] = HeldOutRows(self._parts, self._scheme, self._curve, point)
+        return self._held_out[point]
+
+    @cached_property
+    def _held_out(self) -> dict[int, HeldOutRows]:
+        """By point, since it takes a refit of every fold."""
+        return {}
+
+    @explains_keywords
+    def test_error(
+        self,
+        newdata: Any,
+        y: Any = None,
+        rule: str = "min",
+        *,
+        measure: str = "deviance",
+        unseen: str = "error",
+    ) -> float:
+        """Return the mean error on new rows at the point that `rule` picks, as the fit does.
+
+        Examples
+        --------
+        >>> data = lars.datasets.diabetes()
+        >>> cv = lars.fit("y ~ .", data[:300]).cv(seed=1)
+        >>> cv.test_error(data[300:]) < cv.test_error(data[300:], rule="1se")
+        True
+        """
+        if isinstance(y, str) and y in RULES:  # as in predict(newdata, "1se")
+            y, rule = None, y
+        step = self.step(rule)
+        return self.fit.test_error(newdata, y, step=step, measure=measure, unseen=unseen)
+
+    @explains_keywords
+    def model(self, rule: str = "min") -> LarsModel:
+        """Return the model that `rule` picks, without the data.
+
+        Examples
+        --------
+        >>> lars.fit("y ~ .", lars.datasets.diabetes()).cv(seed=1).model("1se").nobs
+        442
+        """
+        how_chosen = f"chosen by cross-validation (rule {self._rule(rule)!r})"
+        return model_at(self._parts, float(self.step(rule)), how_chosen)
+
+    def summary(self) -> pd.DataFrame:
+        """Return `table`, with each point's `Step`, `Lambda` and number of `Columns`.
+
+        Examples
+        --------
+        >>> list(lars.fit("y ~ .", lars.datasets.diabetes()).cv(seed=1).summary())
+        ['CV', 'SE', 'Step', 'Lambda', 'Columns']
+        """
+        return table_of_points(self._parts.solution, self._curve, self.table)
 
     @explains_keywords
     def plot(self, *, ax: "Axes | None" = None) -> "Axes":
@@ -189,10 +292,7 @@ class LarsCV:
     def _repeatable(self) -> tuple[Folds, Request]:
         """Return the same folds again, and what was asked of them."""
         if self._scheme is None or self._request is None:
-            raise ValueError(
-                "This LarsCV was stored without its folds, by an earlier release. Run "
-                "cv.fit.cv() again."
-            )
+            raise ValueError(_NO_FOLDS)
         parts = self._parts
         folds = self._scheme.folds(parts.data, parts.problem(), parts.procedure)
         again = cross_validated(folds, parts.solution, self._request)

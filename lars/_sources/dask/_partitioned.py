@@ -9,6 +9,7 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from lars._base._limits import require_memory, require_square
 from lars._base._tuning import current_tuning
@@ -18,6 +19,7 @@ from lars._matrix._table import Table
 from lars._problem._moments import Moments, agree, merge, pseudo_observations
 from lars._sources._coding import Coding
 from lars._sources._dataset import Dataset, Division
+from lars._sources.dask._folded import Compute, lazy_series, on_coded, on_drawn, on_labelled
 from lars._sources.dask._graph import (
     StoredCollection,
     keeps_order,
@@ -128,13 +130,17 @@ class Partitioned(Dataset):
 
     def _drawn(self, folds: DrawnFolds) -> PartitionTally:
         self._require_room(folds.n_folds)
+        pieces = self._pieces()
+        tally = partial(tally_drawn, self.coding, folds, len(pieces) == 1)
+        return reduce_pieces(pieces, tally, merge_tallies)
+
+    def _pieces(self) -> list[list[Any]]:
+        """Return the runs of partitions whose folds are drawn together."""
         frame = self.frame
         entries = self.counts.given * max(self.coding.p, len(frame.columns))
         is_small = entries <= current_tuning().small_frame  # One task then makes the folds even.
         partitions = frame.to_delayed()
-        pieces = [partitions] if is_small else [[partition] for partition in partitions]
-        tally = partial(tally_drawn, self.coding, folds, len(pieces) == 1)
-        return reduce_pieces(pieces, tally, merge_tallies)
+        return [partitions] if is_small else [[partition] for partition in partitions]
 
     def _coded(self, folds: CodedFolds) -> PartitionTally:
         self._require_room(len(np.unique(folds.codes)))
@@ -171,6 +177,22 @@ class Partitioned(Dataset):
 
     def map_training_rows(self, compute: Callable[[Sample], Any]) -> Any:
         return map_partitions(self.frame, RowTask(self.coding, True, compute))
+
+    def map_folded_rows(self, folds: Assignment, compute: Compute) -> Any:
+        frame, coding = self.frame, self.coding
+        if isinstance(folds, DrawnFolds):
+            pieces = self._pieces()
+            tasks = [partial(on_drawn, coding, compute, folds, len(pieces) == 1)] * len(pieces)
+        elif isinstance(folds, LazyFolds):
+            frame = frame.assign(**{LABEL: folds.labels.open()})
+            tally = reduce_partitions(frame, partial(tally_labelled, coding), merge_tallies)
+            pieces = [[partition] for partition in frame.to_delayed()]
+            tasks = [partial(on_labelled, coding, compute, _numbers(tally.moments))] * len(pieces)
+        else:
+            pieces = [[partition] for partition in frame.to_delayed()]
+            shares = (CodedFolds(folds.codes[span], folds.per) for span in self._spans(folds.per))
+            tasks = [partial(on_coded, coding, compute, share) for share in shares]
+        return lazy_series(frame, tasks, pieces, pd.Series(index=frame._meta.index, dtype=float))
 
 
 def _total(counts: Sequence[RowCounts]) -> RowCounts:

@@ -1,0 +1,88 @@
+"""Predictions by the folds themselves, and the intervals that their errors give."""
+
+from fractions import Fraction
+from functools import partial
+from math import ceil, floor
+from numbers import Real
+from typing import Any
+
+import pandas as pd
+
+from lars._input._frames import is_dask
+from lars._resampling._choice import Curve, Trial
+from lars._resampling._folds import Fold, map_splits, scoring_of
+from lars._resampling._scoring import Scoring
+from lars._results._parts import Parts, models_of
+from lars._sources._held_out import FoldModel, HeldOutPredictor
+from lars._sources._predictor import Predictor
+from lars._sources.folds._scheme import Scheme
+
+
+class HeldOutRows:
+    """The folds' own models at one of a curve's points, for which they are fitted again."""
+
+    def __init__(self, parts: Parts, scheme: Scheme, curve: Curve, point: int) -> None:
+        self._data, self._cells = parts.data, scheme.cells
+        folds = scheme.folds(parts.data, parts.problem(), parts.procedure)
+        scoring = scoring_of(parts.solution, curve.measure)
+        at_point = curve._replace(points=curve.points[[point]])
+        found = map_splits(
+            folds, scoring, parts.progress, partial(_predictor, parts, scoring, at_point)
+        )
+        models = [
+            FoldModel(predictor, split.test)
+            for predictor, split in zip(found, folds.splits, strict=True)
+            if predictor is not None
+        ]
+        self._predictor = HeldOutPredictor(models, parts.data.coding.response)
+        self._margins: dict[float, tuple[float, float]] = {}
+
+    def predictions(self, type: str) -> pd.Series:
+        return self._data.map_folded_rows(self._cells, self._predictor._replace(type=type).predict)
+
+    def margins(self, level: float) -> tuple[float, float]:
+        """Return the held-out residuals that a prediction interval adds to its centre."""
+        if level not in self._margins:
+            errors = self._data.map_folded_rows(self._cells, self._predictor.errors).dropna()
+            count = _rank(len(errors), level)
+            ends = errors.nsmallest(count).max(), errors.nlargest(count).min()
+            if is_dask(errors):
+                from dask import compute
+
+                ends = compute(*ends)
+            self._margins[level] = float(ends[0]), float(ends[1])
+        return self._margins[level]
+
+
+def _predictor(parts: Parts, scoring: Scoring, curve: Curve, fold: Fold, trial: Trial) -> Predictor:
+    models = models_of(trial.solution, lambda: fold.training, parts.data.coding.response)
+    return models.predictor(scoring.steps_in(trial, curve), None)
+
+
+def _rank(n_errors: int, level: float) -> int:
+    tail = (1 - Fraction(repr(level))) / 2  # In floats, 20 * (1 - 0.9) / 2 falls short of 1.
+    if not (rank := floor((n_errors + 1) * tail)):
+        raise ValueError(
+            f"A {100 * level:.10g}% prediction interval needs at least {ceil(1 / tail) - 1:,} "
+            f"held-out rows, but there are {n_errors:,}. Lower the level, or hold out more rows."
+        )
+    return rank
+
+
+def read_interval(parts: Parts, interval: Any, level: Any) -> float | None:
+    """Return the level of the interval asked for, or None for none."""
+    if interval is None:
+        return None
+    if interval != "prediction":
+        raise ValueError(
+            f"interval must be 'prediction' or None, not {interval!r:.100}. For confidence "
+            "intervals of the coefficients, call inference()."
+        )
+    parts.squared_error("interval='prediction'")
+    if not isinstance(level, Real) or not 0 < float(level) < 1:
+        raise ValueError(f"level must be between 0 and 1, such as 0.95, not {level!r:.100}.")
+    return float(level)
+
+
+def with_margins(fitted: pd.Series, margins: tuple[float, float]) -> pd.DataFrame:
+    return fitted.to_frame("Fit").assign(Lower=fitted + margins[0], Upper=fitted + margins[1])
