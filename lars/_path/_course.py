@@ -14,6 +14,11 @@ class Course:
     # 1 if the steps lead away from the null model, and -1 if they lead to it.
     growth: ClassVar[int] = 1
 
+    @property
+    def heeds_refits(self) -> bool:
+        """Whether `hybrid` can change the path itself."""
+        return False
+
     def follow(self, solver: Solver) -> Solution:
         path = solver.trace(solver.weights, solver.null, solver.procedure.stopping)
         return solver.solution(solver.weights, path)

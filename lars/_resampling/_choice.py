@@ -44,10 +44,6 @@ class Score(NamedTuple):
     erratic: bool = False  # Its last norm is far from the whole data's.
 
 
-# Applies a function to each split's trial, in order. The trials need not all exist at once.
-MapTrials = Callable[[Callable[[Trial], Score]], Iterable[Score]]
-
-
 class Curve(NamedTuple):
     mode: str
     points: np.ndarray
@@ -73,6 +69,13 @@ class Curve(NamedTuple):
         return _standard_error(self.errors)
 
 
+class Plan(NamedTuple):
+    """How to make a curve from the splits' trials, which need not all exist at once."""
+
+    score: Callable[[Trial], Score]
+    finish: Callable[[list[Score]], Curve]
+
+
 def _standard_error(errors: np.ndarray) -> np.ndarray:
     # The variance of squared errors could overflow.
     scale = np.abs(errors).max(initial=0, where=np.isfinite(errors)) or 1
@@ -84,8 +87,16 @@ def default_mode(whole: Solution) -> str:
     return "fraction" if whole.procedure.type in ("lasso", "forward.stagewise") else "step"
 
 
-def error_curve(whole: Solution, request: Request, map_trials: MapTrials) -> Curve:
-    """Return each split's error at each point of the whole data's path.
+def error_curve(
+    whole: Solution, request: Request, map_trials: Callable[[Callable], Iterable[Score]]
+) -> Curve:
+    """`map_trials` applies a function to each split's trial, in order."""
+    plan = plan_of(whole, request)
+    return plan.finish(list(map_trials(plan.score)))
+
+
+def plan_of(whole: Solution, request: Request) -> Plan:
+    """Plan to find each split's error at each point of the whole data's path.
 
     If the caller named neither mode nor points, unsound fractions give way to lambda.
     """
@@ -94,21 +105,26 @@ def error_curve(whole: Solution, request: Request, map_trials: MapTrials) -> Cur
     if points is None:
         points = default_points(whole, mode, request.fewest_rows)
     if mode != "fraction" or not last_norm(whole):
-        scores = list(map_trials(partial(_score, whole, mode, points.astype(float))))
-        return curve_of(mode, points, scores)
-    is_square = _matching.is_nearly_square(whole, request.fewest_rows)
+        score = partial(_score, whole, mode, points.astype(float))
+        return Plan(score, partial(curve_of, mode, points))
     grid = _matching.lambda_grid(whole, N_POINTS) if request.points is None else np.sort(points)
-    if is_square:
+    if _matching.is_nearly_square(whole, request.fewest_rows):
         grid = _matching.short_of_saturation(whole, grid.astype(float), request.fewest_rows)
     penalties = _matching.penalties_at(whole, grid.astype(float))
     score = partial(_score_both_ways, last_norm(whole), points.astype(float), penalties)
-    scores = list(map_trials(score))
-    both = curve_of(mode, points, scores)
+    return Plan(score, partial(_sound_curve, whole, request, points, grid))
+
+
+def _sound_curve(
+    whole: Solution, request: Request, points: np.ndarray, grid: np.ndarray, scores: list[Score]
+) -> Curve:
+    """The scores are at some fractions, and then at the lambdas of a `grid` of fractions."""
+    both = curve_of("fraction", points, scores)
     own, others = both.errors[:, : len(points)], both.errors[:, len(points) :]
     by_fraction = both._replace(errors=own.copy())
     by_lambda = both._replace(points=grid, errors=others.copy(), matched_by="lambda")
     unsound = (
-        is_square
+        _matching.is_nearly_square(whole, request.fewest_rows)
         or any(score.erratic for score in scores)
         or _chooses_badly(whole, by_fraction, by_lambda)
         or (request.points is None and _is_too_coarse(whole, points, by_lambda))

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
+from itertools import islice
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from lars._base._progress import Progress
 from lars._base._threads import parallel_map
 from lars._glm._solution import CurvedSolution
+from lars._path._shares import with_each_share
 from lars._path._solution import Solution
 from lars._problem._downdate import DowndatedProblem
 from lars._problem._problem import Problem
@@ -100,22 +102,42 @@ def scoring_of(whole: Solution, measure: str) -> Scoring:
 def cross_validated(
     folds: Folds, whole: Solution, request: Request, show_progress: bool | None = False
 ) -> Curve:
-    scoring = scoring_of(whole, request.measure)
-    curve = scoring.curve(request, partial(_map_trials, folds, scoring, show_progress))
-    return curve._replace(n_left_out=len(folds.splits) - len(curve.errors))
+    return cross_validated_each([folds], [whole], request, show_progress)[0]
 
 
-def _map_trials(
-    folds: Folds, scoring: Scoring, show_progress: bool | None, score: Callable[[Trial], Score]
-) -> list[Score]:
-    found = map_splits(folds, scoring, show_progress, lambda _, trial: score(trial))
-    scores = [result for result in found if result is not None]
-    if not scores:
+def cross_validated_each(
+    repeats: Sequence[Folds],
+    wholes: Sequence[Solution],
+    request: Request,
+    show_progress: bool | None,
+) -> list[Curve]:
+    """Return a curve for each of some solutions, which differ only by their rising `hybrid`.
+
+    They share each split's path.
+    """
+    scorings = [scoring_of(whole, request.measure) for whole in wholes]
+    plans = [scoring.plan(request) for scoring in scorings]
+    shares = [whole.procedure.hybrid for whole in wholes]
+
+    def score(fold: Fold, first: Trial) -> list[Score]:
+        solutions = with_each_share(first.solution, fold.training, shares)
+        return [
+            plan.score(_scored(scoring, fold, solution))
+            for plan, scoring, solution in zip(plans, scorings, solutions, strict=True)
+        ]
+
+    found = map_repeats(repeats, scorings[0], show_progress, score)
+    kept = [scores for repeat in found for scores in repeat if scores is not None]
+    if not kept:
         raise ValueError(
             "Every split lacks a class or has only zero counts: in its training rows or, for "
             "measure='auc', in its test rows. Use fewer folds, or another measure."
         )
-    return scores
+    n_left_out = sum(map(len, found)) - len(kept)
+    return [
+        plan.finish([scores[k] for scores in kept])._replace(n_left_out=n_left_out)
+        for k, plan in enumerate(plans)
+    ]
 
 
 def map_splits(
@@ -124,22 +146,36 @@ def map_splits(
     show_progress: bool | None,
     compute: Callable[[Fold, Trial], Result],
 ) -> list[Result | None]:
+    return map_repeats([folds], scoring, show_progress, compute)[0]
+
+
+def map_repeats(
+    repeats: Sequence[Folds],
+    scoring: Scoring,
+    show_progress: bool | None,
+    compute: Callable[[Fold, Trial], Result],
+) -> list[list[Result | None]]:
     """Solve each split, and compute something from it. One that cannot be scored gives None."""
 
-    def run(split: Split) -> Result | None:
+    def run(task: tuple[Folds, Split]) -> Result | None:
+        folds, split = task
         fold = folds.fold(split)
         can_score = scoring.can_score(fold.training, fold.held)
         return compute(fold, trial_of(scoring, fold)) if can_score else None
 
-    rows_read = sum(len(folds.rows(cells)) for cells in folds.splits[0] if cells is not None)
-    found, load = [], refit_workload(folds.problem, scoring.whole, len(folds.splits), rows_read)
+    first, tasks = repeats[0], [(folds, split) for folds in repeats for split in folds.splits]
+    rows_read = sum(len(first.rows(cells)) for cells in first.splits[0] if cells is not None)
+    load = refit_workload(first.problem, scoring.whole, len(tasks), rows_read)
+    found: list[list[Result | None]] = []
     with (
-        Progress(show_progress, "fold", len(folds.splits)) as progress,
-        parallel_map(run, folds.splits, load) as results,
+        Progress(show_progress, "fold", len(tasks)) as progress,
+        parallel_map(run, tasks, load) as results,
     ):
-        for result in results:
-            found.append(result)
-            progress.advance()
+        for folds in repeats:
+            found.append([])
+            for result in islice(results, len(folds.splits)):
+                found[-1].append(result)
+                progress.advance()
     return found
 
 
@@ -148,5 +184,9 @@ def trial_of(scoring: Scoring, fold: Fold) -> Trial:
         solution = scoring.whole.procedure.solve(fold.training, Progress(False, "step"))
     except ValueError as error:
         raise ValueError(f"In a fold with {fold.training.nobs:,} training rows: {error}") from error
+    return _scored(scoring, fold, solution)
+
+
+def _scored(scoring: Scoring, fold: Fold, solution: Solution) -> Trial:
     mean_errors = partial(scoring.mean_errors, fold.held, fold.training.scales, solution)
     return Trial(solution, fold.share, mean_errors)

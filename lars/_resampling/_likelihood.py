@@ -16,7 +16,7 @@ from lars._problem._scales import Scales
 from lars._resampling._choice import (
     N_POINTS,
     Curve,
-    MapTrials,
+    Plan,
     Request,
     Score,
     Trial,
@@ -35,16 +35,17 @@ class LikelihoodScoring(Scoring):
     def default_mode(self) -> str:
         return "lambda"
 
-    def curve(self, request: Request, map_trials: MapTrials) -> Curve:
+    def plan(self, request: Request) -> Plan:
         whole, mode, points = self.whole, request.mode or self.default_mode, request.points
         if points is None:
             is_own = mode == "lambda"
             points = (
                 _lambda_grid(whole) if is_own else default_points(whole, mode, request.fewest_rows)
             )
-        curve = curve_of(
-            mode, points, list(map_trials(partial(_score, mode, points.astype(float))))
-        )
+        return Plan(partial(_score, mode, points.astype(float)), partial(self._curve, mode, points))
+
+    def _curve(self, mode: str, points: np.ndarray, scores: list[Score]) -> Curve:
+        whole, curve = self.whole, curve_of(mode, points, scores)
         # A point at which the whole data have no refit cannot be chosen.
         lacks_fit = np.isnan(
             whole.fitted.rss[whole.model_rows(locate(whole, mode, points.astype(float)))]

@@ -7,11 +7,11 @@ from lars._problem._problem import Problem
 from lars._problem._scales import Scales
 from lars._resampling._choice import (
     Curve,
-    MapTrials,
+    Plan,
     Request,
     Trial,
     default_mode,
-    error_curve,
+    plan_of,
     same_steps,
 )
 from lars._resampling._held_out import HeldOut
@@ -28,8 +28,8 @@ class Scoring:
     def default_mode(self) -> str:
         return default_mode(self.whole)
 
-    def curve(self, request: Request, map_trials: MapTrials) -> Curve:
-        return error_curve(self.whole, request, map_trials)
+    def plan(self, request: Request) -> Plan:
+        return plan_of(self.whole, request)
 
     def steps_in(self, trial: Trial, curve: Curve) -> np.ndarray:
         """Return the steps of a split's path that were matched to a curve's points."""

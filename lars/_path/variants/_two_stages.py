@@ -18,6 +18,10 @@ class TwoStages(Course):
     terms: tuple[int, ...]  # for each column, its term's number
     parents: tuple[tuple[int, ...], ...]  # and those of the main effects that it is made from
 
+    @property
+    def heeds_refits(self) -> bool:
+        return self.main_steps is None
+
     def follow(self, solver: Solver) -> Solution:
         stopping, weights = solver.procedure.stopping, solver.weights
         first = self._first_stage(solver)
