@@ -64,3 +64,24 @@ def test_aic_is_not_short_for_it():
 def test_the_estimator_keeps_it_on_wide_data():
     model = LarsRegressor(criterion="aicc").fit(*wide())
     assert (model.criterion_, model.step_) == ("aicc", model.path_.best_step("aicc"))
+
+
+@pytest.mark.parametrize("hybrid", [0, 0.5])
+def test_inference_allows_for_the_choice_by_aicc(hybrid):
+    """The p-value is that of a normal on the places where refits choose the same columns."""
+    rng = np.random.default_rng(3)
+    x = rng.standard_normal((14, 4))
+    y = x @ [1.2, 0.8, 0, 0] + rng.standard_normal(14)
+
+    def chosen(response):
+        return list(lars.lars(x, response, hybrid=hybrid).coef("aicc", nonzero=True).index[1:])
+
+    table = lars.lars(x, y, hybrid=hybrid).inference("aicc", sigma2=1.0)
+    assert list(table.index) == chosen(y)
+    used = x[:, [int(name[1:]) - 1 for name in table.index]]
+    eta = np.linalg.pinv(used - used.mean(axis=0))[-1]
+    unit, places = eta / np.linalg.norm(eta), np.arange(-6, 6, 0.02) + 0.01
+    is_inside = [chosen(y + (place - unit @ y) * unit) == list(table.index) for place in places]
+    mass = np.exp(-(places**2) / 2) * is_inside
+    below = mass[places < unit @ y].sum() / mass.sum()
+    assert table["P"].iloc[-1] == pytest.approx(2 * min(below, 1 - below), rel=0.1)

@@ -18,7 +18,7 @@ from lars._results._parts import Parts
 from lars._results._points import read_points
 from lars._results.inference._errors import FEW_DF
 
-CRITERIA = {"cp": "Cp", "bic": "BIC"}
+CRITERIA = {"cp": "Cp", "bic": "BIC", "aicc": "AICc"}
 
 
 class Choice(NamedTuple):
@@ -38,6 +38,19 @@ def by_criterion(parts: Parts, name: str, noise: Noise) -> Choice:
         )
     rule = ByCriterion(parts.procedure, name, noise.sigma2)
     return Choice(best, lambda _: rule, f"the least {label} (step {best})", notes)
+
+
+def by_aicc(parts: Parts) -> Choice:
+    """It needs no sigma2, but the Rss that it reads has the full model's within it."""
+    models = parts.squared_error("inference()")
+    best, notes = models.criterion("aicc").best_step(), []
+    if not models.noise.why_not and models.noise.df < FEW_DF:
+        notes.append(
+            f"AICc rests on {int(models.noise.df)} residual degrees of freedom. Those are few, but "
+            "their sum of squares is taken as fixed, so the results look a little too sure."
+        )
+    rule = ByCriterion(parts.procedure, "aicc", np.nan)
+    return Choice(best, lambda _: rule, f"the least AICc (step {best})", tuple(notes))
 
 
 def at_point(parts: Parts, keyword: str, value: Any) -> Choice:

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from pandas.api.types import is_list_like
 
-from lars._base._options import choice, flag, noise_variance
+from lars._base._options import criterion_name, flag, noise_variance
 from lars._base._spelling import refuse_word_for_point
 from lars._base._text import elide
 from lars._input._by_name import by_column
@@ -13,7 +13,13 @@ from lars._path._noise import Noise
 from lars._resampling._choice import Request
 from lars._resampling._folds import Folds
 from lars._results._parts import Parts
-from lars._results.inference._choice import CRITERIA, at_point, by_criterion, by_cross_validation
+from lars._results.inference._choice import (
+    CRITERIA,
+    at_point,
+    by_aicc,
+    by_criterion,
+    by_cross_validation,
+)
 from lars._results.inference._errors import (
     Errors,
     constant_errors,
@@ -46,9 +52,12 @@ def after_point(parts: Parts, step: Any, lambda_: Any, given: Arguments) -> Infe
         chosen, errors = at_point(parts, "lambda_", lambda_), _errors(parts, given)
     elif step is None or isinstance(step, str):
         refuse_word_for_point(step, "step")
-        name = choice("cp" if step is None else step, "step, if a word,", tuple(CRITERIA))
-        noise = known_noise(parts, given.sigma2, f"inference() by {CRITERIA[name]}")
-        chosen, errors = by_criterion(parts, name, noise), _errors(parts, given, noise=noise)
+        name = criterion_name("cp" if step is None else step, "step, if a word,", tuple(CRITERIA))
+        if name == "aicc":
+            chosen, errors = by_aicc(parts), _errors(parts, given)
+        else:
+            noise = known_noise(parts, given.sigma2, f"inference() by {CRITERIA[name]}")
+            chosen, errors = by_criterion(parts, name, noise), _errors(parts, given, noise=noise)
     else:
         chosen, errors = at_point(parts, "step", step), _errors(parts, given)
     return table_of_intervals(parts, chosen, errors, wanted)
