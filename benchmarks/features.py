@@ -57,6 +57,11 @@ def folds(workload: str) -> list[str]:
     return compare(partial(whole().cv, seed=0), "one fit", whole)
 
 
+def stability(n: int, p: int) -> list[str]:
+    whole = partial(lars.lars, *synthetic(n, p))
+    return compare(partial(whole().stability, seed=0), "one fit", whole)
+
+
 def bootstrap() -> list[str]:
     whole = partial(lars.fit, QUADRATIC, DIABETES)
     return compare(whole().bootstrap_df, "one `lars.fit`", whole)
@@ -133,6 +138,7 @@ def main() -> None:
             "Ten folds, 442 x 64": partial(folds, "quadratic, 442 x 64"),
             "Ten folds, 100,000 x 200": partial(folds, "100,000 x 200"),
             "Ten folds, 500 x 50,000": partial(folds, "500 x 50,000"),
+            "`stability()`, 200 x 20,000": partial(stability, 200, 20_000),
             "500 bootstrap replications, 442 x 64": bootstrap,
             "`y ~ .` on 5,000 columns, `max_steps=0`": partial(many_terms, "y ~ .", 5000),
             "`y ~ .^2` on 100 columns, `max_steps=0`": partial(many_terms, "y ~ .^2", 100),

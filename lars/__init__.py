@@ -27,6 +27,7 @@ from lars._results._fit import LarsFit
 from lars._results.chosen._model import LarsModel
 from lars._results.cv._result import LarsCV
 from lars._results.inference._table import InferenceTable
+from lars._results.stability._result import LarsStability
 
 __version__ = "0.1.0"
 __all__ = [
@@ -36,6 +37,7 @@ __all__ = [
     "LarsCV",
     "LarsFit",
     "LarsModel",
+    "LarsStability",
     "LarsWarning",
     "datasets",
     "fit",

@@ -26,6 +26,8 @@ from lars._results.cv._result import LarsCV, cross_validate
 from lars._results.inference._table import InferenceTable
 from lars._results.printing import _display
 from lars._results.printing._summary import table_of_steps
+from lars._results.stability._request import select_stably
+from lars._results.stability._result import LarsStability
 from lars._sources._predictor import Predictor, model_matrix
 from lars._sources.responses._numeric import RESIDUAL_TYPES
 
@@ -481,6 +483,30 @@ class LarsFit:
         return cross_validate(self, self._parts, folds, mode, index, measure, seed)
 
     @explains_keywords
+    def stability(
+        self,
+        max_columns: int | None = None,
+        *,
+        cutoff: float = 0.75,
+        pairs: int = 50,
+        groups: Any = None,
+        seed: int | np.random.Generator | None = None,
+    ) -> LarsStability:
+        """Find the columns that other samples would choose too, by stability selection.
+
+        It refits on both halves of `pairs` random splits, and counts the first `max_columns`
+        penalized columns to enter, or terms for a path by terms. The default is the most that
+        keeps the bound on false selections at 1 or less. `groups` is as in `cv`.
+
+        Examples
+        --------
+        >>> fit = lars.fit("y ~ .", lars.datasets.diabetes())
+        >>> sorted(fit.stability(4, seed=1).selected)
+        ['bmi', 'bp', 's3', 's5']
+        """
+        return select_stably(self._parts, max_columns, cutoff, pairs, groups, seed)
+
+    @explains_keywords
     def bootstrap_df(
         self,
         replications: int = 500,
@@ -540,11 +566,11 @@ class LarsFit:
     ) -> InferenceTable:
         """Return intervals and p-values for the chosen model's columns, allowing for the choice.
 
-        `step` is "cp" (the default), "bic" or a number. A number, like `lambda_`, must have been
-        fixed before seeing the response: for the step of least Cp, write "cp". `Estimate` and `SE`
-        are those of least squares on the chosen columns, by default with the full model's sigma2.
-        `Lower`, `Upper` and the two-sided `P` hold given that exactly these were chosen. A choice
-        that rests on a tie is refused.
+        `step` is "cp" (the default), "bic", "aicc" or a number. A number, like `lambda_`, must have
+        been fixed before seeing the response: for the step of least Cp, write "cp". `Estimate` and
+        `SE` are those of least squares on the chosen columns, by default with the full model's
+        sigma2. `Lower`, `Upper` and the two-sided `P` hold given that exactly these were chosen. A
+        choice that rests on a tie is refused.
 
         Parameters
         ----------

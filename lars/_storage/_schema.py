@@ -30,6 +30,7 @@ from lars._problem._moments import Moments
 from lars._problem._scales import Scales
 from lars._resampling._choice import Curve, Request
 from lars._resampling._folds import Split
+from lars._resampling._stability import Frequencies
 from lars._sources._coding import Among, Coding
 from lars._sources._dataset import InMemory
 from lars._sources._influence import Influence
@@ -73,6 +74,9 @@ RESULTS: dict[str, dict[str, str]] = {
         notes="_notes",
     ),
     "bootstrap": dict(fit="fit", sizes="_sizes", estimates="_estimates"),
+    "stability": dict(
+        found="_found", names="_names", cutoff="cutoff", unit="_unit", call="_call", title="_title"
+    ),
     "inference": dict(contents="_contents"),
 }
 
@@ -230,6 +234,15 @@ RECORDS: dict[str, Record] = {
     "coded folds": Record(CodedFolds, codes="codes", per="per"),
     "drawn folds": Record(DrawnFolds, n_folds="n_folds", key="key"),
     "lazy folds": Record(LazyFolds, labels="labels"),
+    "frequencies": Record(
+        Frequencies,
+        numbers="numbers",
+        shares="shares",
+        n_halves="n_halves",
+        n_short="n_short",
+        n_left_out="n_left_out",
+        n_imprecise="n_imprecise",
+    ),
     # Inference.
     "contents": Record(
         Contents,

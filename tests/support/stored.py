@@ -51,6 +51,9 @@ def own_numbers(result):
                 "table": _listed(result.summary()),
                 "predict": _listed(result.predict(rows(N_ROWS))),
             }
+        case "LarsStability":
+            words = repr((list(result.table.index), result.selected))
+            return {"words": words, "table": _listed(result.table), "bound": _listed(result.bound)}
         case "BootstrapDf":
             return {"table": _listed(result.table.reset_index())}
         case "LarsRegressor" | "LarsClassifier":

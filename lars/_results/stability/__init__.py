@@ -1,0 +1,1 @@
+"""Stability selection as users meet it."""

@@ -1,0 +1,86 @@
+"""Read a request for stability selection, and run it."""
+
+from itertools import islice
+from math import isqrt
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from lars._base._options import count
+from lars._base._tolerances import SAME
+from lars._base._warnings import warn
+from lars._resampling._stability import Candidates, frequencies, stopping_early
+from lars._results._parts import Parts
+from lars._results._refitting import problem_for
+from lars._results.printing._display import model_title
+from lars._results.stability._result import LarsStability
+from lars._sources.folds._random import random_folds
+from lars._sources.folds._scheme import Scheme
+
+
+def select_stably(
+    parts: Parts, max_columns: Any, cutoff: Any, pairs: Any, groups: Any, seed: Any
+) -> LarsStability:
+    cutoff, pairs, data = _cutoff(cutoff), count(pairs, "pairs", 1), parts.data
+    unit = "column" if parts.groups is None else "term"
+    candidates, names = _candidates(parts)
+    q = _q(parts, max_columns, cutoff, candidates.count, unit)
+    procedure = stopping_early(parts.procedure, q)
+    problem = problem_for(parts, procedure)
+    draws = islice(random_folds(data, 2, groups, seed), pairs)
+    halves = (Scheme(cells, labelled=False).folds(data, problem, procedure) for cells in draws)
+    found = frequencies(halves, pairs, problem, parts.solution, candidates, q, parts.progress)
+    if found.n_left_out:
+        warn(
+            f"{found.n_left_out:,} of {found.n_halves:,} halves lack a class or have only zero "
+            "counts. They select nothing, which lowers every frequency."
+        )
+    if found.n_imprecise:
+        warn(f"Precision ran out in {found.n_imprecise:,} halves, whose paths stop early.")
+    return LarsStability(found, names, cutoff, unit, parts.call, model_title(parts))
+
+
+def _cutoff(value: Any) -> float:
+    is_number = isinstance(value, Real) and not isinstance(value, bool)
+    if is_number and 0.5 < value <= 1:
+        return float(value)
+    raise (ValueError if is_number else TypeError)(
+        f"cutoff must be above 0.5 and at most 1, such as 0.75, not {value!r}. At 0.5 or less "
+        "there is no bound on the false selections."
+    )
+
+
+def _candidates(parts: Parts) -> tuple[Candidates, tuple[str, ...]]:
+    """Columns that are forced, barred or constant are no candidates."""
+    weights, groups = parts.solution.weights, parts.groups
+    names = parts.columns if groups is None else groups.names
+    owners = np.arange(len(weights)) if groups is None else groups.of_column
+    is_candidate = (weights > 0) & (weights < np.inf)
+    if not is_candidate.any():
+        raise ValueError(
+            "There is nothing to select: every column is forced in, kept out or constant."
+        )
+    of_column = np.full(len(weights), -1)
+    kept, of_column[is_candidate] = np.unique(owners[is_candidate], return_inverse=True)
+    return Candidates(of_column, len(kept)), tuple(names[j] for j in kept)
+
+
+def _q(parts: Parts, given: Any, cutoff: float, p: int, unit: str) -> int:
+    n_half, procedure = parts.solution.nobs // 2, parts.procedure
+    room = n_half - procedure.intercept - np.count_nonzero(parts.solution.weights == 0)
+    if room < 1:
+        raise ValueError(
+            f"Half the rows ({n_half:,}) leave no room for a {unit} to enter, beside the intercept "
+            "and any forced columns. Stability selection needs more rows."
+        )
+    room = p if procedure.penalty.is_strictly_convex else int(room)
+    if given is None:
+        return max(1, min(isqrt(int((2 * cutoff - 1) * p * (1 + SAME))), room))
+    q = count(given, "max_columns", 1)
+    if q > min(p, room):
+        limit = f"there are only {p:,} candidates"
+        if room < p:
+            limit = f"half the rows ({n_half:,}) can hold only {room:,} penalized {unit}s"
+        raise ValueError(f"max_columns is {q:,}, but {limit}. Give a smaller one, or leave it out.")
+    return q
