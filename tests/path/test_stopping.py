@@ -54,6 +54,8 @@ def test_the_rules_count_both_stages(diabetes, most):
     fit = {"formula": "y ~ .^2", "data": diabetes, "main_effects_first": 4}
     whole = lars.fit(**fit)
     assert_first_rows(lars.fit(**fit, max_columns=most), whole, most)
+    assert ("Main effects end at step 4" in str(lars.fit(**fit, max_columns=most))) == (most > 4)
+    assert "end at step 2" not in str(lars.fit(**fit, max_columns=most))
     ratio = whole.lambdas[most] / whole.lambdas[0]
     n_steps = (whole.lambdas <= whole.lambdas[most]).argmax()
     assert_first_rows(lars.fit(**fit, min_lambda_ratio=ratio), whole, n_steps)

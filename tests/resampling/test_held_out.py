@@ -21,9 +21,9 @@ FORMULA = "y ~ a + b + c + d + offset(e)"
 def test_each_row_is_predicted_by_a_fit_without_its_fold():
     cv = lars.fit(FORMULA, DATA, weights="w").cv(FOLDS, mode="fraction")
     for fold in range(4):
-        rest = lars.fit(FORMULA, DATA[FOLDS != fold], weights="w")
-        expected = rest.predict(DATA[FOLDS == fold], fraction=float(cv.best("1se")))
-        assert_close(cv.held_out("1se")[FOLDS == fold], expected)
+        rest = lars.fit(FORMULA, DATA[fold != FOLDS], weights="w")
+        expected = rest.predict(DATA[fold == FOLDS], fraction=float(cv.best("1se")))
+        assert_close(cv.held_out("1se")[fold == FOLDS], expected)
 
 
 @pytest.mark.parametrize("mode", [None, "step", "lambda", "norm"])
@@ -43,7 +43,7 @@ def test_folds_matched_by_lambda_are_matched_so_again():
 
 
 def test_a_logistic_fits_give_its_deviance_and_classes():
-    events = Y > np.median(Y)
+    events = np.median(Y) < Y
     cv = lars.lars(X, events, family="binomial").cv(FOLDS)
     risks = cv.held_out(type="response")
     assert_close(-2 * np.log(np.where(events, risks, 1 - risks)).mean(), cv.table["CV"].min())

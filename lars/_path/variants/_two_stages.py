@@ -1,4 +1,7 @@
-"""The main effects first, and then their interactions from that residual (section 3.4)."""
+"""The main effects first, and then their interactions from that residual.
+
+Efron et al. (2004), section 3.4.
+"""
 
 from dataclasses import dataclass
 
@@ -33,7 +36,8 @@ class TwoStages(Course):
         held = first.columns[in_model]
         start = origin(len(weights))._replace(coef=end.coef)
         steps_left = stopping.max_steps and stopping.max_steps - first.n_steps
-        second = solver.trace(self._second_weights(weights, held), start, Stopping(steps_left))
+        rest = Stopping(steps_left, max_columns=stopping.max_columns)
+        second = solver.trace(self._second_weights(weights, held), start, rest)
         path = join([first, second])
         # The held columns keep their place in Df, and make no move.
         path.signs[first.n_steps + 1 :, np.searchsorted(path.columns, held)] = end.signs[held]
@@ -59,7 +63,7 @@ class TwoStages(Course):
         if noise.why_not:
             raise ValueError(
                 f"main_effects_first=True needs Cp for the main effects, but {noise.why_not}. "
-                f"Give a number of steps, or {noise.remedy}."
+                f"Give main_effects_first a number of steps, or fit with {noise.remedy}."
             )
         return path.first(main_effects.least_step(noise.sigma2))
 

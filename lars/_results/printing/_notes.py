@@ -21,7 +21,8 @@ def notes_on(parts: Parts) -> list[str]:
 
 def _on_the_path(solution: Solution) -> Iterator[str]:
     for restart in solution.restarts:
-        yield f"Main effects end at step {restart.step}."
+        if restart.step < solution.path.n_steps or solution.path.ending == "complete":
+            yield f"Main effects end at step {restart.step}."
     if solution.starts_late:
         yield "The path starts short of least squares, where precision ran out."
     if solution.path.is_cut_short:
