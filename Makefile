@@ -63,6 +63,7 @@ vignettes: .venv/built .venv/test.txt
 
 benchmark: .venv/built .venv/bench.txt
 	$(BIN)/python benchmarks/paths.py
+	$(BIN)/python benchmarks/glm.py
 	$(BIN)/python benchmarks/cost_map.py
 	$(BIN)/python benchmarks/features.py
 	$(BIN)/python benchmarks/factors.py

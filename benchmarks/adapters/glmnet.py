@@ -22,10 +22,12 @@ def available() -> bool:
     return found and not subprocess.run(command, capture_output=True).returncode
 
 
-def timed(x: np.ndarray, y: np.ndarray, limit: float) -> tuple[float, np.ndarray]:
+def timed(
+    x: np.ndarray, y: np.ndarray, limit: float, family: str = "gaussian"
+) -> tuple[float, np.ndarray]:
     with tempfile.TemporaryDirectory() as folder:
         x.tofile(Path(folder, "x"))
         y.tofile(Path(folder, "y"))
         command = ["Rscript", str(Path(__file__).with_suffix(".R")), folder, *map(str, x.shape)]
-        seconds = subprocess.check_output(command, timeout=limit + STARTING_R)
+        seconds = subprocess.check_output([*command, family], timeout=limit + STARTING_R)
         return float(seconds), np.fromfile(Path(folder, "beta")).reshape(-1, x.shape[1])
