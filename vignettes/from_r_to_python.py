@@ -101,6 +101,22 @@ print(f"The same in R: glmnet(x, y, lambda = {total:.6g}, alpha = {a / total:.6g
 # `enet` counts the non-zero coefficients as Df, which overstates it. We use the trace of the
 # ridge's hat matrix, so the two Cp tables differ.
 #
+# ## `glm`, and glmnet's other families
+#
+# | R | Python |
+# | --- | --- |
+# | `glm(chd ~ ., binomial, df)` | The end of `lars.fit("chd ~ .", df, family="binomial")` |
+# | `glmnet(x, y, family = "poisson")` | `lars.lars(x, y, family="poisson")` |
+# | `glmnet(..., offset = log(t))` | `+ offset(log(t))` in a formula |
+# | `deviance(m)`, `AIC(m)`, `BIC(m)` | `fit.deviance`, `.aic`, `.bic`, for every step |
+# | `predict(m, new, type = "response")` | `fit.predict(new, "aic", type="response")` |
+# | `residuals(m, "pearson")` | `fit.residuals("aic", type="pearson")` |
+# | `cv.glmnet(..., type.measure = "auc")` | `fit.cv(measure="auc")` |
+#
+# glmnet's `lambda` is ours over `sqrt(W)`, as above, where W counts the trials. With a ridge, take
+# `s = 1`. Two columns of counts are in `glm`'s order, successes first, which is the reverse of
+# glmnet's. Where `glm` warns of fitted probabilities of 0 or 1, our path ends early and says why.
+#
 # ## Deliberate differences
 #
 # [Formulas](../docs/formulas.md#differences-from-r) have a list of their own.

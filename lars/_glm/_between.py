@@ -28,6 +28,7 @@ class Between:
             likelihood, penalty, likelihood.at(np.zeros(len(likelihood.y)))
         )
         self._row, self._is_new = -1, True  # at the end of the step in hand
+        self._places = np.zeros(0, np.intp)  # of the active columns, among the path's
         self._known = 0.0, np.zeros(0)  # the last lambda and coefficients in that step
 
     def at(self, step: float) -> tuple[np.ndarray, float]:
