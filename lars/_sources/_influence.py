@@ -26,17 +26,15 @@ class Influence(NamedTuple):
 
     def table(self, sample: Sample) -> pd.DataFrame:
         """A row of weight zero is no part of the fit, and has only `Fitted` and `Residual`."""
-        predictor, rank = self.predictor, self.basis.shape[1]
-        weighted = predictor.weighted_residuals(sample)
+        (means, residuals, weighted), rank = self.predictor.fitted(sample), self.basis.shape[1]
         leverage = weighted.weights * self._squared_lengths(sample)
         leverage[leverage > 1 - self.rounding] = 1
         if sample.weights is not None:
             leverage[sample.weights == 0] = np.nan
         rest = np.where(leverage < 1, 1 - leverage, np.nan)
-        unpadded = sample._replace(excluded=None)
         columns = {
-            "Fitted": predictor._replace(type="response").predict(unpadded).to_numpy(),
-            "Residual": predictor._replace(type="deviance").residuals(unpadded).to_numpy(),
+            "Fitted": means,
+            "Residual": residuals,
             "Leverage": leverage,
             "StdResidual": weighted.deviance / np.sqrt(self.dispersion * rest),
             "Cook": (weighted.pearson / rest) ** 2 * leverage / (self.dispersion * rank or np.nan),

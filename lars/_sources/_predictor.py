@@ -15,6 +15,12 @@ from lars._sources.responses import Response
 from lars._sources.responses._numeric import WeightedResiduals
 
 
+class Fitted(NamedTuple):
+    means: np.ndarray
+    residuals: np.ndarray
+    weighted: WeightedResiduals
+
+
 class Predictor(NamedTuple):
     """Some points of a path: small enough to send to every partition."""
 
@@ -51,9 +57,16 @@ class Predictor(NamedTuple):
         offset = None if sample.offset is None else sample.offset[rows]
         return self._uncentred(self._combined(sample.x, rows), offset)
 
-    def weighted_residuals(self, sample: Sample) -> WeightedResiduals:
-        """Return those of the first point."""
-        return self.response.weighted_residuals(self._about_mean(sample), self._centred(sample))
+    def fitted(self, sample: Sample) -> Fitted:
+        """Return all that one pass over the training rows gives, at the first point."""
+        response, rows = self.response, self._about_mean(sample)
+        centred = self._combined(sample.x, None)
+        link = self._uncentred(centred.copy(), sample.offset)
+        return Fitted(
+            response.predictions(link, "response")[:, 0],
+            response.residuals(rows, centred, "deviance")[:, 0],
+            response.weighted_residuals(rows, centred),
+        )
 
     def residuals(self, sample: Sample) -> pd.Series | pd.DataFrame:
         values = self.response.residuals(self._about_mean(sample), self._centred(sample), self.type)

@@ -68,25 +68,22 @@ def _orthonormalizer(matrix: Matrix, ones: np.ndarray) -> tuple[np.ndarray, floa
     """Return B such that [matrix ones] B is orthonormal, and the error of a leverage from it."""
     n_rows, n_columns = matrix.shape
     require_square(min(n_rows, n_columns))
-    squares = matrix.squares_and_products(ones)[0] if n_columns else []
-    lengths = np.sqrt(np.append(squares, np.square(ones).sum()))
-    used = np.flatnonzero(lengths)
-    if not len(used):
-        return np.zeros((len(lengths), 0)), NOISE
-    values = np.zeros(1)
     if 0 < n_columns < n_rows:
-        gram = matrix.cross_products(ones)[np.ix_(used, used)]
-        values, vectors = np.linalg.eigh(gram / np.outer(lengths[used], lengths[used]), "L")
-    if values[0] > WELL_POSED * values[-1]:
-        directions, condition = vectors / np.sqrt(values), values[-1] / values[0]
-    else:
-        r_factor = r_factor_of(_blocks(matrix, ones))[:, used] / lengths[used]
-        _, values, vectors = np.linalg.svd(r_factor, full_matrices=False)
-        kept = values > DEPENDENT * values[0]
-        directions, condition = vectors[kept].T / values[kept], values[0] / values[kept][-1]
-    basis = np.zeros((len(lengths), directions.shape[1]))
-    basis[used] = directions / lengths[used, None]
-    return basis, NOISE * float(condition)
+        gram = matrix.cross_products(ones)
+        used = np.flatnonzero(gram.diagonal())
+        lengths = np.sqrt(gram.diagonal()[used])
+        values, vectors = np.linalg.eigh(gram[np.ix_(used, used)] / np.outer(lengths, lengths), "L")
+        if len(used) and values[0] > WELL_POSED * values[-1]:
+            basis = np.zeros((n_columns + 1, len(used)))
+            basis[used] = vectors / np.sqrt(values) / lengths[:, None]
+            return basis, NOISE * float(values[-1] / values[0])
+    r_factor = r_factor_of(_blocks(matrix, ones))
+    lengths = np.linalg.norm(r_factor, axis=0)
+    lengths[lengths == 0] = 1
+    _, values, vectors = np.linalg.svd(r_factor / lengths, full_matrices=False)
+    kept = values > DEPENDENT * values[0]
+    condition = values[0] / values[kept][-1] if kept.any() else 1
+    return vectors[kept].T / values[kept] / lengths[:, None], NOISE * float(condition)
 
 
 def _blocks(matrix: Matrix, ones: np.ndarray) -> Iterator[np.ndarray]:
