@@ -10,7 +10,8 @@ from lars._plot._style import BLUE, GREY, prepare
 
 MOST_OVERHANG = 0.75  # of the span of the usual intervals; what is longer ends in an arrow
 APART = 0.16  # of the distance between two rows
-MOST_NAMES = 60
+ROW_HEIGHT = 0.24  # inches
+MOST_HEIGHT = 200  # inches for all the rows, beyond which they and their names shrink
 LONGEST_NAME = 48
 
 
@@ -47,9 +48,8 @@ def draw_intervals(
             arrows = ax.plot(
                 *tips, arrow, color=BLUE, ms=6, clip_on=False, label="Runs off the plot"
             )
-    named = slice(None, None, -(-len(table) // MOST_NAMES))
-    names = [short_line(name, LONGEST_NAME) for name in table.index[named]]
-    ax.set_yticks(rows[named], names, parse_math=False, usetex=False)
+    names = [short_line(name, LONGEST_NAME) for name in table.index]
+    ax.set_yticks(rows, names, parse_math=False, usetex=False)
     ax.set(xlim=(left, right), ylim=(len(table) - 0.5, -0.5))
     ax.legend(
         handles=[*marks, *arrows],
@@ -61,7 +61,11 @@ def draw_intervals(
     )
     ax.set_title(title, fontsize="medium", pad=40 if arrows else 26, parse_math=False, usetex=False)
     if own_figure and isinstance(ax.figure, Figure):
-        ax.figure.set_size_inches(6.5 + 0.08 * max(map(len, names)), 2 + 0.24 * max(len(names), 8))
+        height = min(ROW_HEIGHT * max(len(names), 8), MOST_HEIGHT)
+        ax.figure.set_size_inches(6.5 + 0.08 * max(map(len, names)), 2 + height)
+    points_per_row = 72 * ax.bbox.height / ax.figure.dpi / len(names)
+    if points_per_row < ax.get_yticklabels()[0].get_size():
+        ax.tick_params(axis="y", labelsize=points_per_row)
     return ax
 
 
