@@ -3,12 +3,14 @@
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 
 from lars import _storage
 from lars._base._text import p_values, significant
 from lars._inference._contents import Contents, IntervalPlot
-from lars._results.printing._tables import PrintedTable, TableStyle
+from lars._results.inference._slices import Intervals, Sliceable
+from lars._results.printing._tables import TableStyle
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -34,11 +36,17 @@ def _plot(table: pd.DataFrame, details: IntervalPlot, *, ax: "Axes | None" = Non
     return draw_intervals(table, details.title, details.level, half_length, details.scale, ax)
 
 
-class InferenceTable(PrintedTable):
+def _plot_rows(
+    table: pd.DataFrame, details: IntervalPlot, rows: np.ndarray, ax: "Axes | None" = None
+) -> "Axes":
+    return _plot(table.iloc[rows], details._replace(scale=details.scale[rows]), ax=ax)
+
+
+class InferenceTable(Sliceable):
     """The result of `inference` and `step_tests`: a DataFrame that prints what it rests on.
 
     The `plot()` of a table of intervals draws them beside those that ignore selection. Whatever
-    pandas derives from the table is a plain DataFrame.
+    pandas derives from the table prints as a plain DataFrame, but a choice of rows plots the same.
 
     Examples
     --------
@@ -60,12 +68,19 @@ class InferenceTable(PrintedTable):
     def _fill(self, contents: Contents) -> None:
         index = pd.Index(contents.labels, name=contents.labels_name)
         frame, draw = pd.DataFrame(contents.columns, index=index), None
+        intervals = None
         if contents.plot is not None:
             draw = partial(_plot, frame, contents.plot)
             draw.__doc__ = _plot.__doc__
+            intervals = Intervals(frame, partial(_plot_rows, frame, contents.plot))
         style = TableStyle(_FORMATS, heading=contents.heading, notes=contents.notes, plot=draw)
         pd.DataFrame.__init__(self, frame, copy=True)
-        own = {"_given_style": style, "_as_made": frame, "_contents": contents}
+        own = {
+            "_given_style": style,
+            "_as_made": frame,
+            "_contents": contents,
+            "_intervals": intervals,
+        }
         for name, value in own.items():
             object.__setattr__(self, name, value)  # pandas's own would take it for a column.
 
