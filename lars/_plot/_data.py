@@ -18,7 +18,7 @@ class Axis(NamedTuple):
 
     title: str
     measure: str  # "norm", "fraction", "step", "df", "arc.length" or "lambda"
-    is_standardized: bool  # whether a norm is that of standardized coefficients
+    is_normalized: bool  # whether a norm is that of the coefficients of unit-length columns
     knots: np.ndarray
     falls: bool = False  # from left to right, so that the null model is on the left
 
@@ -34,6 +34,7 @@ class Tracks(NamedTuple):
     curves: Curves
     names: Sequence[str]  # of all the columns or terms
     importance: np.ndarray  # of each of those; the most important get a colour and a name
+    eligible: np.ndarray  # the numbers of those that may get one
 
 
 class Line(NamedTuple):

@@ -31,7 +31,7 @@ class PathPlot:
         self._has_few_steps = len(axis.knots) - 1 <= MOST_BREAKS
 
     def coefficients(self, tracks: Tracks) -> None:
-        ax, pens = self.ax, choose_pens(tracks.names, tracks.importance)
+        ax, pens = self.ax, choose_pens(tracks.names, tracks.importance, tracks.eligible)
         ax.set_ylabel(tracks.label)
         ax.axhline(0, color=GREY, lw=0.6, zorder=1)
         name_at_ends(ax, draw_tracks(ax, tracks.x, tracks.curves, pens))
@@ -44,7 +44,7 @@ class PathPlot:
         ax.set_ylabel(tracks.label)
         (band,) = ax.plot(tracks.x, greatest, color=FAINT, lw=6, zorder=0.5)
         band.set(solid_capstyle="butt", label="Greatest correlation")
-        pens = choose_pens(tracks.names, tracks.importance)
+        pens = choose_pens(tracks.names, tracks.importance, tracks.eligible)
         drawn = draw_tracks(ax, tracks.x, tracks.curves, pens)
         key = add_key(ax, [band, *self._mark_best()], "upper right")
         if key and drawn:

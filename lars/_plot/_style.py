@@ -19,7 +19,7 @@ GREY, FAINT = "#A0A0A0", "#E2E2E2"
 
 _X_LABELS = {
     "step": "Step",
-    "norm": "L1 norm of the standardized coefficients",
+    "norm": "L1 norm of the coefficients of unit-length columns",
     "fraction": "Fraction of the final L1 norm",
     "lambda": "Lambda",
     "df": "Df",
@@ -43,7 +43,7 @@ def prepare(ax: Axes | None, title: str, xlabel: str, ylabel: str) -> Axes:
 def prepare_along(ax: Axes | None, axis: Axis, ylabel: str) -> Axes:
     """Prepare an Axes whose x runs along a path."""
     xlabel = _X_LABELS[axis.measure]
-    xlabel = xlabel if axis.is_standardized else xlabel.replace("standardized ", "")
+    xlabel = xlabel if axis.is_normalized else xlabel.removesuffix(" of unit-length columns")
     ax = prepare(ax, axis.title, xlabel, ylabel)
     if axis.measure in ("step", "df"):
         count_along_x(ax)

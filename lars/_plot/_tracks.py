@@ -22,16 +22,20 @@ class Pen(NamedTuple):
     dashes: str
 
 
-def choose_pens(names: Sequence[str], importance: np.ndarray) -> dict[int, Pen]:
+def choose_pens(
+    names: Sequence[str], importance: np.ndarray, eligible: np.ndarray | None = None
+) -> dict[int, Pen]:
     """Return pens for the tracks that matter most, by their numbers and the greatest first.
 
     If there are pens for all, they go by position, so that fits to the same columns agree too.
     """
+    eligible = np.arange(len(names)) if eligible is None else eligible
+    importance = importance[eligible]
     order = np.argsort(-importance, kind="stable")[:_N_PENS]
-    places = order if len(names) <= _N_PENS else np.arange(np.count_nonzero(importance[order]))
+    places = order if len(importance) <= _N_PENS else np.arange(np.count_nonzero(importance[order]))
     return {
         int(j): Pen(names[j], COLOURS[i % len(COLOURS)], DASHES[i // len(COLOURS)])
-        for j, i in zip(order, places, strict=False)
+        for j, i in zip(eligible[order], places, strict=False)
     }
 
 

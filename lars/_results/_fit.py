@@ -535,12 +535,14 @@ class LarsFit:
         plottype: str = "coefficients",
         *,
         breaks: bool = True,
+        columns: str | Sequence[str] | None = None,
         ax: "Axes | None" = None,
     ) -> "Axes":
         """Plot "coefficients", "Cp", "correlations" or "rss" along the path.
 
         `xvar` is "norm", "step", "df", "arc.length" or "lambda". `breaks` marks the knots, and
-        numbers them along the top. A path by terms has one track for each term.
+        numbers them along the top. A path by terms has one track for each term. `columns` lists
+        the columns or terms to colour and name; by default, any that are not forced.
 
         Examples
         --------
@@ -549,7 +551,7 @@ class LarsFit:
         """
         from lars._results.plotting._path import plot_path  # It loads matplotlib.
 
-        return plot_path(self._parts, xvar, plottype, breaks, ax)
+        return plot_path(self._parts, xvar, plottype, breaks, columns, ax)
 
     @explains_keywords
     def inference(

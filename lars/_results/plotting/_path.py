@@ -1,13 +1,15 @@
 """What the plots along a path show."""
 
+from collections.abc import Iterable
 from contextlib import suppress
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from lars._base._options import CRITERIA, choice, flag
 from lars._base._text import df_text
+from lars._input._by_name import by_column
 from lars._path._solution import interpolate, zero_crossings
 from lars._plot._data import Axis, Curves, Line, Mark, Tracks
 from lars._plot._path import PathPlot
@@ -25,8 +27,13 @@ POINTS_PER_STEP = 16  # of the lack of fit, which is curved on any axis
 MOST_POINTS = 800  # of that curve, unless the steps are too many
 
 
-def plot_path(parts: Parts, xvar: str, plottype: str, breaks: bool, ax: "Axes | None") -> "Axes":
-    models, scene = parts.models, _Scene(parts, choice(xvar, "xvar", X_VARIABLES))
+def plot_path(
+    parts: Parts, xvar: str, plottype: str, breaks: bool, columns: Any, ax: "Axes | None"
+) -> "Axes":
+    models, scene = (
+        parts.models,
+        _Scene(parts, choice(xvar, "xvar", X_VARIABLES), _named_columns(parts, columns)),
+    )
     kinds = (
         "coefficients",
         CRITERIA[models.criteria[0]],
@@ -50,10 +57,27 @@ def plot_path(parts: Parts, xvar: str, plottype: str, breaks: bool, ax: "Axes | 
     return plot.ax
 
 
+def _named_columns(parts: Parts, columns: Any) -> np.ndarray:
+    """Return the columns to colour and name. By default they are those that are not forced."""
+    if columns is None:
+        return np.flatnonzero(parts.solution.weights != 0)
+    names = [columns] if isinstance(columns, str) else columns
+    if not isinstance(names, Iterable):
+        raise TypeError(
+            f"columns must be a list of columns' or terms' names, not {columns!r:.100}."
+        )
+    terms = parts.data.coding.terms
+    if (groups := parts.groups) is not None:
+        terms = tuple(groups.names[group] for group in groups.of_column)
+    found = by_column(dict.fromkeys(names, True), "columns", parts.columns, terms)
+    return np.array(sorted(found), int)
+
+
 class _Scene:
     """A fit, and what it is plotted against."""
 
-    def __init__(self, parts: Parts, xvar: str) -> None:
+    def __init__(self, parts: Parts, xvar: str, named: np.ndarray) -> None:
+        self._named_columns = named
         self._parts, self._solution, self._xvar = parts, parts.solution, xvar
         # The plot ends with the last step that has a model: a refit may not exist.
         self.n_rows = 1 + np.flatnonzero(~np.isnan(parts.models.measure.values)).max(initial=0)
@@ -103,10 +127,12 @@ class _Scene:
     def _named(self, label: str, x: np.ndarray, curves: Curves) -> Tracks:
         """A track matters if it is among the largest anywhere along the path."""
         values, numbers = self._tracks.sizes(self._steps)
-        sizes, importance = np.abs(np.nan_to_num(values)), np.zeros(len(self._tracks.names))
+        eligible = self._tracks.of_columns(self._named_columns)
+        sizes = np.abs(np.nan_to_num(values)) * np.isin(numbers, eligible)
+        importance = np.zeros(len(self._tracks.names))
         largest = sizes.max(axis=1, keepdims=True, initial=np.finfo(float).tiny)
         importance[numbers] = (sizes / largest).max(axis=0)
-        return Tracks(label, x, curves, self._tracks.names, importance)
+        return Tracks(label, x, curves, self._tracks.names, importance, eligible)
 
     def _x(self, steps: np.ndarray) -> np.ndarray:
         solution = self._solution

@@ -28,12 +28,16 @@ class ByColumn:
     @property
     def size_label(self) -> str:
         normalize = self._parts.procedure.penalty.normalize
-        return "Standardized coefficient" if normalize else "Coefficient"
+        return "Coefficient of the unit-length column" if normalize else "Coefficient"
 
     @property
     def correlation_label(self) -> str:
         ridge = "\nless the ridge's pull" if self._solution.ridge.any() else ""
         return "Absolute correlation with the residual" + ridge
+
+    def of_columns(self, columns: np.ndarray) -> np.ndarray:
+        """Return the tracks that show some columns."""
+        return columns
 
     def sizes(self, steps: np.ndarray) -> Curves:
         coef = self._solution.unit_coef(steps)[:, self._used] * self._solution.y_length
@@ -70,6 +74,9 @@ class ByTerm:
         path = self._solution.path
         self.bends = np.arange(POINTS_PER_STEP * path.n_steps + 1) / POINTS_PER_STEP
         self.entered = np.unique(self._sets.term_of[path.columns[path.in_model.any(axis=0)]])
+
+    def of_columns(self, columns: np.ndarray) -> np.ndarray:
+        return np.unique(self._sets.term_of[columns])
 
     def sizes(self, steps: np.ndarray) -> Curves:
         solution = self._solution
