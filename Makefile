@@ -71,6 +71,7 @@ benchmark: .venv/built .venv/bench.txt
 
 calibration: .venv/built
 	$(BIN)/python benchmarks/calibration.py
+	$(BIN)/python benchmarks/prediction_intervals.py
 
 cv-choice: .venv/built .venv/bench.txt
 	$(BIN)/python benchmarks/cv_choice.py
