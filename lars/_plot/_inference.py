@@ -64,7 +64,7 @@ def draw_intervals(
         height = min(ROW_HEIGHT * max(len(names), 8), MOST_HEIGHT)
         ax.figure.set_size_inches(6.5 + 0.08 * max(map(len, names)), 2 + height)
     points_per_row = 72 * ax.bbox.height / ax.figure.dpi / len(names)
-    if points_per_row < ax.get_yticklabels()[0].get_size():
+    if points_per_row < float(ax.get_yticklabels()[0].get_fontsize()):
         ax.tick_params(axis="y", labelsize=points_per_row)
     return ax
 
