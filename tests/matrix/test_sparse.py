@@ -56,7 +56,7 @@ def test_nan_is_refused_in_training_and_carried_in_prediction():
     x, y = thin(30, 6)
     fit = lars.lars(x, y)
     x[4, 1] = np.nan
-    assert list(np.flatnonzero(fit.predict(sparse.coo_array(x), step=1).isna())) == [4]
+    assert list(np.flatnonzero(fit.predict(sparse.coo_array(x))[1].isna())) == [4]
     with pytest.raises(ValueError, match="'x2' holds NaN in row 4"):
         lars.lars(sparse.coo_array(x), y)
 
