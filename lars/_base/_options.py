@@ -50,7 +50,16 @@ def check_options(**given: Any) -> Options:
     changed = [name for name, value in given.items() if value is not defaults[name]]
     if not changed:
         return DEFAULTS
-    options = Options(**{name: _CHECKS[name](given[name], name) for name in changed})
+    options = Options(**{name: check_option(name, given[name]) for name in changed})
+    require_compatible(options)
+    return options
+
+
+def check_option(name: str, value: Any) -> Any:
+    return _CHECKS[name](value, name)
+
+
+def require_compatible(options: Options) -> None:
     _check_family(options)
     if options.positive and options.type in ("lar", "stepwise"):
         raise ValueError(
@@ -78,7 +87,6 @@ def check_options(**given: Any) -> Options:
             f"ridge has no meaning with {other}, whose steps rest on least squares fits with no "
             "penalty. Leave out one of them."
         )
-    return options
 
 
 def _check_family(options: Options) -> None:

@@ -26,6 +26,7 @@ class Request(NamedTuple):
     points: np.ndarray | None
     fewest_rows: int  # in any split's training set
     measure: str = "mse"  # a key of `METRICS`
+    repeats: tuple[int, ...] = ()  # the number of splits in each
 
 
 class Trial(NamedTuple):
@@ -53,17 +54,31 @@ class Curve(NamedTuple):
     n_imprecise: int = 0  # splits whose paths ran out of precision
     measure: str = "mse"
     n_left_out: int = 0  # splits that lack a class, and have no row in `errors`
+    repeats: tuple[int, ...] = ()  # the number of rows in `errors` from each
 
     @property
     def metric(self) -> Metric:
         return METRICS[self.measure]
 
     @property
+    def by_repeat(self) -> list["Curve"]:
+        """A repeat that has lost all its splits but one has no spread, so then all are pooled."""
+        if len(self.repeats) < 2 or min(self.repeats) < 2:
+            return [self]
+        parts = np.split(self.errors, np.cumsum(self.repeats[:-1]))
+        return [self._replace(errors=errors, repeats=()) for errors in parts]
+
+    @property
     def mean(self) -> np.ndarray:
+        if len(repeats := self.by_repeat) > 1:
+            return np.mean([each.mean for each in repeats], axis=0)
         return self.errors.sum(axis=0) / len(self.errors)
 
     @property
     def standard_error(self) -> np.ndarray:
+        """Repeats reuse the same rows, so they do not make it smaller."""
+        if len(repeats := self.by_repeat) > 1:
+            return np.mean([each.standard_error for each in repeats], axis=0)
         if len(self.errors) == 1:
             return np.full(len(self.points), np.nan)
         return _standard_error(self.errors)
@@ -106,7 +121,7 @@ def plan_of(whole: Solution, request: Request) -> Plan:
         points = default_points(whole, mode, request.fewest_rows)
     if mode != "fraction" or not last_norm(whole):
         score = partial(_score, whole, mode, points.astype(float))
-        return Plan(score, partial(curve_of, mode, points))
+        return Plan(score, partial(curve_of, request, mode, points))
     grid = _matching.lambda_grid(whole, N_POINTS) if request.points is None else np.sort(points)
     if _matching.is_nearly_square(whole, request.fewest_rows):
         grid = _matching.short_of_saturation(whole, grid.astype(float), request.fewest_rows)
@@ -119,7 +134,7 @@ def _sound_curve(
     whole: Solution, request: Request, points: np.ndarray, grid: np.ndarray, scores: list[Score]
 ) -> Curve:
     """The scores are at some fractions, and then at the lambdas of a `grid` of fractions."""
-    both = curve_of("fraction", points, scores)
+    both = curve_of(request, "fraction", points, scores)
     own, others = both.errors[:, : len(points)], both.errors[:, len(points) :]
     by_fraction = both._replace(errors=own.copy())
     by_lambda = both._replace(points=grid, errors=others.copy(), matched_by="lambda")
@@ -134,9 +149,18 @@ def _sound_curve(
     return by_fraction._replace(unsound=unsound)
 
 
-def curve_of(mode: str, points: np.ndarray, scores: list[Score]) -> Curve:
+def curve_of(request: Request, mode: str, points: np.ndarray, scores: list[Score]) -> Curve:
     errors = np.array([score.errors for score in scores])
-    return Curve(mode, points, errors, mode, n_imprecise=sum(score.imprecise for score in scores))
+    n_imprecise = sum(score.imprecise for score in scores)
+    return Curve(
+        mode,
+        points,
+        errors,
+        mode,
+        n_imprecise=n_imprecise,
+        measure=request.measure,
+        repeats=request.repeats,
+    )
 
 
 def _chooses_badly(whole: Solution, by_fraction: Curve, by_lambda: Curve) -> bool:
@@ -147,7 +171,8 @@ def _chooses_badly(whole: Solution, by_fraction: Curve, by_lambda: Curve) -> boo
         return False
     best = by_lambda.errors[:, mean.argmin()]
     excess = np.array([np.interp(picked, by_lambda.points, row) for row in by_lambda.errors]) - best
-    return len(excess) == 1 or bool(excess.mean() > _standard_error(excess))
+    paired = by_lambda._replace(points=np.array([picked]), errors=excess[:, None])
+    return len(excess) == 1 or bool(paired.mean[0] > paired.standard_error[0])
 
 
 def _is_too_coarse(whole: Solution, fractions: np.ndarray, by_lambda: Curve) -> bool:

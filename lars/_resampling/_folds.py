@@ -100,9 +100,9 @@ def scoring_of(whole: Solution, measure: str) -> Scoring:
 
 
 def cross_validated(
-    folds: Folds, whole: Solution, request: Request, show_progress: bool | None = False
+    repeats: Sequence[Folds], whole: Solution, request: Request, show_progress: bool | None = False
 ) -> Curve:
-    return cross_validated_each([folds], [whole], request, show_progress)[0]
+    return cross_validated_each(repeats, [whole], request, show_progress)[0]
 
 
 def cross_validated_each(
@@ -126,7 +126,7 @@ def cross_validated_each(
             for plan, scoring, solution in zip(plans, scorings, solutions, strict=True)
         ]
 
-    found = map_repeats(repeats, scorings[0], show_progress, score)
+    found = map_splits(repeats, scorings[0], show_progress, score)
     kept = [scores for repeat in found for scores in repeat if scores is not None]
     if not kept:
         raise ValueError(
@@ -134,22 +134,14 @@ def cross_validated_each(
             "measure='auc', in its test rows. Use fewer folds, or another measure."
         )
     n_left_out = sum(map(len, found)) - len(kept)
+    sizes = tuple(len(repeat) - repeat.count(None) for repeat in found)
     return [
-        plan.finish([scores[k] for scores in kept])._replace(n_left_out=n_left_out)
+        plan.finish([scores[k] for scores in kept])._replace(n_left_out=n_left_out, repeats=sizes)
         for k, plan in enumerate(plans)
     ]
 
 
 def map_splits(
-    folds: Folds,
-    scoring: Scoring,
-    show_progress: bool | None,
-    compute: Callable[[Fold, Trial], Result],
-) -> list[Result | None]:
-    return map_repeats([folds], scoring, show_progress, compute)[0]
-
-
-def map_repeats(
     repeats: Sequence[Folds],
     scoring: Scoring,
     show_progress: bool | None,

@@ -42,16 +42,18 @@ class LikelihoodScoring(Scoring):
             points = (
                 _lambda_grid(whole) if is_own else default_points(whole, mode, request.fewest_rows)
             )
-        return Plan(partial(_score, mode, points.astype(float)), partial(self._curve, mode, points))
+        return Plan(
+            partial(_score, mode, points.astype(float)), partial(self._curve, request, mode, points)
+        )
 
-    def _curve(self, mode: str, points: np.ndarray, scores: list[Score]) -> Curve:
-        whole, curve = self.whole, curve_of(mode, points, scores)
+    def _curve(self, request: Request, mode: str, points: np.ndarray, scores: list[Score]) -> Curve:
+        whole, curve = self.whole, curve_of(request, mode, points, scores)
         # A point at which the whole data have no refit cannot be chosen.
         lacks_fit = np.isnan(
             whole.fitted.rss[whole.model_rows(locate(whole, mode, points.astype(float)))]
         )
         curve.errors[:, lacks_fit] = np.nan
-        return curve._replace(measure=self.measure)
+        return curve
 
     def steps_in(self, trial: Trial, curve: Curve) -> np.ndarray:
         return _steps(curve.mode, curve.points.astype(float), trial)

@@ -26,7 +26,7 @@ class Candidates(NamedTuple):
     """What may be selected: the penalized columns, or their terms."""
 
     of_column: np.ndarray  # the number of each column's candidate, or -1
-    count: int
+    size: int
 
 
 class Entrants(NamedTuple):

@@ -22,7 +22,9 @@ from lars._results.chosen._diagnostics import diagnostics
 from lars._results.chosen._model import LarsModel, model_at
 from lars._results.chosen._predict import predict_rows
 from lars._results.cv._noise import models_under
-from lars._results.cv._result import LarsCV, cross_validate
+from lars._results.cv._result import LarsCV, cross_validate, result_of
+from lars._results.cv._tune import tune
+from lars._results.cv._validation import CVArguments
 from lars._results.inference._table import InferenceTable
 from lars._results.printing import _display
 from lars._results.printing._summary import table_of_steps
@@ -461,6 +463,8 @@ class LarsFit:
         self,
         folds: Any = 10,
         *,
+        groups: Any = None,
+        repeats: int = 1,
         mode: str | None = None,
         index: Numbers = None,
         measure: str = "deviance",
@@ -468,11 +472,15 @@ class LarsFit:
     ) -> LarsCV:
         """Cross-validate the whole procedure.
 
-        `folds` is a count, a label for each row, a list of (train, test) pairs of positions or
-        masks, or a scikit-learn splitter. `mode` is "fraction" (the default for the Lasso and
-        Stagewise), "step" (for LAR and stepwise), "norm" or "lambda", and `index` holds the values
-        to try. With neither, folds are matched by lambda wherever fractions are unsound, and
-        for a binomial or Poisson fit. `measure` is as in `test_error`.
+        `folds` is a count, a label for each row, a column's name, a list of (train, test) pairs of
+        positions or masks, or a scikit-learn splitter. A count gives random folds, which are drawn
+        `repeats` times. They keep each of the `groups` whole, which is a label for each row or a
+        column's name.
+
+        `mode` is "fraction" (the default for the Lasso and Stagewise), "step" (for LAR and
+        stepwise), "norm" or "lambda", and `index` holds the values to try. With neither, folds are
+        matched by lambda wherever fractions are unsound, and for a binomial or Poisson fit.
+        `measure` is as in `test_error`.
 
         Examples
         --------
@@ -480,7 +488,39 @@ class LarsFit:
         >>> cv.best("1se") < cv.best("min")
         True
         """
-        return cross_validate(self, self._parts, folds, mode, index, measure, seed)
+        return cross_validate(self, CVArguments(folds, groups, repeats, mode, index, measure, seed))
+
+    @explains_keywords
+    def tune(
+        self,
+        folds: Any = 10,
+        *,
+        ridge: Numbers = None,
+        hybrid: Numbers = None,
+        groups: Any = None,
+        repeats: int = 1,
+        mode: str | None = None,
+        index: Numbers = None,
+        measure: str = "deviance",
+        seed: int | np.random.Generator | None = None,
+    ) -> LarsCV:
+        """Cross-validate each value of `ridge` or `hybrid` on the same folds, and return the best.
+
+        Given both, it tries every pair that is allowed. The other arguments are those of `cv`.
+        The result's `fit` has the best values, and its `candidates` lists them all.
+
+        Examples
+        --------
+        >>> fit = lars.fit("y ~ .", lars.datasets.diabetes())
+        >>> fit.tune(ridge=[0, 1], hybrid=[0, 0.5], seed=1).candidates[["ridge", "hybrid"]]
+           ridge  hybrid
+        0    0.0     0.0
+        1    0.0     0.5
+        2    1.0     0.0
+        """
+        given = CVArguments(folds, groups, repeats, mode, index, measure, seed)
+        parts, best, candidates, validation = tune(self._parts, ridge, hybrid, given)
+        return result_of(LarsFit(parts), best.curve, validation, candidates)
 
     @explains_keywords
     def stability(

@@ -1,11 +1,11 @@
 """The data that a fit keeps."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
-from lars._base._options import count, generator
 from lars._base._text import elide, plural
 from lars._input._checksum import checksum
 from lars._input._frames import is_dask
@@ -50,6 +50,12 @@ def sum_test_rows(coding: Coding, newdata: Any, y: Any, compute: Callable[[Sampl
     return compute(coding.test_rows(newdata, y))
 
 
+def mean_of(*results: pd.Series) -> pd.Series:
+    """They have the same rows in the same order."""
+    means = pd.DataFrame(np.column_stack(results)).mean(axis=1)
+    return means.set_axis(results[0].index)
+
+
 class Division(NamedTuple):
     """The data, divided into the cells of some folds."""
 
@@ -78,23 +84,21 @@ class Dataset:
             )
         return self.given.column(name, what)
 
-    def random_folds(self, folds: Any, seed: Any) -> Assignment:
-        n_folds, n = (
-            count(folds, "folds, unless it is a label for each row,", 2),
-            self.counts.counted,
-        )
+    def random_folds(self, n_folds: int, rng: np.random.Generator) -> Assignment:
+        n = self.counts.counted
         if n_folds > n:
             raise ValueError(
                 f"Cross-validation with {n_folds} folds needs more than the {n} rows. "
                 "Use from 2 folds to one for each row."
             )
-        return self._draw_folds(n_folds, generator(seed))
+        return self._draw_folds(n_folds, rng)
 
     def _draw_folds(self, n_folds: int, rng: np.random.Generator) -> Assignment:
         return CodedFolds(deal(self.counts.counted, n_folds, rng), "counted")
 
-    def labelled_folds(self, labels: Any) -> Assignment:
-        return self._code(labels, "folds")
+    def labelled_folds(self, labels: Any, what: str = "folds") -> Assignment:
+        """`labels` has one for each row, or is a column's name."""
+        return self._code(self.column(labels, what) if isinstance(labels, str) else labels, what)
 
     def _code(self, labels: Any, what: str) -> CodedFolds:
         if is_dask(labels):
@@ -111,6 +115,10 @@ class Dataset:
     def map_folded_rows(self, folds: Assignment, compute: Callable[[Sample, Any], Any]) -> Any:
         """Compute a Series from the training rows, and the cells of those that count."""
         raise NotImplementedError
+
+    def mean_by_row(self, results: Sequence[Any]) -> Any:
+        """Return the mean of some results of `map_folded_rows`, passing over NaN."""
+        return mean_of(*results)
 
     def notes_on_response(self) -> list[str]:
         """Return what a printout should say of the response, if that takes no reading."""

@@ -23,13 +23,10 @@ class HeldOutPredictor(NamedTuple):
 
     models: Sequence[FoldModel]
     response: Response
-    type: str = "link"
+    type: str = "link"  # or "response"
 
     def predict(self, sample: Sample, cells: np.ndarray) -> pd.Series:
-        """A class is that of the mean probability."""
-        means = self._means(sample, cells, "link" if self.type == "link" else "response")
-        if self.type == "class":
-            means = self.response.predictions(means - 0.5, "class")
+        means = self._means(sample, cells, self.type)
         return sample.pad(pd.Series(means, index=sample.own_labels))
 
     def errors(self, sample: Sample, cells: np.ndarray) -> pd.Series:

@@ -56,15 +56,19 @@ def _penalty(options: Options, coding: Coding, given: Any, group: Any) -> Penalt
     return Penalty(factors, options.normalize)
 
 
+def require_least_squares_start(data: Dataset, penalty: Penalty) -> None:
+    n, factors = data.counts.counted, penalty.factors
+    p = data.coding.p if factors is None else int(np.isfinite(factors).sum())
+    if p >= n and not penalty.is_strictly_convex:
+        raise ValueError(
+            "backward=True starts from least squares, which needs more rows than columns, but "
+            f"there are {n:,} rows and {p:,} columns. Use backward=False."
+        )
+
+
 def _course(options: Options, data: Dataset, penalty: Penalty) -> Course:
     if options.backward:
-        n, factors = data.counts.counted, penalty.factors
-        p = data.coding.p if factors is None else int(np.isfinite(factors).sum())
-        if p >= n and not penalty.is_strictly_convex:
-            raise ValueError(
-                "backward=True starts from least squares, which needs more rows than columns, but "
-                f"there are {n:,} rows and {p:,} columns. Use backward=False."
-            )
+        require_least_squares_start(data, penalty)
         return Backward()
     if options.main_effects_first is False:
         return Course()

@@ -31,6 +31,7 @@ from lars._problem._scales import Scales
 from lars._resampling._choice import Curve, Request
 from lars._resampling._folds import Split
 from lars._resampling._stability import Frequencies
+from lars._resampling._tuning import Candidate
 from lars._sources._coding import Among, Coding
 from lars._sources._dataset import InMemory
 from lars._sources._influence import Influence
@@ -59,7 +60,14 @@ class Record:
 # Those of a fit are in its `Parts`.
 RESULTS: dict[str, dict[str, str]] = {
     "fit": dict(data="data", solution="solution", call="call", progress="progress"),
-    "cv": dict(fit="fit", curve="_curve", scheme="_scheme", request="_request"),
+    "cv": dict(
+        fit="fit",
+        curve="_curve",
+        scheme="_scheme",
+        request="_request",
+        later_schemes="_later_schemes",
+        candidates="_candidates",
+    ),
     "model": dict(
         step="step",
         lambda_="lambda_",
@@ -225,11 +233,22 @@ RECORDS: dict[str, Record] = {
         n_imprecise="n_imprecise",
         measure="measure",
         n_left_out="n_left_out",
+        repeats="repeats",
+    ),
+    "candidate": Record(
+        Candidate, ridge="ridge", hybrid="hybrid", curve="curve", best="best", n_columns="n_columns"
     ),
     "request": Record(
-        Request, mode="mode", points="points", fewest_rows="fewest_rows", measure="measure"
+        Request,
+        mode="mode",
+        points="points",
+        fewest_rows="fewest_rows",
+        measure="measure",
+        repeats="repeats",
     ),
-    "scheme": Record(Scheme, cells="cells", labelled="labelled", splits="splits"),
+    "scheme": Record(
+        Scheme, cells="cells", labelled="labelled", splits="splits", grouped="grouped"
+    ),
     "split": Record(Split, test="test", train="train"),
     "coded folds": Record(CodedFolds, codes="codes", per="per"),
     "drawn folds": Record(DrawnFolds, n_folds="n_folds", key="key"),

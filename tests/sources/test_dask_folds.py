@@ -65,7 +65,7 @@ def plain_loop(data):
 
 def fold_sizes(fit, n_folds):
     dataset = Parts.of(fit).data
-    table, codes, _ = dataset.split(dataset.random_folds(n_folds, 1))
+    table, codes, _ = dataset.split(dataset.random_folds(n_folds, np.random.default_rng(1)))
     return np.bincount(codes, table.counts).round()
 
 
@@ -215,7 +215,7 @@ def test_stored_folds_are_the_same_folds(data):
     fit = lars.fit(FORMULA, frame := dd.from_pandas(data, npartitions=3))
     dataset, opened = Parts.of(fit).data, Parts.of(pickle.loads(pickle.dumps(fit))).data
     labelled = map(dataset.labelled_folds, (frame["site"], data["site"]))
-    for folds in (dataset.random_folds(4, None), *labelled):
+    for folds in (dataset.random_folds(4, np.random.default_rng()), *labelled):
         stored = pickle.dumps(to_plain(folds))
         assert b"lars" not in stored
         table, codes, _ = opened.split(from_plain(pickle.loads(stored)))

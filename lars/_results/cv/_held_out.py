@@ -1,5 +1,6 @@
 """Predictions by the folds themselves, and the intervals that their errors give."""
 
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import partial
 from math import ceil, floor
@@ -21,29 +22,41 @@ from lars._sources.folds._scheme import Scheme
 class HeldOutRows:
     """The folds' own models at one of a curve's points, for which they are fitted again."""
 
-    def __init__(self, parts: Parts, scheme: Scheme, curve: Curve, point: int) -> None:
-        self._data, self._cells = parts.data, scheme.cells
-        folds = scheme.folds(parts.data, parts.problem(), parts.procedure)
+    def __init__(self, parts: Parts, schemes: Sequence[Scheme], curve: Curve, point: int) -> None:
+        self._data, self._schemes, response = parts.data, schemes, parts.data.coding.response
+        repeats = [each.folds(parts.data, parts.problem(), parts.procedure) for each in schemes]
         scoring = scoring_of(parts.solution, curve.measure)
         at_point = curve._replace(points=curve.points[[point]])
         found = map_splits(
-            folds, scoring, parts.progress, partial(_predictor, parts, scoring, at_point)
+            repeats, scoring, parts.progress, partial(_predictor, parts, scoring, at_point)
         )
-        models = [
-            FoldModel(predictor, split.test)
-            for predictor, split in zip(found, folds.splits, strict=True)
-            if predictor is not None
-        ]
-        self._predictor = HeldOutPredictor(models, parts.data.coding.response)
+        self._predictors = []
+        for predictors, folds in zip(found, repeats, strict=True):
+            pairs = zip(predictors, folds.splits, strict=True)
+            models = [FoldModel(each, split.test) for each, split in pairs if each is not None]
+            self._predictors.append(HeldOutPredictor(models, response))
         self._margins: dict[float, tuple[float, float]] = {}
 
     def predictions(self, type: str) -> pd.Series:
-        return self._data.map_folded_rows(self._cells, self._predictor._replace(type=type).predict)
+        """A class is that of the mean probability."""
+        scale = "link" if type == "link" else "response"
+        means = self._mean([each._replace(type=scale).predict for each in self._predictors])
+        if type != "class":
+            return means
+        classes = self._data.coding.response.predictions(means.to_numpy() - 0.5, "class")
+        return pd.Series(classes, index=means.index)
+
+    def _mean(self, computes: Sequence[Callable[..., pd.Series]]) -> pd.Series:
+        """Return the mean by row of what each repeat computes from its own folds."""
+        pairs = zip(self._schemes, computes, strict=True)
+        return self._data.mean_by_row(
+            [self._data.map_folded_rows(scheme.cells, compute) for scheme, compute in pairs]
+        )
 
     def margins(self, level: float) -> tuple[float, float]:
         """Return the held-out residuals that a prediction interval adds to its centre."""
         if level not in self._margins:
-            errors = self._data.map_folded_rows(self._cells, self._predictor.errors).dropna()
+            errors = self._mean([each.errors for each in self._predictors]).dropna()
             count = _rank(len(errors), level)
             ends = errors.nsmallest(count).max(), errors.nlargest(count).min()
             if is_dask(errors):

@@ -16,7 +16,7 @@ from lars._resampling._folds import cross_validated
 from lars._results._models import Models
 from lars._results._parts import Parts
 from lars._sources._dataset import Dataset
-from lars._sources.folds._scheme import read_folds
+from lars._sources.folds._scheme import read_schemes
 
 # Beyond this many rows and columns, sigma2="cv" keeps to the fit's stopping rule.
 LONG_PATH = 2000
@@ -59,8 +59,9 @@ def cv_noise(
     is_telling = (df_at_knots <= most_df) | (np.sum(lasso.weights < np.inf) < problem.max_rank)
     if not lasso.y_length or most_df >= problem.nobs or not lasso.path.rss[is_telling].all():
         return _NO_NOISE
-    folds = read_folds(min(10, max(problem.nobs, 2)), 0, data).folds(data, problem, procedure)
-    curve = cross_validated(folds, lasso, Request(None, None, folds.fewest_rows), show_progress)
+    (scheme,) = read_schemes(min(10, max(problem.nobs, 2)), None, 1, 0, data)
+    folds = scheme.folds(data, problem, procedure)
+    curve = cross_validated([folds], lasso, Request(None, None, folds.fewest_rows), show_progress)
     coef = lasso.unit_coef(locate(lasso, curve.mode, curve.points))
     df = np.count_nonzero(coef, axis=1) + procedure.intercept
     best = np.where(df <= most_df, curve.mean, np.inf).argmin()

@@ -10,18 +10,19 @@ from lars import _storage
 from lars._base._options import choice
 from lars._base._spelling import explains_keywords, refuse_glmnet_rule
 from lars._base._text import screen_width, wrap
-from lars._base._warnings import warn
-from lars._path._points import MODES
 from lars._resampling._choice import RULES, Curve, Request, best_point, chosen_step
-from lars._resampling._folds import Folds, cross_validated, scoring_of
+from lars._resampling._folds import Folds, cross_validated
+from lars._resampling._tuning import Candidate
 from lars._results._parts import Parts
-from lars._results._points import as_numbers, require_on_path
 from lars._results.chosen._model import LarsModel, model_at
 from lars._results.cv._best import as_best
 from lars._results.cv._held_out import HeldOutRows, read_interval, with_margins
+from lars._results.cv._printing import on_candidates, on_repeats
 from lars._results.cv._summary import table_of_points
+from lars._results.cv._tune import table_of_candidates
+from lars._results.cv._validation import CVArguments, Validation, on_left_out, warn_of_flaws
 from lars._results.inference._table import InferenceTable
-from lars._sources.folds._scheme import Scheme, read_folds, warn_of_unseen_levels
+from lars._sources.folds._scheme import Scheme
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -34,7 +35,7 @@ _NO_FOLDS = (
 
 
 class LarsCV:
-    """The result of `LarsFit.cv`. A `rule` is "min" or "1se".
+    """The result of `LarsFit.cv` or `LarsFit.tune`. A `rule` is "min" or "1se".
 
     "min" picks the least cross-validated error, and "1se" the simplest model within one standard
     error of it.
@@ -42,7 +43,7 @@ class LarsCV:
     Attributes
     ----------
     fit
-        The `LarsFit` that was cross-validated.
+        The `LarsFit` that was cross-validated. After `tune`, it is the best candidate's.
 
     Examples
     --------
@@ -53,10 +54,22 @@ class LarsCV:
 
     __module__ = "lars"
 
+    # Older pickles lack these.
+    _later_schemes: tuple[Scheme, ...] = ()
+    _candidates: tuple[Candidate, ...] = ()
+
     def __init__(
-        self, fit: "LarsFit", curve: Curve, scheme: Scheme | None, request: Request | None
+        self,
+        fit: "LarsFit",
+        curve: Curve,
+        schemes: tuple[Scheme, ...],
+        request: Request,
+        candidates: tuple[Candidate, ...] = (),
     ) -> None:
-        self.fit, self._curve, self._scheme, self._request = fit, curve, scheme, request
+        self.fit, self._curve, self._candidates = fit, curve, candidates
+        self._scheme: Scheme | None = schemes[0]  # The oldest pickles have neither of these.
+        self._request: Request | None = request
+        self._later_schemes = schemes[1:]
 
     def __getstate__(self) -> dict[str, Any]:
         return _storage.save("cv", self)
@@ -67,6 +80,18 @@ class LarsCV:
     @property
     def _parts(self) -> Parts:
         return Parts.of(self.fit)
+
+    @property
+    def _schemes(self) -> tuple[Scheme, ...]:
+        """One for each repeat."""
+        if self._scheme is None:
+            raise ValueError(_NO_FOLDS)
+        return self._scheme, *self._later_schemes
+
+    @property
+    def candidates(self) -> pd.DataFrame | None:
+        """After `tune`: each `ridge` and `hybrid`, with its best `CV`, `SE` and `Columns`."""
+        return table_of_candidates(self._candidates) if self._candidates else None
 
     @property
     def mode(self) -> str:
@@ -178,10 +203,8 @@ class LarsCV:
 
     def _held_out_rows(self, rule: str) -> HeldOutRows:
         point = best_point(self._parts.solution, self._curve, self._rule(rule))
-        if self._scheme is None:
-            raise ValueError(_NO_FOLDS)
         if point not in self._held_out:
-            self._held_out[point] = HeldOutRows(self._parts, self._scheme, self._curve, point)
+            self._held_out[point] = HeldOutRows(self._parts, self._schemes, self._curve, point)
         return self._held_out[point]
 
     @cached_property
@@ -239,13 +262,17 @@ class LarsCV:
     def plot(self, *, ax: "Axes | None" = None) -> "Axes":
         """Plot the error with its standard errors, and mark what both rules pick.
 
+        After `tune`, it plots every candidate's curve instead, and marks its best point.
+
         Examples
         --------
         >>> lars.fit("y ~ .", lars.datasets.diabetes()).cv(seed=1).plot().get_ylabel()
         'Cross-validated MSE'
         """
-        from lars._results.plotting._choice import plot_cv  # It loads matplotlib.
+        from lars._results.plotting._choice import plot_candidates, plot_cv  # Matplotlib too.
 
+        if self._candidates:
+            return plot_candidates(self._parts, self._candidates, ax)
         return plot_cv(self._parts, self._curve, ax)
 
     @explains_keywords
@@ -274,10 +301,15 @@ class LarsCV:
         from lars._results.inference._request import Arguments, after_cv  # It loads SciPy.
 
         self._parts.squared_error("inference()")
+        if self._candidates:
+            raise ValueError(
+                "inference() is not served after tune(), whose choice of ridge and hybrid it "
+                "cannot allow for. Fix those before seeing the response, and use fit.cv()."
+            )
         rule = self._rule(rule)
-        folds, request = self._repeatable()
+        repeats, request = self._repeatable()
         given = Arguments(level, sigma2, vcov, cluster, bounded, terms)
-        return after_cv(self._parts, folds, request, rule, float(self.step(rule)), given)
+        return after_cv(self._parts, repeats, request, rule, float(self.step(rule)), given)
 
     def _rule(self, rule: Any) -> str:
         refuse_glmnet_rule(rule)
@@ -289,30 +321,38 @@ class LarsCV:
             )
         return rule
 
-    def _repeatable(self) -> tuple[Folds, Request]:
+    def _repeatable(self) -> tuple[list[Folds], Request]:
         """Return the same folds again, and what was asked of them."""
-        if self._scheme is None or self._request is None:
+        if self._request is None:
             raise ValueError(_NO_FOLDS)
         parts = self._parts
-        folds = self._scheme.folds(parts.data, parts.problem(), parts.procedure)
-        again = cross_validated(folds, parts.solution, self._request)
+        repeats = [
+            each.folds(parts.data, parts.problem(), parts.procedure) for each in self._schemes
+        ]
+        again = cross_validated(repeats, parts.solution, self._request)
         if (again.matched_by, len(again.points)) != (self.matched_by, len(self._curve.points)):
             raise ValueError(
                 "This LarsCV was stored by an earlier release, which matched these folds in "
                 "another way, so its choice cannot be repeated. Run cv.fit.cv() again."
             )
-        return folds, self._request
+        return repeats, self._request
 
     def __repr__(self) -> str:
         curve, width = self._curve, screen_width()
-        n_splits = len(curve.errors) + curve.n_left_out
+        n_repeats = 1 + len(self._later_schemes)
+        n_splits = round((len(curve.errors) + curve.n_left_out) / n_repeats)
         what = f"{n_splits}-fold cross-validation"
+        if self._scheme is not None and self._scheme.grouped:
+            what += " by groups"
+        if n_repeats > 1:
+            what += f", repeated {n_repeats:,} times,"
         if self._scheme is not None and self._scheme.splits is not None:
             what = f"Cross-validation on {n_splits:,} splits" if n_splits > 1 else "Validation"
         paragraphs = [f"{what} of {self._parts.call}"]
         paragraphs += [
             self._describe(rule) for rule in (RULES if len(curve.errors) > 1 else RULES[:1])
         ]
+        paragraphs += on_repeats(self._parts.solution, curve)
         matching = f"Folds were matched by {self.matched_by}"
         if self.matched_by != self.mode:
             matching += ", as fractions are unsound here. Each point is labelled with the whole "
@@ -323,8 +363,9 @@ class LarsCV:
         if curve.measure != "mse":
             paragraphs[-1] += f" CV is the mean {curve.metric.label}."
         if curve.n_left_out:
-            paragraphs.append(_on_left_out(curve))
-        return "\n".join(line for text in paragraphs for line in wrap(text, width, "    "))
+            paragraphs.append(on_left_out(curve))
+        lines = [line for text in paragraphs for line in wrap(text, width, "    ")]
+        return "\n".join([*lines, *on_candidates(self._candidates)])
 
     def _describe(self, rule: str) -> str:
         curve, solution = self._curve, self._parts.solution
@@ -337,43 +378,15 @@ class LarsCV:
         )
 
 
-def _on_left_out(curve: Curve) -> str:
-    where = "training or test" if curve.metric.ranks_rows else "training"
-    return (
-        f"{curve.n_left_out:,} of {curve.n_left_out + len(curve.errors):,} folds were left out, as "
-        f"their {where} rows lack a class or have only zero counts."
-    )
+def cross_validate(fit: "LarsFit", given: CVArguments) -> LarsCV:
+    parts = Parts.of(fit)
+    validation = Validation(parts, given)
+    (curve,) = validation.curves(parts.problem(), [parts.solution])
+    return result_of(fit, curve, validation)
 
 
-def cross_validate(
-    fit: "LarsFit", parts: Parts, folds: Any, mode: Any, index: Any, measure: Any, seed: Any
+def result_of(
+    fit: "LarsFit", curve: Curve, validation: Validation, candidates: tuple[Candidate, ...] = ()
 ) -> LarsCV:
-    solution, measure = parts.solution, parts.data.coding.response.measure(measure)
-    mode = None if mode is None else choice(mode, "mode", MODES)
-    if index is not None:
-        index = as_numbers(index, "index").ravel()
-        if not len(index):
-            raise ValueError("index is empty. Give the points to try, or leave it out.")
-        require_on_path(
-            solution, mode or scoring_of(solution, measure).default_mode, index, "index"
-        )
-    scheme = read_folds(folds, seed, parts.data)
-    problem, division = parts.problem(), parts.data.split(scheme.cells)
-    splits = scheme.folds_of(division, parts.data, problem, parts.procedure)
-    warn_of_unseen_levels(division, splits)
-    request = Request(mode, index, splits.fewest_rows, measure)
-    curve = cross_validated(splits, solution, request, parts.progress)
-    if curve.n_left_out:
-        warn(_on_left_out(curve))
-    if curve.n_imprecise:
-        warn(
-            f"Precision ran out in {curve.n_imprecise} of {len(curve.errors)} folds, whose paths "
-            "stop early."
-        )
-    if curve.unsound:
-        warn(
-            "Cross-validation by fraction is unsound here, and may choose a poor model. The norm "
-            "at the path's end is huge or erratic, as it is with about as many columns as rows or "
-            "with nearly equal columns. Leave out mode and index, or use mode='lambda'."
-        )
-    return LarsCV(fit, curve, scheme, request)
+    warn_of_flaws(curve)
+    return LarsCV(fit, curve, validation.schemes, validation.request, candidates)

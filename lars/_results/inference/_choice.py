@@ -1,6 +1,6 @@
 """How the model was chosen: the data's choice, and the rule that makes it again."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -68,17 +68,18 @@ def at_point(parts: Parts, keyword: str, value: Any) -> Choice:
 
 
 def by_cross_validation(
-    parts: Parts, folds: Folds, request: Request, rule: str, step: float
+    parts: Parts, repeats: Sequence[Folds], request: Request, rule: str, step: float
 ) -> Choice:
     """`rule` picked `step` on these folds."""
 
     def make_rule(variance: Variance) -> Rule:
-        each = map(folds.fold, folds.splits)
+        each = (folds.fold(split) for folds in repeats for split in folds.splits)
         ready = list(each if variance.reads_rows else map(condensed_fold, each))
         return ByCrossValidation(parts.procedure, ready, request, rule)
 
-    chooser = f"cross-validation (rule {rule!r}) on these {len(folds.splits):,} folds"
-    if len(folds.splits) == 1:
+    n_splits = sum(len(folds.splits) for folds in repeats)
+    chooser = f"cross-validation (rule {rule!r}) on these {n_splits:,} folds"
+    if n_splits == 1:
         chooser = "the least error on this validation set"
     return Choice(step, make_rule, chooser)
 

@@ -1,5 +1,6 @@
 """What the user assumes of the errors: reading `sigma2`, `vcov` and `cluster`, and saying so."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple, cast
 
 import numpy as np
@@ -61,7 +62,7 @@ def constant_errors(noise: Noise) -> Errors:
     return Errors(Constant(noise.sigma2, noise.df), on_source(noise), cautions)
 
 
-def read_sandwich(parts: Parts, vcov: Any, cluster: Any, folds: Folds | None) -> Errors | None:
+def read_sandwich(parts: Parts, vcov: Any, cluster: Any, repeats: Sequence[Folds]) -> Errors | None:
     """Return the sandwich that was asked for, if one was."""
     if vcov is None and cluster is None:
         return None
@@ -79,7 +80,7 @@ def read_sandwich(parts: Parts, vcov: Any, cluster: Any, folds: Folds | None) ->
             f"vcov={name!r} is for independent rows, and has no meaning with cluster, whose "
             "sandwich is HC1's and allows for unequal variances too. Leave out vcov."
         )
-    return _clustered_errors(data.row_groups(cluster, "cluster"), cluster, folds)
+    return _clustered_errors(data.row_groups(cluster, "cluster"), cluster, repeats)
 
 
 def _sandwich_name(vcov: Any) -> str:
@@ -92,7 +93,7 @@ def _sandwich_name(vcov: Any) -> str:
     )
 
 
-def _clustered_errors(clusters: np.ndarray, given: Any, folds: Folds | None) -> Errors:
+def _clustered_errors(clusters: np.ndarray, given: Any, repeats: Sequence[Folds]) -> Errors:
     variance, cautions = Clustered(clusters), []
     if variance.count < 2:
         raise ValueError("cluster puts every row in one cluster. Give at least two labels.")
@@ -102,11 +103,11 @@ def _clustered_errors(clusters: np.ndarray, given: Any, folds: Folds | None) -> 
             "clustered standard errors tend to be too small, and the results look too sure."
         )
         warn(cautions[-1])
-    if folds is not None and _splits_clusters(folds, clusters):
+    if any(_splits_clusters(folds, clusters) for folds in repeats):
         cautions.append(
             "The folds split the clusters, so cross-validation tests on rows that resemble its "
             "training rows, and tends to choose too many columns. Use folds that keep each "
-            "cluster whole."
+            "cluster whole, with cv(groups=...)."
         )
     of = f" of {elide(given, 40)!r}" if isinstance(given, str) else ""
     subject = f"SE allows for correlation within {variance.count:,} clusters{of},"

@@ -1,5 +1,6 @@
 """Inference after selection: reading the request."""
 
+from collections.abc import Sequence
 from numbers import Real
 from typing import Any, NamedTuple
 
@@ -64,18 +65,23 @@ def after_point(parts: Parts, step: Any, lambda_: Any, given: Arguments) -> Infe
 
 
 def after_cv(
-    parts: Parts, folds: Folds, request: Request, rule: str, step: float, given: Arguments
+    parts: Parts,
+    repeats: Sequence[Folds],
+    request: Request,
+    rule: str,
+    step: float,
+    given: Arguments,
 ) -> InferenceTable:
     """Return the table for the model at `step`, which `rule` picked on these folds."""
-    wanted, chosen = _wanted(parts, given), by_cross_validation(parts, folds, request, rule, step)
-    return table_of_intervals(parts, chosen, _errors(parts, given, folds=folds), wanted)
+    wanted, chosen = _wanted(parts, given), by_cross_validation(parts, repeats, request, rule, step)
+    return table_of_intervals(parts, chosen, _errors(parts, given, repeats=repeats), wanted)
 
 
 def _errors(
-    parts: Parts, given: Arguments, noise: Noise | None = None, folds: Folds | None = None
+    parts: Parts, given: Arguments, noise: Noise | None = None, repeats: Sequence[Folds] = ()
 ) -> Errors:
-    """`noise` and `folds` are what the choice rests on, if it rests on either."""
-    sandwich = read_sandwich(parts, given.vcov, given.cluster, folds)
+    """`noise` and `repeats` are what the choice rests on, if it rests on either."""
+    sandwich = read_sandwich(parts, given.vcov, given.cluster, repeats)
     if sandwich is None:
         return constant_errors(noise or known_noise(parts, given.sigma2, "inference()"))
     if noise is not None:

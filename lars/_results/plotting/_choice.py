@@ -1,14 +1,17 @@
 """What the plots of cross-validation and of the bootstrap show."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from lars._path._solution import Solution
+from lars._plot._candidates import draw_candidates
 from lars._plot._choice import draw_bootstrap, draw_cv
 from lars._plot._data import Axis, Line, Mark
 from lars._resampling._choice import Curve, best_point
+from lars._resampling._tuning import Candidate, winner_of
 from lars._results._parts import Parts
 from lars._results.printing._display import formula_title
 
@@ -29,6 +32,25 @@ def plot_cv(parts: Parts, curve: Curve, ax: "Axes | None") -> "Axes":
     note = "" if curve.matched_by == mode else f"Folds are matched by {curve.matched_by}"
     spread = curve.standard_error[order] if has_spread else None
     return draw_cv(axis, error, spread, picks, note, ax)
+
+
+def plot_candidates(parts: Parts, candidates: Sequence[Candidate], ax: "Axes | None") -> "Axes":
+    winner = winner_of(candidates)
+    best = candidates[winner]
+    varied = [n for n in ("ridge", "hybrid") if len({getattr(c, n) for c in candidates}) > 1]
+    curves = []
+    for each in candidates:
+        order = each.curve.points.argsort(kind="stable")
+        label = ", ".join(f"{name} {getattr(each, name):g}" for name in varied or ["hybrid"])
+        curves.append(Line(label, each.curve.points[order], each.curve.mean[order]))
+    mode, points = best.curve.mode, np.unique(np.concatenate([line.x for line in curves]))
+    normalize = parts.procedure.penalty.normalize
+    axis = Axis(formula_title(parts), mode, normalize, points, mode == "lambda")
+    bests = np.array([(each.curve.points[each.best], each.error) for each in candidates])
+    ylabel = f"Cross-validated {best.curve.metric.label}"
+    return draw_candidates(
+        axis, ylabel, curves, bests, winner, best.curve.standard_error[best.best], ax
+    )
 
 
 def plot_bootstrap(parts: Parts, table: pd.DataFrame, ax: "Axes | None") -> "Axes":

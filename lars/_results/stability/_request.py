@@ -25,11 +25,12 @@ def select_stably(
     cutoff, pairs, data = _cutoff(cutoff), count(pairs, "pairs", 1), parts.data
     unit = "column" if parts.groups is None else "term"
     candidates, names = _candidates(parts)
-    q = _q(parts, max_columns, cutoff, candidates.count, unit)
+    q = _q(parts, max_columns, cutoff, candidates.size, unit)
     procedure = stopping_early(parts.procedure, q)
     problem = problem_for(parts, procedure)
     draws = islice(random_folds(data, 2, groups, seed), pairs)
-    halves = (Scheme(cells, labelled=False).folds(data, problem, procedure) for cells in draws)
+    schemes = (Scheme(cells, labelled=False, grouped=groups is not None) for cells in draws)
+    halves = (scheme.folds(data, problem, procedure) for scheme in schemes)
     found = frequencies(halves, pairs, problem, parts.solution, candidates, q, parts.progress)
     if found.n_left_out:
         warn(
@@ -68,13 +69,13 @@ def _candidates(parts: Parts) -> tuple[Candidates, tuple[str, ...]]:
 
 def _q(parts: Parts, given: Any, cutoff: float, p: int, unit: str) -> int:
     n_half, procedure = parts.solution.nobs // 2, parts.procedure
-    room = n_half - procedure.intercept - np.count_nonzero(parts.solution.weights == 0)
+    room = n_half - procedure.intercept - int(np.count_nonzero(parts.solution.weights == 0))
     if room < 1:
         raise ValueError(
             f"Half the rows ({n_half:,}) leave no room for a {unit} to enter, beside the intercept "
             "and any forced columns. Stability selection needs more rows."
         )
-    room = p if procedure.penalty.is_strictly_convex else int(room)
+    room = p if procedure.penalty.is_strictly_convex else room
     if given is None:
         return max(1, min(isqrt(int((2 * cutoff - 1) * p * (1 + SAME))), room))
     q = count(given, "max_columns", 1)

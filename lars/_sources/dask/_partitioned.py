@@ -18,7 +18,7 @@ from lars._input._sample import RowCounts, Sample
 from lars._matrix._table import Table
 from lars._problem._moments import Moments, agree, merge, pseudo_observations
 from lars._sources._coding import Coding
-from lars._sources._dataset import Dataset, Division
+from lars._sources._dataset import Dataset, Division, mean_of
 from lars._sources.dask._folded import Compute, lazy_series, on_coded, on_drawn, on_labelled
 from lars._sources.dask._graph import (
     StoredCollection,
@@ -102,12 +102,13 @@ class Partitioned(Dataset):
     def _draw_folds(self, n_folds: int, rng: np.random.Generator) -> DrawnFolds:
         return DrawnFolds(n_folds, int(rng.integers(1 << 63)))
 
-    def labelled_folds(self, labels: Any) -> Assignment:
+    def labelled_folds(self, labels: Any, what: str = "folds") -> Assignment:
+        labels = self.column(labels, what) if isinstance(labels, str) else labels
         if is_dask(labels) and labels.ndim == 2 and len(labels.columns) == 1:
             labels = labels[labels.columns[0]]
         if is_dask(labels) and labels.ndim == 1 and share_rows(self.frame, labels):
             return LazyFolds(StoredCollection(labels))
-        return super().labelled_folds(labels)
+        return super().labelled_folds(labels, what)
 
     def split(self, folds: Assignment) -> Division:
         if isinstance(folds, LazyFolds):
@@ -193,6 +194,15 @@ class Partitioned(Dataset):
             shares = (CodedFolds(folds.codes[span], folds.per) for span in self._spans(folds.per))
             tasks = [partial(on_coded, coding, compute, share) for share in shares]
         return lazy_series(frame, tasks, pieces, pd.Series(index=frame._meta.index, dtype=float))
+
+    def mean_by_row(self, results: Sequence[Any]) -> Any:
+        first, *others = results
+        if others and not keeps_order(self.frame):
+            raise ValueError(
+                "The repeats' predictions cannot be matched row by row: the order of this Dask "
+                "frame's rows varies after a merge or a shuffle. Fit on frame.persist()."
+            )
+        return first.map_partitions(mean_of, *others, meta=first._meta) if others else first
 
 
 def _total(counts: Sequence[RowCounts]) -> RowCounts:

@@ -22,7 +22,7 @@ from lars._sources.folds._assignment import (
 
 
 class _Groups(NamedTuple):
-    count: int
+    size: int
     assign: Callable[[np.ndarray], Assignment]  # from each group's fold
 
 
@@ -32,20 +32,18 @@ def random_folds(data: Dataset, n_folds: int, groups: Any, seed: Any) -> Iterato
     if groups is None:
         return (data.random_folds(n_folds, rng) for _ in forever())
     found = _read_groups(data, groups)
-    if found.count < n_folds:
+    if found.size < n_folds:
         raise ValueError(
-            f"groups has {plural(found.count, 'distinct label')}, but the rows must be split "
+            f"groups has {plural(found.size, 'distinct label')}, but the rows must be split "
             f"{n_folds:,} ways. Give at least as many groups as folds, or two for halves."
         )
-    return (found.assign(deal(found.count, n_folds, rng)) for _ in forever())
+    return (found.assign(deal(found.size, n_folds, rng)) for _ in forever())
 
 
 def _read_groups(data: Dataset, groups: Any) -> _Groups:
     if isinstance(data, InMemory):
         return _coded_groups(CodedFolds(data.row_groups(groups, "groups"), "counted"))
-    labels = data.labelled_folds(
-        data.column(groups, "groups") if isinstance(groups, str) else groups
-    )
+    labels = data.labelled_folds(groups, "groups")
     assert not isinstance(labels, DrawnFolds)
     return _lazy_groups(labels) if isinstance(labels, LazyFolds) else _coded_groups(labels)
 

@@ -1,4 +1,4 @@
-"""Read `folds`: a count, labels, (train, test) pairs or a splitter. All become splits of cells."""
+"""Read `folds`: a count, labels, their column, pairs or a splitter. All become splits of cells."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from lars._base._options import count
 from lars._base._warnings import warn
 from lars._input._frames import is_dask
 from lars._matrix._coded import CodedArray
@@ -17,16 +18,18 @@ from lars._resampling._folds import Folds, Split
 from lars._sources._dataset import Dataset, Division, InMemory, in_fixed_order
 from lars._sources.folds._assignment import Assignment, CodedFolds, misaligned
 from lars._sources.folds._level_counts import unseen_shares
+from lars._sources.folds._random import random_folds
 
 MOST_UNSEEN = 1 / 5  # the share of test rows that may have a level that is new to their split
 
 
 class Scheme(NamedTuple):
-    """All that it takes to make the same folds again. The fields are those of `Folds`."""
+    """All that it takes to make the same folds again. The first fields are those of `Folds`."""
 
     cells: Assignment
     labelled: bool
     splits: Sequence[Split] | None = None
+    grouped: bool = False  # whether random folds kept groups of rows whole
 
     def folds(self, data: Dataset, problem: Problem, procedure: Procedure) -> Folds:
         return self.folds_of(data.split(self.cells), data, problem, procedure)
@@ -37,7 +40,8 @@ class Scheme(NamedTuple):
         table, cells = division.table, division.cells
         lowest = cells.min()
         if lowest < 0:
-            raise ValueError("folds has a missing label. Give every row that is used a fold.")
+            what = "group" if self.grouped else "fold"
+            raise ValueError(f"{what}s has a missing label. Give every row that is used a {what}.")
         if self.splits is None and lowest == cells.max():
             raise ValueError(
                 "folds puts every row in one fold. Give at least two different labels."
@@ -64,9 +68,27 @@ def warn_of_unseen_levels(division: Division, folds: Folds) -> None:
             )
 
 
-def read_folds(folds: Any, seed: Any, data: Dataset) -> Scheme:
-    if isinstance(folds, Real | str | bytes):
-        return Scheme(data.random_folds(folds, seed), labelled=False)
+def read_schemes(
+    folds: Any, groups: Any, repeats: Any, seed: Any, data: Dataset
+) -> tuple[Scheme, ...]:
+    """Return a scheme for each repeat."""
+    n_repeats = count(repeats, "repeats", 1)
+    if isinstance(folds, Real | bytes):
+        n_folds = count(folds, "folds, unless it is a label for each row,", 2)
+        draws = islice(random_folds(data, n_folds, groups, seed), n_repeats)
+        return tuple(Scheme(cells, labelled=False, grouped=groups is not None) for cells in draws)
+    if groups is not None or n_repeats > 1:
+        name = "repeats" if groups is None else "groups"
+        raise ValueError(
+            f"{name} is for random folds, and has no meaning with folds that you give. Make folds "
+            f"a count, or leave out {name}."
+        )
+    return (_given_scheme(folds, data),)
+
+
+def _given_scheme(folds: Any, data: Dataset) -> Scheme:
+    if isinstance(folds, str):
+        return Scheme(data.labelled_folds(folds), labelled=True)
     if callable(getattr(folds, "split", None)):
         folds = _ask_splitter(folds, data)
     pairs = _as_pairs(folds, data.counts.given)

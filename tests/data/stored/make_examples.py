@@ -188,6 +188,17 @@ def chosen_models():
     yield "logistic model", lars.fit("y > 140 ~ bmi + s5 + g", DATA, family="binomial").model()
 
 
+def surer_choices():
+    fit = lars.fit("y ~ bmi + s5 + g + age", DATA)
+    yield "relaxed", lars.lars(X, Y, hybrid=0.5, positive=True)
+    yield "relaxed poisson", lars.lars(X, Y, hybrid=0.5, family="poisson")
+    yield "cv with repeats and groups", fit.cv(3, groups=np.arange(N_ROWS) // 4, repeats=2, seed=0)
+    yield "tuned", fit.tune(3, ridge=[0, 0.5], hybrid=[0, 0.5], seed=0)
+    yield "stability", fit.stability(2, pairs=5, seed=0)
+    on_dask = lars.fit("y ~ bmi + s5 + g", dd.from_pandas(DATA, npartitions=2))
+    yield "cv on dask with groups", on_dask.cv(2, groups="w", repeats=2, seed=0)
+
+
 def with_factors_as_levels(formula):
     """Fit as on a large frame, whose wide factors are never written out as columns."""
     with tuned(**FACTORS_AS_LEVELS):
@@ -213,7 +224,7 @@ def main():
     if FORMAT >= 2:
         results |= dict([*added_in_format_2(), *combinations()])
     if FORMAT >= 3:
-        results |= dict([*chosen_models(), *other_families()])
+        results |= dict([*chosen_models(), *other_families(), *surer_choices()])
     public = {name for name in lars.__all__ if isinstance(getattr(lars, name), type)}
     if absent := public - {type(result).__name__ for result in results.values()}:
         sys.exit(f"No example is a {' or a '.join(sorted(absent))}. Add one to this script.")

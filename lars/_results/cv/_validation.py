@@ -1,0 +1,84 @@
+"""Read a request for cross-validation, and carry it out for any procedure on a fit's data."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from lars._base._options import choice
+from lars._base._warnings import warn
+from lars._path._points import MODES
+from lars._path._solution import Solution
+from lars._problem._problem import Problem
+from lars._resampling._choice import Curve, Request
+from lars._resampling._folds import cross_validated_each, scoring_of
+from lars._results._parts import Parts
+from lars._results._points import as_numbers, require_on_path
+from lars._sources.folds._scheme import read_schemes, warn_of_unseen_levels
+
+
+class CVArguments(NamedTuple):
+    """Those of `LarsFit.cv`, as they were given."""
+
+    folds: Any
+    groups: Any
+    repeats: Any
+    mode: Any
+    index: Any
+    measure: Any
+    seed: Any
+
+
+class Validation:
+    """Each repeat has a scheme of its own. The data are divided once, however many paths follow."""
+
+    def __init__(self, parts: Parts, given: CVArguments) -> None:
+        self._parts, data = parts, parts.data
+        measure = data.coding.response.measure(given.measure)
+        mode = None if given.mode is None else choice(given.mode, "mode", MODES)
+        index = None if given.index is None else as_numbers(given.index, "index").ravel()
+        if index is not None and not len(index):
+            raise ValueError("index is empty. Give the points to try, or leave it out.")
+        self.request = Request(mode, index, 0, measure)
+        self.schemes = read_schemes(given.folds, given.groups, given.repeats, given.seed, data)
+        self._divisions = [data.split(scheme.cells) for scheme in self.schemes]
+
+    def curves(self, problem: Problem, wholes: Sequence[Solution]) -> list[Curve]:
+        """`wholes` are the whole data's solutions, which differ only by their rising `hybrid`."""
+        request, parts, whole = self.request, self._parts, wholes[0]
+        if request.points is not None:
+            mode = request.mode or scoring_of(whole, request.measure).default_mode
+            require_on_path(whole, mode, request.points, "index")
+        repeats = [
+            scheme.folds_of(division, parts.data, problem, whole.procedure)
+            for scheme, division in zip(self.schemes, self._divisions, strict=True)
+        ]
+        if not request.fewest_rows:  # These are the first curves.
+            warn_of_unseen_levels(self._divisions[0], repeats[0])
+            self.request = request._replace(
+                fewest_rows=min(folds.fewest_rows for folds in repeats),
+                repeats=tuple(len(folds.splits) for folds in repeats),
+            )
+        return cross_validated_each(repeats, wholes, self.request, parts.progress)
+
+
+def warn_of_flaws(curve: Curve) -> None:
+    if curve.n_left_out:
+        warn(on_left_out(curve))
+    if curve.n_imprecise:
+        warn(
+            f"Precision ran out in {curve.n_imprecise} of {len(curve.errors)} folds, whose paths "
+            "stop early."
+        )
+    if curve.unsound:
+        warn(
+            "Cross-validation by fraction is unsound here, and may choose a poor model. The norm "
+            "at the path's end is huge or erratic, as it is with about as many columns as rows or "
+            "with nearly equal columns. Leave out mode and index, or use mode='lambda'."
+        )
+
+
+def on_left_out(curve: Curve) -> str:
+    where = "training or test" if curve.metric.ranks_rows else "training"
+    return (
+        f"{curve.n_left_out:,} of {curve.n_left_out + len(curve.errors):,} folds were left out, as "
+        f"their {where} rows lack a class or have only zero counts."
+    )
