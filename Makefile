@@ -61,9 +61,10 @@ lint: .venv/built .venv/test.txt .venv/lint.txt
 vignettes: .venv/built .venv/test.txt
 	$(BIN)/python vignettes/render.py $(INTO)
 
-benchmark: .venv/built .venv/bench.txt
+benchmark: .venv/built .venv/bench.txt build/adelie/built
 	$(BIN)/python benchmarks/paths.py
 	$(BIN)/python benchmarks/glm.py
+	$(BIN)/python benchmarks/wide.py
 	$(BIN)/python benchmarks/cost_map.py
 	$(BIN)/python benchmarks/features.py
 	$(BIN)/python benchmarks/factors.py
@@ -85,6 +86,12 @@ fuzz-checked: .venv/built .venv/test.txt
 	PYTHONPATH=build/checked/site PYTHONMALLOC=malloc ASAN_OPTIONS=detect_leaks=0 \
 	LD_PRELOAD="$$(gcc -print-file-name=libasan.so) $$(gcc -print-file-name=libstdc++.so)" \
 	$(BIN)/python tests/fuzz.py 10000
+
+# adelie needs NumPy 1.
+build/adelie/built:
+	$(PYTHON) -m venv build/adelie
+	build/adelie/bin/python -m pip install -q --disable-pip-version-check adelie threadpoolctl
+	touch $@
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
