@@ -6,6 +6,8 @@ gets the same ten folds. The error of a chosen model is its exact mean squared e
 
 import sys
 import warnings
+from collections.abc import Callable
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +18,7 @@ from timing import print_row
 import lars
 
 P = 50
+SHARES = (0, 0.25, 0.5, 0.75, 1)
 SPARSE, DENSE = np.pad([3.0, -2, 1], (0, P - 3)), 0.9 ** np.arange(P)
 
 
@@ -35,8 +38,14 @@ TRUTHS = (
 )
 
 
-def errors(n: int, truth: Truth, seed: int) -> tuple[float, float, float, bool]:
-    """Return the errors of the default, R's fractions and LassoLarsCV, and if lambda was used."""
+class Draw(NamedTuple):
+    x: np.ndarray
+    y: np.ndarray
+    labels: np.ndarray  # of the folds
+    error: Callable[..., float]  # of an intercept and slopes
+
+
+def draw(n: int, truth: Truth, seed: int) -> Draw:
     rng = np.random.default_rng(seed)
     mixing, beta = np.eye(P), truth.signals[seed % len(truth.signals)] * truth.effects
     if truth.near_copy:
@@ -47,6 +56,12 @@ def errors(n: int, truth: Truth, seed: int) -> tuple[float, float, float, bool]:
     def error(intercept: float, *slopes: float) -> float:
         return 1 + intercept**2 + np.square(mixing @ (slopes - beta)).sum()
 
+    return Draw(x, y, labels, error)
+
+
+def errors(n: int, truth: Truth, seed: int) -> tuple[float, float, float, bool]:
+    """Return the errors of the default, R's fractions and LassoLarsCV, and if lambda was used."""
+    x, y, labels, error = draw(n, truth, seed)
     fit = lars.lars(x, y)
     default, by_fraction = fit.cv(labels), fit.cv(labels, mode="fraction")
     rival = LassoLarsCV(cv=PredefinedSplit(labels)).fit(x, y)
@@ -58,17 +73,42 @@ def errors(n: int, truth: Truth, seed: int) -> tuple[float, float, float, bool]:
     )
 
 
-def main(n_sets: int) -> None:
+def other_errors(n: int, truth: Truth, seed: int) -> list[float]:
+    """Return the errors of the Lasso by cross-validation and AICc, and of the relaxed Lasso."""
+    x, y, labels, error = draw(n, truth, seed)
+    fit = lars.lars(x, y)
+    relaxed, tuned = lars.lars(x, y, hybrid=0.5).cv(labels), fit.tune(labels, hybrid=SHARES)
+    choices = fit.cv(labels).coef(), fit.coef("aicc"), relaxed.coef(), tuned.coef()
+    return [error(*coef) for coef in choices]
+
+
+def cells_of(results: np.ndarray) -> list[str]:
+    figures = *np.median(results, axis=0), *results.max(axis=0)
+    return [f"{figure:.2f}" if figure < 100 else f"{figure:,.0f}" for figure in figures]
+
+
+def compare_other_ways(n_sets: int) -> None:
+    methods = ("`cv`", "AICc", "`hybrid=0.5`", "`tune`")
+    columns = [f"{what}, {method}" for what in ("Median", "Worst") for method in methods]
+    print_row(["Truth", "Rows", *columns], header=True)
+    for truth, n in product(TRUTHS, (25, 51, 100)):
+        results = np.array([other_errors(n, truth, seed) for seed in range(n_sets)])
+        print_row([truth.name, str(n), *cells_of(results)])
+
+
+def compare_matchings(n_sets: int) -> None:
     methods = ("default", "by fraction", "`LassoLarsCV`")
     columns = [f"{what}, {method}" for what in ("Median", "Worst") for method in methods]
     print_row(["Truth", "Rows", "Matched by lambda", *columns], header=True)
     for truth, n in [(each, n) for each in TRUTHS for n in each.rows]:
         results = np.array([errors(n, truth, seed) for seed in range(n_sets)])
-        figures = *np.median(results[:, :3], axis=0), *results[:, :3].max(axis=0)
-        cells = [f"{figure:.2f}" if figure < 100 else f"{figure:,.0f}" for figure in figures]
+        cells = cells_of(results[:, :3])
         print_row([truth.name, str(n), f"{results[:, 3].mean():.0%}", *cells])
 
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    main(int(sys.argv[1]) if len(sys.argv) > 1 else 90)
+    sets = int(sys.argv[1]) if len(sys.argv) > 1 else 90
+    compare_matchings(sets)
+    print()
+    compare_other_ways(sets)
