@@ -1,8 +1,20 @@
 # %% [markdown]
 # # Choosing a model
 #
-# A path holds a model for every amount of shrinkage. Cp and cross-validation each pick one. The
-# plot follows each coefficient along the path, and numbers the steps along the top.
+# A path holds a model for every amount of shrinkage. Which tool picks one depends on what you want.
+#
+# | You want | Use | Beware |
+# | --- | --- | --- |
+# | A quick choice, from many rows | `fit.coef("cp")` or `"bic"` | It needs the noise variance. |
+# | A quick choice, from few rows | `fit.coef("aicc")` | It is poor if many columns matter. |
+# | Good predictions | `fit.cv(repeats=5)` | It keeps columns of noise. |
+# | Nearly as good, with fewer columns | `cv.coef("1se")` | It shrinks them more. |
+# | An honest error, with clustered rows | `fit.cv(groups="patient")` | It needs enough groups. |
+# | Better predictions | `fit.tune(hybrid=[...], ridge=[...])` | No p-values follow it. |
+# | Columns that would be chosen again | `fit.stability()` | It misses weak effects. |
+# | Intervals and p-values | [`inference()`](after_selection.md) | They are wider than `lm`'s. |
+#
+# The plot follows each coefficient along the path, and numbers the steps along the top.
 
 # %%
 import matplotlib.pyplot as plt
@@ -29,8 +41,9 @@ plt.show()
 
 # %% [markdown]
 # Df counts the active columns and the intercept. The paper backs that count for LAR, and roughly
-# for the Lasso. It does not for Stagewise, stepwise or the hybrid. Stepwise and the hybrid fit
-# more closely than their count admits, so their Cp is too hopeful. The bootstrap shows by how much.
+# for the Lasso. Stepwise and the hybrid fit more closely than their count admits, so their Cp is
+# too hopeful: cross-validate them instead. The bootstrap shows by how much. Stepwise's first step
+# costs most, since the noise decides between two quite different fits, on `bmi` or on `s5`.
 
 # %%
 figure, axes = plt.subplots(1, 2, figsize=(9, 4), sharey=True, layout="constrained")
@@ -39,28 +52,15 @@ for type, ax in zip(["lar", "stepwise"], axes, strict=True):
 plt.show()
 
 # %% [markdown]
-# The spike at stepwise's step 1 is real, and more replications do not smooth it. Degrees of freedom
-# measure how far the fit follows the noise. `bmi` and `s5` are nearly tied for first place, so the
-# noise decides between two quite different fits, and that costs far more than one parameter. By
-# step 2 both are nearly always in, whichever came first, and Df falls back to the count. LAR has no
-# such spike: it moves only as far as the tie, so its fit never jumps.
-
-# %%
-full = lars.fit("y ~ quad(.)", df, type="lar")
-x, truth = full.model_matrix(), full.predict(step=full.n_steps)
-noise = np.random.default_rng(0).normal(0, full.sigma2**0.5, (200, len(df)))
-firsts = [list(lars.lars(x, truth + e, type="stepwise", max_steps=2).entry) for e in noise]
-print(pd.Series(map(" then ".join, firsts)).value_counts().to_dict())
-
-# %% [markdown]
 # ## Cross-validation
 #
 # `cv` repeats the whole procedure without each fold, so it needs neither Df nor sigma2. The rule
 # `"min"` takes the least error, and `"1se"` the simplest model within one standard error of it.
-# [Cross-validation](../docs/cross_validation.md) has the other kinds of folds.
+# Where the curve is flat, as here, the minimum moves with the folds. Repeats steady it, and show
+# how far it moves.
 
 # %%
-cv = fit.cv(seed=1)
+cv = fit.cv(repeats=5, seed=1)
 print(cv)
 cv.plot()
 plt.show()
@@ -70,32 +70,54 @@ choices = {"Cp": fit.coef("cp"), "CV min": cv.coef("min"), "CV 1se": cv.coef("1s
 print(pd.DataFrame(choices).round(2))
 
 # %% [markdown]
-# Least squares p-values for a model chosen in any of these ways are too small.
-# [After selection](after_selection.md) gives ones that allow for the choice.
+# If rows come in clusters, pass `groups=`, or each fold is tested on near copies of its training
+# rows. [Cross-validation](../docs/cross_validation.md) has the other kinds of folds.
 #
 # ## More columns than rows
 #
-# The full model now fits exactly, and says nothing about the noise. Here five of 1,000 columns
-# matter, and the true sigma2 is 1.
+# Here the first five of 1,000 columns matter. The full model fits exactly, and says nothing about
+# the noise, so there is no Cp. AICc needs no noise variance, and neither does cross-validation.
 
 # %%
 rng = np.random.default_rng(0)
 x = rng.standard_normal((100, 1000))
-y = x[:, :5] @ [3, -2, 2, 1.5, -1] + rng.standard_normal(100)
-wide = lars.lars(x, y)
-print(wide)
+truth = np.pad([3, -2, 2, 1.5, -1], (0, 995))
+wide = lars.lars(x, x @ truth + rng.standard_normal(100))
+
+
+def judge(name: str, coef: pd.Series) -> None:
+    error = 1 + ((coef - np.append(0, truth)) ** 2).sum()  # on new rows; 1 is the least possible
+    print(f"{name}: {np.count_nonzero(coef[1:])} columns, error {error:.2f}")
+
+
+judge("AICc", wide.coef("aicc"))
+judge("CV", wide.cv(seed=1).coef())
 
 # %% [markdown]
-# Cross-validation works as before.
+# ## The relaxed Lasso and the elastic net
+#
+# The Lasso shrinks the true effects too, so it must let noise in to fit them well. `hybrid` goes a
+# share of the way to least squares on the chosen columns, which helps when a few effects are
+# strong. `ridge` helps in the opposite case: many weak effects, or correlated columns. `tune` lets
+# the same folds decide.
 
 # %%
-coef = wide.cv(seed=1).coef("1se")
-print(coef[coef.abs() > 0.1].round(2))
+tuned = wide.tune(ridge=[0, 0.1], hybrid=[0, 0.5, 1], seed=1)
+print(tuned)
+judge("Tuned", tuned.coef())
+tuned.plot()
+plt.show()
 
 # %% [markdown]
-# `sigma2="cv"` takes the residual variance of the cross-validated Lasso, and so brings back Cp and
-# BIC. It is a rough estimate, and the step of least Cp is sensitive to it.
+# ## Which columns would be chosen again?
+#
+# A model that predicts well may owe many of its columns to chance. `stability` refits on 100 halves
+# of the rows, and selects the columns that keep entering early. It bounds the number of false
+# selections, [under an assumption](../docs/stability.md#how-far-the-bound-holds), and the price is
+# that weaker effects are missed.
 
 # %%
-wide = lars.lars(x, y, sigma2="cv")
-print(round(wide.sigma2, 2), wide.best_step("cp"), wide.best_step("bic"))
+stability = wide.stability(seed=1)
+print(stability)
+stability.plot()
+plt.show()
