@@ -83,7 +83,7 @@ def matching_steps(solution: Solution, share: float, wanted: Penalties) -> np.nd
 
 
 def lambda_grid(whole: Solution, n_points: int) -> np.ndarray:
-    """Return the fractions at which log lambda falls last_norm, in each stage, and then to the end."""
+    """Return the fractions at which log lambda falls evenly, in each stage, and then to the end."""
     stages = [stage for stage in _stages(whole) if stage.lambdas[0] > stage.lambdas[-1]]
     steps = [np.array([whole.null_step, whole.full_step], float)]
     for stage in stages:
