@@ -13,7 +13,7 @@ from support.tuning import FACTORS_AS_LEVELS, tuned
 
 import lars
 
-FROM_R = json.loads((DATA / "diagnostics" / "diagnostics.json").read_text())
+FROM_R = json.loads((DATA / "diagnostics" / "diagnostics.json").read_text("utf-8"))
 FIELD = pd.read_csv(DATA / "field.csv")
 FIELD = FIELD.assign(w=(FIELD.index + 1) % 4 / 2, alone=1.0 * (FIELD.index == 4))
 LINEAR = {
