@@ -7,7 +7,7 @@ to the density at the estimate, so they keep their digits however far away the m
 from typing import NamedTuple, Protocol
 
 import numpy as np
-from scipy.special import betaincinv, chdtri, erfcx, ndtri, stdtrit
+from scipy.special import betaincinv, betaln, chdtri, erfcx, ndtri, stdtrit
 
 _WIDEST = 40.0  # No normal mass lies further than this beyond an interval's densest point.
 _FLAT = 1e-5  # A fall in log density that is too small to find by subtracting two tails.
@@ -90,7 +90,11 @@ class Student(NamedTuple):
 
     def scheffe(self, rank: int, tails: np.ndarray) -> np.ndarray:
         """Return sqrt(rank F(rank, df; 1 - tail))."""
-        residual_share = np.maximum(betaincinv(self.df / 2, rank / 2, tails), 1e-280)
+        a, b = self.df / 2, rank / 2
+        # Far out SciPy's inverse can fail, and the first term of the tail's series is exact.
+        residual_share = np.exp((np.log(a * tails) + betaln(a, b)) / a).clip(min=1e-280)
+        is_near = residual_share * (1 + b) > 1e-8
+        residual_share[is_near] = betaincinv(a, b, tails[is_near])
         return np.sqrt(self.df * (1 - residual_share) / residual_share)
 
     def distances(self, statistics: np.ndarray, means: np.ndarray) -> np.ndarray:

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from scipy.integrate import quad
-from scipy.special import log_ndtr, ndtri, stdtr, stdtrit
+from scipy.special import fdtrc, log_ndtr, ndtri, stdtr, stdtrit
 
 from lars._inference._laws import Normal, Student
 from lars._inference._tails import Truncation, between
@@ -87,3 +87,12 @@ def test_without_truncation_the_interval_and_p_are_students(df):
 @pytest.mark.parametrize("df", [3, 431])
 def test_a_narrow_set_is_flat_under_students_law_however_far_the_mean(df):
     assert between(-3e-13, 1e-13).two_sided_p(Student(df), -1e4) == pytest.approx(0.5, rel=1e-5)
+
+
+@pytest.mark.parametrize("df", [3, 5, 7, 49, 431])
+@pytest.mark.parametrize("rank", [1, 6, 100])
+def test_scheffes_constant_has_its_tail_however_small(df, rank):
+    tails = np.geomspace(1e-200, 0.1, 60)
+    np.testing.assert_allclose(
+        fdtrc(rank, df, Student(df).scheffe(rank, tails) ** 2 / rank), tails, rtol=1e-6
+    )
