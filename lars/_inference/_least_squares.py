@@ -31,6 +31,11 @@ class ChosenModel(NamedTuple):
         lengths = self.problem.scales.length
         return self.coef * lengths[-1] / lengths[self.columns]
 
+    def share_left(self, other: Problem) -> float:
+        """Return the Rss of least squares on these columns, for another unit response."""
+        explained = dtrtrs(self.r_factor, other.xty[self.columns], trans=1)[0]
+        return 1 - float(np.square(explained).sum())
+
 
 def chosen_model(problem: Problem, columns: np.ndarray) -> ChosenModel:
     """Fit one or more columns, which must be independent and leave a residual."""

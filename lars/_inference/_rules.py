@@ -2,17 +2,19 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from math import ceil
 from typing import Protocol
 
 import numpy as np
 
+from lars._inference._heads import Head, last_chance
+from lars._inference._least_squares import ChosenModel
 from lars._inference._line import Direction, FoldLine, Line
 from lars._inference._scan import Outcome
 from lars._path._points import locate
 from lars._path._procedure import Procedure
 from lars._path._solution import Solution
-from lars._problem._problem import Problem
 from lars._resampling._choice import Request, chosen_step, error_curve
 from lars._resampling._folds import Fold, trial_of
 from lars._resampling._scoring import Scoring
@@ -21,8 +23,8 @@ Replay = Callable[[float], Outcome]
 
 
 class Rule(Protocol):
-    def along(self, problem: Problem, columns: np.ndarray, direction: Direction) -> Replay:
-        """Return the outcome by place on the line. The data's choice is `columns`."""
+    def along(self, model: ChosenModel, direction: Direction) -> Replay:
+        """Return the outcome by place on the line."""
 
 
 @dataclass
@@ -33,14 +35,14 @@ class ByCriterion:
     name: str
     sigma2: float
 
-    def along(self, problem: Problem, columns: np.ndarray, direction: Direction) -> Replay:
-        line, target = Line(problem, direction), _Target(columns, problem.p)
+    def along(self, model: ChosenModel, direction: Direction) -> Replay:
+        line, target = Line(model.problem, direction), _Target(model)
 
         def refit(place: float) -> Outcome:
             solution = self.procedure.solve(line.at(place))
             step = solution.least_step(self.sigma2, self.name)
             knots = np.arange(solution.path.n_steps + 1)
-            return target.outcome(solution, knots, step, _route(solution))
+            return target.outcome(solution, knots, step, _route(solution, solution.path.n_steps))
 
         return refit
 
@@ -54,32 +56,22 @@ class AtPoint:
     value: float
     step: float  # where the data's path reaches it
 
-    def along(self, problem: Problem, columns: np.ndarray, direction: Direction) -> Replay:
-        line, target = Line(problem, direction), _Target(columns, problem.p)
-        latest_step = self.step  # a guess for the next path
+    def along(self, model: ChosenModel, direction: Direction) -> Replay:
+        line, target = Line(model.problem, direction), _Target(model)
+        head = Head(self.procedure, self.step, margin=1 if self.mode == "step" else 4)
 
         def refit(place: float) -> Outcome:
-            nonlocal latest_step
-            solution, steps = self._reach(line.at(place), latest_step)
-            latest_step = steps[0]
-            route = _route(solution, ceil(steps[0]))
+            solution, step = head.solve(line.at(place), self._reached)
+            steps = np.array([step])
+            route = _route(solution, ceil(step))
             outcome = target.outcome(solution, steps, 0, route)
             # One more drop on the way puts quite another model at a given step.
             return outcome._replace(strays=frozenset()) if self.mode == "step" else outcome
 
         return refit
 
-    def _reach(self, problem: Problem, guess: float) -> tuple[Solution, np.ndarray]:
-        stopping = self.procedure.stopping
-        most = np.inf if stopping.max_steps is None else stopping.max_steps
-        limit = int(self.value) + 1 if self.mode == "step" else int(1.25 * guess) + 4
-        while True:
-            sooner = stopping._replace(max_steps=int(min(limit, most)))
-            solution = replace(self.procedure, stopping=sooner).solve(problem)
-            steps = locate(solution, self.mode, np.array([self.value]))
-            if steps[0] < limit or limit >= most:
-                return solution, steps
-            limit *= 2
+    def _reached(self, solution: Solution) -> float:
+        return float(locate(solution, self.mode, np.array([self.value]))[0])
 
 
 @dataclass
@@ -91,16 +83,21 @@ class ByCrossValidation:
     request: Request
     name: str  # "min" or "1se"
 
-    def along(self, problem: Problem, columns: np.ndarray, direction: Direction) -> Replay:
-        line, target = Line(problem, direction), _Target(columns, problem.p)
+    def along(self, model: ChosenModel, direction: Direction) -> Replay:
+        line, target = Line(model.problem, direction), _Target(model)
         fold_lines = [FoldLine(fold, direction) for fold in self.folds]
+        head = Head(self.procedure, len(model.columns))
 
         def refit(place: float) -> Outcome:
-            whole = self.procedure.solve(line.at(place))
-            on_offer = np.arange(2 * whole.path.n_steps + 1) / 2
-            nearest = target.outcome(whole, on_offer, None, _route(whole))
+            problem = line.at(place)
+            whole, last = head.solve(problem, partial(last_chance, model.share_left(problem)))
+            on_offer = np.arange(2 * last + 1) / 2
+            nearest = target.outcome(whole, on_offer, None, _route(whole, int(last)))
             if not nearest.inside:  # No point has the columns, whatever the folds may say.
                 return nearest
+            if whole.path.is_cut_short:
+                whole = self.procedure.solve(problem)
+            whole = replace(whole, procedure=self.procedure)  # The folds repeat it.
             scoring = Scoring(whole, self.request.measure)
             trials = [trial_of(scoring, fold.at(place)) for fold in fold_lines]
             curve = error_curve(whole, self.request, lambda score: map(score, trials))
@@ -113,8 +110,9 @@ class ByCrossValidation:
 class _Target:
     """The columns that were chosen for the data."""
 
-    def __init__(self, columns: np.ndarray, p: int) -> None:
-        self._is_wanted = np.zeros(p, bool)
+    def __init__(self, model: ChosenModel) -> None:
+        columns = model.columns
+        self._is_wanted = np.zeros(model.problem.p, bool)
         self._is_wanted[columns] = True
         self._at_zero = frozenset((j, 0.0) for j in columns.tolist())
 
@@ -146,8 +144,8 @@ def _is_continuous(solution: Solution) -> bool:
     return solution.procedure.type == "lasso" and not solution.restarts
 
 
-def _route(solution: Solution, n_steps: int | None = None) -> bytes:
-    """Return the moves of a path, or its first moves, with their signs."""
+def _route(solution: Solution, n_steps: int) -> bytes:
+    """Return the first moves of a path, with their signs."""
     signs = solution.path.first(n_steps).signs
-    steps, places = (signs[1:] != signs[:-1]).nonzero()
+    steps, places = np.divmod(np.flatnonzero(signs[1:] != signs[:-1]), signs.shape[1] or 1)
     return solution.path.columns[places].tobytes() + signs[steps + 1, places].tobytes()

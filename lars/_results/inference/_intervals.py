@@ -78,7 +78,8 @@ def _verdicts(
     """Scan the line of each of `columns`, which are among the `chosen`."""
     problem = parts.problem() if variance.reads_rows else condensed(parts.problem())
     try:
-        coefficient_at = variance.coefficients(chosen_model(problem, chosen))
+        model = chosen_model(problem, chosen)
+        coefficient_at = variance.coefficients(model)
     except CollinearChoiceError as error:
         raise ValueError(
             f"The chosen columns are collinear: {elide(parts.columns[error.column], 80)!r} depends "
@@ -106,7 +107,7 @@ def _verdicts(
     def scan_line(column: int) -> Verdict:
         try:
             coefficient = coefficient_at(int(chosen.searchsorted(column)))
-            replay = rule.along(problem, chosen, coefficient.direction)
+            replay = rule.along(model, coefficient.direction)
             return verdict(coefficient, replay, reference, tick)
         except TiedChoiceError:
             raise ValueError(on_tie(parts, choice, parts.columns[column])) from None
