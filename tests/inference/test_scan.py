@@ -1,5 +1,7 @@
 """The truncation sets, against refits through the public interface and against a plain scan."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -8,9 +10,12 @@ from scipy.special import ndtr
 
 import lars
 from lars._inference import _intervals
+from lars._inference._heads import Head, last_chance
 from lars._inference._laws import Normal
+from lars._inference._least_squares import chosen_model
 from lars._inference._reference import Conditional
 from lars._inference._scan import Outcome, scan
+from lars._results._parts import Parts
 
 
 def weak(n, p, seed):
@@ -37,7 +42,7 @@ def holds(truncation, place):
     return bool(((truncation.starts <= place) & (place <= truncation.stops)).any())
 
 
-def assert_sets_are_right(scans, table, x, y, choose, weights=None, intercept=True):
+def assert_sets_are_right(scans, table, x, y, choose, weights=None, intercept=True, clusters=None):
     """Refit on each side of the nearest edges, and elsewhere, for the least significant column."""
     j = int(table["P"].argmax())
     design = np.column_stack([x[table.index]] + [np.ones(len(y))] * intercept)
@@ -45,6 +50,11 @@ def assert_sets_are_right(scans, table, x, y, choose, weights=None, intercept=Tr
     inverse = np.linalg.inv(design.T * w @ design)
     np.testing.assert_allclose(table["Estimate"], (inverse @ (design.T * w @ y))[: len(table)])
     move = design @ inverse[j] / inverse[j, j] * table["SE"].iloc[j]
+    if clusters is not None:
+        residuals = y - design @ inverse @ (design.T * w @ y)
+        eta = w * (design @ inverse[j])
+        move = residuals * np.bincount(clusters, residuals * eta)[clusters]
+        move *= table["SE"].iloc[j] / (eta @ move)
     truncation = scans[j][-1]
     edges = np.append(truncation.starts, truncation.stops)
     edges = sorted(edges[(edges != 0) & (np.abs(edges) < 3.5)], key=abs)[:3]
@@ -151,6 +161,38 @@ def test_the_set_is_where_cross_validation_chooses_the_same_columns(scans, optio
         options.get("weights"),
         options.get("intercept", True),
     )
+
+
+@pytest.mark.parametrize(
+    ("options", "folds"), [({"weights": WEIGHTS}, ROWS % 25 % 3), ({"intercept": False}, SPLITS)]
+)
+def test_a_sandwichs_line_moves_the_folds_rows_too(scans, options, folds):
+    x, y = weak(50, 3, 1)
+    cv = lars.lars(x, y, type="lar", **options).cv(folds)
+    assert_sets_are_right(
+        scans,
+        cv.inference(cluster=ROWS % 25),
+        pd.DataFrame(x, columns=cv.fit.columns),
+        y,
+        lambda y: lars.lars(x, y, type="lar", **options).cv(folds).coef(),
+        options.get("weights"),
+        options.get("intercept", True),
+        ROWS % 25,
+    )
+
+
+@pytest.mark.parametrize("options", [{}, {"type": "stagewise"}, {"type": "stepwise"}], ids=str)
+def test_a_refit_stops_early_but_never_before_it_could_have_the_columns(options):
+    x, y = weak(30, 40, 2)
+    parts = Parts.of(lars.lars(x, y + 4 * x[:, 0], **options))
+    problem, solution, lasts = parts.problem(), parts.solution, []
+    for step in range(1, 20):
+        columns = solution.path.columns[solution.in_model(np.array([step], float))[0]]
+        find = partial(last_chance, chosen_model(problem, columns).share_left(problem))
+        head, last = Head(parts.procedure, guess=0).solve(problem, find)
+        assert step <= last <= head.path.n_steps
+        lasts.append(head.path.n_steps)
+    assert lasts[0] < solution.path.n_steps / 3
 
 
 def plain_scan(refit, reach=18.0, spacing=0.02):

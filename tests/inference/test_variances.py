@@ -1,6 +1,7 @@
 """Estimated variances, sandwiches, bounds and `terms`, as a user meets them."""
 
 import pickle
+from dataclasses import replace
 
 import dask.dataframe as dd
 import matplotlib.pyplot as plt
@@ -13,6 +14,7 @@ from support.tuning import tuned
 from threadpoolctl import threadpool_limits
 
 import lars
+from lars._results._parts import Parts
 
 FORMULA = "y ~ a + b + c + d + e + f"
 SANDWICHES = {"HC1": {"vcov": "HC1"}, "HC3": {"vcov": "HC3"}, "cluster": {"cluster": "site"}}
@@ -85,6 +87,16 @@ def test_a_sandwich_needs_no_sigma2_unless_the_rule_does():
 def test_a_variance_by_cross_validation_has_its_degrees_of_freedom():
     x, y = gaussian(30, 3)
     assert "cross-validation on 26 degrees" in words(lars.lars(x, y).inference(1, sigma2="cv"))
+
+
+def test_a_stored_variance_that_lost_its_degrees_of_freedom_is_said_to_be_known():
+    fit = lars.lars(*gaussian(30, 3), sigma2="cv")
+    solution = Parts.of(fit).solution
+    noise = solution.procedure.noise._replace(df=np.inf)  # as format 2 opens
+    solution.procedure = replace(solution.procedure, noise=noise)
+    table = pickle.loads(pickle.dumps(fit)).inference(1)
+    assert "taken as known. For t intervals, pass sigma2='cv'" in words(table)
+    pd.testing.assert_frame_equal(table, fit.inference(1, sigma2=fit.sigma2))
 
 
 def test_the_grey_intervals_use_the_tables_own_t(panel, fit):

@@ -7,7 +7,7 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from lars._base._progress import Progress
-from lars._base._text import MOST_NAMES, elide, listing
+from lars._base._text import MOST_NAMES, elide, listing, plural
 from lars._base._threads import heed_stop, parallel_map
 from lars._inference._contents import Contents, IntervalPlot
 from lars._inference._intervals import TiedChoiceError, Verdict, verdict
@@ -127,7 +127,9 @@ def _verdicts(
 
 
 def _on_choice(choice: Choice, wanted: Wanted, chosen: np.ndarray) -> Iterator[str]:
-    these = "these columns" if wanted.terms is None else f"this model's {len(chosen):,} columns"
+    these = "these columns"
+    if wanted.terms is not None:
+        these = f"this model's {plural(len(chosen), 'column')}"
     results = f"Lower, Upper ({100 * wanted.level:.10g}%) and P"
     if not len(chosen):
         yield f"No column was chosen by {choice.chooser}, so there is nothing to estimate."
