@@ -105,6 +105,18 @@ def inference(formula: str, cross_validate: bool = False) -> list[str]:
     return [str(len(table)), duration(seconds)]
 
 
+def larger_inference(n: int, p: int, cross_validate: bool = False) -> list[str]:
+    """Cp reports every chosen column, and cross-validation only the first."""
+    rng = np.random.default_rng(0)
+    x = rng.standard_normal((n, p))
+    fit = lars.lars(x, x[:, :3].sum(axis=1) + rng.standard_normal(n))
+    work: Work = fit.inference
+    if cross_validate:
+        work = partial(fit.cv(seed=1).inference, "1se", sigma2=1, terms=fit.columns[0])
+    seconds, table = timed(work)
+    return [str(len(table)), duration(seconds)]
+
+
 def time_and_memory(x: np.ndarray, **options: Any) -> list[str]:
     work = partial(lars.lars, x, np.random.default_rng(1).standard_normal(len(x)), **options)
     seconds, fit = timed(work)
@@ -163,6 +175,15 @@ def main() -> None:
                 inference, "y ~ .", cross_validate=True
             ),
             "`y ~ quad(.)` by Cp": partial(inference, QUADRATIC),
+        },
+    )
+    print_table(
+        ["`inference` on simulated data", "Columns reported", "Time"],
+        {
+            f"{shape(500, 100)} by Cp": partial(larger_inference, 500, 100),
+            f"{shape(100, 1000)} by ten-fold cross-validation": partial(
+                larger_inference, 100, 1000, cross_validate=True
+            ),
         },
     )
 
