@@ -34,6 +34,7 @@ from lars._resampling._stability import Frequencies
 from lars._resampling._tuning import Candidate
 from lars._sources._coding import Among, Coding
 from lars._sources._dataset import InMemory
+from lars._sources._held_out import FoldModel, HeldOutPredictor
 from lars._sources._influence import Influence
 from lars._sources._predictor import Predictor
 from lars._sources.dask._partitioned import Partitioned
@@ -182,6 +183,10 @@ RECORDS: dict[str, Record] = {
         unseen="unseen",
     ),
     "among": Record(Among, positions="positions", width="width"),
+    "fold model": Record(FoldModel, predictor="predictor", test="test"),
+    "held-out predictor": Record(
+        HeldOutPredictor, models="models", response="response", type="type"
+    ),
     "numeric response": Record(Response),
     "binomial response": Record(Binomial, classes="classes"),
     "poisson response": Record(Poisson),

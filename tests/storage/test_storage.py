@@ -163,6 +163,18 @@ def test_a_graph_of_lazy_results_holds_no_private_names(diabetes):
     assert_close(pickle.loads(stored).residuals().compute(), fit.residuals().compute())
 
 
+@pytest.mark.parametrize("kind", ["drawn", "repeated", "lazy", "coded"])
+def test_a_graph_of_held_out_predictions_holds_no_private_names(diabetes, kind):
+    frame = dd.from_pandas(diabetes[:60], npartitions=2)
+    first = lars.fit("y ~ bmi + s5", frame)
+    folds = {"lazy": frame["sex"], "coded": np.arange(60) % 3}.get(kind, 3)
+    cv = first.cv(folds, seed=0, repeats=2 if kind == "repeated" else 1)
+    frame = frame.assign(a=cv.held_out(), b=first.diagnostics()["Cook"])
+    stored = pickle.dumps(fit := lars.fit("bp ~ a + b", frame))
+    assert b"lars._" not in stored
+    assert_close(pickle.loads(stored).residuals().compute(), fit.residuals().compute())
+
+
 def test_a_frame_that_cannot_be_opened_is_refused_with_a_remedy(diabetes):
     fit = lars.fit("y ~ bmi", dd.from_pandas(diabetes, npartitions=2))
     opened = pickle.loads(pickle.dumps(fit).replace(b"dask_expr", b"dask_gone"))

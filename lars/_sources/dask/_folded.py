@@ -1,6 +1,7 @@
 """Lazy results by row that depend on each row's fold."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -14,32 +15,36 @@ from lars._sources.folds._assignment import CodedFolds, DrawnFolds
 Compute = Callable[[Sample, np.ndarray], pd.Series]  # from rows, and the cells of those that count
 
 
-def on_labelled(
-    coding: Coding, compute: Compute, numbers: Mapping[Any, int], partition: pd.DataFrame
-) -> list[pd.Series]:
-    sample, (codes, labels) = coding.training_rows(partition), pd.factorize(partition[LABEL])
-    cells = np.array([*(numbers.get(label, -1) for label in labels), -1])[codes]
-    return [compute(sample, sample.choose(cells, "given"))]
+@dataclass(eq=False)
+class FoldedTask:
+    """All that such a result puts into a Dask graph. Storage gives it a plain pickle.
 
+    `folds` holds the codes of one partition's rows, the way to draw them, or each label's number.
+    """
 
-def on_coded(
-    coding: Coding, compute: Compute, folds: CodedFolds, partition: pd.DataFrame
-) -> list[pd.Series]:
-    sample = coding.training_rows(partition)
-    if len(folds.codes) != getattr(sample.counts, folds.per):
-        raise ValueError(CHANGED)
-    return [compute(sample, sample.choose(folds.codes, folds.per))]
+    coding: Coding
+    compute: Compute
+    folds: CodedFolds | DrawnFolds | dict[Any, int]
+    is_whole: bool = False  # whether it is given every partition at once
 
-
-def on_drawn(
-    coding: Coding, compute: Compute, folds: DrawnFolds, is_whole: bool, *partitions: pd.DataFrame
-) -> list[pd.Series]:
-    return [compute(*pair) for pair in draw_folds(coding, folds, is_whole, partitions)]
+    def __call__(self, *partitions: pd.DataFrame) -> list[pd.Series]:
+        if isinstance(self.folds, DrawnFolds):
+            drawn = draw_folds(self.coding, self.folds, self.is_whole, partitions)
+            return [self.compute(sample, cells) for sample, cells in drawn]
+        (partition,) = partitions
+        sample = self.coding.training_rows(partition)
+        if isinstance(self.folds, CodedFolds):
+            if len(self.folds.codes) != getattr(sample.counts, self.folds.per):
+                raise ValueError(CHANGED)
+            return [self.compute(sample, sample.choose(self.folds.codes, self.folds.per))]
+        codes, labels = pd.factorize(partition[LABEL])
+        cells = np.array([*(self.folds.get(label, -1) for label in labels), -1])[codes]
+        return [self.compute(sample, sample.choose(cells, "given"))]
 
 
 def lazy_series(
     frame: Any,
-    tasks: Sequence[Callable[..., list[pd.Series]]],
+    tasks: Sequence[FoldedTask],
     pieces: Sequence[Sequence[Any]],
     meta: pd.Series,
 ) -> Any:

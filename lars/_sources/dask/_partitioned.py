@@ -19,7 +19,7 @@ from lars._matrix._table import Table
 from lars._problem._moments import Moments, agree, merge, pseudo_observations
 from lars._sources._coding import Coding
 from lars._sources._dataset import Dataset, Division, mean_of
-from lars._sources.dask._folded import Compute, lazy_series, on_coded, on_drawn, on_labelled
+from lars._sources.dask._folded import Compute, FoldedTask, lazy_series
 from lars._sources.dask._graph import (
     StoredCollection,
     keeps_order,
@@ -183,16 +183,16 @@ class Partitioned(Dataset):
         frame, coding = self.frame, self.coding
         if isinstance(folds, DrawnFolds):
             pieces = self._pieces()
-            tasks = [partial(on_drawn, coding, compute, folds, len(pieces) == 1)] * len(pieces)
+            tasks = [FoldedTask(coding, compute, folds, len(pieces) == 1)] * len(pieces)
         elif isinstance(folds, LazyFolds):
             frame = frame.assign(**{LABEL: folds.labels.open()})
             tally = reduce_partitions(frame, partial(tally_labelled, coding), merge_tallies)
             pieces = [[partition] for partition in frame.to_delayed()]
-            tasks = [partial(on_labelled, coding, compute, _numbers(tally.moments))] * len(pieces)
+            tasks = [FoldedTask(coding, compute, _numbers(tally.moments))] * len(pieces)
         else:
             pieces = [[partition] for partition in frame.to_delayed()]
             shares = (CodedFolds(folds.codes[span], folds.per) for span in self._spans(folds.per))
-            tasks = [partial(on_coded, coding, compute, share) for share in shares]
+            tasks = [FoldedTask(coding, compute, share) for share in shares]
         return lazy_series(frame, tasks, pieces, pd.Series(index=frame._meta.index, dtype=float))
 
     def mean_by_row(self, results: Sequence[Any]) -> Any:
