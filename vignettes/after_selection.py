@@ -49,15 +49,21 @@ print(pd.DataFrame({"Chosen model": table["Estimate"], "Full model": full[table.
 #
 # ## What they assume
 #
-# - The errors are independent and normal, with one variance (divided by any weights).
-# - That variance is known. By default it is the full model's estimate, which is good enough with
-#   many residual degrees of freedom. The table warns you below 30. With more columns than rows,
-#   pass `sigma2=` a number, or `"cv"` for a rough estimate.
+# - The errors are independent and normal, with one variance (divided by any weights). By default
+#   it is the full model's estimate, and these are t intervals. With more columns than rows, pass
+#   `sigma2=` a number, or `"cv"` for a rough estimate.
 # - The rule that you name made the whole choice. Nothing allows for trying several formulas, rules
 #   or values of `ridge`, and reporting the best.
 #
 # The chosen model need not be the true one.
 #
+# If the variances differ, ask for a sandwich. If rows come in groups, such as patients in a clinic,
+# pass `cluster="clinic"`. `terms` saves the work for the columns that you will not report.
+
+# %%
+print(fit.inference("cp", vcov="HC3", terms=["bmi", "s1", "age"]))
+
+# %% [markdown]
 # ## Name the rule that you used
 #
 # | The model was chosen by | Write |
@@ -106,8 +112,50 @@ lar = lars.fit("y ~ .", df, type="lar")
 print(lar.inference("cp"))
 
 # %% [markdown]
-# Settle on the type of path beforehand. To pick the one with the shorter intervals is one more
-# choice that nothing allows for.
+# `bounded=True` prevents such lengths. Its 95% holds on average over the models that might be
+# chosen, and no longer given this one.
+
+# %%
+print(lar.inference("cp", bounded=True))
+
+# %% [markdown]
+# Settle on the type of path and on `bounded` beforehand. To pick what gives the shorter intervals
+# is one more choice that nothing allows for.
+#
+# ## The effect of a treatment
+#
+# It is tempting to force a treatment in, let the Lasso choose the controls, and read the
+# treatment's coefficient as its effect. In these simulated data the true effect is 0.5. Five of 100
+# controls decide the dose, and they lower the outcome.
+
+# %%
+rng = np.random.default_rng(0)
+study = pd.DataFrame(rng.standard_normal((300, 100))).add_prefix("x")
+need = study[["x0", "x1", "x2", "x3", "x4"]].sum(axis=1)
+study["dose"] = need + 0.7 * rng.standard_normal(300)
+study["y"] = 0.5 * study["dose"] - 0.4 * need + rng.standard_normal(300)
+
+forced = lars.fit("y ~ .", study, penalty_factor={"dose": 0})
+print(forced.inference("bic", terms="dose"))
+
+# %% [markdown]
+# The dose stands in for the five confounders, so the Lasso has little use for them. The interval is
+# right for the dose's coefficient in a model without them, and that is not its effect.
+#
+# Double selection (Belloni, Chernozhukov and Hansen 2014, *Review of Economic Studies* 81, 608-650)
+# keeps the controls that predict the outcome, and also those that predict the treatment. Then it
+# fits least squares, which is the path's end at `lambda_=0`.
+
+# %%
+controls = set()
+for formula in ("y ~ . - dose", "dose ~ . - y"):
+    controls |= set(lars.fit(formula, study).coef("bic", nonzero=True).index) - {"Intercept"}
+both = lars.fit("y ~ .", study[["y", "dose", *sorted(controls)]])
+print(both.inference(lambda_=0, vcov="HC3").loc[["dose"]].round(2))
+
+# %% [markdown]
+# This interval makes no allowance for the two selections. It needs none in large samples, if a few
+# of the controls account for all the confounding.
 #
 # ## Testing the steps
 #
