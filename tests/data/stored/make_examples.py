@@ -176,6 +176,7 @@ def combinations():
         yield f"cv of {name}", fit.cv(3, seed=0)
     fit = lars.fit("y ~ bmi + s5 + age", DATA, sigma2="cv")
     yield "inference after cv", fit.cv(3, seed=0).inference()
+    yield "inference with clusters", fit.inference(2, cluster=np.arange(len(DATA)) % 20)
     yield "inference on no column", fit.inference(0)
     yield "cv at given points", fit.cv(3, mode="lambda", index=[100, 10], seed=0)
     yield "bootstrap of residuals", fit.bootstrap_df(20, resample="residuals", seed=0)
