@@ -281,9 +281,8 @@ def _fit(
         if solution.starts_late:
             where = f"below lambda {result.lambdas[0]:.3g}, so step 0 is not least squares"
         warn(
-            f"Precision ran out {where}: "
-            "the columns are too nearly collinear to go on. The fit keeps the part that is right. "
-            "Drop or recode such columns; poly() gives orthogonal powers."
+            f"Precision ran out {where}: {parts.models.why_imprecise}. The fit keeps the part that "
+            "is right. Drop or recode such columns; poly() gives orthogonal powers."
         )
     return result
 

@@ -32,6 +32,10 @@ OVERDISPERSED = 2  # Pearson's statistic over its degrees of freedom, above whic
 
 class LikelihoodModels(Models):
     criteria = ("aic", "bic", "aicc")
+    why_imprecise = (
+        "some means are extreme, as when offset(log(exposure)) lacks its log, or the columns are "
+        "too nearly collinear to go on"
+    )
     solution: CurvedSolution
 
     def __init__(

@@ -55,6 +55,7 @@ class Models(ABC):
     """`problem` gives the standardized data. It may have to read them, so ask only if need be."""
 
     criteria: ClassVar[tuple[str, ...]]  # by the names that users give; the first is the default
+    why_imprecise: ClassVar[str] = "the columns are too nearly collinear to go on"
 
     def __init__(self, solution: Solution, problem: Callable[[], Problem]) -> None:
         self.solution, self.problem = solution, problem
