@@ -24,6 +24,10 @@ class Tuning:
     turnover: float = 1 / 3  # With a greater share to change, a new tableau costs less.
     chord_deviation: float = 0.16  # of a knot from its chord, as a share of a typical bound
 
+    # The inactive columns that a curved path watches: at least a number, and a share of all.
+    least_watched: int = 256
+    watched_share: float = 1 / 12
+
     # A partitioned QR factor.
     partition_columns: int = 800  # With fewer, the whole factor is read too quickly to gain.
     trailing_share: float = 0.12

@@ -38,8 +38,14 @@ class PrecisionError(ValueError):
 class ActiveColumns:
     """Every array here, and every vector of coefficients, is in the order of `columns`."""
 
-    def __init__(self, likelihood: Likelihood, penalty: UnitPenalty, fitted: Fitted) -> None:
-        """Start with no columns, and the variances of `fitted`."""
+    def __init__(
+        self, likelihood: Likelihood, penalty: UnitPenalty, fitted: Fitted, damping: float = 0.0
+    ) -> None:
+        """Start with no columns, and the variances of `fitted`.
+
+        In the Hessian, no variance counts as less than `damping` times the greatest.
+        """
+        self._damping = damping
         self.likelihood, self.penalty, self.block = likelihood, penalty, empty_block(likelihood)
         self._set(np.zeros(0, np.intp), np.zeros(0, np.int8))
         self.factor(fitted)
@@ -63,6 +69,9 @@ class ActiveColumns:
     def factor(self, fitted: Fitted) -> None:
         """Form the Hessian anew, at `fitted`."""
         heed_stop()
+        if self._damping:
+            least = self._damping * fitted.variances.max()
+            fitted = fitted._replace(variances=np.maximum(fitted.variances, least))
         self.centre, self.leeway = fitted, self.likelihood.leeway(fitted.eta)
         self._r, self.diagonal = np.zeros((0, 0)), np.zeros(0)
         if not len(self.columns):
@@ -129,8 +138,8 @@ class ActiveColumns:
         order = np.append(self.columns[is_kept], new)
         self._set(order, np.array([sign_of[j] for j in order], np.int8))
 
-    def add_ridge(self, columns: np.ndarray, ridge: float) -> None:
-        self.penalty.ridge[columns] += ridge
+    def set_ridge(self, columns: np.ndarray, ridge: float) -> None:
+        self.penalty.ridge[columns] = ridge
         self._set(self.columns, self.signs)
         self.factor(self.centre)
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from lars._base._tolerances import NOISE
-from lars._glm._active import ActiveColumns
+from lars._base._tolerances import ACCURACY, EPSILON, NOISE
+from lars._glm._active import ActiveColumns, PrecisionError
 from lars._glm._newton import Point, minimize
 from lars._glm._objective import Likelihood, UnitPenalty, dot
 from lars._linalg._active_set import FREE
@@ -24,9 +24,9 @@ class Between:
         self._path, self._scale = path, likelihood.ones_length
         self._intercepts = constants * likelihood.ones_length
         self._columns = np.append(path.columns, likelihood.problem.p)
-        self._active = ActiveColumns(
-            likelihood, penalty, likelihood.at(np.zeros(len(likelihood.y)))
-        )
+        # Undamped, rounding would send a point far along a direction that only faded rows feel.
+        anywhere = likelihood.at(np.zeros(len(likelihood.y)))
+        self._active = ActiveColumns(likelihood, penalty, anywhere, damping=EPSILON)
         self._row, self._is_new = -1, True  # at the end of the step in hand
         self._places = np.zeros(0, np.intp)  # of the active columns, among the path's
         self._known = 0.0, np.zeros(0)  # the last lambda and coefficients in that step
@@ -34,17 +34,34 @@ class Between:
     def at(self, step: float) -> tuple[np.ndarray, float]:
         """Return the coefficients of the path's columns, and the constant."""
         point, coef = self._solve(step), np.zeros(len(self._columns))
-        # Where rounding has a say in the knots, a coefficient can be the wrong side of zero.
-        while (is_wrong := point.coef * self._active.signed_weights < 0).any():
-            place, self._row = int(is_wrong.argmax()), -1
-            # The other columns take over its part of the fit, as far as they can.
-            shares = self._active.solve(np.eye(1, len(is_wrong), place)[0])
-            guess = point.coef - shares * point.coef[place] / shares[place]
-            self._active.remove(place)
-            self._places = np.delete(self._places, place)
-            point = minimize(self._active, np.delete(guess, place), point.lambda_)
+        if (point.coef * self._active.signed_weights < 0).any():
+            point = self._within_signs(point, step)
         coef[self._places] = point.coef
         return coef[:-1], coef[-1] / self._scale
+
+    def _within_signs(self, point: Point, step: float) -> Point:
+        """Give up the columns whose signs are wrong, as rounding in a flat direction can make them.
+
+        As in Lawson and Hanson's method, the one to go is the first to reach zero on the way from
+        a point with the right signs.
+        """
+        active, row, self._row = self._active, self._row, -1
+        inside = self._knot(row) + (row - step) * (self._knot(row - 1) - self._knot(row))
+        dropped = []
+        while len(wrong := np.flatnonzero(point.coef * active.signed_weights < 0)):
+            shares = inside[wrong] / (inside[wrong] - point.coef[wrong])
+            place = int(wrong[shares.argmin()])
+            inside = np.delete(inside + shares.min() * (point.coef - inside), place)
+            dropped.append((active.columns[place], active.signs[place]))
+            active.remove(place)
+            self._places = np.delete(self._places, place)
+            point = minimize(active, inside, point.lambda_)
+        bound = point.lambda_ + ACCURACY * self._path.lambdas[0]
+        for j, sign in dropped:
+            correlation = sign * dot(active.likelihood.column(j), point.fitted.residuals)
+            if correlation > bound * active.penalty.weights[j] + point.noise:
+                raise PrecisionError
+        return point
 
     def step_with_norm(self, step: float, norm: float) -> float:
         """Return the point near `step` that has a norm, by Newton's method within a bracket."""

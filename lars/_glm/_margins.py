@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lars._base._tolerances import EPSILON
+from lars._base._tolerances import EPSILON, NOISE
 from lars._glm._active import ActiveColumns
 from lars._glm._newton import Event, Point
 from lars._glm._objective import Fitted, dot
@@ -33,6 +33,7 @@ class Margins(NamedTuple):
     values: np.ndarray  # two for each column, for the signs 1 and -1
     slopes: np.ndarray
     tolerances: np.ndarray  # A value within this of zero is tied.
+    noise_at_zero: float  # in a value that follows its tangent all the way
     direction: np.ndarray  # the slopes of the coefficients
     moves: np.ndarray  # and of eta
 
@@ -91,8 +92,12 @@ class Bounds:
         if len(own):
             doubts[own] += point.noise / np.abs(active.signed_weights).max()
         tolerances = point.noise + np.minimum(doubts * np.abs(slopes), self._allowance / 16)
+        travel = point.lambda_ * np.abs(direction).sum() * active.diagonal.max(initial=0)
+        at_zero = min(2 * point.noise + NOISE * travel, self._allowance / 2)
         moves = combined / active.likelihood.sqrt_weights
-        return Margins(point, columns, correlations, values, slopes, tolerances, direction, moves)
+        return Margins(
+            point, columns, correlations, values, slopes, tolerances, at_zero, direction, moves
+        )
 
     def event(self, move: Move) -> Event:
         """Return the equation that puts a margin at zero."""

@@ -64,9 +64,7 @@ def correct(
         missed = 0.0 if event is None else event.error(coef, fitted, lambda_)
         error = max(np.abs(imbalance).max(initial=0), abs(missed))
         is_slow = not error < SLOW * last_error
-        if error <= noise / 16 or (
-            is_slow and error <= (8 * most_noise if is_fresh else noise / 2)
-        ):
+        if error <= noise / 8 or (is_slow and error <= (8 * most_noise if is_fresh else noise / 2)):
             return Point(lambda_, coef, fitted, max(noise, 2 * error), error)
         drift = active.drift(fitted)
         if not error < np.inf or (centre is not None and drift > ASTRAY):
@@ -110,7 +108,9 @@ def maximum_likelihood(active: ActiveColumns, coef: np.ndarray) -> Point | Separ
         if np.all(likelihood.edges * (found.fitted.eta - likelihood.offset) > SHORT_MOVE):
             return Separation(found.coef, found.coef)
         residuals = np.abs(found.fitted.residuals)
-        surely = surely or FITTED_SURELY * length(residuals)
+        surely = surely or FITTED_SURELY * max(
+            length(residuals), min(found.fitted.variances.max(), 1)
+        )
         is_sure = (residuals <= surely) & (likelihood.edges != 0)
         n_outward = n_outward + 1 if is_sure[np.abs(found.moves) > STILL].all() else 0
         if n_outward > 1:

@@ -37,7 +37,7 @@ class CurvedProcedure(Procedure):
                 "double precision. Check that an offset is on the scale of the link, as in "
                 "offset(log(exposure)), and that forced columns are not nearly collinear."
             ) from None
-        tracer, weights = Tracer(start), start.active.penalty.weights[:-1]
+        tracer, weights = Tracer(start, self.tuning), start.active.penalty.weights[:-1]
         record = _Record(likelihood)
         for knot in self._wanted(tracer, progress):
             record.add(knot)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lars._base._tuning import current_tuning
 from lars._glm._active import PrecisionError
 from lars._glm._newton import Separation, maximum_likelihood
 from lars._glm._objective import Likelihood, UnitPenalty
@@ -76,7 +77,7 @@ class Refitter:
         weights = np.full(self._likelihood.problem.p, np.inf)
         weights[self._columns[model]] = self._bounded[model]
         penalty = UnitPenalty.of(weights, np.zeros(len(weights)), positive=True)
-        tracer = Tracer(start_of(self._likelihood, penalty))
+        tracer = Tracer(start_of(self._likelihood, penalty), current_tuning())
         (end,) = deque(tracer, maxlen=1)
         if tracer.ending != "complete" or tracer.separating:
             return self._missing(model)

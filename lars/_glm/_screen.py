@@ -7,21 +7,23 @@ sphere test of El Ghaoui, Viallon and Rabbani (2012), Pacific J. Optim. 8, 667-6
 
 import numpy as np
 
+from lars._base._tuning import Tuning
 from lars._glm._newton import Point
 from lars._glm._objective import Likelihood, UnitPenalty, length
 from lars._matrix._dense import DenseMatrix
 
 BULGE = 1 / 4  # how far a step's dual points may be from its chord, as a share of that
 LEAST_RADIUS = 1e-3  # as a share of the dual point: it keeps tied columns well inside
-LEAST_WATCHED, WATCHED_SHARE = 256, 1 / 12  # of the inactive columns
 
 
 class Screen:
     """`columns` are the penalized ones that are watched. They include the active ones."""
 
-    def __init__(self, likelihood: Likelihood, penalty: UnitPenalty) -> None:
+    def __init__(self, likelihood: Likelihood, penalty: UnitPenalty, tuning: Tuning) -> None:
         self._whole, self._penalty = likelihood.problem.matrix, penalty
         self._candidates = np.flatnonzero((penalty.weights > 0) & (penalty.weights < np.inf))
+        share = int(tuning.watched_share * len(self._candidates))
+        self._n_spare = max(tuning.least_watched, share)
         self._is_dense = likelihood.is_dense
         self._places: np.ndarray | slice
         self._watch_all()
@@ -47,7 +49,7 @@ class Screen:
     def centre(self, start: Point, end: Point, active: np.ndarray) -> None:
         """Choose the columns anew, to cover a step and the next few. `active` are penalized."""
         self._watch_all()
-        count = len(active) + max(LEAST_WATCHED, int(WATCHED_SHARE * len(self._candidates)))
+        count = len(active) + self._n_spare
         if not end.lambda_ or 2 * count > len(self._candidates):
             return
         self._centre = _dual(end)

@@ -62,10 +62,14 @@ def start_of(likelihood: Likelihood, penalty: UnitPenalty) -> Start:
         )
         if isinstance(found, Separation):
             separating = separating_columns(active, found)
-            tether = TETHER * max_error / np.abs(found.coef).max()
-            active.add_ridge(forced, tether)
-            found = minimize(active, found.coef, 0.0)
-        point, left = found, correlations(likelihood, found)
+            coef = found.coef
+            for _ in range(2):  # The pull depends on how far the coefficients go.
+                tether = TETHER * max_error / np.abs(coef).max()
+                active.set_ridge(forced, tether)
+                coef = (point := minimize(active, coef, 0.0)).coef
+        else:
+            point = found
+        left = correlations(likelihood, point)
     lambda_ = _first_lambda(active, left, max_error if separating else point.noise)
     return Start(
         active,

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lars._base._tolerances import NOISE
+from lars._base._tuning import Tuning
 from lars._glm._active import ActiveColumns, PrecisionError
 from lars._glm._margins import Bounds, Margins, Move
 from lars._glm._newton import DRIFT, SHORT_MOVE, Point, correct
@@ -21,6 +21,7 @@ from lars._glm._screen import Screen
 from lars._linalg._active_set import FREE
 
 MOST_ATTEMPTS = 100  # at one step
+NEGLIGIBLE_MOVE = 1e-4  # of eta, as a root mean square
 
 # A cubic is above its Bezier control points, which lie on its end tangents a third of the way in.
 # A step is cleared if those are positive a little further, since a margin is only nearly a cubic.
@@ -38,15 +39,19 @@ class Aim(NamedTuple):
 class Stepper:
     """Stands at `here`. No correlation may be wrong by more than `max_error`."""
 
-    def __init__(self, active: ActiveColumns, start: Point, max_error: float) -> None:
+    def __init__(
+        self, active: ActiveColumns, start: Point, max_error: float, tuning: Tuning
+    ) -> None:
         self.active, self._tolerance = active, max_error / 4
-        self._screen = Screen(active.likelihood, active.penalty)
+        self._screen = Screen(active.likelihood, active.penalty, tuning)
         self._screen.centre(start, start, np.zeros(0, np.intp))
         self._bounds = Bounds(active, self._screen, max_error / 2)
         self.margins = self._bounds.at(start)
         self.waited: set[int] = set()  # columns that were tied at a knot, but collinear
         self.dropped: set[int] = set()  # at the start of the last step
         self.at_event = True
+        # What the step in hand has had to resort to.
+        self._is_exact, self._has_overshot, self._n_pivots = False, False, 0
 
     @property
     def here(self) -> Point:
@@ -82,8 +87,8 @@ class Stepper:
         for _ in range(16 * (4 + len(tied))):
             margins, lambda_ = self.margins, self.here.lambda_
             tied = margins.tied.nonzero()[0]
-            ends = margins.values[tied].clip(0) + lambda_ * margins.slopes[tied]
-            falling = tied[ends < -self._noise_at_zero()]
+            ends = np.maximum(margins.values[tied], 0) + lambda_ * margins.slopes[tied]
+            falling = tied[ends < -margins.noise_at_zero]
             if not len(falling):
                 if len(tied) > 1:
                     self._note_waiting({margins.move(index).column for index in tied})
@@ -91,16 +96,11 @@ class Stepper:
             self._pivot(margins.move(falling[0]))
         raise PrecisionError
 
-    def _noise_at_zero(self) -> float:
-        """Return the noise in a margin that follows the tangent all the way."""
-        move = self.here.lambda_ * np.abs(self.margins.direction).sum()
-        noise = 2 * self.here.noise + NOISE * move * self.active.diagonal.max(initial=0)
-        return min(noise, self._tolerance)
-
     def _pivot(self, move: Move) -> None:
         """Let a tied column leave if it is active, and enter if it is not."""
         active, coef = self.active, self.here.coef
         if len(places := np.flatnonzero(active.columns == move.column)):
+            self._require_negligible(coef[places])
             active.remove(int(places[0]))
             coef = np.delete(coef, places)
             self.dropped.add(move.column)
@@ -113,6 +113,11 @@ class Stepper:
             self._bounds.excused.add(move.column)
             self.waited.add(move.column)
         self.margins = self._bounds.at(self.here._replace(coef=coef), self.margins.correlations)
+
+    def _require_negligible(self, coef: np.ndarray) -> None:
+        """A large coefficient passes for zero only when its column's rows have all faded."""
+        if len(coef) and abs(coef[0]) > NEGLIGIBLE_MOVE * self.active.likelihood.ones_length:
+            raise PrecisionError
 
     def _note_waiting(self, tied: set[int]) -> None:
         unknown = tied - self.waited - set(self.active.columns.tolist())
@@ -138,7 +143,7 @@ class Stepper:
         """Return the first event on the tangent, if one comes before `lowest`."""
         margins, lambda_ = self.margins, self.here.lambda_
         ends = margins.values + (lambda_ - lowest) * margins.slopes
-        crossing = np.flatnonzero((ends < -self._noise_at_zero()) & ~margins.tied)
+        crossing = np.flatnonzero((ends < -self.margins.noise_at_zero) & ~margins.tied)
         if not len(crossing):
             return self._along_tangent(lowest)
         lambdas = lowest + ends[crossing] / margins.slopes[crossing]
@@ -159,23 +164,16 @@ class Stepper:
             return None
         if end.error > self._tolerance / 2:
             raise PrecisionError
-        if self._is_exact or self.active.drift(end.fitted) > DRIFT:
-            self.active.factor(end.fitted)
         if not self._screen.covers(self.here, end):
             self._screen.centre(self.here, end, self.active.columns[self.active.signs != FREE])
-            self._remeasure(end)
+            self.active.factor(self.here.fitted)
+            self.margins = self._bounds.at(self.here)
+        if self._is_exact or self.active.drift(end.fitted) > DRIFT:
+            self.active.factor(end.fitted)
         margins = self._bounds.at(end)
-        if aim.move and not lowest and margins.holds_at_zero(aim.move):
+        if aim.move and not lowest and margins.holds_at_zero(aim.move):  # It is the path's end.
             return None
         return margins
-
-    def _remeasure(self, end: Point) -> None:
-        """Find the margins here for other columns."""
-        if self._is_exact:
-            self.active.factor(self.here.fitted)
-        self.margins = self._bounds.at(self.here)
-        if self._is_exact:
-            self.active.factor(end.fitted)
 
     def _after_failure(self, aim: Aim, lowest: float) -> tuple[Aim, float]:
         """Return a plain aim, and how low any later one may go."""
@@ -183,9 +181,7 @@ class Stepper:
         if aim.move and not self._has_overshot:  # The event may come later, or never.
             self._has_overshot = True
             return self._along_tangent(beyond), beyond
-        nearer = self._halfway(
-            min(aim.lambda_, self.here.lambda_) if aim.lambda_ < self.here.lambda_ else lowest
-        )
+        nearer = self._halfway(aim.lambda_ if aim.lambda_ < self.here.lambda_ else lowest)
         return nearer, nearer.lambda_
 
     # The verdict.
@@ -204,10 +200,12 @@ class Stepper:
             return Aim(lambda_ + share * fall, coef, move)
         reach = TANGENT_REACH * fall
         lowest = np.minimum(
-            start.values.clip(0) + reach * start.slopes, end.values.clip(0) - reach * end.slopes
+            np.maximum(start.values, 0) + reach * start.slopes,
+            np.maximum(end.values, 0) - reach * end.slopes,
         )
+        # An old Hessian leaves the slopes in doubt.
         doubt = 0 if self._is_exact else DRIFT * reach * np.abs(self.active.signed_weights).max()
-        if (lowest > doubt - self._noise_at_zero()).all():
+        if (lowest > doubt - self.margins.noise_at_zero).all():
             return None
         if self._is_exact:
             return self._halfway(lambda_)
@@ -223,15 +221,17 @@ class Stepper:
         """
         self._make_exact()
         rises = (self.here.lambda_ - lambda_) * self.margins.slopes[tied]
-        if len(level := tied[rises <= 8 * self._noise_at_zero()]):
+        if len(level := tied[rises <= 8 * self.margins.noise_at_zero]):
             self._pivot(self.margins.move(level[0]))
             self._n_pivots += 1
-            if self._n_pivots % (4 * len(tied)):
+            if self._n_pivots % (4 * len(tied)):  # Pivots that go round need a shorter step.
                 return self._along_tangent(lambda_)
         return self._halfway(lambda_)
 
     def _arrive(self, end: Margins) -> None:
         """Stand at the end of the step, with the coefficients that are tied at exactly zero."""
         for index in end.tied.nonzero()[0]:
-            end.point.coef[self.active.columns == end.columns[index // 2]] = 0
+            place = self.active.columns == end.columns[index // 2]
+            self._require_negligible(end.point.coef[place])
+            end.point.coef[place] = 0
         self.margins = end

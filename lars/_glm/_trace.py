@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from lars._base._tolerances import ACCURACY
+from lars._base._tuning import Tuning
 from lars._glm._active import PrecisionError
 from lars._glm._newton import STILL, Point, Separation, maximum_likelihood
 from lars._glm._start import Start, separating_columns
@@ -40,8 +41,8 @@ class Knot(NamedTuple):
 class Tracer:
     """Yields a path's knots. When there are no more, `ending` and `separating` say why."""
 
-    def __init__(self, start: Start) -> None:
-        self._start, self._active = start, start.active
+    def __init__(self, start: Start, tuning: Tuning) -> None:
+        self._start, self._active, self._tuning = start, start.active, tuning
         self.ending: Literal["complete", "separated", "imprecise"] = "complete"
         self.separating = start.separating
         self.waited: set[int] = set()
@@ -69,7 +70,7 @@ class Tracer:
     def _points(self, last: Knot) -> Iterator[Knot]:
         """Yield the end of every step, whether or not the path turns there."""
         active, n_plain, n_short = self._active, 0, 0
-        stepper = Stepper(active, self._start.point, self._start.max_error)
+        stepper = Stepper(active, self._start.point, self._start.max_error, self._tuning)
         self.waited = stepper.waited
         while last.lambda_:
             stepper.step(self._floor)
@@ -77,8 +78,8 @@ class Tracer:
                 last.coef[last.columns == j] = 0
             here = stepper.here
             signs, idle = active.signs.copy(), (here.coef == 0) & (active.signs != FREE)
-            if idle.any():  # A column that is zero at both ends was never in.
-                signs[idle & ~np.isin(active.columns, last.columns[last.coef != 0])] = 0
+            for place in idle.nonzero()[0]:  # A column that is zero at both ends was never in.
+                signs[place] *= last.coef[last.columns == active.columns[place]].any()
             knot = self._knot(here, signs)
             if self._has_ridge:
                 knot = knot._replace(df=active.effective_df(here.fitted))

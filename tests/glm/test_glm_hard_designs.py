@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import sparse
-from support import assert_close, gaussian, glm_oracle, moves, peak_memory
+from support import assert_close, designs, gaussian, glm_oracle, moves, peak_memory
 from support.designs import FAMILIES
-from support.tuning import FACTORS_AS_LEVELS, tuned
+from support.tuning import FACTORS_AS_LEVELS, TINY_WORKING_SETS, tuned
 
 import lars
 
@@ -34,7 +34,17 @@ def assert_same_knots(actual, expected):
 @pytest.mark.parametrize("design", FAMILIES, ids=lambda design: design.__name__)
 def test_hard_designs_meet_the_optimality_conditions(design):
     for seed in range(6):
-        glm_oracle.judge_hard_design(design, seed)
+        with tuned(**TINY_WORKING_SETS if seed % 2 else {}):
+            glm_oracle.judge_hard_design(design, seed)
+
+
+@pytest.mark.filterwarnings("ignore:Precision ran out")
+@pytest.mark.parametrize(
+    ("name", "seed"),
+    [("duplicates", 1175), ("genotypes", 1296), ("correlated", 557), ("far_from_zero", 1066)],
+)
+def test_points_are_right_where_the_objective_is_nearly_flat(name, seed):
+    glm_oracle.judge_hard_design(getattr(designs, name), seed)
 
 
 @pytest.mark.parametrize("family", ["binomial", "poisson"])
@@ -66,11 +76,12 @@ def test_a_constant_offset_moves_only_the_intercept(family):
     assert_close(moved.intercept + 900, plain.intercept)
 
 
-@pytest.mark.filterwarnings("ignore:Precision ran out")
-def test_an_offset_that_overflows_is_refused():
+def test_an_offset_without_its_logarithm_is_named():
     data = {"y": [1, 2, 3], "x": [1, 2, 4], "exposure": [1000, 2000, 3000]}
     with pytest.raises(ValueError, match=r"offset\(log\(exposure\)\)"):
         lars.fit("y ~ x + offset(exposure) - 1", data, family="poisson")
+    with pytest.warns(lars.LarsWarning, match=r"Precision ran out.*offset\(log"):
+        lars.fit("y ~ x + offset(exposure)", data, family="poisson")
 
 
 def test_units_and_copies_change_nothing():
