@@ -3,6 +3,7 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
+import sklearn
 from sklearn import clone, config_context
 from sklearn import model_selection as selection
 from sklearn.feature_selection import SelectFromModel
@@ -20,6 +21,9 @@ from lars.sklearn import LarsClassifier, LarsRegressor
 @pytest.mark.filterwarnings("ignore:criterion='aic' chose")  # A check sets cv on any estimator.
 @parametrize_with_checks([LarsRegressor(), LarsClassifier()])
 def test_scikit_learns_own_checks(estimator, check):
+    is_faulty = sklearn.__version__.startswith("1.6") and "weight_equivalence" in repr(check)
+    if is_faulty and isinstance(estimator, LarsClassifier):
+        pytest.skip("This release's check gives its two fits different classes.")
     check(estimator)
 
 
