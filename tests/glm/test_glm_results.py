@@ -201,3 +201,29 @@ def test_progress_is_shown_and_ctrl_c_is_heeded(capsys, monkeypatch):
     monkeypatch.setattr("tqdm.tqdm.update", lambda *_: _thread.interrupt_main())
     with pytest.raises(KeyboardInterrupt):
         logistic(progress=True)
+
+
+def flagged(every):
+    """Return the data with a column that marks only events, and so separates."""
+    return HEART.assign(flag=EVENT * (np.arange(462) % every == 0))
+
+
+def test_cross_validation_refuses_to_choose_when_no_point_has_a_refit():
+    data, points = flagged(2), {"index": [3, 2, 1], "seed": 1}
+    with pytest.raises(ValueError, match=r"no point to choose.*separation.*hybrid=0"):
+        logistic(data=data, hybrid=0.5).cv(3, **points)
+    plain = logistic(data=data)
+    with pytest.raises(ValueError, match="no point to choose"):
+        plain.tune(3, hybrid=[0.5, 1], **points)
+    tuned = plain.tune(3, hybrid=[0, 0.5], **points)
+    assert_close(tuned.coef(), plain.cv(3, **points).coef())
+    assert "CV is NaN if at every point separation" in repr(tuned)
+
+
+def test_cross_validation_counts_the_points_that_it_passes_over(fit):
+    cv = logistic(data=flagged(25), hybrid=True).cv(3, seed=1)
+    n_missing = cv.table["CV"].isna().sum()
+    assert 0 < n_missing < 100
+    for shown in (cv, cv.summary()):
+        assert f"Passed over {n_missing} of 100 points, where separation" in repr(shown)
+    assert "Passed over" not in repr(fit.cv(2, index=[1, 2]))

@@ -9,6 +9,7 @@ from lars._path._solution import Solution
 from lars._resampling._choice import RULES, Curve, best_point, chosen_step
 from lars._resampling._tuning import Candidate, winner_of
 from lars._results.cv._tune import table_of_candidates
+from lars._results.cv._validation import WHY_UNSCORED
 from lars._results.printing._tables import Mark, PrintedTable, TableStyle
 
 
@@ -36,6 +37,7 @@ def on_candidates(candidates: Sequence[Candidate]) -> list[str]:
     def as_typed(values: np.ndarray) -> list[str]:
         return [f"{value:g}" for value in values]
 
+    lacks_score = any(np.isnan(each.error) for each in candidates)
     style = TableStyle(
         {"ridge": as_typed, "hybrid": as_typed, "CV": significant(6)},
         mark=Mark(
@@ -43,5 +45,6 @@ def on_candidates(candidates: Sequence[Candidate]) -> list[str]:
             "CV",
             "The best. Being the best of several, its CV is a little hopeful.",
         ),
+        notes=(f"CV is NaN if at every point {WHY_UNSCORED}.",) if lacks_score else (),
     )
     return ["", repr(PrintedTable.of(table_of_candidates(candidates), style))]

@@ -20,7 +20,14 @@ from lars._results.cv._held_out import HeldOutRows, read_interval, with_margins
 from lars._results.cv._printing import on_candidates, on_repeats
 from lars._results.cv._summary import table_of_points
 from lars._results.cv._tune import table_of_candidates
-from lars._results.cv._validation import CVArguments, Validation, on_left_out, warn_of_flaws
+from lars._results.cv._validation import (
+    CVArguments,
+    Validation,
+    on_left_out,
+    on_unscored,
+    require_a_score,
+    warn_of_flaws,
+)
 from lars._results.inference._table import InferenceTable
 from lars._sources.folds._scheme import Scheme
 
@@ -364,6 +371,7 @@ class LarsCV:
             paragraphs[-1] += f" CV is the mean {curve.metric.label}."
         if curve.n_left_out:
             paragraphs.append(on_left_out(curve))
+        paragraphs += on_unscored(curve)
         lines = [line for text in paragraphs for line in wrap(text, width, "    ")]
         return "\n".join([*lines, *on_candidates(self._candidates)])
 
@@ -388,5 +396,6 @@ def cross_validate(fit: "LarsFit", given: CVArguments) -> LarsCV:
 def result_of(
     fit: "LarsFit", curve: Curve, validation: Validation, candidates: tuple[Candidate, ...] = ()
 ) -> LarsCV:
+    require_a_score(curve)
     warn_of_flaws(curve)
     return LarsCV(fit, curve, validation.schemes, validation.request, candidates)

@@ -9,6 +9,7 @@ from lars._path._points import locate
 from lars._path._solution import Solution
 from lars._resampling._choice import Curve, best_point
 from lars._results._points import lambdas_at
+from lars._results.cv._validation import on_unscored
 from lars._results.printing._tables import Mark, PrintedTable, TableStyle
 
 _FORMATS = {
@@ -42,5 +43,6 @@ def table_of_points(solution: Solution, curve: Curve, errors: pd.DataFrame) -> p
             f"The rule '1se' picks {curve.mode} {curve.points[simple]:.4g}: CV "
             f"{curve.mean[simple]:.5g}, with {plural(int(sizes[simple]), 'column')}."
         )
+    notes += on_unscored(curve)
     mark = Mark(best_point(solution, curve, "min"), "CV", "The pick of the rule 'min'")
     return PrintedTable.of(table, TableStyle(formats, mark=mark, notes=tuple(notes)))

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from lars._base._options import choice
 from lars._base._warnings import warn
 from lars._path._points import MODES
@@ -13,6 +15,8 @@ from lars._resampling._folds import cross_validated_each, scoring_of
 from lars._results._parts import Parts
 from lars._results._points import as_numbers, require_on_path
 from lars._sources.folds._scheme import read_schemes, warn_of_unseen_levels
+
+WHY_UNSCORED = "separation leaves the whole data or a fold with no unpenalized refit"
 
 
 class CVArguments(NamedTuple):
@@ -58,6 +62,23 @@ class Validation:
                 repeats=tuple(len(folds.splits) for folds in repeats),
             )
         return cross_validated_each(repeats, wholes, self.request, parts.progress)
+
+
+def require_a_score(curve: Curve) -> None:
+    if np.isnan(curve.mean).all():
+        raise ValueError(
+            f"Cross-validation has no point to choose: at every one, {WHY_UNSCORED}. Use "
+            "hybrid=0, which needs none, or leave out the separating columns that print(fit) names."
+        )
+
+
+def on_unscored(curve: Curve) -> list[str]:
+    if not (n_unscored := np.count_nonzero(np.isnan(curve.mean))):
+        return []
+    return [
+        f"Passed over {n_unscored:,} of {len(curve.points):,} points, where {WHY_UNSCORED}. "
+        "With hybrid=0, none is needed."
+    ]
 
 
 def warn_of_flaws(curve: Curve) -> None:
