@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from lars import _storage
-from lars._base._options import choice, flag, refuse_criterion
+from lars._base._options import flag, refuse_criterion
 from lars._base._spelling import explains_keywords, refuse_word_for_point
 from lars._path._solution import Solution
 from lars._results._actions import Action, entry_steps
@@ -31,7 +31,6 @@ from lars._results.printing._summary import table_of_steps
 from lars._results.stability._request import select_stably
 from lars._results.stability._result import LarsStability
 from lars._sources._predictor import Predictor, model_matrix
-from lars._sources.responses._numeric import RESIDUAL_TYPES
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -324,12 +323,13 @@ class LarsFit:
         lambda_: Numbers = None,
         s: Numbers = None,
         mode: str = "step",
-        type: str = "deviance",
+        type: str | None = None,
     ) -> pd.Series | pd.DataFrame:
         """Return residuals in the shape of `predict`.
 
-        `type` is "deviance", "pearson" or "response", as in R's `glm`. For squared error each is
-        the response less the fitted values, unweighted.
+        `type` is "deviance", "pearson" or "response", as in R: the first two are times the root
+        of the weight. The default is "response" for squared error, as in `lm`, and otherwise
+        "deviance", as in `glm`.
 
         Examples
         --------
@@ -338,7 +338,8 @@ class LarsFit:
         (1275357, 1275357)
         """
         points = self._points(step_of(criterion, step), fraction, norm, lambda_, s, mode)
-        predictor = self._predictor(points)._replace(type=choice(type, "type", RESIDUAL_TYPES))
+        type = self._parts.data.coding.response.residual_type(type)
+        predictor = self._predictor(points)._replace(type=type)
         return self._parts.data.map_rows(None, predictor.residuals)
 
     @explains_keywords

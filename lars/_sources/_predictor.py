@@ -64,7 +64,7 @@ class Predictor(NamedTuple):
         link = self._uncentred(centred.copy(), sample.offset)
         return Fitted(
             response.predictions(link, "response")[:, 0],
-            response.residuals(rows, centred, "deviance")[:, 0],
+            response.residuals(rows, centred, response.default_residual)[:, 0],
             response.weighted_residuals(rows, centred),
         )
 

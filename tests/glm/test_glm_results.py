@@ -227,3 +227,15 @@ def test_cross_validation_counts_the_points_that_it_passes_over(fit):
     for shown in (cv, cv.summary()):
         assert f"Passed over {n_missing} of 100 points, where separation" in repr(shown)
     assert "Passed over" not in repr(fit.cv(2, index=[1, 2]))
+
+
+def test_residuals_by_squared_error_are_weighted_only_on_request():
+    weights = np.arange(462.0) % 4
+    fit = lars.fit("ldl ~ age", HEART, weights=weights)
+    line = np.polyfit(X["age"], X["ldl"], 1, w=np.sqrt(weights))
+    plain = X["ldl"] - np.polyval(line, X["age"])
+    assert_close(fit.residuals(step=1), plain)
+    assert_close(fit.residuals(step=1, type="response"), plain)
+    assert_close(fit.diagnostics(step=1)["Residual"], plain)
+    for type in ("pearson", "deviance"):
+        assert_close(fit.residuals(step=1, type=type), np.sqrt(weights) * plain)

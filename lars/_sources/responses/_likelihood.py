@@ -17,6 +17,7 @@ WHOLE = 1e-7  # A count is whole to within this share, as in R's dpois.
 @dataclass(frozen=True)
 class ByLikelihood(Response):
     is_numeric = False
+    default_residual = "deviance"
     family: ClassVar[Family]
 
     def given(self, y: Any, length: int, of: str = "x has {:,} rows") -> Any:

@@ -33,6 +33,7 @@ class Response:
     is_numeric: ClassVar[bool] = True  # whether a formula makes it so, or leaves it to `coded`
     types: ClassVar[tuple[str, ...]] = ("link", "response")  # of prediction
     measures: ClassVar[tuple[str, ...]] = ("deviance", "mse")
+    default_residual: ClassVar[str] = "response"  # as in R's lm
 
     def given(self, y: Any, length: int, of: str = "x has {:,} rows") -> Any:
         """Return the `y` of a matrix fit, for a sample that is still to be coded."""
@@ -69,6 +70,9 @@ class Response:
             raise ValueError("For type='coefficients', call coef(). For 'fit', leave type out.")
         return self._choose(name, "type", self.types, PREDICTION_TYPES)
 
+    def residual_type(self, name: Any) -> str:
+        return self.default_residual if name is None else choice(name, "type", RESIDUAL_TYPES)
+
     def _choose(self, name: Any, keyword: str, own: tuple[str, ...], every: tuple[str, ...]) -> str:
         if name in every and name not in own:
             raise ValueError(f"{keyword}={name!r} is for two classes. Fit with family='binomial'.")
@@ -78,8 +82,11 @@ class Response:
         return eta
 
     def residuals(self, sample: Sample, fitted: np.ndarray, type: str) -> np.ndarray:
-        """Every type is the plain difference, which is not weighted."""
-        return sample.y[:, None] - fitted
+        """They are R's, in which all but the response's are times the root of the weight."""
+        residuals = sample.y[:, None] - fitted
+        if type != "response" and sample.weights is not None:
+            residuals *= np.sqrt(sample.weights)[:, None]
+        return residuals
 
     def weighted_residuals(self, sample: Sample, fitted: np.ndarray) -> WeightedResiduals:
         weights = np.ones(len(fitted)) if sample.weights is None else sample.weights
