@@ -239,3 +239,10 @@ def test_residuals_by_squared_error_are_weighted_only_on_request():
     assert_close(fit.diagnostics(step=1)["Residual"], plain)
     for type in ("pearson", "deviance"):
         assert_close(fit.residuals(step=1, type=type), np.sqrt(weights) * plain)
+
+
+def test_the_test_error_of_a_cv_has_a_measure_of_its_own(fit):
+    cv = fit.cv(2, measure="auc", index=[1, 2], seed=1)
+    risks = cv.predict(HEART, type="response")
+    assert_close(cv.test_error(HEART), 2 * log_loss(EVENT, risks))
+    assert_close(cv.test_error(HEART, measure="auc"), roc_auc_score(EVENT, risks))

@@ -231,6 +231,8 @@ class LarsCV:
     ) -> float:
         """Return the mean error on new rows at the point that `rule` picks, as the fit does.
 
+        `measure` is "deviance" unless it is given here, whichever was cross-validated.
+
         Examples
         --------
         >>> data = lars.datasets.diabetes()
