@@ -131,3 +131,9 @@ def test_the_estimator_takes_the_rules():
 def test_rules_without_meaning_are_refused(options, message):
     with pytest.raises(ValueError, match=message):
         lars.lars(*gaussian(20, 4), **options)
+
+
+def test_cross_validation_says_that_the_path_was_cut_short(diabetes):
+    short, whole = (lars.fit("y ~ .", diabetes, max_columns=most) for most in (2, None))
+    assert str(short.cv(3, seed=1)).endswith("The path was cut short by max_columns.")
+    assert "cut short" not in str(whole.cv(3, seed=1))

@@ -12,6 +12,7 @@ from lars._base._text import MOST_NAMES, listing, plural, short_line, significan
 from lars._results._parts import Parts
 from lars._results._points import lambdas_at
 from lars._results.chosen._predict import predict_new_rows
+from lars._results.printing._notes import on_stopping_rule
 from lars._results.printing._tables import PrintedTable, TableStyle
 from lars._sources._coding import Coding
 from lars._sources._predictor import Predictor
@@ -161,6 +162,5 @@ def _notes(parts: Parts, coding: Coding, refit: np.ndarray) -> tuple[str, ...]:
             notes.append(f"Centred in products and powers: {listing(means, MOST_NAMES)}.")
     if np.isnan(refit).any():
         notes.append("Refit is NaN where these columns have no unique, finite unpenalized fit.")
-    if parts.solution.path.is_cut_short:
-        notes.append(f"The path was cut short by {parts.solution.path.ending}.")
+    notes += on_stopping_rule(parts.solution)
     return tuple(notes)

@@ -29,6 +29,7 @@ from lars._results.cv._validation import (
     warn_of_flaws,
 )
 from lars._results.inference._table import InferenceTable
+from lars._results.printing._notes import on_stopping_rule
 from lars._sources.folds._scheme import Scheme
 
 if TYPE_CHECKING:
@@ -374,6 +375,7 @@ class LarsCV:
         if curve.n_left_out:
             paragraphs.append(on_left_out(curve))
         paragraphs += on_unscored(curve)
+        paragraphs += on_stopping_rule(self._parts.solution)
         lines = [line for text in paragraphs for line in wrap(text, width, "    ")]
         return "\n".join([*lines, *on_candidates(self._candidates)])
 

@@ -25,10 +25,14 @@ def _on_the_path(solution: Solution) -> Iterator[str]:
             yield f"Main effects end at step {restart.step}."
     if solution.starts_late:
         yield "The path starts short of least squares, where precision ran out."
+    yield from on_stopping_rule(solution)
+    if solution.path.ending == "imprecise":
+        yield "The path stops before its end, where precision ran out."
+
+
+def on_stopping_rule(solution: Solution) -> Iterator[str]:
     if solution.path.is_cut_short:
         yield f"The path was cut short by {solution.path.ending}."
-    elif solution.path.ending == "imprecise":
-        yield "The path stops before its end, where precision ran out."
 
 
 def _on_contrasts(parts: Parts) -> Iterator[str]:
