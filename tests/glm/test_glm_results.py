@@ -246,3 +246,18 @@ def test_the_test_error_of_a_cv_has_a_measure_of_its_own(fit):
     risks = cv.predict(HEART, type="response")
     assert_close(cv.test_error(HEART), 2 * log_loss(EVENT, risks))
     assert_close(cv.test_error(HEART, measure="auc"), roc_auc_score(EVENT, risks))
+
+
+@pytest.mark.parametrize(
+    ("response", "is_binomial"),
+    [
+        ("famhist", True),
+        ("cbind(chd, 1 - chd)", True),
+        ("cut(ldl, 3)", False),
+        ("cbind(chd, ldl, tobacco)", False),
+    ],
+)
+def test_a_refused_response_points_to_the_binomial_family_if_it_could_serve(response, is_binomial):
+    with pytest.raises(ValueError, match="The response") as refusal:
+        lars.fit(f"{response} ~ age", HEART)
+    assert ('family="binomial"' in str(refusal.value)) == is_binomial

@@ -187,12 +187,15 @@ class ModelFrame:
             example = "".join(
                 f", such as {level!r}" for level in (not_numbers(levels) or levels)[:1]
             )
-            raise ValueError(
-                f"{what} holds text or categories{example}. Convert it to numbers, or compare it "
-                "with a level using == to get 0 and 1."
-            )
+            remedy = "Convert it to numbers, or compare it with a level using == to get 0 and 1."
+            if variable == RESPONSE and len(levels) == 2:
+                remedy = 'For two classes, fit with family="binomial". Or convert it to numbers.'
+            raise ValueError(f"{what} holds text or categories{example}. {remedy}")
         if isinstance(value, MatrixValue) and len(value.suffixes) > 1:
-            raise ValueError(f"{what} has several columns. Use one at a time.")
+            remedy = "Use one at a time."
+            if variable == RESPONSE and len(value.suffixes) == 2:
+                remedy += ' For successes and failures, fit with family="binomial".'
+            raise ValueError(f"{what} has several columns. {remedy}")
         return numbers(value).reshape(-1)
 
     def missing_in(self, dropped: np.ndarray) -> dict[str, int]:
