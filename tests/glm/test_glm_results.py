@@ -261,3 +261,12 @@ def test_a_refused_response_points_to_the_binomial_family_if_it_could_serve(resp
     with pytest.raises(ValueError, match="The response") as refusal:
         lars.fit(f"{response} ~ age", HEART)
     assert ('family="binomial"' in str(refusal.value)) == is_binomial
+
+
+def test_the_summary_of_a_cv_prints_lambda_once(fit):
+    table = fit.cv(2, index=[2, 1], seed=1).summary()
+    names, first, *_ = (line.replace("*", "").split() for line in repr(table).splitlines())
+    assert names == ["Lambda", "CV", "SE", "Step", "Columns"]
+    assert len(first) == len(names) and float(first[0]) == 2
+    assert table._repr_html_().count(">2.00<") == 1
+    assert list(table["Lambda"]) == list(table.index) == [2, 1]

@@ -33,9 +33,9 @@ def table_of_points(solution: Solution, curve: Curve, errors: pd.DataFrame) -> p
     table = errors.assign(
         Step=curve.points if curve.mode == "step" else steps, Lambda=lambdas, Columns=sizes
     )
-    formats = dict(_FORMATS)
+    labels = None
     if table.index.name in table:  # pandas could not tell the index from the column.
-        formats[""], table = formats[str(table.index.name)], table.rename_axis(None)
+        labels, table = str(table.index.name), table.rename_axis(None)
     notes = []
     if np.isfinite(curve.standard_error).any():
         simple = best_point(solution, curve, "1se")
@@ -45,4 +45,6 @@ def table_of_points(solution: Solution, curve: Curve, errors: pd.DataFrame) -> p
         )
     notes += on_unscored(curve)
     mark = Mark(best_point(solution, curve, "min"), "CV", "The pick of the rule 'min'")
-    return PrintedTable.of(table, TableStyle(formats, mark=mark, notes=tuple(notes)))
+    return PrintedTable.of(
+        table, TableStyle(_FORMATS, mark=mark, labels=labels, notes=tuple(notes))
+    )

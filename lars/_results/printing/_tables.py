@@ -36,6 +36,7 @@ class TableStyle:
     formats: Mapping[str, Format] = field(default_factory=dict)
     optional: tuple[str, ...] = ()  # columns to leave out of a narrow screen, the last first
     mark: Mark | None = None
+    labels: str | None = None  # a column that repeats the index, and is shown in its place
     heading: str = ""
     notes: tuple[str, ...] = ()
     plot: Callable[..., Any] | None = None  # takes the place of pandas's plot
@@ -79,18 +80,22 @@ class PrintedTable(pd.DataFrame, metaclass=_AnyFrame):
         style = self._valid_style()
         if style is None:
             return "\n".join(map(printable, super().__repr__().split("\n")))
-        return _as_text(self, style, screen_width())
+        return _as_text(_labelled(self, style), style, screen_width())
 
     def _repr_html_(self) -> str | None:
         style = self._valid_style()
         if style is None or not pd.get_option("display.notebook_repr_html"):
             return super()._repr_html_()
-        return _as_html(self, style)
+        return _as_html(_labelled(self, style), style)
 
     @property
     def plot(self) -> Any:
         style = self._valid_style()
         return style.plot if style and style.plot else pd.DataFrame.plot(self)
+
+
+def _labelled(table: pd.DataFrame, style: TableStyle) -> pd.DataFrame:
+    return table if style.labels is None else table.set_index(style.labels)
 
 
 def html_text(text: str) -> str:
