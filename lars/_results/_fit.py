@@ -399,7 +399,8 @@ class LarsFit:
         ('sex', 'bmi', 'bp', 's1', 's3', 's5', 's6')
         """
         where = step_of(criterion, step), fraction, norm, lambda_, s, mode
-        return model_at(self._parts, *read_one_point(self._models, *where))
+        point, how_chosen = read_one_point(self._models, *where)
+        return model_at(self._parts, point, how_chosen, self._models.cautions(point))
 
     @explains_keywords
     def diagnostics(

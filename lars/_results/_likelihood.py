@@ -146,6 +146,10 @@ class LikelihoodModels(Models):
                 "unpenalized end of the path are not unique."
             )
 
+    def cautions(self, step: float) -> Iterator[str]:
+        if step == self.criterion().best:
+            yield from self._on_dispersion()
+
     def _on_separation(self, names: tuple[str, ...]) -> Iterator[str]:
         solution = self.solution
         if columns := [names[j] for j in solution.separating]:

@@ -132,6 +132,10 @@ class Models(ABC):
 
     # What the printout says of them.
 
+    def cautions(self, step: float) -> Iterator[str]:
+        """Give any reason to doubt the criterion that points to this step."""
+        return iter(())
+
     @abstractmethod
     def worst_violation(self) -> float:
         """Recompute the optimality conditions from the data."""

@@ -182,7 +182,10 @@ def test_notes_point_to_the_right_family_and_to_overdispersion():
     rng = np.random.default_rng(0)
     for spread, is_noted in ((0, False), (1, True)):
         y = rng.poisson(np.exp(X["age"] / 30 + spread * rng.standard_normal(462)))
-        assert ("Overdispersed" in repr(lars.lars(X, y, family="poisson"))) == is_noted
+        fit = lars.lars(X, y, family="poisson")
+        for shown in (fit, fit.model(), fit.model("aic")):
+            assert ("Overdispersed" in repr(shown)) == is_noted
+        assert "Overdispersed" not in repr(fit.cv(2, index=[0]).model())
 
 
 def test_plots_draw_the_solved_path(fit):

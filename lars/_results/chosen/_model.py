@@ -1,5 +1,6 @@
 """One model from a path, without the data."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -118,7 +119,7 @@ def _three_places(values: np.ndarray) -> list[str]:
     return ["" if np.isnan(value) else f"{value:.3f}" for value in values]
 
 
-def model_at(parts: Parts, step: float, how_chosen: str) -> LarsModel:
+def model_at(parts: Parts, step: float, how_chosen: str, cautions: Iterable[str] = ()) -> LarsModel:
     models, solution, steps = parts.models, parts.solution, np.array([step], float)
     predictor = models.predictor(steps, None)
     if np.isnan(predictor.coef).any():
@@ -148,7 +149,7 @@ def model_at(parts: Parts, step: float, how_chosen: str) -> LarsModel:
         names,
         values,
         f"{parts.procedure.title}, {how_chosen}{source}",
-        (place, *_notes(parts, coding, refit.slopes[0])),
+        (place, *_notes(parts, coding, refit.slopes[0]), *cautions),
     )
 
 
