@@ -49,7 +49,7 @@ class Procedure:
         most_active = self.penalty.most_active(n, p, self.stopping)
         is_short = 8 * most_active + 200 < p and n * p * p > 1e8
         # A round of a working set has a fixed cost, which a small problem cannot repay.
-        is_narrow = p <= max(2.25 * n, min(300 + 5 * n, 1100))
+        is_narrow = p <= max(2.25 * n, min(300 + 10 * n, 1100))
         if self.use_gram is None and is_narrow and not is_short and p <= widest_square():
             return True
         if not self.stopping.min_lambda_ratio:  # That path's length is unknown until it has grown.
