@@ -25,6 +25,8 @@ SAME_RSS = 16 * NOISE
 
 def interpolate(rows: np.ndarray, steps: np.ndarray) -> np.ndarray:
     """Return the rows at some fractional places."""
+    if steps.dtype.kind == "i":
+        return rows[steps]
     below = steps.astype(int)
     values, inside = rows[below], (steps > below).nonzero()[0]
     if len(inside):
@@ -172,7 +174,7 @@ class Solution:
 
     def model_rows(self, steps: np.ndarray) -> np.ndarray:
         """Return the rows whose signs give the model at some fractional steps."""
-        return self.growth * np.ceil(self.growth * steps).astype(int)
+        return (np.ceil(steps) if self.growth > 0 else np.floor(steps)).astype(int)
 
     @property
     def imprecise(self) -> bool:
@@ -211,14 +213,14 @@ class Solution:
     def bends(self) -> Bends:
         coef, weights = self.path.coef, self.weights[self.path.columns]
         weights = np.where(weights < np.inf, weights, 0) * self.y_length
-        steps = np.arange(len(coef), dtype=float)
+        steps = np.arange(len(coef))
         if self.procedure.type != "lasso":  # whose coefficients stop at zero
             steps = np.union1d(steps, zero_crossings(coef))
         norms = [
             np.einsum("kj,j->k", np.abs(interpolate(coef, steps[batch])), weights)
             for batch in batches(len(steps), len(weights))
         ]
-        return Bends(steps, np.concatenate(norms))
+        return Bends(steps.astype(float), np.concatenate(norms))
 
     @property
     def norm(self) -> np.ndarray:
