@@ -1,6 +1,6 @@
 """Notice a first or last row that is the sum of the others, as a spreadsheet's totals are."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from math import isnan
 from typing import Any, NamedTuple
 
@@ -36,8 +36,10 @@ class Totals(NamedTuple):
 NO_TOTALS = Totals(0, {}, {}, ())
 
 
-def totals_of(frame: pd.DataFrame, names: Sequence[str], kept: np.ndarray) -> Totals:
-    """Sum up the first few of the named columns that hold numbers."""
+def totals_of(
+    frame: pd.DataFrame, names: Sequence[str], kept: np.ndarray, read: Mapping[str, np.ndarray]
+) -> Totals:
+    """Sum up the first few of the named columns that hold numbers. Some are already `read`."""
     positions, is_plain = column_positions(frame), plain_numbers(frame)
     chosen = [name for name in names if positions[name] >= 0 and is_plain[positions[name]]]
     chosen = chosen[:_MOST_COLUMNS]
@@ -46,7 +48,8 @@ def totals_of(frame: pd.DataFrame, names: Sequence[str], kept: np.ndarray) -> To
     totals = Totals(len(frame), {}, {}, ends)
     with np.errstate(all="ignore"):
         for name in chosen:
-            column = frame[frame.columns[positions[name]]].to_numpy(float, na_value=np.nan)
+            if (column := read.get(name)) is None:
+                column = frame.iloc[:, positions[name]].to_numpy(float, na_value=np.nan)
             totals.sums[name], totals.squares[name] = _sum_and_squares(column)
             for end, row in zip(ends, rows, strict=True):
                 end.values[name] = float(column[row])

@@ -55,7 +55,8 @@ def build(
         frame, selection, survey = _read(model, data, "whole")
     refuse_no_rows(model, survey)
     design = _design(model, survey, frame, numeric_response)
-    warn_of_totals(totals_of(data, design.source_columns, selection.kept[selection.counted]))
+    counted = selection.kept[selection.counted]
+    warn_of_totals(totals_of(data, design.source_columns, counted, frame.columns.doubles))
     return design, design.selected_rows(frame, selection, numeric_response)
 
 

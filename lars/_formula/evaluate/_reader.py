@@ -68,6 +68,11 @@ class ColumnReader:
                 self._values[name], self.found[name] = array, "number"
                 self._doubles.add(name)
 
+    @property
+    def doubles(self) -> dict[str, np.ndarray]:
+        """The columns that `read_numbers` read."""
+        return {name: self._values[name] for name in self._doubles}
+
     def series(self, name: str) -> pd.Series:
         return self.frame.iloc[:, find_column(name, self.positions)]
 

@@ -79,7 +79,7 @@ def merge_tallies(a: PartitionTally, b: PartitionTally) -> PartitionTally:
 def tally_whole(coding: Coding, partition: pd.DataFrame) -> PartitionTally:
     sample = coding.training_rows(partition)
     counted = sample.choose(np.arange(len(partition)), "given")
-    totals = totals_of(partition, coding.source_columns or (), counted)
+    totals = totals_of(partition, coding.source_columns or (), counted, read={})
     return _tally(coding, sample)._replace(totals=totals)
 
 
