@@ -1,7 +1,7 @@
 """Follow a wide path on a few promising columns, a round at a time.
 
 A `Screen` ranks the other columns, and proves after each round that they stayed out. If one did
-not, the path goes back to before it was needed. This is the strong stepping' cycle of screening,
+not, the path goes back to before it was needed. This is the strong rules' cycle of screening,
 fitting and checking (Tibshirani et al. 2012, JRSS B 74, 245-266), for an exact path.
 """
 
