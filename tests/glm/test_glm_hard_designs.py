@@ -171,7 +171,8 @@ def test_a_refit_that_does_not_exist_is_nan(empty_level):
     entry = fit.entry["g[T.b]"]
     assert np.isfinite(fit.aic[:entry]).all() and np.isnan(fit.aic[entry:]).all()
     assert "No refit exists" in repr(fit) and fit.best_step() < entry
-    assert np.isfinite(fit.cv(3, seed=0).coef()).all()
+    with pytest.raises(ValueError, match="no point to choose"):  # That level is the first to enter.
+        fit.cv(3, seed=0)
 
 
 @pytest.mark.parametrize(
