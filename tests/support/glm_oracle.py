@@ -96,7 +96,7 @@ def worst_violation(fit, x, y, offset, options, per_step=4):
 
 def _null_means(y, w, offset, options):
     def means(intercept):
-        eta = np.clip(intercept + offset.astype(np.longdouble), -5000, 5000)
+        eta = np.clip(intercept + offset.astype(np.longdouble), -600, 600)  # within a double
         return np.exp(eta) if options["family"] == "poisson" else 1 / (1 + np.exp(-eta))
 
     low, high = (-1e3, 1e3) if options.get("intercept", True) else (0, 0)
