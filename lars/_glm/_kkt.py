@@ -46,7 +46,7 @@ def _on_the_path(solution: CurvedSolution, steps: np.ndarray) -> np.ndarray:
 
 def _of_refits(solution: CurvedSolution) -> np.ndarray:
     """A refit's residuals are orthogonal to its columns, but for those held at zero."""
-    rows, columns = np.flatnonzero(~np.isnan(solution.fitted.rss)), solution.path.columns
+    rows, columns = np.flatnonzero(~np.isnan(solution.fitted.lack_of_fit)), solution.path.columns
     refits: Linear = solution.linear(rows)
     one_sided = solution.procedure.positive & (solution.weights[columns] > 0)
     violations = np.zeros(len(solution.weights) + 1)

@@ -90,7 +90,7 @@ class CurvedProcedure(Procedure):
                 for part in fields(CurvedSolution)
                 if part.init
             },
-            refits=path._replace(coef=coef, signs=signs, rss=deviances),
+            refits=path._replace(coef=coef, signs=signs, lack_of_fit=deviances),
             refit_constants=constants,
         )
         solution.attach(lambda: problem)

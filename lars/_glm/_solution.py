@@ -30,7 +30,7 @@ class Linear(NamedTuple):
 
 @dataclass(eq=False)
 class CurvedSolution(Solution):
-    """`path.rss` holds the deviances, and `path.arc` how far each step moves eta."""
+    """`path.arc` is how far each step moves eta."""
 
     constants: np.ndarray = field(kw_only=True)  # as in `Linear`, at each knot
     null_deviance: float = field(kw_only=True)
@@ -146,7 +146,7 @@ class CurvedSolution(Solution):
 
     def deviances(self, steps: np.ndarray) -> np.ndarray:
         if not np.any(steps % 1):
-            return self.fitted.rss[steps.astype(int)]
+            return self.fitted.lack_of_fit[steps.astype(int)]
         return self._deviances_from_rows(steps)
 
     def _deviances_from_rows(self, steps: np.ndarray) -> np.ndarray:

@@ -40,4 +40,4 @@ def last_chance(least_rss: float, solution: Solution) -> int:
     path = solution.path
     if solution.growth < 0 or not solution.heads_for_least_squares:
         return path.n_steps
-    return int(np.append(path.rss[:-1] < least_rss - _RSS_SLACK, True).argmax())
+    return int(np.append(path.lack_of_fit[:-1] < least_rss - _RSS_SLACK, True).argmax())

@@ -15,6 +15,7 @@ from lars._inference._scan import Outcome
 from lars._path._points import locate
 from lars._path._procedure import Procedure
 from lars._path._solution import Solution
+from lars._path._straight_solution import StraightSolution
 from lars._resampling._choice import Request, chosen_step, error_curve
 from lars._resampling._folds import Fold, trial_of
 from lars._resampling._scoring import Scoring
@@ -40,6 +41,7 @@ class ByCriterion:
 
         def refit(place: float) -> Outcome:
             solution = self.procedure.solve(line.at(place))
+            assert isinstance(solution, StraightSolution)
             step = solution.least_step(self.sigma2, self.name)
             knots = np.arange(solution.path.n_steps + 1)
             return target.outcome(solution, knots, step, _route(solution, solution.path.n_steps))

@@ -46,7 +46,7 @@ def aliased_columns(problem: Callable[[], Problem], solution: Solution) -> np.nd
     unexplained = not (entered | aliased)[columns].all()
     # With too many columns, some are collinear whatever the data. That is why they stayed out
     # only if the path was free to take them all, and still left a residual.
-    free = solution.heads_for_least_squares and path.rss.min() > 0
+    free = solution.heads_for_least_squares and path.lack_of_fit.min() > 0
     telling = free or len(columns) <= solution.max_rank
     telling &= not penalty.is_strictly_convex  # which makes room for collinear columns
     if unexplained and telling and path.ending == "complete" and len(columns) <= widest_square():

@@ -23,7 +23,7 @@ def full_model_noise(problem: Callable[[], Problem], solution: Solution) -> Nois
     columns = np.flatnonzero(solution.weights < np.inf)
     ends_at_ols = solution.reaches_full and solution.heads_for_least_squares
     row = solution.full_step
-    rank, rss = int(np.count_nonzero(path.signs[row])), path.rss[row]
+    rank, rss = int(np.count_nonzero(path.signs[row])), path.lack_of_fit[row]
     if not solution.y_length:
         return Noise(np.nan, "the response is constant")
     if not (ends_at_ols and (rank == len(columns) or rss == 0)):

@@ -81,8 +81,8 @@ class GrowingPath:
             kept = np.setdiff1d(np.arange(self._n_knots), list(self._redundant))
             arc = np.add.reduceat(path.arc[: kept[-1] + 1], np.append(0, kept[:-1] + 1))
             path = path.rows(kept)._replace(arc=arc)
-        if self._needs_repair and np.isnan(path.rss).any():
-            repair_rss(problem.select(path.columns), path.coef, path.rss)
+        if self._needs_repair and np.isnan(path.lack_of_fit).any():
+            repair_rss(problem.select(path.columns), path.coef, path.lack_of_fit)
         if ending != path.ending:
             path = path._replace(ending=ending)
         return self._stopping.cut(path, self._weights)

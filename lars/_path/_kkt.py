@@ -12,6 +12,7 @@ from lars._base._tolerances import NOISE
 from lars._matrix._batches import batches
 from lars._path._knots import Path
 from lars._path._solution import Solution
+from lars._path._straight_solution import StraightSolution
 from lars._problem._problem import Problem
 
 
@@ -39,7 +40,7 @@ def stretches(problem: Problem, path: Path, ridge: np.ndarray) -> Iterator[tuple
         shared = correlations[-1:]
 
 
-def worst_violation(problem: Problem, solution: Solution) -> float:
+def worst_violation(problem: Problem, solution: StraightSolution) -> float:
     """Return the worst violation on R's scale, relative to the first lambda."""
     units = solution.penalty_units
     worst = (solution.violations(problem) * units).max(initial=0)

@@ -29,7 +29,7 @@ class Path(NamedTuple):
     coef: np.ndarray
     signs: np.ndarray  # of the active columns' correlations; FREE for an unpenalized one
     lambdas: np.ndarray
-    rss: np.ndarray
+    lack_of_fit: np.ndarray  # the Rss on the unit scale, or for a curved path the deviance
     arc: np.ndarray  # how far the fitted values moved
     ending: Ending = "complete"
     waited: tuple[int, ...] = ()  # columns that were tied at a knot, but collinear
@@ -47,9 +47,9 @@ class Path(NamedTuple):
         return (self.signs != 0) | (self.coef != 0)
 
     def rows(self, chosen: slice | np.ndarray) -> "Path":
-        by_row = (self.coef, self.signs, self.lambdas, self.rss, self.arc)
-        coef, signs, lambdas, rss, arc = (part[chosen] for part in by_row)
-        return Path(self.columns, coef, signs, lambdas, rss, arc, self.ending, self.waited)
+        by_row = (self.coef, self.signs, self.lambdas, self.lack_of_fit, self.arc)
+        coef, signs, lambdas, lack_of_fit, arc = (part[chosen] for part in by_row)
+        return Path(self.columns, coef, signs, lambdas, lack_of_fit, arc, self.ending, self.waited)
 
     def first(self, n_steps: int | None, ending: Ending = "max_steps") -> "Path":
         if n_steps is None or n_steps >= self.n_steps:
@@ -93,7 +93,7 @@ def join(pieces: Sequence[Path]) -> Path:
         coef,
         signs,
         np.concatenate([piece.lambdas for piece in pieces]),
-        np.concatenate([piece.rss for piece in pieces]),
+        np.concatenate([piece.lack_of_fit for piece in pieces]),
         np.concatenate([piece.arc for piece in pieces]),
         pieces[-1].ending,
         tuple(sorted({j for piece in pieces for j in piece.waited})),

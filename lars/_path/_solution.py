@@ -1,4 +1,7 @@
-"""The numbers of a fit, in the data's units."""
+"""What is true of a solved path in every family: its knots, their lambdas, norms and Df.
+
+`StraightSolution` adds what rests on squared error, and `CurvedSolution` what needs a likelihood.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -7,20 +10,15 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from lars._base._tolerances import NOISE
 from lars._base._tuning import Counters
 from lars._linalg._active_set import FREE
 from lars._matrix._batches import batches
-from lars._path._aicc import aicc
 from lars._path._knots import Path
 from lars._problem._problem import Problem
 from lars._problem._scales import Scales
 
 if TYPE_CHECKING:
     from lars._path._procedure import Procedure
-
-# Two Rss are equal if they differ by this much per unit of the residual's length.
-SAME_RSS = 16 * NOISE
 
 
 def interpolate(rows: np.ndarray, steps: np.ndarray) -> np.ndarray:
@@ -55,13 +53,6 @@ class Bends(NamedTuple):
     norms: np.ndarray  # the penalized L1 norm
 
 
-class Pieces(NamedTuple):
-    """Some models, each of which is interpolated at a fractional place among rows."""
-
-    coef: np.ndarray  # of the used columns, on the unit scale
-    places: np.ndarray
-
-
 @dataclass(eq=False)
 class Solution:
     procedure: "Procedure"
@@ -79,10 +70,6 @@ class Solution:
         """The rows that the user sees."""
         return self.path
 
-    def pieces(self, steps: np.ndarray) -> Pieces:
-        """Return the models that the user sees at some fractional steps."""
-        return Pieces(self.path.coef, steps)
-
     @property
     def is_stair(self) -> bool:
         """Whether the coefficients change only at the knots."""
@@ -94,7 +81,7 @@ class Solution:
         return np.zeros(0)
 
     def attach(self, problem: Callable[[], Problem]) -> None:
-        """Take note of the data, for points that must be solved for. These are interpolated."""
+        """Take note of the data, if the points between knots must be solved for."""
 
     def with_norms(self, steps: np.ndarray, norms: np.ndarray) -> np.ndarray:
         """Return the steps that have some norms, given where they lie between the `bends`."""
@@ -107,10 +94,6 @@ class Solution:
     def vertices(self) -> np.ndarray:
         """The steps through which straight lines draw the coefficients."""
         return self.bends.steps
-
-    def violations(self, problem: Problem) -> np.ndarray:
-        """Return each column's worst violation of the optimality conditions, on the unit scale."""
-        return self.procedure.penalty.violations(problem, self)
 
     @property
     def stages(self) -> list[Path]:
@@ -232,36 +215,6 @@ class Solution:
             return self.effective_df + self.procedure.intercept
         return (self.fitted.signs != 0).sum(axis=1) + int(self.procedure.intercept)
 
-    @cached_property
-    def rss(self) -> np.ndarray:
-        return self.fitted.rss * self.y_length**2
-
-    def rss_at(self, steps: np.ndarray) -> np.ndarray:
-        """Return Rss on the unit scale, at some fractional steps.
-
-        Within a step it is a parabola, which sags by t (1 - t) times the squared arc length.
-        """
-        share, arcs = steps % 1, self.path.arc[np.ceil(steps).astype(int)]
-        return interpolate(self.path.rss, steps) - share * (1 - share) * arcs**2
-
-    def criterion(self, sigma2: float, name: str = "cp") -> np.ndarray:
-        """Return Cp (4.5), BIC on the same scale, or AICc, which ignores `sigma2`."""
-        if name == "aicc":
-            with np.errstate(divide="ignore"):  # An exact fit is best of all.
-                logs = np.log(self.fitted.rss / self.nobs) + 2 * np.log(self.y_length)
-            return aicc(self.nobs * logs, self.df, self.nobs)
-        price = 2 if name == "cp" else np.log(self.nobs)
-        return self.rss / sigma2 - self.nobs + price * self.df
-
-    def least_step(self, sigma2: float, name: str = "cp") -> int:
-        """Return the step at which a criterion is least: of equals, nearest to the null model."""
-        values = self.criterion(sigma2, name)
-        best = int(np.where(np.isnan(values), np.inf, values).argmin())
-        variance = (self.rss[best] / self.nobs or 1) if name == "aicc" else sigma2
-        rounding = SAME_RSS * np.sqrt(self.rss[best]) * self.y_length / variance
-        equals = (values <= values[best] + rounding).nonzero()[0]
-        return int(equals[self.outward][0]) if len(equals) else best
-
     def in_model(self, steps: np.ndarray) -> np.ndarray:
         """Tell which of the used columns are in the model at some fractional steps.
 
@@ -276,13 +229,4 @@ class Solution:
 
     def unit_coef(self, steps: np.ndarray) -> np.ndarray:
         """Return the used columns' coefficients at some fractional steps, on the unit scale."""
-        return interpolate(*self.pieces(steps))
-
-    def slopes(self, steps: np.ndarray) -> np.ndarray:
-        """Return the used columns' coefficients in original units."""
-        lengths = self.y_length * self.scales.inverse_length[self.path.columns]
-        return self.unit_coef(steps) * lengths + 0.0  # Adding zero clears the sign of -0.0.
-
-    def intercepts(self, slopes: np.ndarray) -> np.ndarray:
-        means = self.scales.mean_high + self.scales.mean_low
-        return means[-1] - np.einsum("kj,j->k", slopes, means[self.path.columns])
+        raise NotImplementedError

@@ -11,9 +11,10 @@ from lars._core import LAR, LASSO, STAGEWISE, STEPWISE
 from lars._path._growing_path import GrowingPath
 from lars._path._knots import Knot, Path, origin
 from lars._path._least_squares import least_squares
-from lars._path._solution import Restart, Solution
+from lars._path._solution import Restart
 from lars._path._stepping import Stepping
 from lars._path._stopping import Stopping
+from lars._path._straight_solution import StraightSolution
 from lars._path._trace import trace
 from lars._path.screening._column_screen import ColumnScreen
 from lars._path.screening._screen import Screen
@@ -54,9 +55,9 @@ class Solver:
 
     def solution(
         self, weights: np.ndarray, path: Path, restarts: tuple[Restart, ...] = ()
-    ) -> Solution:
+    ) -> StraightSolution:
         problem = self.problem
-        solution = Solution(
+        solution = StraightSolution(
             self.procedure, problem.nobs, problem.original_scales, weights, path, restarts
         )
         solution.counters = self.stepping.counters

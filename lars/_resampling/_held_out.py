@@ -7,6 +7,7 @@ import numpy as np
 from lars._matrix._batches import batches
 from lars._matrix._table import Table, view
 from lars._path._solution import Solution
+from lars._path._straight_solution import StraightSolution
 from lars._problem._problem import Problem
 from lars._problem._scales import Scales
 from lars._problem._sums import Sums
@@ -27,6 +28,7 @@ class HeldOut(NamedTuple):
         """Return the mean squared errors at some steps. `scales` are the training rows'."""
         if self.sums is None:
             return self._from_rows(scales, solution, steps) / self.divisor
+        assert isinstance(solution, StraightSolution)
         coef, places = solution.pieces(steps)
         errors, lost = squared_errors(self.sums, scales, solution.path.columns, coef, places)
         if lost:

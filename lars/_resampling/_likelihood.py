@@ -50,7 +50,7 @@ class LikelihoodScoring(Scoring):
         whole, curve = self.whole, curve_of(request, mode, points, scores)
         # A point at which the whole data have no refit cannot be chosen.
         lacks_fit = np.isnan(
-            whole.fitted.rss[whole.model_rows(locate(whole, mode, points.astype(float)))]
+            whole.fitted.lack_of_fit[whole.model_rows(locate(whole, mode, points.astype(float)))]
         )
         curve.errors[:, lacks_fit] = np.nan
         return curve

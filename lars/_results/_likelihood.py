@@ -76,7 +76,7 @@ class LikelihoodModels(Models):
 
     @cached_property
     def measure(self) -> Measure:
-        deviances, null = self.solution.fitted.rss, self.solution.null_deviance
+        deviances, null = self.solution.fitted.lack_of_fit, self.solution.null_deviance
         is_null = null <= NOISE * self.solution.nobs * NOISE
         explained = 0 * deviances if is_null else (1 - deviances / null).clip(0, 1)
         return Measure("Deviance", "Deviance", deviances, "Explained", explained)

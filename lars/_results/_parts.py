@@ -7,6 +7,7 @@ from typing import Any
 from lars._glm._solution import CurvedSolution
 from lars._path._procedure import Procedure
 from lars._path._solution import Solution
+from lars._path._straight_solution import StraightSolution
 from lars._path.groups._by_terms import ByTerms
 from lars._path.groups._groups import Groups
 from lars._problem._problem import Problem
@@ -21,6 +22,7 @@ from lars._sources.responses import Response
 def models_of(solution: Solution, problem: Callable[[], Problem], response: Response) -> Models:
     if isinstance(solution, CurvedSolution):
         return LikelihoodModels(solution, problem, response)
+    assert isinstance(solution, StraightSolution)
     return SquaredErrorModels(solution, problem)
 
 

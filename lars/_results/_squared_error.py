@@ -15,7 +15,8 @@ from lars._path._full_model import full_model_noise
 from lars._path._kkt import knot_correlations, worst_violation
 from lars._path._least_squares import least_squares
 from lars._path._noise import Noise
-from lars._path._solution import Solution, interpolate
+from lars._path._solution import interpolate
+from lars._path._straight_solution import StraightSolution
 from lars._problem._problem import Problem
 from lars._results._models import Coefficients, Criterion, Measure, Models, UnitRefit
 from lars._sources._predictor import Predictor
@@ -25,9 +26,10 @@ _NAMES = {"cp": "Cp", "bic": "BIC", "aicc": "AICc"}
 
 class SquaredErrorModels(Models):
     criteria = tuple(_NAMES)
+    solution: StraightSolution
 
     def __init__(
-        self, solution: Solution, problem: Callable[[], Problem], noise: Noise | None = None
+        self, solution: StraightSolution, problem: Callable[[], Problem], noise: Noise | None = None
     ) -> None:
         super().__init__(solution, problem)
         self._stated_noise = noise or solution.procedure.noise
@@ -60,7 +62,7 @@ class SquaredErrorModels(Models):
 
     @cached_property
     def measure(self) -> Measure:
-        r2 = (1 - self.solution.fitted.rss).clip(0, 1)
+        r2 = (1 - self.solution.fitted.lack_of_fit).clip(0, 1)
         return Measure("Rss", "Residual sum of squares", self.solution.rss, "R2", r2)
 
     def measure_at(self, steps: np.ndarray) -> np.ndarray:

@@ -18,8 +18,9 @@ from lars._path._knots import Path
 from lars._path._noise import Noise
 from lars._path._penalty import Penalty
 from lars._path._procedure import Procedure
-from lars._path._solution import Restart, Solution
+from lars._path._solution import Restart
 from lars._path._stopping import Stopping
+from lars._path._straight_solution import StraightSolution
 from lars._path.groups._by_terms import ByTerms
 from lars._path.groups._groups import Groups
 from lars._path.variants._backward import Backward
@@ -135,7 +136,7 @@ RECORDS: dict[str, Record] = {
     ),
     "noise": Record(Noise, sigma2="sigma2", why_not="why_not", df="df", by_cv="by_cv"),
     # The path.
-    "solution": Record(Solution, **_SOLUTION),
+    "solution": Record(StraightSolution, **_SOLUTION),
     "hybrid solution": Record(HybridSolution, **_SOLUTION, refits="refits", slack="slack"),
     "curved solution": Record(CurvedSolution, **_CURVED_SOLUTION),
     "curved hybrid solution": Record(
@@ -148,7 +149,7 @@ RECORDS: dict[str, Record] = {
         coef="coef",
         signs="signs",
         lambdas="lambdas",
-        rss="rss",
+        rss="lack_of_fit",
         arc="arc",
         ending="ending",
         waited="waited",

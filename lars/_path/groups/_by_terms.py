@@ -14,6 +14,7 @@ from lars._path._solution import Restart, Solution
 from lars._path._solver import Solver
 from lars._path._stepping import Stepping
 from lars._path._stopping import Stopping
+from lars._path._straight_solution import StraightSolution
 from lars._path.groups._groups import Groups
 from lars._path.groups._hereditary_sets import HereditarySets
 from lars._path.groups._kkt import term_violation
@@ -71,7 +72,7 @@ class _TermSolver(Solver):
 
     def solution(
         self, weights: np.ndarray, path: Path, restarts: tuple[Restart, ...] = ()
-    ) -> Solution:
+    ) -> StraightSolution:
         solution = super().solution(weights, path, restarts)
         solution.admissions, solution.effective_df = self._sets.admissions_in(path), _df(path)
         return solution

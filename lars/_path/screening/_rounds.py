@@ -119,6 +119,6 @@ class Rounds:
 def _residuals(data: GramCache, piece: Path) -> np.ndarray:
     """Return the residuals at each knot, and repair any Rss that needs them."""
     residuals = data.residuals(piece.coef)
-    if (lost := np.isnan(piece.rss)).any():
-        piece.rss[lost] = rss_of(data, piece.coef[lost], residuals[:, lost])
+    if (lost := np.isnan(piece.lack_of_fit)).any():
+        piece.lack_of_fit[lost] = rss_of(data, piece.coef[lost], residuals[:, lost])
     return residuals

@@ -24,9 +24,10 @@ from lars._path._knots import Knot, Path, join
 from lars._path._least_squares import each_refit
 from lars._path._penalty import Penalty
 from lars._path._rss import repair_rss
-from lars._path._solution import Restart, Solution
+from lars._path._solution import Restart
 from lars._path._solver import Solver
 from lars._path._stopping import Stopping
+from lars._path._straight_solution import StraightSolution
 from lars._problem._problem import Problem
 from lars._problem._ridge import RidgeRows
 
@@ -75,7 +76,7 @@ class _ElasticNetSolver(Solver):
 
     def solution(
         self, weights: np.ndarray, path: Path, restarts: tuple[Restart, ...] = ()
-    ) -> Solution:
+    ) -> StraightSolution:
         solution = super().solution(weights, path, restarts)
         solution.effective_df = self._df(path)
         return solution
@@ -94,7 +95,7 @@ class _ElasticNetSolver(Solver):
             path = follow(self._extended, knot=start)
         np.divide(path.coef, self._stretch[path.columns], out=path.coef)
         used, penalties = self.problem.select(path.columns), self._penalties[path.columns]
-        rss = _less_penalty(path.rss, path.coef, penalties)
+        rss = _less_penalty(path.lack_of_fit, path.coef, penalties)
         repair_rss(used, path.coef, rss)
         moves = np.diff(path.coef, axis=0)
         squared_arcs = _less_penalty(np.square(path.arc[1:]), moves, penalties)
@@ -102,7 +103,7 @@ class _ElasticNetSolver(Solver):
         for batch in batches(len(lost), len(self.problem.table.y)):
             steps = lost[batch]
             squared_arcs[steps] = np.square(used.matrix.combine(moves[steps].T)).sum(axis=0)
-        return path._replace(rss=rss, arc=np.append(0.0, np.sqrt(squared_arcs)))
+        return path._replace(lack_of_fit=rss, arc=np.append(0.0, np.sqrt(squared_arcs)))
 
     def _lightest(self, weights: np.ndarray) -> float:
         """Return the least ridge penalty of a penalized column, or zero if there is none."""
@@ -133,7 +134,7 @@ class _ElasticNetSolver(Solver):
         return path._replace(
             coef=path.coef / factor + forced[path.columns],
             lambdas=path.lambdas / factor,
-            rss=np.full(len(path.rss), np.nan),  # to be taken from the rows
+            lack_of_fit=np.full(len(path.lack_of_fit), np.nan),  # to be taken from the rows
             arc=path.arc / factor,
         )
 

@@ -15,7 +15,8 @@ from lars._linalg._active_set import FREE, NON_NEGATIVE
 from lars._matrix._batches import batches
 from lars._path._knots import Path
 from lars._path._least_squares import refit
-from lars._path._solution import Pieces, Solution, interpolate
+from lars._path._solution import Solution, interpolate
+from lars._path._straight_solution import Pieces, StraightSolution
 from lars._problem._problem import Problem
 
 JUST_BEYOND = 1e-6  # of a step, in a drawing
@@ -58,7 +59,7 @@ class Refitted(Solution):
         return path._replace(
             coef=self.blend(path.coef, refits.coef),
             signs=np.where(refits.signs != 0, refits.signs, path.signs),
-            rss=self._lack_of_fit(np.arange(path.n_steps + 1)),
+            lack_of_fit=self._lack_of_fit(np.arange(path.n_steps + 1)),
         )
 
     def _lack_of_fit(self, steps: np.ndarray) -> np.ndarray:
@@ -78,7 +79,7 @@ class Refitted(Solution):
 
 
 @dataclass(eq=False)
-class HybridSolution(Refitted):
+class HybridSolution(Refitted, StraightSolution):
     # For a blend: each positive refit's correlations with the columns that it holds at zero.
     slack: np.ndarray | None = field(default=None, kw_only=True)
 
@@ -88,7 +89,7 @@ class HybridSolution(Refitted):
         bounded = procedure.positive & (path.signs != FREE).all(axis=0)
         models = path.in_model * np.where(bounded, NON_NEGATIVE, FREE).astype(np.int8)
         coef, signs, rss = refit(problem, path.columns, models)
-        refits = path._replace(coef=coef, signs=signs, rss=rss)
+        refits = path._replace(coef=coef, signs=signs, lack_of_fit=rss)
         is_held = (models == NON_NEGATIVE) & (coef == 0)
         solution = cls(
             procedure,
@@ -115,7 +116,7 @@ class HybridSolution(Refitted):
     def rss_at(self, steps: np.ndarray) -> np.ndarray:
         """By Pythagoras: the path differs from the refit only along the refit's own columns."""
         rows, share = self.model_rows(steps), self.procedure.hybrid
-        least = self.refits.rss[rows]
+        least = self.refits.lack_of_fit[rows]
         rss = least + (1 - share) ** 2 * (super().rss_at(steps) - least)
         if self.slack is not None:
             pull = np.einsum("kj,kj->k", self.slack[rows], interpolate(self.path.coef, steps))

@@ -13,6 +13,7 @@ from lars._path._knots import Path, join, origin
 from lars._path._solution import Restart, Solution
 from lars._path._solver import Solver
 from lars._path._stopping import Stopping
+from lars._path._straight_solution import StraightSolution
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +60,7 @@ class TwoStages(Course):
             return path
         procedure, problem = solver.procedure, solver.problem
         main_effects = procedure.refitted(problem, solver.solution(weights, path))
+        assert isinstance(main_effects, StraightSolution)
         noise = procedure.noise or full_model_noise(lambda: problem, main_effects)
         if noise.why_not:
             raise ValueError(

@@ -57,7 +57,11 @@ def cv_noise(
     most_df = max(problem.nobs / 2, df_at_knots[0])
     # With enough columns, an exact fit by a large model is no sign that there is no noise.
     is_telling = (df_at_knots <= most_df) | (np.sum(lasso.weights < np.inf) < problem.max_rank)
-    if not lasso.y_length or most_df >= problem.nobs or not lasso.path.rss[is_telling].all():
+    if (
+        not lasso.y_length
+        or most_df >= problem.nobs
+        or not lasso.path.lack_of_fit[is_telling].all()
+    ):
         return _NO_NOISE
     (scheme,) = read_schemes(min(10, max(problem.nobs, 2)), None, 1, 0, data)
     folds = scheme.folds(data, problem, procedure)

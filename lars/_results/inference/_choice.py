@@ -29,7 +29,7 @@ class Choice(NamedTuple):
 
 
 def by_criterion(parts: Parts, name: str, noise: Noise) -> Choice:
-    best, label = parts.solution.least_step(noise.sigma2, name), CRITERIA[name]
+    best, label = parts.squared_error("Cp").solution.least_step(noise.sigma2, name), CRITERIA[name]
     notes: tuple[str, ...] = ()
     if noise.df < FEW_DF:
         notes = (
