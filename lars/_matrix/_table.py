@@ -20,6 +20,7 @@ class Table(NamedTuple):
     origin: np.ndarray | None = None  # what has already been subtracted from [x y]
     offset: np.ndarray | None = None  # For squared error, y has had it subtracted.
     trials: np.ndarray | None = None  # if y is a share of them
+    tilt: np.ndarray | None = None  # A likelihood's loss gains -sum(weight * tilt * eta).
 
     @property
     def nobs(self) -> int:
@@ -39,6 +40,7 @@ class Table(NamedTuple):
             self.origin,
             None if self.offset is None else self.offset[chosen],
             None if self.trials is None else self.trials[chosen],
+            None if self.tilt is None else self.tilt[chosen],
         )
 
     def rough_centre(self) -> np.ndarray:
