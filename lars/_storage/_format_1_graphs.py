@@ -14,8 +14,8 @@ from typing import Any
 from lars._problem._scales import Scales
 from lars._sources._predictor import Predictor, model_matrix
 from lars._sources.dask._rows import RowTask
-from lars._storage import _format_2
-from lars._storage._records import from_plain
+from lars._storage._designs import load_design
+from lars._storage._schema import RECORDS
 
 
 class _Attributes(SimpleNamespace):
@@ -79,10 +79,8 @@ def _fill_function(original: Callable[..., Any], function: Any, state: Any) -> N
         return
     function.compute, to_rows = (cell.cell_contents for cell in state[1]["__closure__"])
     function.training, old = to_rows.__name__ == "training_rows", to_rows.__self__
-    design = old.design and _design_state(old.design)
-    function.coding = from_plain(
-        _format_2.coding({"p": old.p, "names": old.names, "design": design})
-    )
+    design = old.design and load_design(_design_state(old.design))
+    function.coding = RECORDS["coding"].build({"p": old.p, "names": old.names, "design": design})
 
 
 def _design_state(design: _Attributes) -> dict[str, Any]:

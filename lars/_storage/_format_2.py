@@ -10,13 +10,13 @@ State = dict[str, Any]
 _LATER_OPTIONS = {"ridge": 0.0, "groups": None}  # which format 1 lacked
 
 
-def coding(state: State) -> State:
+def _coding(state: State) -> State:
     design = state["design"] and {"kind": "design", "design": state["design"]}
     return record("coding", **state | {"design": design})
 
 
 def _fit(state: State) -> State:
-    old, columns = state["data"], coding(state["coding"])
+    old, columns = state["data"], _coding(state["coding"])
     if old["source"] == "memory":
         data = record("in memory", coding=columns, sample=old["sample"])
     else:
@@ -107,7 +107,7 @@ def _inference(state: State) -> State:
 
 
 def _task(state: State) -> State:
-    return state | {"coding": coding(state["coding"])}
+    return state | {"coding": _coding(state["coding"])}
 
 
 MIGRATIONS: dict[str, Callable[[State], State]] = {
