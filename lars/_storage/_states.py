@@ -6,8 +6,11 @@ from lars._storage import _format_1, _format_2
 from lars._storage._records import from_plain, to_plain
 from lars._storage._schema import RESULTS
 
-FORMAT = 3
-_MIGRATIONS = (_format_1.MIGRATIONS, _format_2.MIGRATIONS)
+FORMAT = 4
+
+# From each format to the next, by the kind of result. A format that is not listed needs none: the
+# next one only added records, and fields that have defaults.
+_MIGRATIONS = {1: _format_1.MIGRATIONS, 2: _format_2.MIGRATIONS}
 
 
 def save(kind: str, result: Any) -> dict[str, Any]:
@@ -30,7 +33,7 @@ def migrate(kind: str, state: dict[str, Any]) -> dict[str, Any]:
             f"This result was saved in format {number} by a later release of lars. "
             "Upgrade lars-regression to open it."
         )
-    for migrations in _MIGRATIONS[number - 1 :]:
-        if kind in migrations:
-            state = migrations[kind](state)
+    for older in range(number, FORMAT):
+        if migration := _MIGRATIONS.get(older, {}).get(kind):
+            state = migration(state)
     return state
