@@ -6,6 +6,8 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 import pandas as pd
 
+from lars._matrix._follow_up import FollowUp
+
 ByRow = TypeVar("ByRow", pd.Series, pd.DataFrame)
 
 
@@ -30,6 +32,7 @@ class Sample(NamedTuple):
     missing_in: Mapping[str, int] = {}  # how many of those rows each column is missing in
     excluded: pd.Series | None = None  # under na.exclude: for the subset's rows, True if dropped
     trials: np.ndarray | None = None  # if y is a share of them; they are in the weights too
+    follow_up: FollowUp | None = None  # for survival times, whose y is 1 for an event
 
     @property
     def counts(self) -> RowCounts:

@@ -6,6 +6,7 @@ import numpy as np
 
 from lars._matrix._coded import CodedArray
 from lars._matrix._dense import DenseMatrix, rough_means
+from lars._matrix._follow_up import FollowUp
 from lars._matrix._protocol import Matrix
 
 
@@ -21,6 +22,7 @@ class Table(NamedTuple):
     offset: np.ndarray | None = None  # For squared error, y has had it subtracted.
     trials: np.ndarray | None = None  # if y is a share of them
     tilt: np.ndarray | None = None  # A likelihood's loss gains -sum(weight * tilt * eta).
+    follow_up: FollowUp | None = None  # for survival times, whose y is 1 for an event
 
     @property
     def nobs(self) -> int:
@@ -41,6 +43,7 @@ class Table(NamedTuple):
             None if self.offset is None else self.offset[chosen],
             None if self.trials is None else self.trials[chosen],
             None if self.tilt is None else self.tilt[chosen],
+            None if self.follow_up is None else self.follow_up.subset(chosen),
         )
 
     def rough_centre(self) -> np.ndarray:
@@ -96,9 +99,10 @@ def weighted_table(
     weights: np.ndarray | None,
     offset: np.ndarray | None = None,
     trials: np.ndarray | None = None,
+    follow_up: FollowUp | None = None,
 ) -> Table:
     """Return the table of the rows whose weight is not zero."""
     if weights is None:
-        return Table(x, y, offset=offset)
-    table = Table(x, y, sqrt_weights=np.sqrt(weights), offset=offset, trials=trials)
+        return Table(x, y, offset=offset, follow_up=follow_up)
+    table = Table(x, y, None, np.sqrt(weights), offset=offset, trials=trials, follow_up=follow_up)
     return table if weights.all() else table.subset(np.flatnonzero(weights))

@@ -153,7 +153,9 @@ class InMemory(Dataset):
 
     def table(self) -> Table:
         sample = self.sample
-        return weighted_table(sample.x, sample.y, sample.weights, sample.offset, sample.trials)
+        return weighted_table(
+            sample.x, sample.y, sample.weights, sample.offset, sample.trials, sample.follow_up
+        )
 
     def _draw_folds(self, n_folds: int, rng: np.random.Generator) -> Assignment:
         y = self.sample.choose(self.sample.y, "kept")

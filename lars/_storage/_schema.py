@@ -13,6 +13,7 @@ from lars._glm._solution import CurvedHybridSolution, CurvedSolution
 from lars._inference._contents import Contents, IntervalPlot
 from lars._input._sample import RowCounts, Sample
 from lars._matrix._coded import CodedArray
+from lars._matrix._follow_up import FollowUp
 from lars._path._course import Course
 from lars._path._knots import Path
 from lars._path._noise import Noise
@@ -205,7 +206,9 @@ RECORDS: dict[str, Record] = {
         missing_in="missing_in",
         excluded="excluded",
         trials="trials",
+        follow_up="follow_up",
     ),
+    "follow-up": Record(FollowUp, stop="stop", start="start", stratum="stratum", ties="ties"),
     "coded": Record(CodedArray, dense="dense", cells="cells", coding="coding", is_coded="is_coded"),
     "partitioned": Record(
         Partitioned, coding="coding", frame="stored_frame", reduction="reduction"
