@@ -1,4 +1,4 @@
-"""What inference reports, as plain data."""
+"""What inference reports, as plain data that can be printed, plotted and stored."""
 
 from typing import NamedTuple
 
@@ -6,16 +6,16 @@ import numpy as np
 
 
 class IntervalPlot(NamedTuple):
-    """What the plot needs beside the table."""
+    """What the plot of a table of k intervals needs beside the table."""
 
     title: str
     level: float
-    scale: np.ndarray  # from each coefficient to its standardized one
+    scale: np.ndarray  # (k,): the factor from each coefficient to its standardized one
     df: float = np.inf  # of the t intervals that ignore selection
 
 
 class Contents(NamedTuple):
-    """A table, with its captions."""
+    """A table of k rows, with its captions. The labels and each column have shape (k,)."""
 
     labels: np.ndarray  # of the rows
     labels_name: str | None

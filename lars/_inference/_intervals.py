@@ -1,8 +1,13 @@
-"""Intervals and p-values for the chosen columns' coefficients, which allow for the choice.
+"""An interval and a p-value for one chosen column's coefficient, which allow for the choice.
 
-Move y along the line on which only one coefficient's estimate changes. Given the rest of y and the
-choice, the estimate has its usual law, truncated to where the choice stays the same (Lee, Sun, Sun
-and Taylor 2016, Annals of Statistics 44, 907-927).
+Let b be the estimate, beta its mean and SE its standard error. Move the data along the line on
+which b changes, and whatever is uncorrelated with b does not. At `place` u on it, the estimate is
+b + u SE. Let T be the set of places where the whole procedure chooses the same columns. Then
+
+    given the choice, u is Normal((beta - b) / SE, 1), truncated to T, and was observed at 0
+
+(Lee, Sun, Sun and Taylor 2016, Annals of Statistics 44, 907-927). The interval holds each beta
+under which 0 lies in neither tail. This is exact for normal errors, and asymptotic otherwise.
 """
 
 from collections.abc import Callable
@@ -15,10 +20,12 @@ from lars._inference._variances import Coefficient
 
 
 class TiedChoiceError(ValueError):
-    """The estimate is at the very edge of its set, which has no width on one side or both."""
+    """The slightest move along the line chooses other columns, so one tail has no mass."""
 
 
 class Verdict(NamedTuple):
+    """One column's row of the table, in the data's units."""
+
     estimate: float
     standard_error: float
     lower: float
@@ -38,7 +45,7 @@ def verdict(
     estimate, standard_error, _, hair = coefficient
     if not (refit(-hair).inside and refit(hair).inside):
         raise TiedChoiceError
-    zero = -estimate / standard_error
+    zero = -estimate / standard_error  # the place at which the estimate is zero
     truncation = scan(refit, zero, reference)
     lower, upper = (estimate + end * standard_error for end in reference.interval(truncation))
     return Verdict(estimate, standard_error, lower, upper, reference.test(truncation, zero).p)

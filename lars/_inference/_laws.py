@@ -1,7 +1,11 @@
-"""The law of an estimate along its line, before any choice is allowed for.
+"""The law of an estimate along its line, before any choice is allowed for: normal, or Student's.
 
-Places and means are measured from the estimate, in standard errors. Masses are logarithms, relative
-to the density at the estimate, so they keep their digits however far away the mean is.
+A place u and a mean m are measured from the estimate, in standard errors. With f the density of u
+under m, a law's one job is to give
+
+    log mass = log(integral of f(u) from start to stop) - log f(0),
+
+up to a term that depends on m alone. Dividing by f(0) keeps the digits however far away m is.
 """
 
 from typing import NamedTuple, Protocol
@@ -16,8 +20,13 @@ _NODES, _NODE_WEIGHTS = np.polynomial.legendre.leggauss(20)
 
 
 class Law(Protocol):
+    """A family of densities on the line, with one for each mean."""
+
     def log_masses(self, starts: np.ndarray, stops: np.ndarray, means: np.ndarray) -> np.ndarray:
-        """Return the masses by mean and interval. The ends may have a row for each mean."""
+        """Return the log masses of k intervals under m means, of shape (m, k).
+
+        `means` has shape (m,). `starts` and `stops` have shape (k,) or (m, k).
+        """
 
 
 class Normal:
@@ -41,7 +50,7 @@ class Normal:
         return np.where(is_flat, width * np.exp(-fall / 2), np.sqrt(np.pi / 2) * tails)
 
     def scheffe(self, rank: int, tails: np.ndarray) -> np.ndarray:
-        """Return the size that the greatest statistic in `rank` dimensions exceeds so often."""
+        """Return Scheffe's bound for each tail area: sqrt(chi-squared(rank; 1 - tail))."""
         return np.sqrt(chdtri(rank, tails))
 
     def distances(self, statistics: np.ndarray, means: np.ndarray) -> np.ndarray:
@@ -102,7 +111,7 @@ class Student(NamedTuple):
 
 
 class Clipped(NamedTuple):
-    """A law, given that the statistic's size is at most `bound`: one number, or one by mean."""
+    """A law, truncated to where |z| or |t| is at most `bound`, of shape (1,) or (means,)."""
 
     law: Normal | Student
     bound: np.ndarray

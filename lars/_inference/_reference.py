@@ -1,4 +1,9 @@
-"""Reference distributions: how the set that a scan finds becomes an interval and a p-value."""
+"""Reference distributions: how the set T that a scan finds becomes an interval and a p-value.
+
+With F(m) = P(u < 0 | u in T) under the mean m, the p-value of m is 2 min(F, 1 - F), and the
+interval holds the means whose p-value exceeds 1 - level. A bounded interval also cuts T down to
+the places within Scheffe's bound of m. All are measured from the estimate, in standard errors.
+"""
 
 from typing import NamedTuple, Protocol
 
@@ -13,11 +18,15 @@ _LEAST_P = 1e-305
 
 
 class Test(NamedTuple):
+    """A two-sided p-value, and the law whose tails gave it."""
+
     p: float
-    law: Law  # that it rests on
+    law: Law
 
 
 class Reference(Protocol):
+    """A way to turn a set of places into an interval and a test."""
+
     @property
     def law(self) -> Law:
         """The law behind the ends of the interval."""
@@ -29,7 +38,7 @@ class Reference(Protocol):
 
 
 class Conditional(NamedTuple):
-    """The level holds given the choice."""
+    """The interval whose level holds given that exactly these columns were chosen."""
 
     law: Law
     level: float

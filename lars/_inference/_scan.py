@@ -1,9 +1,12 @@
-"""Find where on a line of responses a rule chooses the same columns, by refitting.
+"""Find the set T of places on a line where a rule chooses the data's columns, by refitting.
 
-Places are measured from the estimate, in standard errors. The scan keeps the places that it has
-tried, and halves the gap between two neighbours for as long as it could hide something that
-matters. That depends on how the neighbours differ, and on the gap's weight: its mass over that of
-the set on the same side of the estimate, under a mean of zero or at an end of the interval.
+Places are measured from the estimate, in standard errors. T may have several pieces, and has no
+formula. The scan keeps the places that it has tried, and halves the gap between two neighbours for
+as long as it could hide something that matters. That depends on how the neighbours differ, and on
+
+    the gap's weight = its mass / the mass of T on the same side of the estimate,
+
+under a coefficient of zero, or at an end of the interval, whichever is greatest.
 """
 
 from collections.abc import Callable
@@ -17,18 +20,19 @@ from lars._inference._tails import Truncation
 
 
 class Outcome(NamedTuple):
-    """What a refit chose, and how. All but the first are only ever compared."""
+    """What the rule chose at one place. The fields after `inside` tell neighbours apart."""
 
     inside: bool  # The columns are those chosen for the data.
     model: bytes  # the chosen columns, with their signs
     route: bytes | None  # the moves that led to them; None if those do not settle the choice
-    # Where the nearest model on offer differs from the data's: each column, with its sign there.
-    # Empty if the models can jump, so that this says nothing of those close by.
+    # Of the models that the rule could choose, take the one most like the data's. These are the
+    # columns in one and not the other, each with its sign on this path. The more of them two
+    # neighbours share, the less likely is a piece of T between. Empty if the models can jump.
     strays: frozenset[tuple[int, float]] = frozenset()
 
 
 class Resolution(NamedTuple):
-    """A gap is left alone once it is this narrow, or else this light."""
+    """A gap is not halved once its width, or else its weight, is at most this."""
 
     width: float
     weight: float
@@ -45,7 +49,10 @@ USUAL_LENGTH = 4.0  # The ends of a longer interval are that much more sensitive
 
 
 class _Stakes(NamedTuple):
-    """The means under which the set must be accurate, and the law under each."""
+    """The means under which T must be accurate, and the law under each.
+
+    `zero` is the mean that the p-value tests, and `ends` are those of the interval so far.
+    """
 
     zero: float
     law_of_test: Law
@@ -81,7 +88,11 @@ def scan(refit: Callable[[float], Outcome], zero: float, reference: Reference) -
 
 
 def _resolution(left: Outcome, right: Outcome) -> Resolution:
-    """Look the more closely, the less would have to happen unseen for the gap to hide a piece."""
+    """Return how finely to search between two neighbours.
+
+    An edge of T is found closely. Elsewhere, the more changes it would take for the gap to hide a
+    piece of T, or a hole in one, the coarser is the search.
+    """
     if left.inside != right.inside:
         return EDGE
     n_to_return = len(left.strays & right.strays)  # Each would have to change, and change back.
@@ -92,7 +103,10 @@ def _resolution(left: Outcome, right: Outcome) -> Resolution:
 
 
 class _Tried:
-    """The places so far, in order. There is a gap before each, and one more after the last."""
+    """The k places tried so far, in order, and their outcomes.
+
+    There are k + 1 gaps, each with its `Resolution`: one before each place, and one after the last.
+    """
 
     def __init__(self, refit: Callable[[float], Outcome]) -> None:
         self._refit, self._places = refit, [0.0]

@@ -26,15 +26,18 @@ _SQUARES = 12
 
 
 class StepTest(NamedTuple):
-    """The first two are the log odds of a p-value, which keep its digits near both 0 and 1."""
+    """Three tests of one step.
+
+    `exact` and `spacing` are the log odds of a p-value, which keep its digits near both 0 and 1.
+    """
 
     exact: float
     spacing: float
-    covariance: float  # the statistic
+    covariance: float  # the covariance test's statistic, whose p-value is exp(-covariance)
 
 
 class _Entry(NamedTuple):
-    """How y can move along q without changing the moves, and how lambda follows it."""
+    """One column's entry. The moves stay the same for y + t q, with t from `least` to `most`."""
 
     least: float
     most: float
@@ -42,7 +45,7 @@ class _Entry(NamedTuple):
 
 
 class _Limits(NamedTuple):
-    """Quantities that must not fall below zero, and their rates as y moves along q."""
+    """The inequalities slack + t rate >= 0, which y + t q must meet. Both have shape (m,)."""
 
     slack: np.ndarray
     rate: np.ndarray
@@ -132,7 +135,11 @@ class _Basis:
 
 
 class _Bounds:
-    """How far each correlation is from lambda times its weight, by side and column."""
+    """The slack lambda f_j - s c_j of each waiting column j, followed from knot to knot.
+
+    f is the penalty weight, c the correlation, and s is 1 or -1. Each array of slacks has shape
+    (sides, p), with one side if the coefficients must be positive.
+    """
 
     def __init__(self, problem: Problem, solution: Solution) -> None:
         path, weights = solution.path, solution.weights

@@ -1,6 +1,10 @@
-"""An estimate that is known to lie in a union of intervals, and what that says of its mean.
+"""An estimate that is known to lie in a union of intervals T, and what that says of its mean.
 
-Places and means are measured from the estimate, in standard errors.
+Places u and means m are measured from the estimate, in standard errors. Everything comes from
+
+    log odds(m) = log P(u > 0, u in T) - log P(u < 0, u in T),
+
+which rises with m. At an interval's ends the odds are (1 - level) / (1 + level), and its inverse.
 """
 
 from collections.abc import Callable
@@ -16,13 +20,16 @@ _SEARCH_GRID, _SEARCH_ROUNDS = np.linspace(0, 1, 33), 4
 
 
 class Truncation(NamedTuple):
-    """Disjoint intervals. None has the estimate inside it, and some lie on each side."""
+    """The set T, as k disjoint intervals in order. `starts` and `stops` have shape (k,).
+
+    The piece that holds the estimate is split at 0, so each lies wholly on one side of it.
+    """
 
     starts: np.ndarray
     stops: np.ndarray
 
     def log_sides(self, law: Law, means: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Return the masses below the estimate and above it, under each mean."""
+        """Return the log masses below the estimate and above it, under each mean."""
         masses, above = law.log_masses(self.starts, self.stops, means), self.starts >= 0
         return np.logaddexp.reduce(masses[:, ~above], 1), np.logaddexp.reduce(masses[:, above], 1)
 
