@@ -63,20 +63,62 @@ def fit(
     main_effects_first: bool | int = False,
     heredity: bool = False,
 ) -> LarsFit:
-    """Fit a whole path from an R formula. The options not listed here are those of `lars.lars`.
+    """Fit a whole path from an R formula.
+
+    A combination of options that has no meaning raises an error that says why. For the objective,
+    and what each variant of the path does, see docs/reference.md.
 
     Parameters
     ----------
     formula
-        An R formula. It is code: do not take one from someone you do not trust.
+        An R formula: see docs/formulas.md. It is code, so take none from someone you do not trust.
     data
         A pandas, polars or Dask frame, or a dict of columns.
+    family
+        "gaussian", or "binomial" or "poisson" for the exact path of R's `glm`: see docs/glm.md.
+    type
+        "lasso", "lar", "stagewise" or "stepwise". R's names and abbreviations work. "stepwise"
+        adds the column most correlated with the residual, as in R's `lars`. R's `leaps` and `step`
+        add the one that lowers the Rss most, which can be another.
+    positive
+        Allow no penalized coefficient to be negative. For the Lasso and Stagewise.
+    hybrid
+        True reports each step's unpenalized refit in place of the shrunken coefficients. A number
+        between 0 and 1 goes that share of the way to the refit: the relaxed Lasso.
+    backward
+        Run the Lasso from least squares, which is then step 0, to the null model.
+    normalize
+        Scale the columns to unit length before penalizing them. Coefficients are always reported
+        in the data's own units.
+    max_steps
+        Stop after this many steps. None runs to the end.
+    min_lambda_ratio
+        Stop with the step in which lambda reaches this share of its first value.
+    max_columns
+        Stop before the first step that would have more penalized columns than this.
+    sigma2
+        The noise variance behind Cp. None is the residual variance of least squares on all the
+        columns, by their rank. "cv" estimates it by a cross-validated Lasso. A number is known.
     weights
-        Case weights as in R's `lm`: a vector, a column's name or an expression such as "1/x".
+        Case weights as in R's `lm`: a vector, a column's name or an expression such as "1/x". A
+        weight of zero drops its row.
     penalty_factor
-        A vector, or a mapping from column or term to factor.
+        A vector, or a mapping from columns or terms to factors in which those not named get 1. The
+        factors are not rescaled. Zero forces a column into every model, and `inf` leaves it out.
+    ridge
+        The elastic net: add `ridge / 2` times the sum of the squared penalized coefficients, on
+        the scale of the Lasso's penalty.
     group
-        True makes the columns of each term enter together. A mapping may name terms.
+        Columns that enter together, for type="lar". True groups the columns of each term. It may
+        also be a label for each column, or a mapping from columns or terms to labels. A column
+        without a label stands alone.
+    use_gram
+        Whether to form the whole Gram matrix. None decides from the shape. The path is the same.
+    trace
+        Print the moves.
+    progress
+        Show a progress bar, here and in long computations on the fit, such as `cv`. None shows one
+        after a second, on a terminal or in a notebook.
     subset
         The rows to use: a mask, or an expression such as "age > 50".
     na_action
@@ -90,6 +132,11 @@ def fit(
         them, and go on over the interactions and powers whose variables are all in the model.
     heredity
         Each term enters whole, and never before the terms that it contains. For type="lar".
+
+    Returns
+    -------
+    LarsFit
+        The path, with a knot at each entry or drop.
 
     Examples
     --------
@@ -169,52 +216,24 @@ def lars(
 ) -> LarsFit:
     """Fit a whole path from a matrix and a response, as R's `lars` does.
 
+    The options that are not listed here are those of `lars.fit`.
+
     Parameters
     ----------
     x
-        A 2-D array, a numeric frame or a SciPy sparse matrix. A float64 array is not copied.
+        A 2-D array, a numeric frame or a SciPy sparse matrix. Unnamed columns are called `x1`,
+        `x2` and so on. A float64 array is not copied.
     y
         The response: a vector or one column. For "binomial", also two columns of counts.
-    family
-        "gaussian", "binomial" or "poisson". The last two give the exact Lasso path of R's `glm`.
-    type
-        "lasso", "lar", "forward.stagewise" (or "stagewise") or "stepwise"; R's abbreviations work.
-        "stepwise" adds the column most correlated with the residual, unlike R's leaps and step.
-    positive
-        Keep every penalized coefficient non-negative. For the Lasso and Stagewise.
-    hybrid
-        Report each step's least squares refit in place of the shrunken coefficients. A number
-        between 0 and 1 goes that share of the way to the refit: the relaxed Lasso.
-    backward
-        Run the Lasso from least squares back to the null model.
-    normalize
-        Scale columns to unit length.
     intercept
-        Fit an unpenalized intercept.
-    max_steps
-        Stop after this many steps. None runs to the end.
-    min_lambda_ratio
-        Stop with the step in which lambda reaches this share of its first value.
-    max_columns
-        Stop before the first step that would have more penalized columns than this.
-    sigma2
-        The noise variance for Cp: a number, "cv", or None for the full least squares model's.
+        Fit an unpenalized intercept. In a formula, `- 1` says to have none.
     weights
-        Case weights as in R's `lm`. Zero drops a row.
-    penalty_factor
-        A vector, or a mapping from column to factor. Zero keeps a column in, and infinity out.
-    ridge
-        The elastic net: add `ridge / 2` times the sum of the squared penalized coefficients, on
-        the scale of the Lasso's penalty.
-    group
-        Columns that enter together, for type="lar": a label for each column, or a mapping from
-        column to label in which those not named stand alone.
-    use_gram
-        Whether to form the whole Gram matrix. None decides from the shape; the path is the same.
-    trace
-        Print each move.
-    progress
-        Show a progress bar. None shows one on a terminal or in a notebook after a second.
+        A case weight for each row.
+
+    Returns
+    -------
+    LarsFit
+        The path, with a knot at each entry or drop.
 
     Examples
     --------

@@ -138,7 +138,12 @@ class _LarsEstimator(BaseEstimator):
         return path.cv(max(2, min(count(self.cv, "cv", 2), path.nobs)), measure=measure, seed=seed)
 
     def get_metadata_routing(self) -> MetadataRouter:
-        """Return what `fit` takes for itself, and what it sends on to the splitter.
+        """Say what `fit` takes for itself, and what it sends on to the splitter.
+
+        Returns
+        -------
+        MetadataRouter
+            For scikit-learn's pipelines and searches.
 
         Examples
         --------
@@ -167,7 +172,10 @@ class _LarsEstimator(BaseEstimator):
 
 
 class LarsRegressor(RegressorMixin, _LarsEstimator):
-    """Least Angle Regression and its relatives. Other parameters are those of `lars.lars`.
+    """A scikit-learn regressor that fits a whole path, and chooses one point on it.
+
+    The parameters that are not listed here are those of `lars.lars` and `lars.fit`. Only
+    cross-validation uses `cv` and `rule`, and you get a warning if you set one that goes unused.
 
     Parameters
     ----------
@@ -185,16 +193,18 @@ class LarsRegressor(RegressorMixin, _LarsEstimator):
 
     Attributes
     ----------
-    coef_, intercept_
-        The chosen model.
-    path_
-        The whole `LarsFit`.
-    step_
+    coef_ : ndarray
+        The chosen model's coefficients, in the data's own units.
+    intercept_ : float
+        Its intercept.
+    path_ : LarsFit
+        The whole path.
+    step_ : float
         The chosen point, as a possibly fractional step.
-    criterion_
+    criterion_ : str
         The criterion that was used.
-    cv_
-        The `LarsCV`, or None if there was no cross-validation.
+    cv_ : LarsCV or None
+        The cross-validation, if there was one.
 
     Examples
     --------
@@ -260,10 +270,27 @@ class LarsRegressor(RegressorMixin, _LarsEstimator):
     def fit(
         self, X: Any, y: Any, sample_weight: Any = None, *, groups: Any = None, **params: Any
     ) -> Self:
-        """Fit the path and choose a point. `sample_weight` is `weights` in `lars.lars`.
+        """Fit the path and choose a point.
 
-        `groups` goes to the splitter in `cv`. With metadata routing on, so do any `params` that
-        it requests.
+        Parameters
+        ----------
+        X
+            An array, a frame or a sparse matrix. A frame keeps its column names, also if it is
+            sparse, so `penalty_factor` and `group` can use them. Columns that have no names, or
+            whose labels are not text, are called `x1`, `x2` and so on.
+        y
+            The response.
+        sample_weight
+            Case weights: `weights` in `lars.lars`.
+        groups
+            A label for each row, for the splitter in `cv`. You get a warning if it goes unused.
+        **params
+            With metadata routing on, whatever else the splitter requests.
+
+        Returns
+        -------
+        Self
+            The estimator, fitted.
 
         Examples
         --------
@@ -283,6 +310,16 @@ class LarsRegressor(RegressorMixin, _LarsEstimator):
     def predict(self, X: Any) -> np.ndarray:
         """Return the chosen model's predictions, on the scale of the response.
 
+        Parameters
+        ----------
+        X
+            New rows, with the columns that were fitted.
+
+        Returns
+        -------
+        ndarray
+            Of shape (n,).
+
         Examples
         --------
         >>> from lars.sklearn import LarsRegressor
@@ -300,7 +337,9 @@ class LarsRegressor(RegressorMixin, _LarsEstimator):
 
 
 class LarsClassifier(ClassifierMixin, _LarsEstimator):
-    """The logistic Lasso, for two classes. What is not listed here is as in `LarsRegressor`.
+    """A scikit-learn classifier: the logistic Lasso, for two classes.
+
+    The parameters and attributes that are not listed here are as in `LarsRegressor`.
 
     Parameters
     ----------
@@ -311,10 +350,12 @@ class LarsClassifier(ClassifierMixin, _LarsEstimator):
 
     Attributes
     ----------
-    classes_
+    classes_ : ndarray
         The two labels. The second is the event.
-    coef_, intercept_
-        The chosen model, with the shapes (1, p) and (1,).
+    coef_ : ndarray
+        The chosen model's coefficients, of shape (1, p).
+    intercept_ : ndarray
+        Its intercept, of shape (1,).
 
     Examples
     --------
@@ -366,7 +407,17 @@ class LarsClassifier(ClassifierMixin, _LarsEstimator):
     def fit(
         self, X: Any, y: Any, sample_weight: Any = None, *, groups: Any = None, **params: Any
     ) -> Self:
-        """Fit the path and choose a point. The arguments are those of `LarsRegressor.fit`.
+        """Fit the path and choose a point. The other arguments are those of `LarsRegressor.fit`.
+
+        Parameters
+        ----------
+        y
+            A label for each row, of two classes.
+
+        Returns
+        -------
+        Self
+            The estimator, fitted.
 
         Examples
         --------
@@ -388,7 +439,12 @@ class LarsClassifier(ClassifierMixin, _LarsEstimator):
         return self
 
     def decision_function(self, X: Any) -> np.ndarray:
-        """Return the log odds of the second class.
+        """Return the log odds of the second class, for the new rows `X`.
+
+        Returns
+        -------
+        ndarray
+            Of shape (n,).
 
         Examples
         --------
@@ -400,7 +456,12 @@ class LarsClassifier(ClassifierMixin, _LarsEstimator):
         return self._predict(X, "link")
 
     def predict_proba(self, X: Any) -> np.ndarray:
-        """Return the probabilities of `classes_`, in two columns.
+        """Return the probability of each class, for the new rows `X`.
+
+        Returns
+        -------
+        ndarray
+            Of shape (n, 2), in the order of `classes_`.
 
         Examples
         --------
@@ -413,7 +474,12 @@ class LarsClassifier(ClassifierMixin, _LarsEstimator):
         return expit(np.column_stack([-log_odds, log_odds]))
 
     def predict(self, X: Any) -> np.ndarray:
-        """Return the more probable class.
+        """Return the more probable class, for the new rows `X`.
+
+        Returns
+        -------
+        ndarray
+            Of shape (n,), with values from `classes_`.
 
         Examples
         --------

@@ -47,7 +47,7 @@ class BootstrapDf:
 
     @property
     def table(self) -> pd.DataFrame:
-        """The estimates, intercept included, with 95% Student-t intervals."""
+        """By step: `Df`, intercept included, and its 95% t interval, `Lower` to `Upper`."""
         from scipy.special import stdtrit
 
         groups, df = len(self._estimates), self._estimates.mean(axis=0)
@@ -57,6 +57,16 @@ class BootstrapDf:
 
     def plot(self, *, ax: "Axes | None" = None) -> "Axes":
         """Plot the estimates and their intervals beside the Df that Cp uses.
+
+        Parameters
+        ----------
+        ax
+            The matplotlib Axes to draw on. None makes a figure.
+
+        Returns
+        -------
+        Axes
+            What was drawn on.
 
         Examples
         --------

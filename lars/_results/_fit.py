@@ -49,10 +49,12 @@ def _read_only(values: np.ndarray) -> np.ndarray:
 class LarsFit:
     """A whole path, from `lars.fit` or `lars.lars`. It is immutable and keeps its data.
 
-    Step 0 is the null model, so a path of K steps has K + 1 rows. `coef`, `predict`,
-    `residuals` and `test_error` take at most one way of naming points: the criterion "cp", "bic"
-    or "aicc", or else a number or a sequence as `step`, `fraction`, `norm`, `lambda_`, or R's `s`
-    with `mode`. None means every step.
+    Step 0 is the null model, so a path of K steps has K + 1 rows in its table. The attributes that
+    are arrays are read-only, and have a value for each row unless they say otherwise. `coef`
+    describes the ways to name a point on the path, which the other methods share.
+
+    Printing a fit gives its moves and the least Cp. It also names the columns whose missing values
+    cost rows, what was centred, and which columns are collinear.
 
     Examples
     --------
@@ -109,6 +111,7 @@ class LarsFit:
 
     @property
     def n_steps(self) -> int:
+        """The number of steps."""
         return self._solution.path.n_steps
 
     @property
@@ -118,6 +121,7 @@ class LarsFit:
 
     @property
     def columns(self) -> tuple[str, ...]:
+        """The names of the model matrix's columns, without the intercept."""
         return self._parts.data.coding.columns
 
     @property
@@ -150,6 +154,7 @@ class LarsFit:
 
     @cached_property
     def intercept(self) -> np.ndarray:
+        """The intercept at each knot."""
         return _read_only(self._models.coefficients(np.arange(self.n_steps + 1)).intercepts)
 
     @cached_property
@@ -169,10 +174,12 @@ class LarsFit:
 
     @cached_property
     def rss(self) -> np.ndarray:
+        """The weighted residual sum of squares of a fit by squared error."""
         return _read_only(self._models.statistic("rss"))
 
     @cached_property
     def r2(self) -> np.ndarray:
+        """The share of the null model's sum of squares that is explained."""
         return _read_only(self._models.statistic("r2"))
 
     @cached_property
@@ -197,11 +204,12 @@ class LarsFit:
 
     @cached_property
     def arc_length(self) -> np.ndarray:
-        """How far each step moves the fitted values."""
+        """How far each of the K steps moves the fitted values, on the scale of the link."""
         return _read_only(self._solution.path.arc[1:] * self._solution.y_length)
 
     @property
     def actions(self) -> tuple[tuple[Action, ...], ...]:
+        """For each of the K steps, the `Action`s at its start: the entries and drops."""
         return self._parts.actions
 
     @property
@@ -221,9 +229,29 @@ class LarsFit:
 
     @explains_keywords
     def summary(self, sigma2: float | str | None = None) -> pd.DataFrame:
-        """Return the table of steps. `sigma2`, a number or "cv", replaces the fit's own in Cp.
+        """Return the table of steps, with a star at the least Cp or AIC.
 
-        It is a DataFrame that prints to fit the screen, with a star at the least Cp.
+        Parameters
+        ----------
+        sigma2
+            A number or "cv", to show Cp under another noise variance. The fit stays as it is.
+
+        Returns
+        -------
+        DataFrame
+            A row for each step, from 0. `Df`, `Rss` and `Cp` are as in R. `Action` is what entered
+            (`+`) or left (`-`) at the start of the step, and `Lambda`, `R2` and `Norm` are the
+            values at its end. `main_effects_first` adds `Stage`, 1 or 2. Other families have
+            `Deviance`, `AIC` and `Explained`, the share of the null deviance.
+
+        Notes
+        -----
+        The table prints within the terminal's width, or 80 columns. If room is short, `Norm`, `R2`
+        and `Lambda` give way. A table of more than 60 rows shows its two ends and the rows around
+        the star. pandas's options `display.width` and `display.max_rows` change these limits.
+
+        It holds the unrounded values. You can add a column to it and print it again. Anything that
+        you derive from it, such as a slice or a pickle, is a plain DataFrame with no star.
 
         Examples
         --------
@@ -240,9 +268,18 @@ class LarsFit:
 
     @explains_keywords
     def best_step(self, criterion: str | None = None) -> int:
-        """Return the step with the least "cp", "bic" or "aicc". Other families have "aic" for "cp".
+        """Return the step at which a criterion is least.
 
-        "aicc" needs no sigma2, and considers only the steps whose Df is at most half the rows.
+        Parameters
+        ----------
+        criterion
+            "cp" (the default), "bic" or "aicc". Other families have "aic" in place of "cp". For
+            their formulas, see docs/reference.md#cp-and-degrees-of-freedom.
+
+        Returns
+        -------
+        int
+            The step. Of equals, it is the one nearest the null model.
 
         Examples
         --------
@@ -264,9 +301,34 @@ class LarsFit:
         mode: str = "step",
         nonzero: bool = False,
     ) -> pd.Series | pd.DataFrame:
-        """Return the intercept and coefficients: a Series for one point, else a row per point.
+        """Return the intercept and coefficients at some points, in the data's own units.
 
-        `nonzero` leaves out the columns that are zero at every point asked for.
+        Name the points in at most one way. A list names several, and with none you get every step.
+        A bare number, as in `fit.coef(4)`, is refused, since it could mean `step` or `s`.
+
+        Parameters
+        ----------
+        criterion
+            The step at which "cp", "aic", "bic" or "aicc" is least, as in `best_step`.
+        step
+            A step of the table. 4.5 is half way from step 4 to step 5.
+        fraction
+            Where the L1 norm is this share of that at the least shrunken end.
+        norm
+            Where the L1 norm has this value.
+        lambda_
+            Where the penalty has this value. Any above the first gives the null model.
+        s
+            R's argument, read by `mode`. R counts steps from 1, so `s=5` is `step=4`.
+        mode
+            What `s` measures: "step", "fraction", "norm" or "lambda".
+        nonzero
+            Leave out the columns that are zero at every point asked for.
+
+        Returns
+        -------
+        Series or DataFrame
+            For one point a Series, with `Intercept` first. For several, a row for each.
 
         Examples
         --------
@@ -294,13 +356,25 @@ class LarsFit:
         type: str = "link",
         unseen: str = "error",
     ) -> pd.Series | pd.DataFrame:
-        """Return predictions: a Series for one point, else a column per point.
+        """Return predictions at some points, which are named as in `coef`.
 
-        Without `newdata` they are the fitted values. For a Dask frame the result is lazy. `type`
-        is "link", "response" for probabilities or mean counts, or "class" for labels.
+        Parameters
+        ----------
+        newdata
+            New rows. They need only the variables that these points use: the others may be absent,
+            missing or have new levels. An array without names must have every column. None gives
+            the fitted values.
+        type
+            "link" for the linear predictor, "response" for probabilities or mean counts, or
+            "class" for the response's own labels.
+        unseen
+            What a new level of a needed factor gives. "error" names it, "baseline" predicts as for
+            the first level, and "missing" gives NaN, as a missing value does.
 
-        `newdata` needs only the variables that these points use. A new level in one of those is an
-        error, unless `unseen` is "baseline" (the first level) or "missing" (NaN).
+        Returns
+        -------
+        Series or DataFrame
+            For one point a Series. For several, a column for each. For a Dask frame it is lazy.
 
         Examples
         --------
@@ -325,11 +399,19 @@ class LarsFit:
         mode: str = "step",
         type: str | None = None,
     ) -> pd.Series | pd.DataFrame:
-        """Return residuals in the shape of `predict`.
+        """Return the training rows' residuals at some points, which are named as in `coef`.
 
-        `type` is "deviance", "pearson" or "response", as in R: the first two are times the root
-        of the weight. The default is "response" for squared error, as in `lm`, and otherwise
-        "deviance", as in `glm`.
+        Parameters
+        ----------
+        type
+            "deviance", "pearson" or "response", as in R. The first two are times the root of the
+            weight. The default is "response" for squared error, as in `lm`, and otherwise
+            "deviance", as in `glm`.
+
+        Returns
+        -------
+        Series or DataFrame
+            In the shape of `predict`.
 
         Examples
         --------
@@ -358,14 +440,36 @@ class LarsFit:
         measure: str = "deviance",
         unseen: str = "error",
     ) -> float | pd.Series:
-        """Return the mean error on new rows: a float for one point, else a Series.
+        """Return the mean error on new rows at some points, which are named as in `coef`.
 
-        `measure` is "deviance", which for squared error is "mse", or for two classes also "class"
-        (the share misclassified) or "auc".
+        Use it in place of `fit.predict(test) - test.y`, in which pandas matches rows with steps.
 
-        A formula fit finds the response in `newdata`, and leaves out rows with a missing value.
-        Its `subset` and `weights` apply if they were given as text, and `newdata` has their
-        columns. A matrix fit needs `y`. The variables needed, and `unseen`, are as in `predict`.
+        Parameters
+        ----------
+        newdata
+            New rows, as in `predict`. A formula fit finds the response there, on the scale of its
+            left side, such as `log(y)`.
+        y
+            The new rows' response, for a matrix fit.
+        measure
+            "deviance", which for squared error is "mse". Other families have more: see
+            docs/glm.md#cross-validation-and-test-error.
+        unseen
+            As in `predict`.
+
+        Returns
+        -------
+        float or Series
+            A float for one point, and a Series for several.
+
+        Notes
+        -----
+        A formula fit drops a row with a gap in any of the formula's variables that `newdata` has,
+        so that all steps are compared on the same rows. Its `weights` and `subset` apply too, if
+        they were given as text and `newdata` has their columns. A subset that drops new rows gets
+        a warning. To test on rows outside it, fit on `data.query(...)` instead.
+
+        A matrix fit's test error is unweighted. It refuses missing values in the columns it needs.
 
         Examples
         --------
@@ -391,7 +495,12 @@ class LarsFit:
         s: float | None = None,
         mode: str = "step",
     ) -> LarsModel:
-        """Return the model at one point, by default the least Cp or AIC, without the data.
+        """Return the model at one point, named as in `coef`. The default is the least Cp or AIC.
+
+        Returns
+        -------
+        LarsModel
+            The model without the data: its table for a paper, and its predictions.
 
         Examples
         --------
@@ -414,11 +523,23 @@ class LarsFit:
         s: float | None = None,
         mode: str = "step",
     ) -> pd.DataFrame:
-        """Return `Fitted`, `Residual`, `Leverage`, `StdResidual` and `Cook` for each row.
+        """Return each training row's residual and influence at one point, named as in `model`.
 
-        The point is named as in `model`. Where it is unpenalized, the last three are R's
-        `hatvalues`, `rstandard` and `cooks.distance`. The table's `plot()` draws the four panels
-        of R's `plot(lm)`. For a Dask fit it is a lazy frame.
+        Returns
+        -------
+        DataFrame
+            `Fitted` and `Residual` are the point's own: for other families, the mean and the
+            deviance residual. `Leverage` is the diagonal of the unpenalized hat matrix of the
+            point's columns. `StdResidual` is the weighted residual over its standard error, with
+            `Rss / (n - Df)` as the variance, or the family's own. `Cook` is Cook's distance.
+
+            The table's `plot(axes=None)` draws the four panels of R's `plot(lm)`, and names the
+            three most extreme rows in each. A Dask fit's table is lazy, and has no plot.
+
+        Notes
+        -----
+        A row of leverage 1 has NaN for `StdResidual` and `Cook`, and a row of weight 0 for
+        `Leverage` too. For how far to trust the table, see docs/model.md#diagnostics.
 
         Examples
         --------
@@ -437,7 +558,18 @@ class LarsFit:
 
     @explains_keywords
     def model_matrix(self, newdata: Any = None) -> pd.DataFrame:
-        """Return the columns that `beta` multiplies.
+        """Return the columns that the coefficients multiply.
+
+        Parameters
+        ----------
+        newdata
+            New rows. None gives the training rows.
+
+        Returns
+        -------
+        DataFrame
+            A column for each of `columns`. After `quad()` or `center=True`, `a:b` is a product of
+            centred variables, whose means are in `centers`.
 
         Examples
         --------
@@ -449,9 +581,15 @@ class LarsFit:
         return self._parts.data.map_rows(newdata, partial(model_matrix, self.columns))
 
     def check(self) -> float:
-        """Return the worst violation of the optimality conditions, relative to the first lambda.
+        """Recompute the optimality conditions from the data, at the knots and between them.
 
-        It is recomputed from the data, at the knots and between them.
+        For the conditions, see docs/numerics.md#optimality.
+
+        Returns
+        -------
+        float
+            The worst violation, relative to the first lambda. Below 1e-8 is right, and about 1e-15
+            is usual.
 
         Examples
         --------
@@ -472,17 +610,39 @@ class LarsFit:
         measure: str = "deviance",
         seed: int | np.random.Generator | None = None,
     ) -> LarsCV:
-        """Cross-validate the whole procedure.
+        """Cross-validate: repeat the whole fit without each fold, and score it on that fold.
 
-        `folds` is a count, a label for each row, a column's name, a list of (train, test) pairs of
-        positions or masks, or a scikit-learn splitter. A count gives random folds, which are drawn
-        `repeats` times. They keep each of the `groups` whole, which is a label for each row or a
-        column's name.
+        For the kinds of folds, and how their paths are matched, see docs/cross_validation.md.
 
-        `mode` is "fraction" (the default for the Lasso and Stagewise), "step" (for LAR and
-        stepwise), "norm" or "lambda", and `index` holds the values to try. With neither, folds are
-        matched by lambda wherever fractions are unsound, and for a binomial or Poisson fit.
-        `measure` is as in `test_error`.
+        Parameters
+        ----------
+        folds
+            A number of random folds. Or a column's name or a label for each row, where each label
+            is a fold. Or a list of (train, test) pairs, each half of which is positions from 0 or
+            a mask. Or a scikit-learn splitter.
+        groups
+            A column's name, or a label for each row. Random folds keep each group whole.
+        repeats
+            How many times random folds are drawn.
+        mode
+            What the folds have in common at each point: "fraction" (the default for the Lasso and
+            Stagewise), "step" (for LAR, stepwise and paths by terms), "norm" or "lambda". With
+            neither `mode` nor `index`, folds are matched by lambda wherever fractions are unsound,
+            and for every family but the Gaussian.
+        index
+            The values of `mode` to try. Each fold takes them literally, and stays at its last step
+            if its path is too short. The default is each step that every fold has the rows to
+            reach, or 100 evenly spaced values. Lambdas are evenly spaced in their logarithm, and
+            end where the path does.
+        measure
+            As in `test_error`.
+        seed
+            Fixes the random folds.
+
+        Returns
+        -------
+        LarsCV
+            The error at each point, and the models that it picks.
 
         Examples
         --------
@@ -508,8 +668,21 @@ class LarsFit:
     ) -> LarsCV:
         """Cross-validate each value of `ridge` or `hybrid` on the same folds, and return the best.
 
-        Given both, it tries every pair that is allowed. The other arguments are those of `cv`.
-        The result's `fit` has the best values, and its `candidates` lists them all.
+        Given both, it tries every pair, except a ridge together with a refit. An option with no
+        list keeps the fit's value. The other arguments are those of `cv`.
+
+        Parameters
+        ----------
+        ridge
+            The values of `ridge` to try. Each needs its own path for each fold.
+        hybrid
+            The values of `hybrid` to try. They share one path for each fold.
+
+        Returns
+        -------
+        LarsCV
+            The best candidate's. Its `fit` has the best values, and its `candidates` lists them
+            all. Of equals, the least ridge and then the least hybrid wins.
 
         Examples
         --------
@@ -536,9 +709,27 @@ class LarsFit:
     ) -> LarsStability:
         """Find the columns that other samples would choose too, by stability selection.
 
-        It refits on both halves of `pairs` random splits, and counts the first `max_columns`
-        penalized columns to enter, or terms for a path by terms. The default is the most that
-        keeps the bound on false selections at 1 or less. `groups` is as in `cv`.
+        It refits on halves of the rows, and counts how often each penalized column, or each term
+        of a path by terms, is among the first to enter. See docs/stability.md.
+
+        Parameters
+        ----------
+        max_columns
+            q: how many of the first to enter are counted. The default is the most that keeps the
+            bound on false selections at 1 or less and fits in half the rows, and is at least 1.
+        cutoff
+            The least frequency that is selected. It must be above 0.5.
+        pairs
+            The number of random splits. Both halves of each are fitted.
+        groups
+            A column's name, or a label for each row. Each group stays in one half.
+        seed
+            Fixes the splits.
+
+        Returns
+        -------
+        LarsStability
+            The frequencies, the selected columns and the bound.
 
         Examples
         --------
@@ -557,10 +748,26 @@ class LarsFit:
         resample: str = "normal",
         seed: int | np.random.Generator | None = None,
     ) -> BootstrapDf:
-        """Estimate each step's degrees of freedom by simulation (equations 4.6 to 4.8).
+        """Estimate each step's degrees of freedom by simulation (the paper's equations 4.6 to 4.8).
 
-        Responses are drawn around the full least squares fit, with "normal" noise or resampled
-        "residuals". The spread between `groups` of replications gives 95% intervals.
+        Responses are drawn around the full least squares fit, or around the step of least Cp if
+        that fit is exact. The noise has the variance `sigma2`.
+
+        Parameters
+        ----------
+        replications
+            The number of responses to draw.
+        groups
+            The replications are split into this many groups, whose spread gives 95% intervals.
+        resample
+            "normal" noise, or resampled "residuals". A Dask fit allows only the first.
+        seed
+            Fixes the draws.
+
+        Returns
+        -------
+        BootstrapDf
+            The estimates and their intervals.
 
         Examples
         --------
@@ -580,11 +787,33 @@ class LarsFit:
         columns: str | Sequence[str] | None = None,
         ax: "Axes | None" = None,
     ) -> "Axes":
-        """Plot "coefficients", "Cp", "correlations" or "rss" along the path.
+        """Plot the path, and mark the least Cp or AIC if it is defined.
 
-        `xvar` is "norm", "step", "df", "arc.length" or "lambda". `breaks` marks the knots, and
-        numbers them along the top. A path by terms has one track for each term. `columns` lists
-        the columns or terms to colour and name; by default, any that are not forced.
+        Parameters
+        ----------
+        xvar
+            "norm", "step", "df", "arc.length", or "lambda" on a logarithmic axis.
+        plottype
+            "coefficients", "Cp", "correlations" or "rss". Other families have "aic" and
+            "deviance".
+        breaks
+            Number the steps along the top, and draw a line at each knot if there are at most 70.
+        columns
+            The columns or terms to colour and name. By default, forced ones are grey and unnamed.
+        ax
+            The matplotlib Axes to draw on. None makes a figure.
+
+        Returns
+        -------
+        Axes
+            What was drawn on.
+
+        Notes
+        -----
+        As in R, coefficients are drawn for columns of unit length, unless `normalize=False`. A
+        path by terms has one track for each term: the length of its share of the fit. A column
+        keeps its colour in every plot of a fit. Up to 21 tracks are coloured, and as many of those
+        are named as there is room for.
 
         Examples
         --------
@@ -610,26 +839,39 @@ class LarsFit:
     ) -> InferenceTable:
         """Return intervals and p-values for the chosen model's columns, allowing for the choice.
 
-        `step` is "cp" (the default), "bic", "aicc" or a number. A number, like `lambda_`, must have
-        been fixed before seeing the response: for the step of least Cp, write "cp". `Estimate` and
-        `SE` are those of least squares on the chosen columns, by default with the full model's
-        sigma2. `Lower`, `Upper` and the two-sided `P` hold given that exactly these were chosen. A
-        choice that rests on a tie is refused.
+        A choice that rests on a tie is refused. For what the intervals mean, and how well they
+        cover, see docs/inference.md.
 
         Parameters
         ----------
+        step
+            "cp" (the default), "bic", "aicc" or a number. A number must have been fixed before
+            seeing the response: for a step that you read off the Cp table, write "cp".
+        lambda_
+            In place of `step`: a penalty that was fixed before seeing the response.
+        level
+            The level of the intervals.
         sigma2
             Replaces the fit's variance, in Cp too. A number is known, and gives normal intervals.
-            An estimate, such as "cv", gives t intervals.
+            An estimate, such as the default or the rough "cv", gives t intervals.
         vcov
             "HC1" or "HC3": a sandwich variance, for errors of unequal variance.
         cluster
-            A label for each row, or a column's name. Errors may be correlated within a label.
+            A column's name, or a label for each row. Errors may be correlated within a label.
         bounded
             Keep intervals within a few times the usual length. The level then holds on average
             over the models that might be chosen, not given each one.
         terms
-            The columns or terms to report. Only those are computed.
+            The columns or terms to compute, which saves time in proportion. One that was not
+            chosen gets a note and no row.
+
+        Returns
+        -------
+        InferenceTable
+            A row for each column in the chosen model, even if its coefficient happens to be zero.
+            `Estimate` and `SE` are those of least squares on the chosen columns, and ignore the
+            choice. `Lower`, `Upper` and the two-sided `P` hold given that exactly these columns
+            were chosen. A model with no columns gives an empty table.
 
         Examples
         --------
@@ -647,10 +889,20 @@ class LarsFit:
     def step_tests(self, sigma2: float | str | None = None) -> InferenceTable:
         """Test each column as it enters a LAR or Lasso path, up to the first drop or tie.
 
-        `P` is one-sided, for the column's coefficient in least squares on the columns so far,
-        given the moves so far and their signs. `Spacing` and `CovTest` are the p-values of the
-        spacing and covariance tests. For a false discovery rate near q, stop at the last step
-        whose `ForwardStop` is at most q. `sigma2` is as in `summary`.
+        Parameters
+        ----------
+        sigma2
+            As in `summary`. The tests take it as known.
+
+        Returns
+        -------
+        InferenceTable
+            A row for each step. `P` is one-sided, in the direction of entry, for the column's
+            coefficient in least squares on the columns so far, given the moves so far and their
+            signs. `Spacing` and `CovTest` are the p-values of the spacing and covariance tests:
+            `modspac` and `covtest` in R's selectiveInference. `ForwardStop` is the running mean of
+            `-log(1 - P)`. For a false discovery rate near q, stop at the last step where it is at
+            most q.
 
         Examples
         --------

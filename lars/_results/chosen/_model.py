@@ -24,14 +24,22 @@ _LONGEST_FORMULA = 300
 
 @dataclass(frozen=True, eq=False, repr=False)
 class LarsModel:
-    """The result of `LarsFit.model` and `LarsCV.model`. It holds no rows of the data.
+    """One model from a path: the result of `LarsFit.model` and `LarsCV.model`.
+
+    It holds no rows of the data. Printing it gives its `summary`.
 
     Attributes
     ----------
-    step, lambda_
-        Its place on the path. The step may be fractional.
-    formula, family, nobs
-        As the fit's.
+    step : float
+        Its place on the path, possibly fractional.
+    lambda_ : float
+        The penalty there.
+    formula : str or None
+        The fit's formula, or None for a matrix fit.
+    family : str
+        The fit's family.
+    nobs : int
+        The number of rows that it was fitted to.
 
     Examples
     --------
@@ -72,7 +80,12 @@ class LarsModel:
         return self._coding.variables
 
     def coef(self) -> pd.Series:
-        """Return the intercept, if there is one, and the coefficients that are not zero.
+        """Return the model's coefficients, in the data's own units.
+
+        Returns
+        -------
+        Series
+            `Intercept`, if there is one, and the columns that are not zero.
 
         Examples
         --------
@@ -82,10 +95,16 @@ class LarsModel:
         return pd.Series(self._values[:, 0], index=list(self._names), copy=True)
 
     def summary(self) -> pd.DataFrame:
-        """Return the table of `Coefficient`, `Standardized` and `Refit`.
+        """Return the table for a paper.
 
-        `Standardized` is the coefficient times its column's standard deviation and, for squared
-        error, over the response's. `Refit` is the unpenalized fit on these columns.
+        Returns
+        -------
+        DataFrame
+            The rows of `coef`, as `Coefficient`. `Standardized` is the coefficient times its
+            column's weighted standard deviation. For squared error it is also divided by that of
+            the response, less any offset. `Refit` is the unpenalized fit on these columns. It is
+            NaN for a column that is collinear with earlier ones, and throughout if the columns
+            outnumber the rows or separate the classes.
 
         Examples
         --------
@@ -97,7 +116,17 @@ class LarsModel:
 
     @explains_keywords
     def predict(self, newdata: Any, *, type: str = "link", unseen: str = "error") -> pd.Series:
-        """Return predictions for new rows, as `LarsFit.predict` does at this point.
+        """Return predictions for new rows. The other arguments are those of `LarsFit.predict`.
+
+        Parameters
+        ----------
+        newdata
+            New rows, with the model's `variables`.
+
+        Returns
+        -------
+        Series
+            A prediction for each row.
 
         Examples
         --------

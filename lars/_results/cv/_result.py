@@ -43,15 +43,15 @@ _NO_FOLDS = (
 
 
 class LarsCV:
-    """The result of `LarsFit.cv` or `LarsFit.tune`. A `rule` is "min" or "1se".
+    """The result of `LarsFit.cv` or `LarsFit.tune`.
 
-    "min" picks the least cross-validated error, and "1se" the simplest model within one standard
-    error of it.
+    Its methods take a `rule`. "min" picks the point of least cross-validated error, and "1se" the
+    simplest model within one standard error of it.
 
     Attributes
     ----------
-    fit
-        The `LarsFit` that was cross-validated. After `tune`, it is the best candidate's.
+    fit : LarsFit
+        What was cross-validated. After `tune`, it is the best candidate's.
 
     Examples
     --------
@@ -120,7 +120,23 @@ class LarsCV:
 
     @explains_keywords
     def best(self, rule: str = "min") -> float:
-        """Return the step, fraction, norm or lambda that `rule` picks: a value of `mode`.
+        """Return the point that `rule` picks, as a value of the table's index.
+
+        Parameters
+        ----------
+        rule
+            "min" or "1se".
+
+        Returns
+        -------
+        float
+            A step, fraction, norm or lambda, as `mode` says.
+
+        Notes
+        -----
+        R's idiom `fit.coef(s=cv.best(), mode=cv.mode)` is one step early when the mode is "step",
+        because `best` counts from 0 and `s` from 1. It gets a warning. So does any other use of
+        the result as what it is not, such as a fraction given to `step=`.
 
         Examples
         --------
@@ -133,7 +149,17 @@ class LarsCV:
 
     @explains_keywords
     def step(self, rule: str = "min") -> float:
-        """Return the point that `rule` picks as a `step=` of the fit, possibly fractional.
+        """Return the point that `rule` picks, as a `step=` of the fit.
+
+        Parameters
+        ----------
+        rule
+            "min" or "1se".
+
+        Returns
+        -------
+        float
+            The step, possibly fractional. It serves any method of the fit that takes a point.
 
         Examples
         --------
@@ -149,7 +175,17 @@ class LarsCV:
     def coef(self, rule: str = "min", nonzero: bool = False) -> pd.Series:
         """Return the coefficients of the fit to all the data, at the point that `rule` picks.
 
-        `nonzero=True` leaves out the columns whose coefficients are zero there.
+        Parameters
+        ----------
+        rule
+            "min" or "1se".
+        nonzero
+            Leave out the columns whose coefficients are zero there.
+
+        Returns
+        -------
+        Series
+            As from `LarsFit.coef`.
 
         Examples
         --------
@@ -170,11 +206,25 @@ class LarsCV:
         interval: str | None = None,
         level: float = 0.95,
     ) -> pd.Series | pd.DataFrame:
-        """Return predictions at the point that `rule` picks, as `LarsFit.predict` does.
+        """Return predictions at the point that `rule` picks.
 
-        `interval="prediction"` gives a frame of `Fit`, `Lower` and `Upper`, which holds a new
-        row's response with probability about `level`. Its ends add quantiles of the held-out
-        residuals. With weights, it is for a row of weight 1.
+        The arguments that are not listed here are those of `LarsFit.predict`.
+
+        Parameters
+        ----------
+        rule
+            "min" or "1se".
+        interval
+            "prediction" adds an interval that holds a new row's response, from quantiles of the
+            held-out residuals. It is for squared error, and with weights for a row of weight 1.
+            See docs/model.md#prediction-intervals.
+        level
+            The share of new rows that the interval should hold.
+
+        Returns
+        -------
+        Series or DataFrame
+            A Series, or with `interval` a frame of `Fit`, `Lower` and `Upper`.
 
         Examples
         --------
@@ -197,7 +247,19 @@ class LarsCV:
     def held_out(self, rule: str = "min", *, type: str = "link") -> pd.Series:
         """Return each row's prediction by the fold that left it out.
 
-        It is the mean if several did, and NaN if none did. `type` is as in `LarsFit.predict`.
+        The first call fits the folds again.
+
+        Parameters
+        ----------
+        rule
+            "min" or "1se".
+        type
+            As in `LarsFit.predict`.
+
+        Returns
+        -------
+        Series
+            The mean if several folds left a row out. It is NaN if none did, or if its weight is 0.
 
         Examples
         --------
@@ -230,9 +292,22 @@ class LarsCV:
         measure: str = "deviance",
         unseen: str = "error",
     ) -> float:
-        """Return the mean error on new rows at the point that `rule` picks, as the fit does.
+        """Return the mean error on new rows at the point that `rule` picks.
 
-        `measure` is "deviance" unless it is given here, whichever was cross-validated.
+        The arguments that are not listed here are those of `LarsFit.test_error`.
+
+        Parameters
+        ----------
+        rule
+            "min" or "1se".
+        measure
+            It does not follow the one that was cross-validated: after `cv(measure="auc")`, pass
+            "auc" again.
+
+        Returns
+        -------
+        float
+            The mean error.
 
         Examples
         --------
@@ -248,7 +323,17 @@ class LarsCV:
 
     @explains_keywords
     def model(self, rule: str = "min") -> LarsModel:
-        """Return the model that `rule` picks, without the data.
+        """Return the model that `rule` picks.
+
+        Parameters
+        ----------
+        rule
+            "min" or "1se".
+
+        Returns
+        -------
+        LarsModel
+            The model without the data: its table for a paper, and its predictions.
 
         Examples
         --------
@@ -259,7 +344,12 @@ class LarsCV:
         return model_at(self._parts, float(self.step(rule)), how_chosen)
 
     def summary(self) -> pd.DataFrame:
-        """Return `table`, with each point's `Step`, `Lambda` and number of `Columns`.
+        """Return the cross-validated errors, with where each point lies on the path.
+
+        Returns
+        -------
+        DataFrame
+            `table`, with each point's `Step`, `Lambda` and number of `Columns`.
 
         Examples
         --------
@@ -273,6 +363,16 @@ class LarsCV:
         """Plot the error with its standard errors, and mark what both rules pick.
 
         After `tune`, it plots every candidate's curve instead, and marks its best point.
+
+        Parameters
+        ----------
+        ax
+            The matplotlib Axes to draw on. None makes a figure.
+
+        Returns
+        -------
+        Axes
+            What was drawn on.
 
         Examples
         --------
@@ -299,8 +399,18 @@ class LarsCV:
     ) -> InferenceTable:
         """Return intervals and p-values for the columns that `rule` picks, allowing for that.
 
-        They hold given that cross-validation on these same folds chose exactly these columns. The
-        table and the other arguments are as in `LarsFit.inference`.
+        They hold given that cross-validation on these same folds chose exactly these columns. It
+        is not served after `tune`. The other arguments are those of `LarsFit.inference`.
+
+        Parameters
+        ----------
+        rule
+            "min" or "1se".
+
+        Returns
+        -------
+        InferenceTable
+            As from `LarsFit.inference`.
 
         Examples
         --------

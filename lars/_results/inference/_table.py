@@ -45,8 +45,9 @@ def _plot_rows(
 class InferenceTable(Sliceable):
     """The result of `inference` and `step_tests`: a DataFrame that prints what it rests on.
 
-    The `plot()` of a table of intervals draws them beside those that ignore selection. Whatever
-    pandas derives from the table prints as a plain DataFrame, but a choice of rows plots the same.
+    A table of intervals has a `plot(ax=None)`, which draws them as standardized coefficients
+    beside those that ignore selection. Whatever pandas derives from the table prints as a plain
+    DataFrame, but a choice of rows plots the same.
 
     Examples
     --------

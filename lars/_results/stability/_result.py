@@ -23,7 +23,7 @@ class LarsStability:
 
     Attributes
     ----------
-    cutoff
+    cutoff : float
         The least frequency that is selected.
 
     Examples
@@ -75,12 +75,25 @@ class LarsStability:
 
     @property
     def bound(self) -> float:
-        """A bound on the expected number selected falsely, if the noise is exchangeable."""
+        """A bound on the expected number selected falsely, if the noise is exchangeable.
+
+        It is `q^2 / ((2 cutoff - 1) p)`, for p candidates.
+        """
         return self.max_columns**2 / ((2 * self.cutoff - 1) * len(self._names))
 
     @explains_keywords
     def plot(self, *, ax: "Axes | None" = None) -> "Axes":
         """Plot each candidate's frequency against q, with the cutoff.
+
+        Parameters
+        ----------
+        ax
+            The matplotlib Axes to draw on. None makes a figure.
+
+        Returns
+        -------
+        Axes
+            What was drawn on.
 
         Examples
         --------
