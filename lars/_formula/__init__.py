@@ -19,6 +19,7 @@ from lars._formula.checks._totals import NO_TOTALS, Totals, merge_totals, totals
 from lars._formula.checks._untidy import warn_of_row_labels
 from lars._formula.design._build import build, build_partitioned
 from lars._formula.design._design import Design
+from lars._formula.evaluate._model import has_survival_response
 
 __all__ = [
     "NO_TOTALS",
@@ -27,6 +28,7 @@ __all__ = [
     "build",
     "build_partitioned",
     "collate",
+    "has_survival_response",
     "merge_totals",
     "totals_of",
     "warn_of_row_labels",

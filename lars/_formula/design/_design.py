@@ -21,7 +21,7 @@ from lars._formula.design._narrow import (
     with_others_optional,
 )
 from lars._formula.design._new_levels import settle_new_levels
-from lars._formula.design._response import outcomes
+from lars._formula.design._response import outcomes, stratum_labels
 from lars._formula.evaluate._model import RESPONSE, Recipe
 from lars._formula.evaluate._model_frame import ChosenRows, ModelFrame
 from lars._formula.parse._nodes import Bound, BoundCall, Column, inputs
@@ -116,7 +116,8 @@ class Design:
     @property
     def variables(self) -> tuple[str, ...]:
         """The names that new data must have for a prediction."""
-        nodes = (self.recipe.variables[v] for v in needed_variables(self.recipe, self.layout))
+        needed = sorted({*needed_variables(self.recipe, self.layout), *self.recipe.strata})
+        nodes = (self.recipe.variables[v] for v in needed)
         return tuple(dict.fromkeys(leaf.name for node in nodes for leaf in inputs(node)))
 
     @property
@@ -183,12 +184,17 @@ class Design:
             n_missing=len(selection.dropped),
             missing_in=frame.missing_in(selection.dropped),
             excluded=excluded,
+            strata=stratum_labels(frame, kept),
         )
 
     @brief_errors
     def new_rows(self, data: Any, unseen: str = "error") -> Sample:
-        """Return every row for prediction, with NaN across those that have a missing value."""
-        frame = ModelFrame(self.recipe, as_frame(data), "predict")
+        """Return every row for prediction, with NaN across those that have a missing value.
+
+        Only survival curves need the strata, which are left out if the data lacks their variables.
+        """
+        data = as_frame(data)
+        frame = ModelFrame(self.recipe.with_strata_in(column_names(data)), data, "predict")
         if not len(frame.data):
             return self._no_rows(frame)
         settle_new_levels(self.layout, frame, unseen)
@@ -197,12 +203,14 @@ class Design:
         kept = np.arange(len(frame.data))
         frame.refuse_infinite(kept[~incomplete])
         x = fill_matrix(self.layout, frame, slice(None), ~incomplete, blank=incomplete)
-        return Sample(x, None, self._offset(frame, kept), None, frame.data.index, kept)
+        offset, strata = self._offset(frame, kept), stratum_labels(frame, kept)
+        return Sample(x, None, offset, None, frame.data.index, kept, strata=strata)
 
     def _no_rows(self, frame: ModelFrame) -> Sample:
         x, kept = np.empty((0, len(self.columns))), np.empty(0, dtype=np.intp)
         offset = np.empty(0) if self.recipe.offsets else None
-        return Sample(x, None, offset, None, frame.data.index, kept)
+        strata = pd.Categorical([]) if self.recipe.strata else None
+        return Sample(x, None, offset, None, frame.data.index, kept, strata=strata)
 
     def _offset(self, frame: ModelFrame, kept: np.ndarray) -> np.ndarray | None:
         offsets = [frame.vector(variable)[kept] for variable in self.recipe.offsets]

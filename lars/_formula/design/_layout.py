@@ -78,12 +78,14 @@ class _Planner:
         self._atoms: dict[Atom, int] = {}
         self._blocks: dict[tuple[int, bool, bool], Block] = {}
         unfit = {square for square, base in model.squares.items() if not self._can_square(base)}
-        self._terms = [term for term in model.terms if unfit.isdisjoint(term)]
+        terms = [term for term in model.terms if unfit.isdisjoint(term)]
+        # A stratum has no columns of its own, but counts as a margin of its interactions.
+        self._terms = [term for term in terms if term[1:] or term[0] not in model.recipe.strata]
         self._mains = {term[0] for term in self._terms if len(term) == 1}
         used = sorted(set(chain.from_iterable(self._terms)))
         self._monomials = {v: model.monomials[v] for v in used if self._is_monomial(v)}
         self._levels = {v: self._find_levels(v) for v in used if self._is_factor(v)}
-        self._dummies = find_dummies(self._terms, self._levels, model.intercept)
+        self._dummies = find_dummies(terms, self._levels, model.intercept)
         self._parts = {variable: self._find_parts(variable) for variable in used}
 
     def plan(self) -> Layout:

@@ -35,13 +35,14 @@ def needed_variables(recipe: Recipe, layout: Layout) -> list[int]:
 
 def with_others_optional(recipe: Recipe, layout: Layout) -> Recipe:
     """Return the recipe in which the variables that are not needed can only drop rows."""
-    needed = {RESPONSE, recipe.weights, recipe.subset, *needed_variables(recipe, layout)}
+    needed = {RESPONSE, recipe.weights, recipe.subset, *recipe.strata}
+    needed.update(needed_variables(recipe, layout))
     return replace(recipe, unused=frozenset(v for v in recipe.watched if v not in needed))
 
 
 def for_prediction(recipe: Recipe, layout: Layout) -> tuple[Recipe, Layout]:
     """Keep only the needed variables, numbered afresh, and nothing of the training rows."""
-    needed = needed_variables(recipe, layout)
+    needed = sorted({*needed_variables(recipe, layout), *recipe.strata})
     numbers = {old: new for new, old in enumerate(needed, RESPONSE + 1)}
     variables = [_without_rows(recipe.variables[v]) for v in needed]
     nodes = [node for variable in variables for node in _nodes(variable)]
@@ -59,6 +60,7 @@ def for_prediction(recipe: Recipe, layout: Layout) -> tuple[Recipe, Layout]:
         watched=(),
         unused=frozenset(),
         offsets=tuple(numbers[v] for v in recipe.offsets),
+        strata=tuple(numbers[v] for v in recipe.strata),
         weights=None,
         subset=None,
         positions=None,

@@ -31,6 +31,7 @@ from lars._formula.parse._nodes import (
     call,
 )
 from lars._formula.parse._syntax import deparse
+from lars._formula.r_functions._survival import NOT_SERVED
 from lars._formula.r_functions._vocabulary import (
     CONSTANTS,
     FUNCTIONS,
@@ -186,6 +187,8 @@ class Binder:
         owner, _, method = name.rpartition(".")
         if owner in self.columns and hasattr(pd.Series, method):
             return MethodCall(method, label, (Column(owner), *arguments), keywords)
+        if not callable(function) and name in NOT_SERVED:
+            raise ValueError(f"{label}: {NOT_SERVED[name]}")
         if not callable(function):
             known = [*FUNCTIONS, *(key for key, value in self._scope.items() if callable(value))]
             hint = suggest(name, _slips_for(name, known))

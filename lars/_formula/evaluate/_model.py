@@ -10,7 +10,17 @@ import pandas as pd
 from lars._formula._facts import Key
 from lars._formula._messages import warn_briefly
 from lars._formula.evaluate._binding import Binder
-from lars._formula.parse._nodes import Bound, Call, Column, Constant, Written, call, calls, inputs
+from lars._formula.parse._nodes import (
+    Bound,
+    Call,
+    Column,
+    Constant,
+    RCall,
+    Written,
+    call,
+    calls,
+    inputs,
+)
 from lars._formula.parse._syntax import Reader, deparse, is_operator, parse_expression
 from lars._formula.parse._terms import Expansion, Variables
 from lars._input._frames import as_series
@@ -39,6 +49,7 @@ class Recipe:
     kinds: dict[str, str] = field(default_factory=dict)
     facts: dict[Key, Any] = field(default_factory=dict)
     exact_integers: bool = True  # Version 1 rounded them, and named levels after the result.
+    strata: tuple[int, ...] = ()  # The calls of strata().
 
     @property
     def source_columns(self) -> tuple[str, ...]:
@@ -61,6 +72,30 @@ class Recipe:
             subset=None if self.subset in lost else self.subset,
             positions=None,
         )
+
+    def with_strata_in(self, columns: Collection[str]) -> "Recipe":
+        """Return the recipe without its strata, unless these columns can give them."""
+        leaves = (leaf for variable in self.strata for leaf in inputs(self.variables[variable]))
+        return self if all(leaf.name in columns for leaf in leaves) else replace(self, strata=())
+
+    @property
+    def is_survival(self) -> bool:
+        """Whether the response is a call of Surv()."""
+        return _is_r_call(self.variables[RESPONSE], "Surv")
+
+
+def _is_r_call(node: Bound, function: str) -> bool:
+    return isinstance(node, RCall) and node.function == function
+
+
+def has_survival_response(formula: Any) -> bool:
+    """Tell from its text alone whether a formula starts with a call of Surv()."""
+    if not isinstance(formula, str):
+        return False
+    reader = Reader(formula)
+    if reader.accept("survival"):
+        reader.accept("::")
+    return reader.accept("Surv") and reader.accept("(")
 
 
 @dataclass(frozen=True)
@@ -101,6 +136,7 @@ def read_model(
     terms, offsets = _set_aside(right.terms, written, variables)
     in_terms = {variable for term in terms for variable in term}
     monomials = _find_monomials(in_terms, right.squares, variables, binder)
+    strata = _find_strata(in_terms, bound, variables)
     positions = _positions(subset, binder.index)
     options = {
         "weights": _weights(weights, binder),
@@ -120,12 +156,13 @@ def read_model(
         positions=positions,
         na_action=na_action.removeprefix("na."),
         objects=binder.objects,
+        strata=strata,
     )
     return Model(
         formula=formula,
         recipe=recipe,
         terms=terms,
-        intercept=right.intercept,
+        intercept=right.intercept or recipe.is_survival,  # The baseline hazard stands for it.
         center=bool(right.uses_quad or main_effects_first if center is None else center),
         squares=right.squares,
         monomials=monomials,
@@ -178,6 +215,18 @@ def _set_aside(
         warn_briefly(f"The response {response} is left out of the predictors.")
     aside = {(variable,) for variable in (RESPONSE, *offsets)}
     return [term for term in terms if term not in aside], offsets
+
+
+def _find_strata(used: set[int], bound: list[Bound], variables: Variables) -> tuple[int, ...]:
+    strata = tuple(v for v in sorted(used) if _is_r_call(bound[v], "strata"))
+    if strata and not _is_r_call(bound[RESPONSE], "Surv"):
+        raise ValueError(
+            f"{deparse(variables.nodes[strata[0]])} is for Cox models, whose response is "
+            "Surv(time, status). In other models, add the factor as an ordinary term."
+        )
+    if any(_is_r_call(bound[v], "Surv") for v in used - {RESPONSE}):
+        raise ValueError("Surv() is a response. Put it on the left of the formula only.")
+    return strata
 
 
 def _find_monomials(

@@ -161,7 +161,7 @@ class Reader:
             return Constant(_unquote(lexeme))
         if text in _LITERALS:
             return Constant(_LITERALS[text])
-        if text in ("base", "stats", "splines") and self.accept("::"):
+        if text in ("base", "stats", "splines", "survival") and self.accept("::"):
             return self._primary()
         if kind == "name" and self.accept("("):
             return _simplified(Call(text, tuple(self._arguments(")"))))

@@ -14,6 +14,7 @@ from lars._formula.r_functions import _expansions as expansions
 from lars._formula.r_functions import _factors as factors
 from lars._formula.r_functions import _rowwise as rowwise
 from lars._formula.r_functions import _summaries as summaries
+from lars._formula.r_functions import _survival as survival
 from lars._input._names import suggest
 
 _SAME_IN_NUMPY = (
@@ -113,6 +114,8 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "polym": expansions.polym,
     "bs": expansions.bs,
     "ns": expansions.ns,
+    "Surv": survival.surv,
+    "strata": survival.strata,
 }
 # Names that have these values unless a column or a variable of the caller's has the name.
 CONSTANTS = {
