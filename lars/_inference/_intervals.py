@@ -42,8 +42,8 @@ def verdict(
         tick()
         return replay(place)
 
-    estimate, standard_error, _, hair = coefficient
-    if not (refit(-hair).inside and refit(hair).inside):
+    estimate, standard_error, direction = coefficient
+    if not (refit(-direction.hair).inside and refit(direction.hair).inside):
         raise TiedChoiceError
     zero = -estimate / standard_error  # the place at which the estimate is zero
     truncation = scan(refit, zero, reference)

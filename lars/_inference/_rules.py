@@ -1,21 +1,24 @@
-"""The ways of choosing a point on a path, each repeated along a line of responses."""
+"""The ways of choosing a point on a path, each repeated along a line through the data.
+
+A rule turns a direction into a replay, which maps a place on the line to an outcome:
+
+    place -> the problem there -> its path -> the rule's point -> are its columns the data's?
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import partial
 from math import ceil
 from typing import Protocol
 
 import numpy as np
 
-from lars._inference._heads import Head, last_chance
-from lars._inference._least_squares import ChosenModel
-from lars._inference._line import Direction, FoldLine, Line
+from lars._inference._chosen import ChosenModel
+from lars._inference._line import Direction
 from lars._inference._scan import Outcome
 from lars._path._points import locate
 from lars._path._procedure import Procedure
-from lars._path._solution import Solution
-from lars._path._straight_solution import StraightSolution
+from lars._path._solution import Solution, interpolate
+from lars._problem._problem import Problem
 from lars._resampling._choice import Request, chosen_step, error_curve
 from lars._resampling._folds import Fold, trial_of
 from lars._resampling._scoring import Scoring
@@ -24,25 +27,25 @@ Replay = Callable[[float], Outcome]
 
 
 class Rule(Protocol):
+    """How the data's model was chosen."""
+
     def along(self, model: ChosenModel, direction: Direction) -> Replay:
         """Return the outcome by place on the line."""
 
 
 @dataclass
 class ByCriterion:
-    """The step of least Cp or BIC."""
+    """The step at which a criterion, such as Cp, is least."""
 
     procedure: Procedure
-    name: str
-    sigma2: float
+    least_step: Callable[[Solution], int]
 
     def along(self, model: ChosenModel, direction: Direction) -> Replay:
-        line, target = Line(model.problem, direction), _Target(model)
+        problem_at, target = direction.problems(model.problem), _Target(model)
 
         def refit(place: float) -> Outcome:
-            solution = self.procedure.solve(line.at(place))
-            assert isinstance(solution, StraightSolution)
-            step = solution.least_step(self.sigma2, self.name)
+            solution = self.procedure.solve(problem_at(place))
+            step = self.least_step(solution)
             knots = np.arange(solution.path.n_steps + 1)
             return target.outcome(solution, knots, step, _route(solution, solution.path.n_steps))
 
@@ -59,11 +62,11 @@ class AtPoint:
     step: float  # where the data's path reaches it
 
     def along(self, model: ChosenModel, direction: Direction) -> Replay:
-        line, target = Line(model.problem, direction), _Target(model)
+        problem_at, target = direction.problems(model.problem), _Target(model)
         head = Head(self.procedure, self.step, margin=1 if self.mode == "step" else 4)
 
         def refit(place: float) -> Outcome:
-            solution, step = head.solve(line.at(place), self._reached)
+            solution, step = head.solve(problem_at(place), self._reached)
             steps = np.array([step])
             route = _route(solution, ceil(step))
             outcome = target.outcome(solution, steps, 0, route)
@@ -86,13 +89,13 @@ class ByCrossValidation:
     name: str  # "min" or "1se"
 
     def along(self, model: ChosenModel, direction: Direction) -> Replay:
-        line, target = Line(model.problem, direction), _Target(model)
-        fold_lines = [FoldLine(fold, direction) for fold in self.folds]
+        problem_at, target = direction.problems(model.problem), _Target(model)
+        fold_lines = [direction.folds(fold) for fold in self.folds]
         head = Head(self.procedure, len(model.columns))
 
         def refit(place: float) -> Outcome:
-            problem = line.at(place)
-            whole, last = head.solve(problem, partial(last_chance, model.share_left(problem)))
+            problem = problem_at(place)
+            whole, last = head.solve(problem, model.last_chance(problem))
             on_offer = np.arange(2 * last + 1) / 2
             nearest = target.outcome(whole, on_offer, None, _route(whole, int(last)))
             if not nearest.inside:  # No point has the columns, whatever the folds may say.
@@ -101,7 +104,7 @@ class ByCrossValidation:
                 whole = self.procedure.solve(problem)
             whole = replace(whole, procedure=self.procedure)  # The folds repeat it.
             scoring = Scoring(whole, self.request.measure)
-            trials = [trial_of(scoring, fold.at(place)) for fold in fold_lines]
+            trials = [trial_of(scoring, fold_at(place)) for fold_at in fold_lines]
             curve = error_curve(whole, self.request, lambda score: map(score, trials))
             chosen = np.array([chosen_step(whole, curve, self.name)])
             return target.outcome(whole, chosen, 0, None)._replace(strays=nearest.strays)
@@ -109,8 +112,31 @@ class ByCrossValidation:
         return refit
 
 
+class Head:
+    """Follows each refit's path only as far as the choice can depend on it.
+
+    The step that one refit needed is the guess for the next, which is doubled if it falls short.
+    """
+
+    def __init__(self, procedure: Procedure, guess: float, margin: int = 4) -> None:
+        self._procedure, self._guess, self._margin = procedure, guess, margin
+
+    def solve(self, problem: Problem, find: Callable[[Solution], float]) -> tuple[Solution, float]:
+        """Return a path and the step sought. `find` gives a path's last if it needs more of it."""
+        stopping = self._procedure.stopping
+        most = np.inf if stopping.max_steps is None else stopping.max_steps
+        limit = int(1.25 * self._guess) + self._margin
+        while True:
+            sooner = stopping._replace(max_steps=int(min(limit, most)))
+            solution = replace(self._procedure, stopping=sooner).solve(problem)
+            self._guess = find(solution)
+            if self._guess < limit or limit >= most:
+                return solution, self._guess
+            limit *= 2
+
+
 class _Target:
-    """The columns that were chosen for the data."""
+    """The columns that were chosen for the data, with which each refit's are compared."""
 
     def __init__(self, model: ChosenModel) -> None:
         columns = model.columns
@@ -128,7 +154,7 @@ class _Target:
         n_wrong = wrong.sum(axis=1)
         nearest = int(n_wrong.argmin())
         chosen = nearest if chosen is None else chosen
-        signs, nearest_signs = np.sign(solution.unit_coef(steps[[chosen, nearest]]))
+        signs, nearest_signs = np.sign(interpolate(solution.path.coef, steps[[chosen, nearest]]))
         model = columns[signs > 0].tobytes() + b"-" + columns[signs < 0].tobytes()
         has_all = np.count_nonzero(wanted) == len(self._at_zero)
         strays: frozenset[tuple[int, float]] = frozenset()

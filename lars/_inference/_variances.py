@@ -1,7 +1,11 @@
-"""The errors' covariance S, which gives an estimate eta'y its standard error and its line.
+"""The variance S of the score, which gives each estimate its standard error and its line.
 
-SE^2 is eta' S eta, and one standard error along the line adds S eta / SE to y. All of this is for
-rows that have been multiplied by the roots of their weights, as in R's sandwich package.
+With H the information and s_i the score of row i, it is one of
+
+    S = sigma2 H                                      for one variance, or one dispersion;
+    S = sum over clusters of t t', t = sum(a_i s_i)   for a sandwich.
+
+A sandwich's factors a_i make up for the residuals' having been fitted, as in R's sandwich package.
 """
 
 from collections.abc import Callable
@@ -9,15 +13,9 @@ from dataclasses import dataclass
 from typing import ClassVar, NamedTuple, Protocol
 
 import numpy as np
-from scipy.linalg import solve_triangular
 
-from lars._base._tolerances import SAME
-from lars._inference._least_squares import ChosenModel
-from lars._inference._line import AlongColumns, ByRow, Direction
-from lars._matrix._batches import batches
-
-# In standard errors. However little the noise, a choice that survives this move is not a tie.
-WIDEST_TIE = 1e-5
+from lars._inference._chosen import ChosenModel
+from lars._inference._line import Direction
 
 # A sandwich this much smaller than the usual standard error is rounding error.
 _VANISHING = 1e-7
@@ -38,129 +36,77 @@ class ZeroVarianceError(ValueError):
 
 
 class Coefficient(NamedTuple):
-    """In the data's units."""
+    """One chosen column's estimate in the data's units, and the line along which it moves."""
 
     estimate: float
     standard_error: float
-    direction: Direction  # that raises the estimate by its standard error
-    hair: float  # in standard errors: a move so small that it can only break a tie
+    direction: Direction
 
 
 class Variance(Protocol):
-    reads_rows: ClassVar[bool]  # so that a few others cannot stand in for them
+    """What is assumed of the errors."""
 
-    def df(self, residual_df: int) -> float:
-        """Return its degrees of freedom, given those that the chosen model leaves."""
+    reads_rows: ClassVar[bool]  # so that a few others cannot stand in for them
 
     def coefficients(self, model: ChosenModel) -> Callable[[int], Coefficient]:
         """Return each coefficient by its place in the model."""
 
 
 @dataclass
-class Constant:
-    """S is sigma2 times the identity."""
+class ModelBased:
+    """Independent rows, whose variances are the family's times sigma2."""
 
     sigma2: float
-    own_df: float
     reads_rows: ClassVar[bool] = False
 
-    def df(self, residual_df: int) -> float:
-        return self.own_df
-
     def coefficients(self, model: ChosenModel) -> Callable[[int], Coefficient]:
-        lengths, sigma = model.problem.scales.length, np.sqrt(self.sigma2)
-
-        def coefficient(j: int) -> Coefficient:
-            row = model.inverse_gram[j]
-            slopes = row / np.sqrt(row[j]) * (sigma / lengths[model.columns])
-            direction = AlongColumns(model.columns, slopes)
-            return Coefficient(model.estimates[j], slopes[j], direction, _hair(sigma / lengths[-1]))
-
-        return coefficient
+        sigma = np.sqrt(self.sigma2)
+        return lambda j: Coefficient(
+            model.estimates[j], sigma * model.unit_errors[j], model.usual_direction(j, sigma)
+        )
 
 
+@dataclass
 class Sandwich:
-    """S is u u' within each cluster, for rescaled residuals u. Here each row is a cluster: HC1."""
+    """Independent clusters of rows, with any variances. For n rows and k coefficients, a_i^2 is
 
+        HC0: 1        HC1: n / (n - k)        HC3: 1 / (1 - leverage_i)^2.
+
+    With G clusters it is multiplied by G / (G - 1), and HC1's n becomes n - 1, as in `vcovCL`.
+    """
+
+    kind: str  # "HC0", "HC1" or "HC3"
+    clusters: np.ndarray | None = None  # (n,), numbered from 0. None gives each row its own.
+    counts_clusters: bool = True  # False leaves out G / (G - 1), as `coxph` does
     reads_rows: ClassVar[bool] = True
 
-    def df(self, residual_df: int) -> float:
-        return residual_df
-
     def coefficients(self, model: ChosenModel) -> Callable[[int], Coefficient]:
-        problem, lengths = model.problem, model.problem.scales.length
-        chosen = problem.select(model.columns)
-        residuals = chosen.residuals(model.coef[None])[:, 0] * self._inflation(model)
-        typical = _length(residuals) / np.sqrt(len(residuals))
+        inflation, clusters = self._inflation(model), self.clusters
 
         def coefficient(j: int) -> Coefficient:
-            eta = chosen.matrix.combine(model.inverse_gram[:, [j]])[:, 0]
-            totals = self._totals(residuals * eta)
-            spread = _length(totals)
-            if spread <= _VANISHING * typical * _length(eta):
+            parts = inflation * model.influences(j) / model.unit_errors[j] / model.rough_sigma
+            totals = parts if clusters is None else np.bincount(clusters, parts)
+            ratio = float(np.einsum("i,i", totals, totals)) ** 0.5  # to the usual standard error
+            if ratio <= _VANISHING:
                 raise ZeroVarianceError
-            move = residuals * self._for_rows(totals) / spread
-            direction = ByRow.of(problem.table, move * lengths[-1])
-            error = spread * lengths[-1] / lengths[model.columns[j]]
-            return Coefficient(model.estimates[j], error, direction, _hair(_length(move)))
+            factors = inflation * (totals if clusters is None else totals[clusters]) / ratio
+            error = ratio * model.unit_errors[j] * model.rough_sigma
+            return Coefficient(model.estimates[j], error, model.direction_of_rows(factors))
 
         return coefficient
 
     def _inflation(self, model: ChosenModel) -> np.ndarray | float:
-        """Return the factor on the residuals that makes up for their having been fitted."""
-        return np.sqrt(model.problem.nobs / (model.problem.max_rank - len(model.columns)))
-
-    def _totals(self, by_row: np.ndarray) -> np.ndarray:
-        return by_row
-
-    def _for_rows(self, by_cluster: np.ndarray) -> np.ndarray:
-        return by_cluster
-
-
-class HC3(Sandwich):
-    def _inflation(self, model: ChosenModel) -> np.ndarray:
-        leverages = _leverages(model)
-        if leverages.max() >= _FULL_LEVERAGE:
-            raise FullLeverageError(int((leverages >= _FULL_LEVERAGE).argmax()))
-        return 1 / (1 - leverages)
-
-
-class Clustered(Sandwich):
-    """`clusters` numbers the counted rows' clusters from 0."""
-
-    def __init__(self, clusters: np.ndarray) -> None:
-        self.clusters, self.count = clusters, int(clusters.max()) + 1
-
-    def df(self, residual_df: int) -> float:
-        return self.count - 1
-
-    def _inflation(self, model: ChosenModel) -> np.ndarray | float:
-        n = model.problem.nobs
-        return super()._inflation(model) * np.sqrt(self.count / (self.count - 1) * (n - 1) / n)
-
-    def _totals(self, by_row: np.ndarray) -> np.ndarray:
-        return np.bincount(self.clusters, by_row)
-
-    def _for_rows(self, by_cluster: np.ndarray) -> np.ndarray:
-        return by_cluster[self.clusters]
-
-
-def _leverages(model: ChosenModel) -> np.ndarray:
-    problem = model.problem
-    matrix, roots = problem.select(model.columns).matrix, problem.table.sqrt_weights
-    leverages = np.full(problem.nobs, problem.intercept / problem.weight)
-    leverages *= 1 if roots is None else roots**2
-    for rows in batches(*matrix.shape):
-        block = matrix.block(rows.start, rows.stop)
-        q = solve_triangular(model.r_factor, block.T, trans="T", check_finite=False)
-        leverages[rows] += np.einsum("ji,ji->i", q, q)
-    return leverages
-
-
-def _length(vector: np.ndarray) -> float:
-    return float(np.einsum("i,i", vector, vector)) ** 0.5
-
-
-def _hair(move: float) -> float:
-    """`move` is the length of one standard error's move, as a share of the response's."""
-    return min(SAME / move, WIDEST_TIE)
+        """Return the factors a_i."""
+        if self.kind == "HC3":
+            leverages = model.leverages()
+            if leverages.max() >= _FULL_LEVERAGE:
+                raise FullLeverageError(int((leverages >= _FULL_LEVERAGE).argmax()))
+            return 1 / (1 - leverages)
+        square, problem = 1.0, model.problem
+        if self.kind == "HC1":
+            n = problem.nobs - (self.clusters is not None)
+            square *= n / (problem.max_rank - len(model.columns))
+        if self.clusters is not None and self.counts_clusters:
+            count = self.clusters.max() + 1
+            square *= count / (count - 1)
+        return np.sqrt(square)

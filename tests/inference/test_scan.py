@@ -1,7 +1,5 @@
 """The truncation sets, against refits through the public interface and against a plain scan."""
 
-from functools import partial
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -10,10 +8,10 @@ from scipy.special import ndtr
 
 import lars
 from lars._inference import _intervals
-from lars._inference._heads import Head, last_chance
 from lars._inference._laws import Normal
-from lars._inference._least_squares import chosen_model
+from lars._inference._least_squares import LeastSquaresModel
 from lars._inference._reference import Conditional
+from lars._inference._rules import Head
 from lars._inference._scan import Outcome, scan
 from lars._results._parts import Parts
 
@@ -188,7 +186,7 @@ def test_a_refit_stops_early_but_never_before_it_could_have_the_columns(options)
     problem, solution, lasts = parts.problem(), parts.solution, []
     for step in range(1, 20):
         columns = solution.path.columns[solution.in_model(np.array([step], float))[0]]
-        find = partial(last_chance, chosen_model(problem, columns).share_left(problem))
+        find = LeastSquaresModel(problem, columns).last_chance(problem)
         head, last = Head(parts.procedure, guess=0).solve(problem, find)
         assert step <= last <= head.path.n_steps
         lasts.append(head.path.n_steps)

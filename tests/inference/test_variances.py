@@ -18,6 +18,7 @@ from lars._results._parts import Parts
 
 FORMULA = "y ~ a + b + c + d + e + f"
 SANDWICHES = {"HC1": {"vcov": "HC1"}, "HC3": {"vcov": "HC3"}, "cluster": {"cluster": "site"}}
+RECORDED = SANDWICHES | {"HC0": {"vcov": "HC0"}, "cluster_HC0": {"cluster": "site", "vcov": "HC0"}}
 
 
 @pytest.fixture(scope="module")
@@ -58,15 +59,15 @@ def test_without_selection_the_intervals_are_lms(n):
 
 
 @pytest.mark.parametrize("weighted", [False, True])
-@pytest.mark.parametrize("variance", SANDWICHES)
+@pytest.mark.parametrize("variance", RECORDED)
 def test_standard_errors_are_those_of_rs_sandwich(panel, weighted, variance):
     """Rows of zero weight, and their cluster, count for nothing."""
     recorded = frame("sandwich.csv").query("weighted == @weighted and variance == @variance")
     data = panel.assign(w=1 / (1 + panel["a"] ** 2) if weighted else 1.0)
     data = pd.concat([data.head(3).assign(w=0.0, site="other"), data], ignore_index=True)
-    table = lars.fit(FORMULA, data, weights="w").inference(lambda_=0, **SANDWICHES[variance])
+    table = lars.fit(FORMULA, data, weights="w").inference(lambda_=0, **RECORDED[variance])
     np.testing.assert_allclose(table["SE"], recorded["SE"], rtol=1e-10)
-    df = 39 if variance == "cluster" else len(panel) - 7
+    df = 39 if "cluster" in variance else len(panel) - 7
     np.testing.assert_allclose(table["P"], 2 * stats.t(df).sf(abs(table.eval("Estimate / SE"))))
     assert f"on {df} degrees of freedom" in words(table)
 

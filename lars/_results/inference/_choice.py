@@ -1,16 +1,18 @@
 """How the model was chosen: the data's choice, and the rule that makes it again."""
 
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
 from lars._base._text import elide
 from lars._base._tolerances import SAME
-from lars._inference._line import condensed_fold
+from lars._inference._condensed import condensed_fold
 from lars._inference._rules import AtPoint, ByCriterion, ByCrossValidation, Rule
 from lars._inference._variances import Variance
 from lars._path._noise import Noise
+from lars._path._solution import Solution
+from lars._path._straight_solution import StraightSolution
 from lars._resampling._choice import Request
 from lars._resampling._folds import Folds
 from lars._results._actions import spell
@@ -36,7 +38,7 @@ def by_criterion(parts: Parts, name: str, noise: Noise) -> Choice:
             f"{label} rests on {int(noise.df)} residual degrees of freedom. Those are few, but it "
             "takes sigma2 as known, so the results look a little too sure.",
         )
-    rule = ByCriterion(parts.procedure, name, noise.sigma2)
+    rule = ByCriterion(parts.procedure, _least_step(name, noise.sigma2))
     return Choice(best, lambda _: rule, f"the least {label} (step {best})", notes)
 
 
@@ -49,8 +51,12 @@ def by_aicc(parts: Parts) -> Choice:
             f"AICc rests on {int(models.noise.df)} residual degrees of freedom. Those are few, but "
             "their sum of squares is taken as fixed, so the results look a little too sure."
         )
-    rule = ByCriterion(parts.procedure, "aicc", np.nan)
+    rule = ByCriterion(parts.procedure, _least_step("aicc", np.nan))
     return Choice(best, lambda _: rule, f"the least AICc (step {best})", tuple(notes))
+
+
+def _least_step(name: str, sigma2: float) -> Callable[[Solution], int]:
+    return lambda solution: cast(StraightSolution, solution).least_step(sigma2, name)
 
 
 def at_point(parts: Parts, keyword: str, value: Any) -> Choice:

@@ -7,7 +7,7 @@ import numpy as np
 
 from lars._base._text import elide, plural
 from lars._base._warnings import warn
-from lars._inference._variances import HC3, Clustered, Constant, Sandwich, Variance
+from lars._inference._variances import ModelBased, Sandwich, Variance
 from lars._path._noise import Noise
 from lars._resampling._folds import Folds
 from lars._results._parts import Parts
@@ -19,11 +19,12 @@ from lars._sources._dataset import InMemory
 FEW_DF = 30
 FEW_CLUSTERS = 15
 
-_SANDWICHES = {"HC1": Sandwich, "HC3": HC3}
+_SANDWICHES = ("HC0", "HC1", "HC3")
 
 
 class Errors(NamedTuple):
     variance: Variance
+    df: float | None  # of the variance; None for those that the chosen model leaves
     subject: str  # the variance, in words
     cautions: tuple[str, ...] = ()
 
@@ -59,7 +60,7 @@ def constant_errors(noise: Noise) -> Errors:
         )
     elif noise.by_cv:
         cautions = ("That is a rough estimate of sigma2, so the level is approximate.",)
-    return Errors(Constant(noise.sigma2, noise.df), on_source(noise), cautions)
+    return Errors(ModelBased(noise.sigma2), noise.df, on_source(noise), cautions)
 
 
 def read_sandwich(parts: Parts, vcov: Any, cluster: Any, repeats: Sequence[Folds]) -> Errors | None:
@@ -74,13 +75,13 @@ def read_sandwich(parts: Parts, vcov: Any, cluster: Any, repeats: Sequence[Folds
             "residual. Fit on frame.compute()."
         )
     if cluster is None:
-        return Errors(_SANDWICHES[name](), f"SE allows for unequal variances ({name}),")
-    if name != "HC1":
+        return Errors(Sandwich(name), None, f"SE allows for unequal variances ({name}),")
+    if name == "HC3":
         raise ValueError(
             f"vcov={name!r} is for independent rows, and has no meaning with cluster, whose "
-            "sandwich is HC1's and allows for unequal variances too. Leave out vcov."
+            "sandwich allows for unequal variances too. Leave out vcov."
         )
-    return _clustered_errors(data.row_groups(cluster, "cluster"), cluster, repeats)
+    return _clustered_errors(name, data.row_groups(cluster, "cluster"), cluster, repeats)
 
 
 def _sandwich_name(vcov: Any) -> str:
@@ -88,18 +89,20 @@ def _sandwich_name(vcov: Any) -> str:
         return vcov.upper()
     error = ValueError if isinstance(vcov, str) else TypeError
     raise error(
-        f"vcov must be None, 'HC1' or 'HC3', not {elide(repr(vcov), 40)}. For clustered errors, "
-        "pass cluster= a column's name or a label for each row."
+        f"vcov must be None, 'HC0', 'HC1' or 'HC3', not {elide(repr(vcov), 40)}. For clustered "
+        "errors, pass cluster= a column's name or a label for each row."
     )
 
 
-def _clustered_errors(clusters: np.ndarray, given: Any, repeats: Sequence[Folds]) -> Errors:
-    variance, cautions = Clustered(clusters), []
-    if variance.count < 2:
+def _clustered_errors(
+    name: str, clusters: np.ndarray, given: Any, repeats: Sequence[Folds]
+) -> Errors:
+    count, cautions = int(clusters.max()) + 1, []
+    if count < 2:
         raise ValueError("cluster puts every row in one cluster. Give at least two labels.")
-    if variance.count < FEW_CLUSTERS:
+    if count < FEW_CLUSTERS:
         cautions.append(
-            f"There are only {variance.count} clusters. With fewer than about {FEW_CLUSTERS}, "
+            f"There are only {count} clusters. With fewer than about {FEW_CLUSTERS}, "
             "clustered standard errors tend to be too small, and the results look too sure."
         )
         warn(cautions[-1])
@@ -110,8 +113,8 @@ def _clustered_errors(clusters: np.ndarray, given: Any, repeats: Sequence[Folds]
             "cluster whole, with cv(groups=...)."
         )
     of = f" of {elide(given, 40)!r}" if isinstance(given, str) else ""
-    subject = f"SE allows for correlation within {variance.count:,} clusters{of},"
-    return Errors(variance, subject, tuple(cautions))
+    subject = f"SE allows for correlation within {count:,} clusters{of},"
+    return Errors(Sandwich(name, clusters), count - 1, subject, tuple(cautions))
 
 
 def _splits_clusters(folds: Folds, clusters: np.ndarray) -> bool:

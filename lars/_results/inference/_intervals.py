@@ -9,11 +9,12 @@ import numpy as np
 from lars._base._progress import Progress
 from lars._base._text import MOST_NAMES, elide, listing, plural
 from lars._base._threads import heed_stop, parallel_map
+from lars._inference._chosen import CollinearChoiceError
+from lars._inference._condensed import condensed
 from lars._inference._contents import Contents, IntervalPlot
 from lars._inference._intervals import TiedChoiceError, Verdict, verdict
 from lars._inference._laws import law_on, usual_half_length
-from lars._inference._least_squares import CollinearChoiceError, chosen_model
-from lars._inference._line import condensed
+from lars._inference._least_squares import LeastSquaresModel
 from lars._inference._reference import Bounded, Conditional, Reference
 from lars._inference._variances import FullLeverageError, Variance, ZeroVarianceError
 from lars._path._full_model import full_rank
@@ -45,7 +46,7 @@ def table_of_intervals(
     columns = chosen
     if wanted.terms is not None:
         columns = chosen[np.isin(chosen, np.concatenate(list(wanted.terms.values())))]
-    df = errors.variance.df(solution.max_rank - len(chosen))
+    df = solution.max_rank - len(chosen) if errors.df is None else errors.df
     rows = []
     if len(columns):
         rows = _verdicts(parts, choice, errors.variance, df, wanted, chosen, columns)
@@ -59,6 +60,7 @@ def table_of_intervals(
             *_on_choice(choice, wanted, chosen),
             *errors.notes(df),
             *_on_length(names, rows, df, wanted),
+            *_on_opposite_sides(names, rows),
             *on_centring(parts),
         ),
         plot=IntervalPlot(model_title(parts), wanted.level, lengths[columns] / lengths[-1], df),
@@ -78,7 +80,7 @@ def _verdicts(
     """Scan the line of each of `columns`, which are among the `chosen`."""
     problem = parts.problem() if variance.reads_rows else condensed(parts.problem())
     try:
-        model = chosen_model(problem, chosen)
+        model = LeastSquaresModel(problem, chosen)
         coefficient_at = variance.coefficients(model)
     except CollinearChoiceError as error:
         raise ValueError(
@@ -148,6 +150,21 @@ def _on_choice(choice: Choice, wanted: Wanted, chosen: np.ndarray) -> Iterator[s
     if left_out := [elide(name, 80) for name, own in named if not np.isin(own, chosen).any()]:
         yield f"Not chosen, and so without a row: {listing(left_out, MOST_NAMES)}."
     yield from choice.notes
+
+
+def _on_opposite_sides(names: list[str], rows: list[Verdict]) -> Iterator[str]:
+    opposite = [
+        elide(name, 80)
+        for name, row in zip(names, rows, strict=True)
+        if row.upper < 0 < row.estimate or row.estimate < 0 < row.lower
+    ]
+    if opposite:
+        yield (
+            "The interval lies wholly on the other side of zero from the estimate: "
+            f"{listing(opposite, MOST_NAMES)}. With a slightly smaller estimate, other columns "
+            "would have been chosen. A true effect of the estimate's sign seldom comes so close, "
+            "but chance does. Read it as no support for the estimate, not as a reversed effect."
+        )
 
 
 def _on_length(names: list[str], rows: list[Verdict], df: float, wanted: Wanted) -> Iterator[str]:

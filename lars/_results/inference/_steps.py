@@ -6,8 +6,8 @@ import numpy as np
 from scipy.special import expit
 
 from lars._base._text import plural
+from lars._inference._condensed import condensed
 from lars._inference._contents import Contents
-from lars._inference._line import condensed
 from lars._inference._steps import step_tests
 from lars._path._noise import Noise
 from lars._path._procedure import Procedure
