@@ -10,7 +10,7 @@ FORMAT = 4
 
 # From each format to the next, by the kind of result. A format that is not listed needs none: the
 # next one only added records, and fields that have defaults.
-_MIGRATIONS = {1: _format_1.MIGRATIONS, 2: _format_2.MIGRATIONS}
+_MIGRATIONS: dict[int, dict[str, Any]] = {1: _format_1.MIGRATIONS, 2: _format_2.MIGRATIONS}
 
 
 def save(kind: str, result: Any) -> dict[str, Any]:
