@@ -33,6 +33,7 @@ class Sample(NamedTuple):
     excluded: pd.Series | None = None  # under na.exclude: for the subset's rows, True if dropped
     trials: np.ndarray | None = None  # if y is a share of them; they are in the weights too
     follow_up: FollowUp | None = None  # for survival times, whose y is 1 for an event
+    strata: pd.Categorical | None = None  # as given; coding the response moves them to `follow_up`
 
     @property
     def counts(self) -> RowCounts:

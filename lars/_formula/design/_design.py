@@ -20,7 +20,7 @@ from lars._formula.design._narrow import (
     needed_variables,
     with_others_optional,
 )
-from lars._formula.design._new_levels import settle_new_levels
+from lars._formula.design._new_levels import settle_new_levels, settle_new_strata
 from lars._formula.design._response import outcomes, stratum_labels
 from lars._formula.evaluate._model import RESPONSE, Recipe
 from lars._formula.evaluate._model_frame import ChosenRows, ModelFrame
@@ -197,6 +197,8 @@ class Design:
         frame = ModelFrame(self.recipe.with_strata_in(column_names(data)), data, "predict")
         if not len(frame.data):
             return self._no_rows(frame)
+        if unseen != "error":
+            settle_new_strata(frame)
         settle_new_levels(self.layout, frame, unseen)
         needed = needed_variables(self.recipe, self.layout)
         incomplete = frame.incomplete(filter(frame.varies, needed))

@@ -36,6 +36,17 @@ def settle_new_levels(layout: Layout, frame: ModelFrame, unseen: str) -> None:
             frame[variable] = numbers
 
 
+def settle_new_strata(frame: ModelFrame) -> None:
+    """Where a new level keeps strata() from being evaluated, give it a level that no fit has."""
+    for variable in frame.recipe.strata:
+        known, value = _where_known(frame, variable)
+        if not known.all():
+            levels = () if value is None else value.levels
+            codes = np.full(len(known), len(levels))
+            codes[known] = [] if value is None else value.codes
+            frame[variable] = Factor(codes, (*levels, "<new>"))
+
+
 def _where_known(frame: ModelFrame, variable: int) -> tuple[np.ndarray, Any]:
     """Return the rows in which a variable can be evaluated, and its value there if any are."""
     known, part = np.ones(len(frame.data), bool), frame
