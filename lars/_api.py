@@ -19,7 +19,7 @@ from lars._base._warnings import warn
 from lars._input._frames import is_dask
 from lars._input._matrices import as_matrix
 from lars._input._sample import Sample
-from lars._input._vectors import as_weights, shared_index
+from lars._input._vectors import as_vector, as_weights, shared_index
 from lars._results._fit import LarsFit
 from lars._results._parts import Parts
 from lars._results.cv._noise import cv_noise
@@ -207,6 +207,7 @@ def lars(
     max_columns: int | None = None,
     sigma2: float | str | None = None,
     weights: Any = None,
+    offset: Any = None,
     penalty_factor: Any = None,
     ridge: float = DEFAULTS.ridge,
     group: Any = None,
@@ -229,6 +230,9 @@ def lars(
         Fit an unpenalized intercept. In a formula, `- 1` says to have none.
     weights
         A case weight for each row.
+    offset
+        A known part of the linear predictor, with a number for each row, such as the logarithm
+        of an exposure. New rows then need one too. In a formula, write `offset()`.
 
     Returns
     -------
@@ -268,12 +272,14 @@ def lars(
     sample = Sample(
         matrix,
         response.given(y, n),
-        None,
+        None if offset is None else as_vector(offset, "offset", n),
         None if weights is None else as_weights(weights, n),
-        shared_index(x=x, y=y, weights=weights),
+        shared_index(x=x, y=y, offset=offset, weights=weights),
     )
-    dataset = InMemory(*Coding(p, names, response=response).learned(sample))
-    call = _call("lars.lars(x, y", options, penalty_factor, {"weights": weights, "group": group})
+    coding = Coding(p, names, response=response, takes_offset=offset is not None)
+    dataset = InMemory(*coding.learned(sample))
+    extras = {"weights": weights, "offset": offset, "group": group}
+    call = _call("lars.lars(x, y", options, penalty_factor, extras)
     return _fit(dataset, options, penalty_factor, group, call, trace)
 
 

@@ -80,7 +80,7 @@ def to_numbers(column: pd.Series, kind: str | None) -> np.ndarray:
     if column.dtype.kind not in "fiub":
         objects = column.to_numpy(dtype=object)
         return np.where(pd.isna(objects), np.nan, objects).astype(np.float64)
-    return _with_true_zeros(column.to_numpy(dtype=np.float64, na_value=np.nan))
+    return with_true_zeros(column.to_numpy(dtype=np.float64, na_value=np.nan))
 
 
 def plain_numbers(frame: pd.DataFrame) -> list[bool]:
@@ -98,10 +98,10 @@ def float_blocks(frame: pd.DataFrame, positions: Sequence[int]) -> Iterator[np.n
         part = frame if adjacent and len(block) == frame.shape[1] else frame.iloc[:, chosen]
         is_numpy = all(isinstance(dtype, np.dtype) for dtype in part.dtypes.tolist())
         values = part.to_numpy(np.float64, **{} if is_numpy else {"na_value": np.nan})
-        yield _with_true_zeros(values).T
+        yield with_true_zeros(values).T
 
 
-def _with_true_zeros(values: np.ndarray) -> np.ndarray:
+def with_true_zeros(values: np.ndarray) -> np.ndarray:
     """Restore an XPORT file's zeros. A product of nothing else would be scaled into a column."""
     misread = values == _XPORT_ZERO
     return np.where(misread, 0.0, values) if misread.any() else values

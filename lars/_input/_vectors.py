@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 
 from lars._input._frames import as_frame, as_series, is_frame
-from lars._input._kinds import numbers_only
+from lars._input._kinds import numbers_only, with_true_zeros
 
 
 def as_vector(values: Any, what: str, length: int, of: str = "x has {:,} rows") -> np.ndarray:
     """Return a fresh float64 vector of a given length."""
     if type(values) is np.ndarray and values.ndim == 1 and values.dtype.kind in "fiub":
-        vector = values.astype(np.float64)
+        vector = with_true_zeros(values.astype(np.float64))
     else:
         vector = numeric_vector(values, what)
     _require_length(vector, what, length, of)

@@ -355,6 +355,7 @@ class LarsFit:
         mode: str = "step",
         type: str = "link",
         unseen: str = "error",
+        offset: Any = None,
     ) -> pd.Series | pd.DataFrame:
         """Return predictions at some points, which are named as in `coef`.
 
@@ -370,6 +371,8 @@ class LarsFit:
         unseen
             What a new level of a needed factor gives. "error" names it, "baseline" predicts as for
             the first level, and "missing" gives NaN, as a missing value does.
+        offset
+            A number for each row of `newdata`. A fit to a matrix needs it if it had one.
 
         Returns
         -------
@@ -384,7 +387,8 @@ class LarsFit:
         """
         refuse_word_for_point(newdata, "newdata")
         points = self._points(step_of(criterion, step), fraction, norm, lambda_, s, mode)
-        return predict_rows(self._parts.data, self._predictor(points), newdata, type, unseen)
+        predictor = self._predictor(points)
+        return predict_rows(self._parts.data, predictor, newdata, type, unseen, offset)
 
     @explains_keywords
     def residuals(
@@ -439,6 +443,7 @@ class LarsFit:
         mode: str = "step",
         measure: str = "deviance",
         unseen: str = "error",
+        offset: Any = None,
     ) -> float | pd.Series:
         """Return the mean error on new rows at some points, which are named as in `coef`.
 
@@ -454,7 +459,7 @@ class LarsFit:
         measure
             "deviance", which for squared error is "mse". Other families have more: see
             docs/glm.md#cross-validation-and-test-error.
-        unseen
+        unseen, offset
             As in `predict`.
 
         Returns
@@ -481,7 +486,8 @@ class LarsFit:
         if criterion is None and reads_as_point(y):  # as in predict(newdata, "cp")
             y, criterion = None, y
         points = self._points(step_of(criterion, step), fraction, norm, lambda_, s, mode)
-        return measure_on(self._parts.data, self._predictor(points), newdata, y, measure, unseen)
+        predictor = self._predictor(points)
+        return measure_on(self._parts.data, predictor, newdata, y, measure, unseen, offset)
 
     @explains_keywords
     def model(

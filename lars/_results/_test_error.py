@@ -18,7 +18,13 @@ _OUTSIDE_SUBSET = "To test on rows outside it, fit on data.query(...) in place o
 
 
 def measure_on(
-    data: Dataset, predictor: Predictor, newdata: Any, y: Any, measure: Any, unseen: Any
+    data: Dataset,
+    predictor: Predictor,
+    newdata: Any,
+    y: Any,
+    measure: Any,
+    unseen: Any,
+    offset: Any,
 ) -> float | pd.Series:
     if newdata is None:
         raise TypeError("test_error needs new rows. For the fit's own rows, see summary().")
@@ -26,7 +32,7 @@ def measure_on(
     if METRICS[measure].ranks_rows and is_dask(newdata):
         raise ValueError(f"measure={measure!r} ranks all the rows at once. Pass newdata.compute().")
     coding = data.coding.narrowed(predictor.needed, for_testing=True).with_unseen(unseen)
-    sums = sum_test_rows(coding, newdata, y, partial(_sums, predictor.narrowed(), measure))
+    sums = sum_test_rows(coding, newdata, y, partial(_sums, predictor.narrowed(), measure), offset)
     n_unwanted, weight, totals = int(sums[0]), sums[1], sums[2:]
     if not weight:
         raise ValueError(

@@ -13,9 +13,14 @@ from lars._input._frames import as_frame, is_frame
 from lars._input._matrices import as_array, as_matrix, frame_matrix, is_sparse
 from lars._input._names import apart_from_intercept, column_names
 from lars._input._sample import Sample
-from lars._input._vectors import shared_index
+from lars._input._vectors import as_vector, shared_index
 from lars._matrix._table import Table, as_dense
 from lars._problem._standardize import UnusableColumnError
+from lars._sources._offsets import (
+    check_new_offsets,
+    require_offset_as_fitted,
+    without_unexposed_rows,
+)
 from lars._sources.responses import Response
 
 if TYPE_CHECKING:
@@ -23,6 +28,7 @@ if TYPE_CHECKING:
 
 
 UNSEEN = ("error", "baseline", "missing")
+_NEW_ROWS = "newdata has {:,} rows"
 
 
 class Among(NamedTuple):
@@ -42,6 +48,7 @@ class Coding:
     response: Response = field(default_factory=Response)
     among: Among | None = None  # if these are only some of a matrix's columns
     unseen: str = "error"  # what a new level gives
+    takes_offset: bool = False  # whether a matrix came with `offset=`, as its new rows then must
 
     @cached_property
     def columns(self) -> tuple[str, ...]:
@@ -81,18 +88,39 @@ class Coding:
     def _response_name(self) -> str:
         return "y" if self.design is None else f"The response {self.design.response_label:.100}"
 
+    @property
+    def offset_name(self) -> str:
+        """What the offset is called in messages, or "" if there is none."""
+        if self.design is None:
+            return "offset" * self.takes_offset
+        return " + ".join(self.design.offsets)
+
     def learned(self, sample: Sample) -> "tuple[Coding, Sample]":
         """Return the coding with what the training rows show of the response, and those rows."""
-        response, sample = self.response.learned(sample, self._response_name)
+        response, sample = self.response.learned(self._less_offset(sample), self._response_name)
+        sample = without_unexposed_rows(sample, response, self.offset_name)
         return self if response is self.response else replace(self, response=response), sample
+
+    def _less_offset(self, sample: Sample) -> Sample:
+        """For squared error, subtract a matrix fit's offset from y, as a formula does its own."""
+        if self.takes_offset and self.response.is_numeric:
+            return sample._replace(y=sample.y - sample.offset)
+        return sample
 
     def training_rows(self, partition: pd.DataFrame) -> Sample:
         assert self.design is not None
-        return self.design.rows(partition)
+        return without_unexposed_rows(self.design.rows(partition), self.response, self.offset_name)
 
-    def new_rows(self, data: Any) -> Sample:
-        if self.design is not None:
-            return self.design.new_rows(_as_rows(data), self.unseen)
+    def new_rows(self, data: Any, offset: Any = None) -> Sample:
+        """Return rows to predict. `offset` is a matrix fit's, which `check_offset` has allowed."""
+        if self.design is None:
+            sample = self._matrix_rows(data, offset)
+        else:
+            sample = self.design.new_rows(_as_rows(data), self.unseen)
+        check_new_offsets(sample, self.response, self.offset_name)
+        return sample
+
+    def _matrix_rows(self, data: Any, offset: Any) -> Sample:
         if self._among.width > 1:
             data = _as_rows(data)
         if is_frame(data):
@@ -105,7 +133,11 @@ class Coding:
             raise ValueError(
                 f"Column {name!r} of newdata holds infinity. Use NaN if it is missing."
             )
-        return Sample(x, labels=labels)
+        if offset is None:
+            return Sample(x, labels=labels)
+        shared_index(newdata=data, offset=offset)
+        offset = [offset] if np.isscalar(offset) else offset
+        return Sample(x, offset=as_vector(offset, "offset", x.shape[0], _NEW_ROWS), labels=labels)
 
     def _from_frame(self, frame: pd.DataFrame) -> Any:
         """A fit without names reads by position, unless the frame has its default names."""
@@ -132,18 +164,22 @@ class Coding:
         if given != (width := self._among.width):
             raise ValueError(f"newdata has {given:,} columns, but the fit has {width:,}.")
 
-    def test_rows(self, data: Any, y: Any) -> Sample:
+    def test_rows(self, data: Any, y: Any, offset: Any = None) -> Sample:
         """Return new rows with their response, dropped and weighted as the training rows were."""
         self.check_response(y)
-        if self.design is not None:
+        self.check_offset(offset)
+        if self.design is None:
+            sample = self._less_offset(self._matrix_test_rows(data, y, offset))
+        else:
             sample = self.design.test_rows(_as_rows(data), self.response.is_numeric, self.unseen)
-            return self.response.coded(sample, self._response_name)
-        sample = self.new_rows(data)
+            sample = self.response.coded(sample, self._response_name)
+        return without_unexposed_rows(sample, self.response, self.offset_name)
+
+    def _matrix_test_rows(self, data: Any, y: Any, offset: Any) -> Sample:
+        sample = self._matrix_rows(data, offset)
         if not isinstance(data, pd.Series) or self._among.width == 1:  # Else it names columns.
-            shared_index(newdata=data, y=y)
-        y = self.response.given(
-            [y] if np.isscalar(y) else y, sample.x.shape[0], "newdata has {:,} rows"
-        )
+            shared_index(newdata=data, y=y, offset=offset)
+        y = self.response.given([y] if np.isscalar(y) else y, sample.x.shape[0], _NEW_ROWS)
         sample = self.response.coded(sample._replace(y=y), self._response_name)
         with np.errstate(over="ignore", invalid="ignore"):
             lacking = np.flatnonzero(np.isnan(abs(sample.x).sum(axis=0)))
@@ -153,6 +189,9 @@ class Coding:
                 f"{what} holds NaN or infinity. Remove or fill such rows, as lars.lars drops none."
             )
         return sample
+
+    def check_offset(self, offset: Any) -> None:
+        require_offset_as_fitted(offset, self.takes_offset, self.design is not None)
 
     def check_response(self, y: Any) -> None:
         if self.design is None and y is None:

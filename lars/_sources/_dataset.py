@@ -16,6 +16,7 @@ from lars._problem._problem import Problem
 from lars._problem._standardize import UnusableColumnError
 from lars._sources._coding import Coding
 from lars._sources._given import GivenColumns, place_of
+from lars._sources._offsets import count_unexposed
 from lars._sources.dask._graph import keeps_order
 from lars._sources.folds._assignment import Assignment, CodedFolds, code_labels, deal, misaligned
 from lars._sources.folds._level_counts import LevelCounts, count_levels
@@ -32,22 +33,26 @@ def in_fixed_order(labels: Any, what: str = "folds") -> Any:
     return labels.compute()
 
 
-def map_new_rows(coding: Coding, newdata: Any, compute: Callable[[Sample], Any]) -> Any:
+def map_new_rows(
+    coding: Coding, newdata: Any, compute: Callable[[Sample], Any], offset: Any = None
+) -> Any:
     """Compute a pandas object from new rows; lazily for a Dask frame."""
     if is_dask(newdata):
         from lars._sources.dask._rows import RowTask, map_partitions
 
-        return map_partitions(newdata, RowTask(coding, False, compute))
-    return compute(coding.new_rows(newdata))
+        return map_partitions(newdata, RowTask(coding, False, compute), offset)
+    return compute(coding.new_rows(newdata, offset))
 
 
-def sum_test_rows(coding: Coding, newdata: Any, y: Any, compute: Callable[[Sample], Any]) -> Any:
+def sum_test_rows(
+    coding: Coding, newdata: Any, y: Any, compute: Callable[[Sample], Any], offset: Any = None
+) -> Any:
     """Compute sums from new rows and their response, adding those of a Dask frame's parts."""
     if is_dask(newdata):
         from lars._sources.dask._rows import sum_partitions
 
-        return sum_partitions(coding, newdata, y, compute)
-    return compute(coding.test_rows(newdata, y))
+        return sum_partitions(coding, newdata, y, compute, offset)
+    return compute(coding.test_rows(newdata, y, offset))
 
 
 def mean_of(*results: pd.Series) -> pd.Series:
@@ -70,6 +75,7 @@ class Dataset:
     coding: Coding
     counts: RowCounts
     missing_in: Mapping[str, int]  # how many dropped rows each column is missing in
+    n_unexposed: int = 0  # of the rows with zero weight, those whose exposure is zero
     given: GivenColumns | None = None  # None for a matrix, and after a pickle
 
     def table(self) -> Table:
@@ -147,7 +153,7 @@ class InMemory(Dataset):
 
     def __init__(self, coding: Coding, sample: Sample) -> None:
         self.coding, self.sample, self.counts = coding, sample, sample.counts
-        self.missing_in = sample.missing_in
+        self.missing_in, self.n_unexposed = sample.missing_in, count_unexposed(sample)
         is_borrowed = coding.names is None and isinstance(sample.x, np.ndarray)
         self._checksum = checksum(sample.x) if is_borrowed else None
 

@@ -183,6 +183,7 @@ RECORDS: dict[str, Record] = {
         response="response",
         among="among",
         unseen="unseen",
+        takes_offset="takes_offset",
     ),
     "among": Record(Among, positions="positions", width="width"),
     "fold model": Record(FoldModel, predictor="predictor", test="test"),

@@ -25,7 +25,7 @@ class ChosenRows(NamedTuple):
     is_dropped: np.ndarray  # The same, as a mask over the subset.
     chosen: np.ndarray  # The subset.
     weights: np.ndarray | None
-    counted: np.ndarray  # Which of the kept rows have a positive weight.
+    counted: np.ndarray  # Which of the kept rows have a positive weight, and some exposure.
 
 
 class RowMention(NamedTuple):
@@ -98,7 +98,7 @@ class ModelFrame:
         array = numbers(value)
         if isfinite(array.sum()):
             return None
-        if variable not in self.recipe.unused:
+        if variable not in self.recipe.unused and variable not in self.recipe.offsets:
             infinite = np.isinf(array)
             self._infinite[variable] = infinite.any(axis=1) if array.ndim > 1 else infinite
         return missing(value)
@@ -112,7 +112,10 @@ class ModelFrame:
             )
 
     def refuse_infinite(self, rows: np.ndarray) -> None:
-        """Refuse an infinite value in these rows of a variable that `incomplete` has seen."""
+        """Refuse an infinite value in these rows of a variable that `incomplete` has seen.
+
+        Offsets are left for the family to judge, since log(0) may stand for no exposure.
+        """
         for variable, infinite in self._infinite.items():
             if len(found := rows[infinite[rows]]):
                 raise ValueError(
@@ -142,6 +145,9 @@ class ModelFrame:
         rows = slice(None) if is_whole else kept
         weights = self._weights(kept)
         counted = np.ones(len(kept), dtype=bool) if weights is None else weights > 0
+        for offset in self.recipe.offsets:
+            if not isinstance(self[offset], Pending):
+                counted &= ~np.isneginf(self.vector(offset)[kept])
         return ChosenRows(kept, rows, dropped, is_dropped, chosen, weights, counted)
 
     def _weights(self, kept: np.ndarray) -> np.ndarray | None:

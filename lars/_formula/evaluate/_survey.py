@@ -180,6 +180,10 @@ def refuse_no_rows(model: Model, survey: Survey) -> None:
             f"No rows are left: each has a missing value. Of {survey.n_chosen:,} rows, these "
             f"miss the most: {blamed}. Leave out such variables, or fill them in."
         )
+    if model.recipe.offsets:
+        raise ValueError(
+            "No rows are left: in each, the weight is zero or the offset is infinite, as log(0) is."
+        )
     raise ValueError("No rows are left: the weights are all zero. Give some rows a weight.")
 
 

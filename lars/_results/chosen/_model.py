@@ -115,7 +115,9 @@ class LarsModel:
         return self._table()
 
     @explains_keywords
-    def predict(self, newdata: Any, *, type: str = "link", unseen: str = "error") -> pd.Series:
+    def predict(
+        self, newdata: Any, *, type: str = "link", unseen: str = "error", offset: Any = None
+    ) -> pd.Series:
         """Return predictions for new rows. The other arguments are those of `LarsFit.predict`.
 
         Parameters
@@ -136,7 +138,7 @@ class LarsModel:
         """
         if newdata is None:
             raise TypeError("A LarsModel holds no rows. Pass newdata, or call the fit's predict.")
-        return predict_new_rows(self._coding, self._predictor, newdata, type, unseen)
+        return predict_new_rows(self._coding, self._predictor, newdata, type, unseen, offset)
 
     def _table(self) -> PrintedTable:
         frame = pd.DataFrame(self._values, list(self._names), list(_COLUMNS), copy=True)
@@ -184,6 +186,8 @@ def model_at(parts: Parts, step: float, how_chosen: str, cautions: Iterable[str]
 
 def _notes(parts: Parts, coding: Coding, refit: np.ndarray) -> tuple[str, ...]:
     notes = coding.response.notes_on_coding()
+    if coding.takes_offset:
+        notes.append("Predictions add the offset that is passed with new rows.")
     if coding.design is not None:
         if offsets := coding.design.offsets:
             notes.append(f"Predictions add {' and '.join(offsets)}.")

@@ -203,6 +203,7 @@ class LarsCV:
         *,
         type: str = "link",
         unseen: str = "error",
+        offset: Any = None,
         interval: str | None = None,
         level: float = 0.95,
     ) -> pd.Series | pd.DataFrame:
@@ -238,7 +239,8 @@ class LarsCV:
         if isinstance(newdata, str):
             raise TypeError("The first argument of predict is newdata. For a rule, write rule=.")
         coverage = read_interval(self._parts, interval, level)
-        fitted = self.fit.predict(newdata, step=self.step(rule), type=type, unseen=unseen)
+        step = self.step(rule)
+        fitted = self.fit.predict(newdata, step=step, type=type, unseen=unseen, offset=offset)
         if coverage is None:
             return fitted
         return with_margins(fitted, self._held_out_rows(rule).margins(coverage))
@@ -291,6 +293,7 @@ class LarsCV:
         *,
         measure: str = "deviance",
         unseen: str = "error",
+        offset: Any = None,
     ) -> float:
         """Return the mean error on new rows at the point that `rule` picks.
 
@@ -319,7 +322,9 @@ class LarsCV:
         if isinstance(y, str) and y in RULES:  # as in predict(newdata, "1se")
             y, rule = None, y
         step = self.step(rule)
-        return self.fit.test_error(newdata, y, step=step, measure=measure, unseen=unseen)
+        return self.fit.test_error(
+            newdata, y, step=step, measure=measure, unseen=unseen, offset=offset
+        )
 
     @explains_keywords
     def model(self, rule: str = "min") -> LarsModel:

@@ -65,7 +65,8 @@ def _heading(parts: Parts, width: int) -> list[str]:
     reasons = {
         "outside the subset": counts.given - counts.kept - counts.missing,
         "dropped for missing values": counts.missing,
-        "with zero weight": counts.kept - counts.counted,
+        "with zero weight": counts.kept - counts.counted - parts.data.n_unexposed,
+        "with no exposure": parts.data.n_unexposed,
     }
     left_out = ", ".join(f"{plural(n, 'row')} {reason}" for reason, n in reasons.items() if n)
     missing = sorted(parts.data.missing_in.items(), key=lambda item: -item[1])

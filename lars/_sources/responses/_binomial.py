@@ -24,6 +24,7 @@ class Binomial(ByLikelihood):
     classes: tuple[Any, Any] = (0, 1)  # the second is the event
 
     family = FAMILIES["binomial"]
+    allows_no_exposure = True
     types = PREDICTION_TYPES
     measures = tuple(METRICS)
 
@@ -36,10 +37,10 @@ class Binomial(ByLikelihood):
         if lacks_a_class(self.family, shares):
             _refuse_one_class(name, response.classes[int(shares[0])])
         if sample.y.ndim > 1:
-            broken, what = not_whole(sample.y.ravel()), "counts"
+            broken, what = not_whole(sample.choose(sample.y, "kept").ravel()), "counts"
         else:
-            successes = coded.y if coded.weights is None else coded.y * coded.weights
-            broken, what = not_whole(successes[coded.y % 1 > 0], 1e-3), "#successes"
+            trials = 1 if coded.weights is None else coded.choose(coded.weights, "kept")
+            broken, what = not_whole((shares * trials)[shares % 1 > 0], 1e-3), "#successes"
         if len(broken):
             warn(
                 f"{name} has non-integer {what}, such as {broken[0]:.6g}, in a binomial model. "
@@ -83,8 +84,9 @@ class Binomial(ByLikelihood):
         )
         for counts in sample.y.T:
             require_valid(sample, counts, counts >= 0, name, rule)
-        trials = sample.y.sum(axis=1)
-        y = np.divide(sample.y[:, 0], trials, out=np.zeros(len(trials)), where=trials > 0)
+        counts = np.nan_to_num(sample.y, posinf=0).clip(0)  # Only a row of weight zero changes.
+        trials = counts.sum(axis=1)
+        y = np.divide(counts[:, 0], trials, out=np.zeros(len(trials)), where=trials > 0)
         weights = trials if sample.weights is None else trials * sample.weights
         return sample._replace(y=y, weights=weights, trials=trials)
 

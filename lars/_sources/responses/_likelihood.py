@@ -35,10 +35,13 @@ class ByLikelihood(Response):
     def residuals(self, sample: Sample, fitted: np.ndarray, type: str) -> np.ndarray:
         """They are R's, in which all but the response's are times the root of the weight."""
         y, eta = sample.y[:, None], _with_offset(sample, fitted)
-        residuals, variances = self.family.residuals_and_variances(y, eta)
         if type == "response":
-            return residuals
-        weights = 1 if sample.weights is None else sample.weights[:, None]
+            residuals = self.family.residuals_and_variances(y, eta)[0]
+            return np.where(np.isneginf(eta), y, residuals)
+        weights = np.ones((1, 1)) if sample.weights is None else sample.weights[:, None]
+        if not weights.all():  # Such a row's residual is zero, even if its offset is infinite.
+            y, eta = np.where(weights > 0, y, 0), np.where(weights > 0, eta, 0)
+        residuals, variances = self.family.residuals_and_variances(y, eta)
         if type == "pearson":
             return residuals * np.sqrt(weights / variances)
         return np.sign(residuals) * np.sqrt(weights * self.family.deviances(y, eta))
@@ -68,7 +71,9 @@ class ByLikelihood(Response):
 def require_valid(
     sample: Sample, values: np.ndarray, is_valid: np.ndarray, name: str, rule: str
 ) -> None:
-    if len(bad := np.flatnonzero(~(is_valid & np.isfinite(values)))):
+    """Refuse a response that breaks a rule, unless its row has a weight of zero."""
+    is_excused = False if sample.weights is None else sample.weights == 0
+    if len(bad := np.flatnonzero(~(is_valid & np.isfinite(values) | is_excused))):
         row = int(bad[0]) if sample.labels is None else sample.labels[bad[:1]].tolist()[0]
         rule = f", but {rule}" if np.isfinite(values[bad[0]]) else ". Remove or fill such rows"
         raise ValueError(f"{name} is {values[bad[0]]:.6g} in row {row!r:.100}{rule}.")

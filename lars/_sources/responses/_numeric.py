@@ -33,6 +33,7 @@ class Response:
     is_numeric: ClassVar[bool] = True  # whether a formula makes it so, or leaves it to `coded`
     types: ClassVar[tuple[str, ...]] = ("link", "response")  # of prediction
     measures: ClassVar[tuple[str, ...]] = ("deviance", "mse")
+    allows_no_exposure: ClassVar[bool] = False  # an offset of minus infinity, where y is zero
     default_residual: ClassVar[str] = "response"  # as in R's lm
 
     def given(self, y: Any, length: int, of: str = "x has {:,} rows") -> Any:
@@ -85,12 +86,13 @@ class Response:
         """They are R's, in which all but the response's are times the root of the weight."""
         residuals = sample.y[:, None] - fitted
         if type != "response" and sample.weights is not None:
+            residuals[sample.weights == 0] = 0  # even if the row's offset is infinite
             residuals *= np.sqrt(sample.weights)[:, None]
         return residuals
 
     def weighted_residuals(self, sample: Sample, fitted: np.ndarray) -> WeightedResiduals:
         weights = np.ones(len(fitted)) if sample.weights is None else sample.weights
-        residuals = np.sqrt(weights) * (sample.y - fitted[:, 0])
+        residuals = self.residuals(sample, fitted, "pearson")[:, 0]
         return WeightedResiduals(weights, residuals, residuals)
 
     def totals(

@@ -15,6 +15,7 @@ from lars._sources.responses._numeric import Response
 @dataclass(frozen=True)
 class Poisson(ByLikelihood):
     family = FAMILIES["poisson"]
+    allows_no_exposure = True
 
     def learned(self, sample: Sample, name: str) -> tuple[Response, Sample]:
         sample = self.coded(sample, name)
