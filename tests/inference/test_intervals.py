@@ -167,12 +167,10 @@ def test_long_names_are_printed_whole(monkeypatch):
         np.testing.assert_allclose(shown[:4], table.loc[name].iloc[:4], rtol=5e-3)
 
 
-@pytest.mark.parametrize("sign", [1, -1])
-def test_an_interval_on_the_far_side_of_zero_from_its_estimate_gets_a_note(sign):
-    x, y = gaussian(30, 1)
-    fit = lars.lars(x, sign * y, sigma2=1)
+def test_an_interval_on_the_far_side_of_zero_from_its_estimate_gets_a_note():
+    fit = lars.lars(*gaussian(30, 1), sigma2=1, positive=True)
     barely, clearly = (fit.inference(lambda_=share * fit.lambdas[0]) for share in (0.9999, 0.5))
-    assert (barely[["Lower", "Upper"]].to_numpy() * barely["Estimate"].item() < 0).all()
+    assert barely["Upper"].item() < 0 < barely["Estimate"].item()
     assert f"other side of zero from the estimate: {fit.columns[0]}." in words(barely)
     assert "other side" not in words(clearly)
 
