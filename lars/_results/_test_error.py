@@ -34,6 +34,14 @@ def measure_on(
     coding = data.coding.narrowed(predictor.needed, for_testing=True).with_unseen(unseen)
     sums = sum_test_rows(coding, newdata, y, partial(_sums, predictor.narrowed(), measure), offset)
     n_unwanted, weight, totals = int(sums[0]), sums[1], sums[2:]
+    check_test_rows(n_unwanted, weight)
+    if predictor.points is None:
+        return float(totals[0] / weight)
+    return pd.Series(totals / weight, index=predictor.points, name=f"Test {METRICS[measure].label}")
+
+
+def check_test_rows(n_unwanted: int, weight: float) -> None:
+    """Refuse new rows whose total weight is zero, and warn if the fit's subset dropped some."""
     if not weight:
         raise ValueError(
             "newdata has no row to test on: none is complete, inside the fit's subset and of "
@@ -45,9 +53,6 @@ def measure_on(
             "newdata is the frame that was fitted, this is the training error. Pass only new rows "
             f"that are inside the subset. {_OUTSIDE_SUBSET}"
         )
-    if predictor.points is None:
-        return float(totals[0] / weight)
-    return pd.Series(totals / weight, index=predictor.points, name=f"Test {METRICS[measure].label}")
 
 
 def _sums(predictor: Predictor, measure: str, sample: Sample) -> np.ndarray:

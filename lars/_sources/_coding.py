@@ -14,7 +14,7 @@ from lars._input._matrices import as_array, as_matrix, frame_matrix, is_sparse
 from lars._input._names import apart_from_intercept, column_names
 from lars._input._sample import Sample
 from lars._input._vectors import as_vector, shared_index
-from lars._matrix._table import Table, as_dense
+from lars._matrix._table import Table, as_dense, rows_with_nan
 from lars._problem._standardize import UnusableColumnError
 from lars._sources._offsets import (
     check_new_offsets,
@@ -80,6 +80,11 @@ class Coding:
             return replace(self, p=len(chosen), names=names, design=design)
         positions, width = self._among
         return replace(self, p=len(chosen), names=names, among=Among(positions[columns], width))
+
+    def for_assessment(self, columns: np.ndarray) -> "Coding":
+        """Return the coding of some columns for `test_rows`, holding nothing of the training rows."""
+        coding = self.narrowed(columns, for_testing=True)
+        return coding if coding.design is None else replace(coding, design=coding.design.pared())
 
     def with_unseen(self, unseen: Any) -> "Coding":
         return replace(self, unseen=choice(unseen, "unseen", UNSEEN))
@@ -189,6 +194,32 @@ class Coding:
                 f"{what} holds NaN or infinity. Remove or fill such rows, as lars.lars drops none."
             )
         return sample
+
+    def rows_beside_response(self, data: Any, y: Any, offset: Any) -> Sample:
+        """Return a formula's complete new rows, given the response that it cannot compute."""
+        self.check_offset(offset)
+        data = _as_rows(data)
+        rows = self.new_rows(data)
+        shared_index(newdata=data, y=y)
+        y = self.response.given([y] if np.isscalar(y) else y, rows.x.shape[0], _NEW_ROWS)
+        gaps = pd.DataFrame(y).isna().to_numpy().any(axis=1) | rows_with_nan(rows.x)
+        kept = np.flatnonzero(~gaps if rows.offset is None else ~gaps & ~np.isnan(rows.offset))
+        assert rows.labels is not None
+        sample = Sample(
+            as_dense(rows.x, np.arange(self.p))[kept],
+            y.take(kept, axis=0),
+            None if rows.offset is None else rows.offset[kept],
+            labels=rows.labels[kept],
+            n_missing=len(gaps) - len(kept),
+        )
+        if self.response.is_numeric:
+            if np.isinf(sample.y).any():
+                raise ValueError("y holds infinity. Use NaN if it is missing.")
+            sample = (
+                sample if sample.offset is None else sample._replace(y=sample.y - sample.offset)
+            )
+        sample = self.response.coded(sample, "y")
+        return without_unexposed_rows(sample, self.response, self.offset_name)
 
     def check_offset(self, offset: Any) -> None:
         require_offset_as_fitted(offset, self.takes_offset, self.design is not None)

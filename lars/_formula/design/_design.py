@@ -15,6 +15,7 @@ from lars._formula.design._layout import Layout, LevelCode, Power
 from lars._formula.design._margins import find_margins
 from lars._formula.design._model_matrix import fill_matrix
 from lars._formula.design._narrow import (
+    for_assessment,
     for_prediction,
     layout_of_columns,
     needed_variables,
@@ -137,6 +138,15 @@ class Design:
         if for_testing:
             return replace(self, recipe=with_others_optional(self.recipe, layout), layout=layout)
         return Design(self.formula, self.intercept, *for_prediction(self.recipe, layout))
+
+    def pared(self) -> "Design":
+        """Return a design for `test_rows` without its unused variables, or any training row."""
+        return Design(self.formula, self.intercept, *for_assessment(self.recipe, self.layout))
+
+    def lacks_weights_in(self, data: Any) -> bool:
+        """Tell whether the fit had weights that cannot be computed from a frame's columns."""
+        recipe = self.recipe.for_testing(set(column_names(as_frame(data))))
+        return recipe.weights != self.recipe.weights
 
     def rows(self, data: Any) -> Sample:
         """Return the training rows of the training frame, or of one of its partitions."""

@@ -42,8 +42,17 @@ def with_others_optional(recipe: Recipe, layout: Layout) -> Recipe:
 
 def for_prediction(recipe: Recipe, layout: Layout) -> tuple[Recipe, Layout]:
     """Keep only the needed variables, numbered afresh, and nothing of the training rows."""
-    needed = sorted({*needed_variables(recipe, layout), *recipe.strata})
-    numbers = {old: new for new, old in enumerate(needed, RESPONSE + 1)}
+    variables = (Constant(np.nan), *recipe.variables[RESPONSE + 1 :])
+    bare = replace(recipe, variables=variables, watched=(), weights=None, subset=None)
+    return for_assessment(bare, layout)
+
+
+def for_assessment(recipe: Recipe, layout: Layout) -> tuple[Recipe, Layout]:
+    """Keep those that `for_prediction` does, and the response, the weights and the subset."""
+    rules = {recipe.weights, recipe.subset}
+    others = {*needed_variables(recipe, layout), *recipe.strata}
+    needed = sorted({RESPONSE, *others, *(v for v in rules if v is not None)})
+    numbers = {old: new for new, old in enumerate(needed)}
     variables = [_without_rows(recipe.variables[v]) for v in needed]
     nodes = [node for variable in variables for node in _nodes(variable)]
     names = dict.fromkeys(
@@ -55,14 +64,14 @@ def for_prediction(recipe: Recipe, layout: Layout) -> tuple[Recipe, Layout]:
     objects |= {node.name for node in nodes if isinstance(node, PythonObject)}
     recipe = replace(
         recipe,
-        variables=(Constant(np.nan), *variables),
-        labels=tuple(recipe.labels[v] for v in (RESPONSE, *needed)),
-        watched=(),
+        variables=tuple(variables),
+        labels=tuple(recipe.labels[v] for v in needed),
+        watched=tuple(numbers.values()) if recipe.watched else (),
         unused=frozenset(),
         offsets=tuple(numbers[v] for v in recipe.offsets),
         strata=tuple(numbers[v] for v in recipe.strata),
-        weights=None,
-        subset=None,
+        weights=None if recipe.weights is None else numbers[recipe.weights],
+        subset=None if recipe.subset is None else numbers[recipe.subset],
         positions=None,
         objects={name: it for name, it in recipe.objects.items() if name in objects},
         kinds={name: recipe.kinds[name] for name in names if name in recipe.kinds},
