@@ -27,7 +27,7 @@ from lars._base._spelling import explains_keywords, refuse_glmnet_rule
 from lars._base._warnings import warn
 from lars._input._matrices import NamedSparse
 from lars._path._stopping import Stopping
-from lars._resampling._choice import RULES
+from lars._resampling._curve import RULES
 from lars._results._fit import LarsFit
 from lars._results._parts import Parts
 from lars._results.cv._result import LarsCV

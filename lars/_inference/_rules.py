@@ -19,7 +19,7 @@ from lars._path._points import locate
 from lars._path._procedure import Procedure
 from lars._path._solution import Solution, interpolate
 from lars._problem._problem import Problem
-from lars._resampling._choice import Request, chosen_step, error_curve
+from lars._resampling._curve import Request, chosen_step, error_curve
 from lars._resampling._folds import Fold, trial_of
 from lars._resampling._scoring import Scoring
 

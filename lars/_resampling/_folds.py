@@ -14,9 +14,9 @@ from lars._path._shares import with_each_share
 from lars._path._solution import Solution
 from lars._problem._downdate import DowndatedProblem
 from lars._problem._problem import Problem
-from lars._resampling._choice import Curve, Request, Score, Trial
+from lars._resampling._curve import Curve, Request, Score, Trial
 from lars._resampling._held_out import HeldOut
-from lars._resampling._likelihood import LikelihoodScoring
+from lars._resampling._curved_scoring import LikelihoodScoring
 from lars._resampling._scoring import Scoring
 from lars._resampling._workload import refit_workload
 

@@ -5,7 +5,7 @@ import numpy as np
 from lars._path._solution import Solution
 from lars._problem._problem import Problem
 from lars._problem._scales import Scales
-from lars._resampling._choice import (
+from lars._resampling._curve import (
     Curve,
     Plan,
     Request,

@@ -7,7 +7,7 @@ import numpy as np
 
 from lars._base._tolerances import SAME
 from lars._path._solution import Solution
-from lars._resampling._choice import Curve, best_point, chosen_step
+from lars._resampling._curve import Curve, best_point, chosen_step
 
 
 class Candidate(NamedTuple):

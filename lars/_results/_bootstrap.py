@@ -74,7 +74,7 @@ class BootstrapDf:
         >>> fit.bootstrap_df(100, seed=1).plot().get_ylabel()
         'Degrees of freedom'
         """
-        from lars._results.plotting._choice import plot_bootstrap  # It loads matplotlib.
+        from lars._results.plotting._resampled import plot_bootstrap  # It loads matplotlib.
 
         return plot_bootstrap(Parts.of(self.fit), self.table, ax)
 

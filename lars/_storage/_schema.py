@@ -30,7 +30,7 @@ from lars._path.variants._hybrid import HybridSolution
 from lars._path.variants._two_stages import TwoStages
 from lars._problem._moments import Moments
 from lars._problem._scales import Scales
-from lars._resampling._choice import Curve, Request
+from lars._resampling._curve import Curve, Request
 from lars._resampling._folds import Split
 from lars._resampling._stability import Frequencies
 from lars._resampling._tuning import Candidate

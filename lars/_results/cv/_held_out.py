@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from lars._input._frames import is_dask
-from lars._resampling._choice import Curve, Trial
+from lars._resampling._curve import Curve, Trial
 from lars._resampling._folds import Fold, map_splits, scoring_of
 from lars._resampling._scoring import Scoring
 from lars._results._parts import Parts, models_of

@@ -6,7 +6,7 @@ import numpy as np
 
 from lars._base._text import plural, significant
 from lars._path._solution import Solution
-from lars._resampling._choice import RULES, Curve, best_point, chosen_step
+from lars._resampling._curve import RULES, Curve, best_point, chosen_step
 from lars._resampling._tuning import Candidate, winner_of
 from lars._results.cv._tune import table_of_candidates
 from lars._results.cv._validation import WHY_UNSCORED

@@ -10,7 +10,7 @@ from lars import _storage
 from lars._base._options import choice
 from lars._base._spelling import explains_keywords, refuse_glmnet_rule
 from lars._base._text import screen_width, wrap
-from lars._resampling._choice import RULES, Curve, Request, best_point, chosen_step
+from lars._resampling._curve import RULES, Curve, Request, best_point, chosen_step
 from lars._resampling._folds import Folds, cross_validated
 from lars._resampling._tuning import Candidate
 from lars._results._parts import Parts
@@ -384,7 +384,7 @@ class LarsCV:
         >>> lars.fit("y ~ .", lars.datasets.diabetes()).cv(seed=1).plot().get_ylabel()
         'Cross-validated MSE'
         """
-        from lars._results.plotting._choice import plot_candidates, plot_cv  # Matplotlib too.
+        from lars._results.plotting._resampled import plot_candidates, plot_cv  # Matplotlib too.
 
         if self._candidates:
             return plot_candidates(self._parts, self._candidates, ax)

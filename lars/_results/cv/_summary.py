@@ -7,7 +7,7 @@ from lars._base._text import decimals, plural, significant
 from lars._matrix._batches import batches
 from lars._path._points import locate
 from lars._path._solution import Solution
-from lars._resampling._choice import Curve, best_point
+from lars._resampling._curve import Curve, best_point
 from lars._results._points import lambdas_at
 from lars._results.cv._validation import on_unscored
 from lars._results.printing._tables import Mark, PrintedTable, TableStyle

@@ -10,7 +10,7 @@ from lars._base._warnings import warn
 from lars._path._points import MODES
 from lars._path._solution import Solution
 from lars._problem._problem import Problem
-from lars._resampling._choice import Curve, Request
+from lars._resampling._curve import Curve, Request
 from lars._resampling._folds import cross_validated_each, scoring_of
 from lars._results._parts import Parts
 from lars._results._points import as_numbers, require_on_path

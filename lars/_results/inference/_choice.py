@@ -13,7 +13,7 @@ from lars._inference._variances import Variance
 from lars._path._noise import Noise
 from lars._path._solution import Solution
 from lars._path._straight_solution import StraightSolution
-from lars._resampling._choice import Request
+from lars._resampling._curve import Request
 from lars._resampling._folds import Folds
 from lars._results._actions import spell
 from lars._results._parts import Parts

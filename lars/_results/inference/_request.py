@@ -11,7 +11,7 @@ from lars._base._spelling import refuse_word_for_point
 from lars._base._text import elide
 from lars._input._by_name import by_column
 from lars._path._noise import Noise
-from lars._resampling._choice import Request
+from lars._resampling._curve import Request
 from lars._resampling._folds import Folds
 from lars._results._parts import Parts
 from lars._results.inference._choice import (

@@ -13,7 +13,7 @@ from lars._path._points import locate
 from lars._path._solution import Solution
 from lars._problem._problem import Problem
 from lars._problem._scales import Scales
-from lars._resampling._choice import (
+from lars._resampling._curve import (
     N_POINTS,
     Curve,
     Plan,
