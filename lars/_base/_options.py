@@ -166,6 +166,14 @@ def count(value: Any, name: str, least: int) -> int:
     raise error(f"{name} must be a whole number, {least} or more, not {value!r}.")
 
 
+def confidence_level(value: Any) -> float:
+    is_number = isinstance(value, Real) and not isinstance(value, bool)
+    if is_number and 0 < value < 1:
+        return float(value)
+    error = ValueError if is_number else TypeError
+    raise error(f"level must be between 0 and 1, such as 0.95, not {value!r:.100}.")
+
+
 def generator(seed: Any) -> np.random.Generator:
     try:
         return np.random.default_rng(seed)

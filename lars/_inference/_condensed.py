@@ -14,8 +14,7 @@ from lars._matrix._table import Table
 from lars._problem._moments import merge, moments_of, pseudo_observations
 from lars._problem._problem import Problem
 from lars._problem._sums import Sums
-from lars._resampling._folds import Fold
-from lars._resampling._held_out import HeldOut
+from lars._resampling._folds import Fold, HeldOut
 
 # Rows per column, beyond which it pays to replace them by the two per column that stand in.
 TALL = 4

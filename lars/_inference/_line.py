@@ -12,8 +12,7 @@ import numpy as np
 
 from lars._matrix._table import Table, view
 from lars._problem._problem import Problem
-from lars._resampling._folds import Fold
-from lars._resampling._held_out import HeldOut
+from lars._resampling._folds import Fold, HeldOut
 
 
 @dataclass

@@ -19,9 +19,9 @@ from lars._path._points import locate
 from lars._path._procedure import Procedure
 from lars._path._solution import Solution, interpolate
 from lars._problem._problem import Problem
-from lars._resampling._curve import Request, chosen_step, error_curve
-from lars._resampling._folds import Fold, trial_of
-from lars._resampling._scoring import Scoring
+from lars._resampling._cross_validation import error_curve
+from lars._resampling._curve import Request, chosen_step
+from lars._resampling._folds import Fold
 
 Replay = Callable[[float], Outcome]
 
@@ -103,9 +103,7 @@ class ByCrossValidation:
             if whole.path.is_cut_short:
                 whole = self.procedure.solve(problem)
             whole = replace(whole, procedure=self.procedure)  # The folds repeat it.
-            scoring = Scoring(whole, self.request.measure)
-            trials = [trial_of(scoring, fold_at(place)) for fold_at in fold_lines]
-            curve = error_curve(whole, self.request, lambda score: map(score, trials))
+            curve = error_curve((fold_at(place) for fold_at in fold_lines), whole, self.request)
             chosen = np.array([chosen_step(whole, curve, self.name)])
             return target.outcome(whole, chosen, 0, None)._replace(strays=nearest.strays)
 

@@ -1,4 +1,13 @@
-"""Cross-validation of a curved path, whose splits are matched by lambda per row."""
+"""How a split is scored by a likelihood.
+
+Splits are matched by the penalty per row. One that trains on a share s of the weight is solved at
+lambda sqrt(s), since its loss is s times the whole data's and its unit columns are 1 / sqrt(s)
+times as large; without `normalize`, at lambda s.
+
+With eta the linear predictor of that fit, the split's error is sum_i w_i loss(y_i, eta_i) / divisor
+over the test rows. The loss is the deviance, or another of `METRICS`. The AUC is no mean over
+rows, and has no divisor.
+"""
 
 from functools import partial
 
@@ -11,24 +20,23 @@ from lars._matrix._batches import batches
 from lars._matrix._table import view
 from lars._path._points import locate
 from lars._path._solution import Solution
-from lars._problem._problem import Problem
-from lars._problem._scales import Scales
-from lars._resampling._curve import (
+from lars._resampling._curve import Curve, Request
+from lars._resampling._folds import Fold
+from lars._resampling._matching import LEAST_SPAN, lambda_factor
+from lars._resampling._scoring import (
     N_POINTS,
-    Curve,
     Plan,
-    Request,
     Score,
+    Scoring,
     Trial,
     curve_of,
     default_points,
 )
-from lars._resampling._held_out import HeldOut
-from lars._resampling._matching import LEAST_SPAN, lambda_factor
-from lars._resampling._scoring import Scoring
 
 
-class LikelihoodScoring(Scoring):
+class CurvedScoring(Scoring):
+    """Scores the splits of a curved path, whose points are solved for between the knots."""
+
     whole: CurvedSolution
 
     @property
@@ -43,7 +51,8 @@ class LikelihoodScoring(Scoring):
                 _lambda_grid(whole) if is_own else default_points(whole, mode, request.fewest_rows)
             )
         return Plan(
-            partial(_score, mode, points.astype(float)), partial(self._curve, request, mode, points)
+            partial(self._score, mode, points.astype(float)),
+            partial(self._curve, request, mode, points),
         )
 
     def _curve(self, request: Request, mode: str, points: np.ndarray, scores: list[Score]) -> Curve:
@@ -58,13 +67,12 @@ class LikelihoodScoring(Scoring):
     def steps_in(self, trial: Trial, curve: Curve) -> np.ndarray:
         return _steps(curve.mode, curve.points.astype(float), trial)
 
-    def can_score(self, training: Problem, held: HeldOut) -> bool:
-        needs_both = (training.table, held.table)[: 1 + METRICS[self.measure].ranks_rows]
+    def can_score(self, fold: Fold) -> bool:
+        needs_both = (fold.training.table, fold.held.table)[: 1 + METRICS[self.measure].ranks_rows]
         return not any(lacks_a_class(self.whole.family, table.y) for table in needs_both)
 
-    def mean_errors(
-        self, held: HeldOut, scales: Scales, solution: Solution, steps: np.ndarray
-    ) -> np.ndarray:
+    def errors(self, trial: Trial, steps: np.ndarray) -> np.ndarray:
+        held, scales, solution = trial.fold.held, trial.fold.training.scales, trial.solution
         assert isinstance(solution, CurvedSolution)
         table, metric, (coef, constants) = held.table, METRICS[self.measure], solution.linear(steps)
         x = view(table.x, table.rows, None, *scales.of_x).select(solution.path.columns)
@@ -76,14 +84,13 @@ class LikelihoodScoring(Scoring):
             errors[points] = metric.of(Scored(solution.family, table.y, weights, etas))
         return errors if metric.ranks_rows else errors * (weights.sum() / held.divisor)
 
-
-def _score(mode: str, points: np.ndarray, trial: Trial) -> Score:
-    return Score(trial.mean_errors(_steps(mode, points, trial)), trial.solution.imprecise)
+    def _score(self, mode: str, points: np.ndarray, trial: Trial) -> Score:
+        return Score(self.errors(trial, _steps(mode, points, trial)), trial.solution.imprecise)
 
 
 def _steps(mode: str, points: np.ndarray, trial: Trial) -> np.ndarray:
     solution = trial.solution
-    wanted = points * lambda_factor(solution, trial.share) if mode == "lambda" else points
+    wanted = points * lambda_factor(solution, trial.fold.share) if mode == "lambda" else points
     return locate(solution, mode, wanted)
 
 

@@ -1,33 +1,41 @@
-"""Repeat a procedure on each split's training rows, and score it on the test rows."""
+"""Splits of the rows into training and test rows, each made ready to solve.
 
-from collections.abc import Callable, Sequence
-from functools import partial
-from itertools import islice
-from typing import NamedTuple, TypeVar
+Rows are gathered into cells, which no split separates, and a split names cells. In K-fold
+cross-validation there are K cells, and split k tests on cell k and trains on the others.
+
+The training rows are centred and scaled afresh, so nothing of the test rows reaches their path.
+Where a problem keeps its sums of products S = [x y 1]' W [x y 1], theirs are S - S_test.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from lars._base._progress import Progress
-from lars._base._threads import parallel_map
-from lars._glm._solution import CurvedSolution
-from lars._path._shares import with_each_share
-from lars._path._solution import Solution
+from lars._matrix._table import Table
 from lars._problem._downdate import DowndatedProblem
 from lars._problem._problem import Problem
-from lars._resampling._curve import Curve, Request, Score, Trial
-from lars._resampling._held_out import HeldOut
-from lars._resampling._curved_scoring import LikelihoodScoring
-from lars._resampling._scoring import Scoring
-from lars._resampling._workload import refit_workload
-
-Result = TypeVar("Result")
+from lars._problem._sums import Sums
 
 
 class Split(NamedTuple):
-    """Two lists of cells, in which a cell may be repeated."""
+    """The numbers of the cells to test on and to train on. A cell may be repeated."""
 
     test: np.ndarray
     train: np.ndarray | None = None  # None for all the others
+
+
+class HeldOut(NamedTuple):
+    """A split's test rows, in the data's units."""
+
+    table: Table
+    divisor: float  # turns the weighted sum of the rows' losses into the split's error
+    sums: Sums | None = None  # their sums of products; None to use the rows
+
+    @classmethod
+    def beside(cls, problem: Problem, table: Table, divisor: float) -> "HeldOut":
+        """Return the rows with their sums about a problem's centre, if its shape calls for them."""
+        return cls(table, divisor, problem.sums_of(table))
 
 
 class Fold(NamedTuple):
@@ -39,10 +47,13 @@ class Fold(NamedTuple):
 
 
 class Folds:
-    """Splits of a problem's rows. A cell is a set of rows that no split separates.
+    """The splits of one repeat. `cells` has the cell of each of the problem's rows.
 
-    Without `splits`, each cell is held out in turn. A split with no test rows is left out. Splits
-    that the caller `labelled` count equally, and random ones by their mean weight.
+    Without `splits`, each cell is held out in turn. A split with no test rows is left out.
+
+    If the caller `labelled` the splits, each one's losses are divided by its own test weight, so
+    all count equally. Those of a random split are divided by the weight that so many rows have on
+    average, so that a heavy row counts the same in whichever fold it falls.
     """
 
     def __init__(
@@ -93,92 +104,3 @@ class Folds:
         else:
             training = problem.on(problem.table.subset(self.rows(split.train)))
         return Fold(training, held, training.weight / problem.weight)
-
-
-def scoring_of(whole: Solution, measure: str) -> Scoring:
-    return (LikelihoodScoring if isinstance(whole, CurvedSolution) else Scoring)(whole, measure)
-
-
-def cross_validated(
-    repeats: Sequence[Folds], whole: Solution, request: Request, show_progress: bool | None = False
-) -> Curve:
-    return cross_validated_each(repeats, [whole], request, show_progress)[0]
-
-
-def cross_validated_each(
-    repeats: Sequence[Folds],
-    wholes: Sequence[Solution],
-    request: Request,
-    show_progress: bool | None,
-) -> list[Curve]:
-    """Return a curve for each of some solutions, which differ only by their rising `hybrid`.
-
-    They share each split's path.
-    """
-    scorings = [scoring_of(whole, request.measure) for whole in wholes]
-    plans = [scoring.plan(request) for scoring in scorings]
-    shares = [whole.procedure.hybrid for whole in wholes]
-
-    def score(fold: Fold, first: Trial) -> list[Score]:
-        solutions = with_each_share(first.solution, fold.training, shares)
-        return [
-            plan.score(_scored(scoring, fold, solution))
-            for plan, scoring, solution in zip(plans, scorings, solutions, strict=True)
-        ]
-
-    found = map_splits(repeats, scorings[0], show_progress, score)
-    kept = [scores for repeat in found for scores in repeat if scores is not None]
-    if not kept:
-        raise ValueError(
-            "Every split lacks a class or has only zero counts: in its training rows or, for "
-            "measure='auc', in its test rows. Use fewer folds, or another measure."
-        )
-    n_left_out = sum(map(len, found)) - len(kept)
-    sizes = tuple(len(repeat) - repeat.count(None) for repeat in found)
-    return [
-        plan.finish([scores[k] for scores in kept])._replace(n_left_out=n_left_out, repeats=sizes)
-        for k, plan in enumerate(plans)
-    ]
-
-
-def map_splits(
-    repeats: Sequence[Folds],
-    scoring: Scoring,
-    show_progress: bool | None,
-    compute: Callable[[Fold, Trial], Result],
-) -> list[list[Result | None]]:
-    """Solve each split, and compute something from it. One that cannot be scored gives None."""
-
-    def run(task: tuple[Folds, Split]) -> Result | None:
-        folds, split = task
-        fold = folds.fold(split)
-        can_score = scoring.can_score(fold.training, fold.held)
-        return compute(fold, trial_of(scoring, fold)) if can_score else None
-
-    first, tasks = repeats[0], [(folds, split) for folds in repeats for split in folds.splits]
-    rows_read = sum(len(first.rows(cells)) for cells in first.splits[0] if cells is not None)
-    load = refit_workload(first.problem, scoring.whole, len(tasks), rows_read)
-    found: list[list[Result | None]] = []
-    with (
-        Progress(show_progress, "fold", len(tasks)) as progress,
-        parallel_map(run, tasks, load) as results,
-    ):
-        for folds in repeats:
-            found.append([])
-            for result in islice(results, len(folds.splits)):
-                found[-1].append(result)
-                progress.advance()
-    return found
-
-
-def trial_of(scoring: Scoring, fold: Fold) -> Trial:
-    try:
-        solution = scoring.whole.procedure.solve(fold.training, Progress(False, "step"))
-    except ValueError as error:
-        raise ValueError(f"In a fold with {fold.training.nobs:,} training rows: {error}") from error
-    return _scored(scoring, fold, solution)
-
-
-def _scored(scoring: Scoring, fold: Fold, solution: Solution) -> Trial:
-    mean_errors = partial(scoring.mean_errors, fold.held, fold.training.scales, solution)
-    return Trial(solution, fold.share, mean_errors)

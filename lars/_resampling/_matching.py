@@ -1,7 +1,10 @@
 """Match a split's path to the whole data's by lambda, and tell when fractions will not do.
 
-A fraction is a share of each path's own last norm. Near saturation, or with nearly equal columns,
-that norm is huge and erratic, so one fraction names a different model in each split.
+A fraction is |b|_1 / |b_last|_1, where b_last ends each path. Near saturation, or with nearly equal
+columns, that norm is huge and erratic, so one fraction names a different model in each split.
+
+The penalty per row has no such fault. A split with a share s of the weight has the whole data's
+penalty per row at lambda sqrt(s) if its columns are scaled to unit length, and else at lambda s.
 """
 
 from typing import NamedTuple
@@ -25,8 +28,8 @@ LEAST_SPAN = 100  # The grid's lambdas span at least this factor, if the path do
 class Stage(NamedTuple):
     """A run of knots along which lambda falls. Main effects first makes two."""
 
-    steps: np.ndarray
-    lambdas: np.ndarray
+    steps: np.ndarray  # (knots,) from the simplest model outwards
+    lambdas: np.ndarray  # (knots,)
 
     def steps_at(self, lambdas: np.ndarray) -> np.ndarray:
         return first_reached(self.steps, self.lambdas, lambdas, -1)
@@ -38,8 +41,8 @@ class Stage(NamedTuple):
 class Penalties(NamedTuple):
     """Points of a path, named so that another path can find them."""
 
-    lambdas: np.ndarray  # infinite for the null model
-    stages: np.ndarray  # the number of the stage in which each lies
+    lambdas: np.ndarray  # (points,) infinite for the null model
+    stages: np.ndarray  # (points,) the number of the stage in which each lies
 
 
 def _stages(solution: Solution) -> list[Stage]:
@@ -63,6 +66,7 @@ def lambda_factor(solution: Solution, share: float) -> float:
 
 
 def penalties_at(whole: Solution, fractions: np.ndarray) -> Penalties:
+    """Return the whole data's lambda, and its stage, at each of some fractions."""
     steps = locate(whole, "fraction", fractions)
     by_stage = [stage.lambdas_at(steps, whole.outward) for stage in _stages(whole)]
     stages = whole.stage_of(steps)

@@ -1,7 +1,9 @@
-"""Degrees of freedom as a covariance over simulated responses (equations 4.6 to 4.8).
+"""Degrees of freedom by the bootstrap (Efron, Hastie, Johnstone and Tibshirani 2004, 4.6 to 4.8).
 
-With fitted values Zb and noise e, the sum of the rows' covariances is that of b with Z'e, so a
-replication needs only its correlations, and all share one Gram matrix.
+    df = sum_i cov(fitted_i, y_i) / sigma^2,   over simulated responses y = mean + e
+
+With fitted values Zb, that sum is sum_j cov(b_j, (Z'e)_j). So a replication needs only its
+correlations Z'e, and all share one Gram matrix.
 """
 
 from collections.abc import Callable, Iterator
@@ -24,15 +26,19 @@ Draw = Callable[[int], np.ndarray]  # from a count to that many columns of noise
 
 
 class Replicate(NamedTuple):
+    """The problem for one simulated response."""
+
     problem: Problem
     length: float  # of its response
-    correlations: np.ndarray  # of its noise with the columns
+    correlations: np.ndarray  # (p,) Z'e, of its noise with the columns
 
 
 class ReplicateFit(NamedTuple):
-    columns: np.ndarray
-    coef: np.ndarray  # by model size
-    correlations: np.ndarray  # of the noise
+    """What is kept of a replicate's path."""
+
+    columns: np.ndarray  # (used,) those that ever entered
+    coef: np.ndarray  # (model sizes, used)
+    correlations: np.ndarray  # (p,) Z'e
     imprecise: bool
 
 
@@ -50,6 +56,7 @@ def _n_predictors(solution: Solution) -> np.ndarray:
 
 
 def _rows_for(solution: Solution, sizes: np.ndarray) -> np.ndarray:
+    """Return the step for each size: for the Lasso, the last with at most so many predictors."""
     last = solution.path.n_steps
     if solution.procedure.type != "lasso":
         return sizes.clip(max=last)

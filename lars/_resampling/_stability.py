@@ -1,5 +1,9 @@
 """Stability selection: how often each candidate is among the first q to enter, on half the rows.
 
+Over B random halves, candidate j's frequency is the share in which it is among the first q. Of p
+candidates, those whose frequency reaches a cutoff c include on average at most q^2 / ((2c - 1) p)
+false ones, if the noise columns are exchangeable.
+
 Meinshausen and Buhlmann (2010), JRSS B 72, 417-473, with the complementary halves of Shah and
 Samworth (2013), JRSS B 75, 55-80.
 """
@@ -18,23 +22,24 @@ from lars._path._procedure import Procedure
 from lars._path._solution import Solution
 from lars._path._stopping import Stopping
 from lars._problem._problem import Problem
-from lars._resampling._folds import Folds, Split, scoring_of
+from lars._resampling._cross_validation import scoring_of
+from lars._resampling._folds import Folds, Split
 from lars._resampling._workload import refit_workload
 
 
 class Candidates(NamedTuple):
     """What may be selected: the penalized columns, or their terms."""
 
-    of_column: np.ndarray  # the number of each column's candidate, or -1
+    of_column: np.ndarray  # (p,) the number of each column's candidate, or -1
     size: int
 
 
 class Entrants(NamedTuple):
     """The candidates that entered one path. Tied ones share the places from `first` to `last`."""
 
-    numbers: np.ndarray
-    first: np.ndarray  # counting from 1
-    last: np.ndarray
+    numbers: np.ndarray  # (entrants,)
+    first: np.ndarray  # (entrants,) counting from 1
+    last: np.ndarray  # (entrants,)
     imprecise: bool = False
 
     def credit(self, q: int) -> np.ndarray:
@@ -46,8 +51,8 @@ class Entrants(NamedTuple):
 class Frequencies(NamedTuple):
     """The share of the halves in which candidates were among the first 1 to q."""
 
-    numbers: np.ndarray  # of the candidates that ever were
-    shares: np.ndarray  # with a row for each q, and a column for each of those
+    numbers: np.ndarray  # (entrants,) of the candidates that ever were
+    shares: np.ndarray  # (q, entrants)
     n_halves: int
     n_short: int  # halves whose whole path has fewer than q candidates
     n_left_out: int  # those of them that lack a class, and have no path
@@ -81,8 +86,9 @@ def frequencies(
 
     def run(half: tuple[Folds, Split]) -> Entrants | None:
         folds, split = half
-        training, held, _ = folds.fold(split)[:3]
-        if not scoring.can_score(training, held):
+        fold = folds.fold(split)
+        training = fold.training
+        if not scoring.can_score(fold):
             return None
         try:
             return _first_entrants(procedure, training, candidates, q)
@@ -105,7 +111,7 @@ def frequencies(
 def _first_entrants(
     procedure: Procedure, problem: Problem, candidates: Candidates, q: int
 ) -> Entrants:
-    """A column that drops has still entered, so it may take more steps than were guessed."""
+    """Return the first q to enter. Drops use up steps, so the path may have to be made longer."""
     while True:
         solution = procedure.solve(problem, Progress(False, "step"))
         entrants = _entrants(solution.path, candidates)

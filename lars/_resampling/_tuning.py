@@ -1,4 +1,7 @@
-"""What is kept of each setting that tuning tries."""
+"""Tuning: of several settings (ridge, hybrid), the one whose best point has the least error.
+
+Each setting has a curve CV_j on the same folds, and the winner is that of the least min_j CV_j.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -11,6 +14,8 @@ from lars._resampling._curve import Curve, best_point, chosen_step
 
 
 class Candidate(NamedTuple):
+    """One setting that was tried, and its cross-validation."""
+
     ridge: float
     hybrid: float
     curve: Curve

@@ -1,4 +1,8 @@
-"""What it takes to repeat a fit many times, judged by the fit that has been made."""
+"""The work and memory of one refit, from which `parallel_map` decides how many threads to use.
+
+A path of K knots on m columns takes about K m^2 operations. To that are added r p^2 to form the
+sums of products of r rows or, with no Gram matrix, some passes over the n by p matrix.
+"""
 
 from lars._base._limits import path_numbers
 from lars._base._threads import Workload

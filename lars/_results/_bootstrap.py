@@ -1,6 +1,6 @@
 """Bootstrap degrees of freedom: the simulation's set-up, and its result."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Generic
 
 import numpy as np
 import pandas as pd
@@ -14,15 +14,13 @@ from lars._path._full_model import full_model_noise
 from lars._path._least_squares import least_squares
 from lars._problem._problem import Problem
 from lars._resampling._replicates import Draw, group_df, model_sizes
-from lars._results._parts import Parts
+from lars._results._parts import Fit, Parts
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from lars._results._fit import LarsFit
 
-
-class BootstrapDf:
+class BootstrapDf(Generic[Fit]):
     """The result of `LarsFit.bootstrap_df`.
 
     For the Lasso, row k is the last model with k penalized predictors, as in the paper.
@@ -36,7 +34,7 @@ class BootstrapDf:
 
     __module__ = "lars"
 
-    def __init__(self, fit: "LarsFit", sizes: np.ndarray, estimates: np.ndarray) -> None:
+    def __init__(self, fit: Fit, sizes: np.ndarray, estimates: np.ndarray) -> None:
         self.fit, self._sizes, self._estimates = fit, sizes, estimates
 
     def __getstate__(self) -> dict[str, Any]:
@@ -81,14 +79,14 @@ class BootstrapDf:
     def __repr__(self) -> str:
         heading = f"Bootstrap degrees of freedom of {Parts.of(self.fit).call}"
         lines = [*wrap(heading, screen_width(), "  "), str(self.table.round(2))]
-        if self.fit.type == "lasso":
+        if Parts.of(self.fit).procedure.type == "lasso":
             lines += wrap("Row k is the last model with k penalized predictors.", screen_width())
         return "\n".join(lines)
 
 
 def bootstrap_df(
-    fit: "LarsFit", parts: Parts, replications: Any, groups: Any, resample: Any, seed: Any
-) -> BootstrapDf:
+    fit: Fit, parts: Parts, replications: Any, groups: Any, resample: Any, seed: Any
+) -> BootstrapDf[Fit]:
     groups = count(groups, "groups", 2)
     replications = count(replications, "replications, at two for each group,", 2 * groups)
     resample = choice(resample, "resample", ("normal", "residuals"))

@@ -615,7 +615,7 @@ class LarsFit:
         index: Numbers = None,
         measure: str = "deviance",
         seed: int | np.random.Generator | None = None,
-    ) -> LarsCV:
+    ) -> "LarsCV[LarsFit]":
         """Cross-validate: repeat the whole fit without each fold, and score it on that fold.
 
         For the kinds of folds, and how their paths are matched, see docs/cross_validation.md.
@@ -671,7 +671,7 @@ class LarsFit:
         index: Numbers = None,
         measure: str = "deviance",
         seed: int | np.random.Generator | None = None,
-    ) -> LarsCV:
+    ) -> "LarsCV[LarsFit]":
         """Cross-validate each value of `ridge` or `hybrid` on the same folds, and return the best.
 
         Given both, it tries every pair, except a ridge together with a refit. An option with no
@@ -753,7 +753,7 @@ class LarsFit:
         groups: int = 10,
         resample: str = "normal",
         seed: int | np.random.Generator | None = None,
-    ) -> BootstrapDf:
+    ) -> "BootstrapDf[LarsFit]":
         """Estimate each step's degrees of freedom by simulation (the paper's equations 4.6 to 4.8).
 
         Responses are drawn around the full least squares fit, or around the step of least Cp if

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import cached_property
-from typing import Any
+from typing import Any, Protocol, TypeVar
 
 from lars._glm._solution import CurvedSolution
 from lars._path._procedure import Procedure
@@ -17,6 +17,21 @@ from lars._results._models import Models
 from lars._results._squared_error import SquaredErrorModels
 from lars._sources._dataset import Dataset
 from lars._sources.responses import Response
+
+
+class AnswersAtPoints(Protocol):
+    """The methods of a `LarsFit` that its results call. It imports them, so they cannot name it."""
+
+    def coef(self, *args: Any, **kwargs: Any) -> Any: ...
+
+    def predict(self, *args: Any, **kwargs: Any) -> Any: ...
+
+    def test_error(self, *args: Any, **kwargs: Any) -> Any: ...
+
+    def diagnostics(self, *args: Any, **kwargs: Any) -> Any: ...
+
+
+Fit = TypeVar("Fit", bound=AnswersAtPoints)  # always `LarsFit`
 
 
 def models_of(solution: Solution, problem: Callable[[], Problem], response: Response) -> Models:
@@ -49,6 +64,12 @@ class Parts:
     @property
     def procedure(self) -> Procedure:
         return self.solution.procedure
+
+    def problem_for(self, procedure: Procedure) -> Problem:
+        """Return the fit's own problem, unless another procedure calls for the other route."""
+        problem = self.problem()
+        is_alike = procedure.wants_gram(problem.nobs, problem.p) == problem.with_gram
+        return problem if is_alike else self.data.problem(procedure)
 
     @cached_property
     def models(self) -> Models:

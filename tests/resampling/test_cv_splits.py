@@ -9,7 +9,7 @@ from sklearn.model_selection import GroupKFold, KFold, StratifiedKFold, TimeSeri
 from support import assert_close, gaussian
 
 import lars
-from lars._resampling._folds import cross_validated
+from lars._resampling._cross_validation import cross_validated
 
 N = 60
 ROWS = np.arange(N)

@@ -86,7 +86,7 @@ def later_numbers(result):
 
 def fold_numbers(cv):
     """Return each split's errors, found again from the folds that a `LarsCV` keeps."""
-    from lars._resampling._folds import cross_validated
+    from lars._resampling._cross_validation import cross_validated
     from lars._results._parts import Parts
 
     folds, request = cv._repeatable()

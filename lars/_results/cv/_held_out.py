@@ -4,15 +4,15 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import partial
 from math import ceil, floor
-from numbers import Real
 from typing import Any
 
 import pandas as pd
 
+from lars._base._options import confidence_level
 from lars._input._frames import is_dask
-from lars._resampling._curve import Curve, Trial
-from lars._resampling._folds import Fold, map_splits, scoring_of
-from lars._resampling._scoring import Scoring
+from lars._resampling._cross_validation import map_splits, scoring_of
+from lars._resampling._curve import Curve
+from lars._resampling._scoring import Scoring, Trial
 from lars._results._parts import Parts, models_of
 from lars._sources._held_out import FoldModel, HeldOutPredictor
 from lars._sources._predictor import Predictor
@@ -67,8 +67,8 @@ class HeldOutRows:
         return self._margins[level]
 
 
-def _predictor(parts: Parts, scoring: Scoring, curve: Curve, fold: Fold, trial: Trial) -> Predictor:
-    models = models_of(trial.solution, lambda: fold.training, parts.data.coding.response)
+def _predictor(parts: Parts, scoring: Scoring, curve: Curve, trial: Trial) -> Predictor:
+    models = models_of(trial.solution, lambda: trial.fold.training, parts.data.coding.response)
     return models.predictor(scoring.steps_in(trial, curve), None)
 
 
@@ -92,9 +92,7 @@ def read_interval(parts: Parts, interval: Any, level: Any) -> float | None:
             "intervals of the coefficients, call inference()."
         )
     parts.squared_error("interval='prediction'")
-    if not isinstance(level, Real) or not 0 < float(level) < 1:
-        raise ValueError(f"level must be between 0 and 1, such as 0.95, not {level!r:.100}.")
-    return float(level)
+    return confidence_level(level)
 
 
 def with_margins(fitted: pd.Series, margins: tuple[float, float]) -> pd.DataFrame:

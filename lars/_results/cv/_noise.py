@@ -11,8 +11,8 @@ from lars._path._points import locate
 from lars._path._procedure import Procedure
 from lars._path._stopping import Stopping
 from lars._problem._problem import Problem
+from lars._resampling._cross_validation import cross_validated
 from lars._resampling._curve import Request
-from lars._resampling._folds import cross_validated
 from lars._results._models import Models
 from lars._results._parts import Parts
 from lars._sources._dataset import Dataset

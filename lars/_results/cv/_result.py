@@ -1,48 +1,41 @@
 """Cross-validation, and its result."""
 
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Generic
 
-import numpy as np
 import pandas as pd
 
 from lars import _storage
 from lars._base._options import choice
 from lars._base._spelling import explains_keywords, refuse_glmnet_rule
-from lars._base._text import screen_width, wrap
+from lars._resampling._cross_validation import cross_validated
 from lars._resampling._curve import RULES, Curve, Request, best_point, chosen_step
-from lars._resampling._folds import Folds, cross_validated
+from lars._resampling._folds import Folds
 from lars._resampling._tuning import Candidate
-from lars._results._parts import Parts
+from lars._results._parts import Fit, Parts
 from lars._results.chosen._model import LarsModel, model_at
 from lars._results.cv._best import as_best
 from lars._results.cv._held_out import HeldOutRows, read_interval, with_margins
-from lars._results.cv._printing import on_candidates, on_repeats
-from lars._results.cv._summary import table_of_points
+from lars._results.cv._printing import as_text, table_of_points
 from lars._results.cv._tune import table_of_candidates
 from lars._results.cv._validation import (
     CVArguments,
     Validation,
-    on_left_out,
-    on_unscored,
     require_a_score,
     warn_of_flaws,
 )
 from lars._results.inference._table import InferenceTable
-from lars._results.printing._notes import on_stopping_rule
 from lars._sources.folds._scheme import Scheme
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-    from lars._results._fit import LarsFit
 
 _NO_FOLDS = (
     "This LarsCV was stored without its folds, by an earlier release. Run cv.fit.cv() again."
 )
 
 
-class LarsCV:
+class LarsCV(Generic[Fit]):
     """The result of `LarsFit.cv` or `LarsFit.tune`.
 
     Its methods take a `rule`. "min" picks the point of least cross-validated error, and "1se" the
@@ -68,7 +61,7 @@ class LarsCV:
 
     def __init__(
         self,
-        fit: "LarsFit",
+        fit: Fit,
         curve: Curve,
         schemes: tuple[Scheme, ...],
         request: Request,
@@ -463,49 +456,11 @@ class LarsCV:
         return repeats, self._request
 
     def __repr__(self) -> str:
-        curve, width = self._curve, screen_width()
-        n_repeats = 1 + len(self._later_schemes)
-        n_splits = round((len(curve.errors) + curve.n_left_out) / n_repeats)
-        what = f"{n_splits}-fold cross-validation"
-        if self._scheme is not None and self._scheme.grouped:
-            what += " by groups"
-        if n_repeats > 1:
-            what += f", repeated {n_repeats:,} times,"
-        if self._scheme is not None and self._scheme.splits is not None:
-            what = f"Cross-validation on {n_splits:,} splits" if n_splits > 1 else "Validation"
-        paragraphs = [f"{what} of {self._parts.call}"]
-        paragraphs += [
-            self._describe(rule) for rule in (RULES if len(curve.errors) > 1 else RULES[:1])
-        ]
-        paragraphs += on_repeats(self._parts.solution, curve)
-        matching = f"Folds were matched by {self.matched_by}"
-        if self.matched_by != self.mode:
-            matching += ", as fractions are unsound here. Each point is labelled with the whole "
-            matching += "data's fraction"
-        elif curve.unsound:
-            matching += ", which is unsound here"
-        paragraphs.append(matching + ".")
-        if curve.measure != "mse":
-            paragraphs[-1] += f" CV is the mean {curve.metric.label}."
-        if curve.n_left_out:
-            paragraphs.append(on_left_out(curve))
-        paragraphs += on_unscored(curve)
-        paragraphs += on_stopping_rule(self._parts.solution)
-        lines = [line for text in paragraphs for line in wrap(text, width, "    ")]
-        return "\n".join([*lines, *on_candidates(self._candidates)])
-
-    def _describe(self, rule: str) -> str:
-        curve, solution = self._curve, self._parts.solution
-        point = best_point(solution, curve, rule)
-        size = np.count_nonzero(solution.in_model(np.array([self.step(rule)], float)))
-        spread = f" (SE {curve.standard_error[point]:.4g})" if len(curve.errors) > 1 else ""
-        return (
-            f"  {rule}: {self.mode} {curve.points[point]:.4g}, CV {curve.mean[point]:.6g}{spread}, "
-            f"{size:,} of {len(self.fit.columns):,} columns"
-        )
+        schemes = () if self._scheme is None else self._schemes
+        return as_text(self._parts, self._curve, schemes, self._candidates)
 
 
-def cross_validate(fit: "LarsFit", given: CVArguments) -> LarsCV:
+def cross_validate(fit: Fit, given: CVArguments) -> LarsCV[Fit]:
     parts = Parts.of(fit)
     validation = Validation(parts, given)
     (curve,) = validation.curves(parts.problem(), [parts.solution])
@@ -513,8 +468,8 @@ def cross_validate(fit: "LarsFit", given: CVArguments) -> LarsCV:
 
 
 def result_of(
-    fit: "LarsFit", curve: Curve, validation: Validation, candidates: tuple[Candidate, ...] = ()
-) -> LarsCV:
+    fit: Fit, curve: Curve, validation: Validation, candidates: tuple[Candidate, ...] = ()
+) -> LarsCV[Fit]:
     require_a_score(curve)
     warn_of_flaws(curve)
     return LarsCV(fit, curve, validation.schemes, validation.request, candidates)

@@ -15,7 +15,6 @@ from lars._path._shares import with_each_share
 from lars._path.variants._elastic_net import ElasticNet
 from lars._resampling._tuning import Candidate, winner_of
 from lars._results._parts import Parts
-from lars._results._refitting import problem_for
 from lars._results.cv._validation import CVArguments, Validation
 from lars._sources._procedure import require_least_squares_start
 
@@ -33,7 +32,7 @@ def tune(parts: Parts, ridge: Any, hybrid: Any, given: CVArguments) -> Tuned:
     procedures = {size: _procedure(parts, size, shares[0]) for size, shares in settings.items()}
     validation, candidates, best = Validation(parts, given), [], None
     for size, shares in settings.items():
-        problem = problem_for(parts, procedures[size])
+        problem = parts.problem_for(procedures[size])
         with Progress(parts.progress, "step") as progress:
             first = procedures[size].solve(problem, progress)
         wholes = list(with_each_share(first, problem, shares))

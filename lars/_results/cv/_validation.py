@@ -8,10 +8,12 @@ import numpy as np
 from lars._base._options import choice
 from lars._base._warnings import warn
 from lars._path._points import MODES
+from lars._path._procedure import Procedure
 from lars._path._solution import Solution
 from lars._problem._problem import Problem
+from lars._resampling._cross_validation import cross_validated_each, scoring_of
 from lars._resampling._curve import Curve, Request
-from lars._resampling._folds import cross_validated_each, scoring_of
+from lars._resampling._folds import Folds
 from lars._results._parts import Parts
 from lars._results._points import as_numbers, require_on_path
 from lars._sources.folds._scheme import read_schemes, warn_of_unseen_levels
@@ -41,9 +43,13 @@ class Validation:
         index = None if given.index is None else as_numbers(given.index, "index").ravel()
         if index is not None and not len(index):
             raise ValueError("index is empty. Give the points to try, or leave it out.")
-        self.request = Request(mode, index, 0, measure)
         self.schemes = read_schemes(given.folds, given.groups, given.repeats, given.seed, data)
         self._divisions = [data.split(scheme.cells) for scheme in self.schemes]
+        self._own_repeats = repeats = self._repeats(parts.problem(), parts.procedure)
+        warn_of_unseen_levels(self._divisions[0], repeats[0])
+        fewest_rows = min(folds.fewest_rows for folds in repeats)
+        sizes = tuple(len(folds.splits) for folds in repeats)
+        self.request = Request(mode, index, fewest_rows, measure, sizes)
 
     def curves(self, problem: Problem, wholes: Sequence[Solution]) -> list[Curve]:
         """`wholes` are the whole data's solutions, which differ only by their rising `hybrid`."""
@@ -51,17 +57,15 @@ class Validation:
         if request.points is not None:
             mode = request.mode or scoring_of(whole, request.measure).default_mode
             require_on_path(whole, mode, request.points, "index")
-        repeats = [
-            scheme.folds_of(division, parts.data, problem, whole.procedure)
+        is_own = problem is parts.problem()
+        repeats = self._own_repeats if is_own else self._repeats(problem, whole.procedure)
+        return cross_validated_each(repeats, wholes, request, parts.progress)
+
+    def _repeats(self, problem: Problem, procedure: Procedure) -> list[Folds]:
+        return [
+            scheme.folds_of(division, self._parts.data, problem, procedure)
             for scheme, division in zip(self.schemes, self._divisions, strict=True)
         ]
-        if not request.fewest_rows:  # These are the first curves.
-            warn_of_unseen_levels(self._divisions[0], repeats[0])
-            self.request = request._replace(
-                fewest_rows=min(folds.fewest_rows for folds in repeats),
-                repeats=tuple(len(folds.splits) for folds in repeats),
-            )
-        return cross_validated_each(repeats, wholes, self.request, parts.progress)
 
 
 def require_a_score(curve: Curve) -> None:

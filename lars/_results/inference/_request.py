@@ -1,12 +1,11 @@
 """Inference after selection: reading the request."""
 
 from collections.abc import Sequence
-from numbers import Real
 from typing import Any, NamedTuple
 
 from pandas.api.types import is_list_like
 
-from lars._base._options import criterion_name, flag, noise_variance
+from lars._base._options import confidence_level, criterion_name, flag, noise_variance
 from lars._base._spelling import refuse_word_for_point
 from lars._base._text import elide
 from lars._input._by_name import by_column
@@ -94,15 +93,9 @@ def _errors(
 
 
 def _wanted(parts: Parts, given: Arguments) -> Wanted:
-    return Wanted(_level(given.level), flag(given.bounded, "bounded"), _terms(parts, given.terms))
-
-
-def _level(level: Any) -> float:
-    is_number = isinstance(level, Real) and not isinstance(level, bool)
-    if is_number and 0 < level < 1:
-        return float(level)
-    error = ValueError if is_number else TypeError
-    raise error(f"level must lie between 0 and 1, such as 0.95, not {elide(repr(level), 40)}.")
+    return Wanted(
+        confidence_level(given.level), flag(given.bounded, "bounded"), _terms(parts, given.terms)
+    )
 
 
 def _terms(parts: Parts, terms: Any) -> dict[str, list[int]] | None:

@@ -8,8 +8,8 @@ import pandas as pd
 
 from lars._path._solution import Solution
 from lars._plot._candidates import draw_candidates
-from lars._plot._error_bars import draw_bootstrap, draw_cv
 from lars._plot._data import Axis, Line, Mark
+from lars._plot._error_bars import draw_bootstrap, draw_cv
 from lars._resampling._curve import Curve, best_point
 from lars._resampling._tuning import Candidate, winner_of
 from lars._results._parts import Parts

@@ -12,7 +12,6 @@ from lars._base._tolerances import SAME
 from lars._base._warnings import warn
 from lars._resampling._stability import Candidates, frequencies, stopping_early
 from lars._results._parts import Parts
-from lars._results._refitting import problem_for
 from lars._results.printing._display import model_title
 from lars._results.stability._result import LarsStability
 from lars._sources.folds._random import random_folds
@@ -27,7 +26,7 @@ def select_stably(
     candidates, names = _candidates(parts)
     q = _q(parts, max_columns, cutoff, candidates.size, unit)
     procedure = stopping_early(parts.procedure, q)
-    problem = problem_for(parts, procedure)
+    problem = parts.problem_for(procedure)
     draws = islice(random_folds(data, 2, groups, seed), pairs)
     schemes = (Scheme(cells, labelled=False, grouped=groups is not None) for cells in draws)
     halves = (scheme.folds(data, problem, procedure) for scheme in schemes)
