@@ -341,6 +341,25 @@ class LarsCV(Generic[Fit]):
         how_chosen = f"chosen by cross-validation (rule {self._rule(rule)!r})"
         return model_at(self._parts, float(self.step(rule)), how_chosen)
 
+    @explains_keywords
+    def diagnostics(self, rule: str = "min") -> pd.DataFrame:
+        """Return the diagnostics of each row, for the model that `rule` picks.
+
+        They are those of the fit to all the data. For the folds' own predictions, see `held_out`.
+
+        Returns
+        -------
+        DataFrame
+            As from `LarsFit.diagnostics`, with its `plot()`.
+
+        Examples
+        --------
+        >>> cv = lars.fit("y ~ .", lars.datasets.diabetes()).cv(seed=1)
+        >>> list(cv.diagnostics("1se"))
+        ['Fitted', 'Residual', 'Leverage', 'StdResidual', 'Cook']
+        """
+        return self.fit.diagnostics(step=self.step(rule))
+
     def summary(self) -> pd.DataFrame:
         """Return the cross-validated errors, with where each point lies on the path.
 
