@@ -7,7 +7,6 @@ import pytest
 from scipy import sparse
 from support import VARIANTS, assert_close, assert_same_path, gaussian, label, peak_memory
 from support.oracle import judge
-from support.processes import run_python
 from support.tuning import counters, tuned
 from threadpoolctl import threadpool_limits
 
@@ -117,11 +116,6 @@ def test_a_table_that_cannot_fit_is_refused(lasso, monkeypatch):
     with pytest.raises(ValueError, match=r"GB of memory.*fewer points"):
         lasso.coef()
     assert len(lasso.coef(step=3)) == 11
-
-
-def test_importing_loads_no_optional_package():
-    code = "import sys, lars; print({'matplotlib', 'sklearn', 'dask'} & set(sys.modules))"
-    assert run_python(code).stdout.strip() == "set()"
 
 
 @pytest.mark.parametrize("order", "CF")

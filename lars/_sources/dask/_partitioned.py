@@ -68,10 +68,8 @@ class Partitioned(Dataset):
 
     @classmethod
     def read(cls, formula: str, frame: Any, settings: dict[str, Any]) -> "Partitioned":
-        from lars._formula import (
-            build_partitioned,
-            warn_of_totals,
-        )  # Matrix fits need not load formulaic.
+        # Matrix fits need not load formulaic.
+        from lars._formula import build_partitioned, merge_totals, warn_of_totals
 
         def survey(summarize: Any, combine: Callable[[Any, Any], Any]) -> Any:
             used = with_columns(frame, summarize.source_columns)
@@ -88,7 +86,7 @@ class Partitioned(Dataset):
                 "No rows are left in one pass over the Dask frame, but some are in another. Fit "
                 "on frame.persist()."
             )
-        warn_of_totals(tally.totals)
+        warn_of_totals(reduce(merge_totals, tally.totals))
         reduction = Reduction(tally.moments[0], tally.counts, tally.orders, dict(tally.missing_in))
         return cls(coding, StoredCollection(used), reduction)
 

@@ -3,13 +3,12 @@
 from collections import Counter
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from functools import reduce
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from pandas.util import hash_array, hash_pandas_object
 
-from lars._formula import NO_TOTALS, Totals, merge_totals, totals_of
 from lars._input._checksum import checksum
 from lars._input._sample import RowCounts, Sample
 from lars._matrix._table import weighted_table
@@ -18,6 +17,9 @@ from lars._problem._standardize import UnusableColumnError
 from lars._sources._coding import Coding
 from lars._sources.folds._assignment import CodedFolds, DrawnFolds, deal
 from lars._sources.folds._level_counts import LevelCounts, count_levels
+
+if TYPE_CHECKING:
+    from lars._formula import Totals
 
 LABEL = "the fold, for lars"  # the column in which lazy labels travel with their rows
 CHANGED = "The Dask frame's data has changed since this fit was made. Fit again."
@@ -32,14 +34,13 @@ class PartitionTally(NamedTuple):
     missing_in: Counter[str]
     level_counts: LevelCounts
     indexes: tuple["IndexHash", ...] = ()
+    totals: tuple["Totals", ...] = ()  # by which a row of totals is found
 
     def renamed(self, rename: Callable[[Any], Hashable]) -> "PartitionTally":
         """Return the tally with other names for its folds."""
         moments = {rename(fold): part for fold, part in self.moments.items()}
         levels = {key._replace(cell=rename(key.cell)): n for key, n in self.level_counts.items()}
         return self._replace(moments=moments, level_counts=Counter(levels))
-
-    totals: Totals = NO_TOTALS
 
 
 class Reduction(NamedTuple):
@@ -72,15 +73,17 @@ def merge_tallies(a: PartitionTally, b: PartitionTally) -> PartitionTally:
         a.missing_in + b.missing_in,
         a.level_counts + b.level_counts,
         a.indexes + b.indexes,
-        merge_totals(a.totals, b.totals),
+        a.totals + b.totals,
     )
 
 
 def tally_whole(coding: Coding, partition: pd.DataFrame) -> PartitionTally:
+    from lars._formula import totals_of  # Matrix fits need not load formulaic.
+
     sample = coding.training_rows(partition)
     counted = sample.choose(np.arange(len(partition)), "given")
     totals = totals_of(partition, coding.source_columns or (), counted, read={})
-    return _tally(coding, sample)._replace(totals=totals)
+    return _tally(coding, sample)._replace(totals=(totals,))
 
 
 def tally_coded(coding: Coding, partition: pd.DataFrame, folds: CodedFolds) -> PartitionTally:
