@@ -15,14 +15,13 @@ from the training rows, and `_formulaic`, which alone imports formulaic.
 """
 
 from lars._formula._levels import collate
-from lars._formula.checks._totals import NO_TOTALS, Totals, merge_totals, totals_of, warn_of_totals
+from lars._formula.checks._totals import Totals, merge_totals, totals_of, warn_of_totals
 from lars._formula.checks._untidy import warn_of_row_labels
 from lars._formula.design._build import build, build_partitioned
 from lars._formula.design._design import Design
 from lars._formula.evaluate._model import has_survival_response
 
 __all__ = [
-    "NO_TOTALS",
     "Design",
     "Totals",
     "build",

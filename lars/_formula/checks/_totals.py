@@ -33,9 +33,6 @@ class Totals(NamedTuple):
     ends: tuple[EndRow, ...]
 
 
-NO_TOTALS = Totals(0, {}, {}, ())
-
-
 def totals_of(
     frame: pd.DataFrame, names: Sequence[str], kept: np.ndarray, read: Mapping[str, np.ndarray]
 ) -> Totals:
