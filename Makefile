@@ -11,7 +11,7 @@ INSTALL = $(BIN)/python -m pip install -q --no-compile --disable-pip-version-che
 # The build requirements are installed already, so pip need not fetch them again.
 BUILD = $(INSTALL) --no-build-isolation --no-deps
 
-.PHONY: quickstart test test-kernels test-lowest lint vignettes benchmark calibration
+.PHONY: quickstart test test-kernels test-lowest lint docs vignettes benchmark calibration
 .PHONY: cv-choice stability fuzz fuzz-checked test-newest test-windows test-arm build-macos cross-host
 .DELETE_ON_ERROR:
 
@@ -57,6 +57,10 @@ lint: .venv/built .venv/test.txt .venv/lint.txt
 	PATH="$(BIN):$$PATH" cython-lint lars  # it calls pycodestyle by name
 	$(BIN)/lint-imports --no-logo
 	$(BIN)/mypy
+
+# It reads the sources, so the package need not be built.
+docs: .venv/docs.txt
+	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build --strict
 
 vignettes: .venv/built .venv/test.txt
 	$(BIN)/python vignettes/render.py $(INTO)
