@@ -8,11 +8,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from lars._base._tolerances import NOISE
 from lars._matrix._batches import batches
 from lars._path._knots import Path
 from lars._path._solution import Solution
-from lars._path._straight_solution import StraightSolution
 from lars._problem._problem import Problem
 
 
@@ -40,21 +38,11 @@ def stretches(problem: Problem, path: Path, ridge: np.ndarray) -> Iterator[tuple
         shared = correlations[-1:]
 
 
-def worst_violation(problem: Problem, solution: StraightSolution) -> float:
-    """Return the worst violation on R's scale, relative to the first lambda."""
-    units = solution.penalty_units
-    worst = (solution.violations(problem) * units).max(initial=0)
-    # Rounding scales with the first lambda as it is before any column is forced in. That one is
-    # also known to a short backward path, which never meets it.
-    first = (np.abs(problem.xty) * units)[solution.weights < np.inf].max(initial=0)
-    largest = units.max(initial=0) or 1
-    return float(worst / (first if first > NOISE * largest else largest))
-
-
 def column_violations(problem: Problem, solution: Solution) -> np.ndarray:
     """Return each column's worst violation in any stage, on the unit scale."""
     violations = np.zeros(problem.p)
-    stage_weights = solution.procedure.course.stage_weights(solution)
+    ends = [restart.step for restart in solution.restarts]
+    stage_weights = solution.procedure.course.stage_weights(solution.weights, solution.path, ends)
     for number, (path, weights) in enumerate(zip(solution.stages, stage_weights, strict=True)):
         if path.n_steps or not number:
             np.maximum(violations, _stage(problem, solution, path, weights), out=violations)

@@ -1,19 +1,15 @@
 """The plain penalty, lambda sum(f |b|), and the questions that every penalty answers."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
 from lars._base._progress import Progress
-from lars._path._kkt import column_violations
-from lars._path._solution import Solution
-from lars._path._solver import Solver
+from lars._path._solver import Solver, null_model
+from lars._path._stepping import Stepping
 from lars._path._stopping import Stopping
 from lars._problem._problem import Problem
-
-if TYPE_CHECKING:
-    from lars._path._procedure import Procedure
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,16 +35,14 @@ class Penalty:
         """Return each column's squared penalty on the unit scale, from its length and weight."""
         return np.zeros(len(weights))
 
-    def solver(self, procedure: "Procedure", problem: Problem, progress: Progress | None) -> Solver:
-        return Solver(procedure, problem, self.weights(problem), progress)
+    def solver(self, problem: Problem, stepping: Stepping, progress: Progress | None) -> Solver:
+        """Return what follows straight paths under this penalty."""
+        weights, null = null_model(problem, self.weights(problem))
+        return Solver(problem, weights, null, stepping, self.most_active, progress)
 
     def most_active(self, n: int, p: int, stopping: Stopping) -> int:
         """Return about how many columns a path can have in use."""
         return min(n, p, stopping.most_columns())
-
-    def violations(self, problem: Problem, solution: Solution) -> np.ndarray:
-        """Return each column's worst violation of the optimality conditions, on the unit scale."""
-        return column_violations(problem, solution)
 
     def title(self, kind: str) -> str:
         """Return the name of a kind of path under this penalty."""

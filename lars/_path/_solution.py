@@ -6,7 +6,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,11 +14,9 @@ from lars._base._tuning import Counters
 from lars._linalg._active_set import FREE
 from lars._matrix._batches import batches
 from lars._path._knots import Path
+from lars._path._procedure import Procedure
 from lars._problem._problem import Problem
 from lars._problem._scales import Scales
-
-if TYPE_CHECKING:
-    from lars._path._procedure import Procedure
 
 
 def interpolate(rows: np.ndarray, steps: np.ndarray) -> np.ndarray:
@@ -55,7 +53,7 @@ class Bends(NamedTuple):
 
 @dataclass(eq=False)
 class Solution:
-    procedure: "Procedure"
+    procedure: Procedure["Solution"]
     nobs: int
     scales: Scales
     weights: np.ndarray  # of the penalty, on the unit scale; infinite for an unusable column

@@ -8,7 +8,13 @@ import numpy as np
 
 from lars._base._tolerances import NOISE
 from lars._path._aicc import aicc
-from lars._path._solution import Solution, interpolate
+from lars._path._kkt import column_violations
+from lars._path._knots import Path
+from lars._path._procedure import Procedure
+from lars._path._solution import Restart, Solution, interpolate
+from lars._path._solver import Solver
+from lars._path.groups._by_terms import ByTerms
+from lars._path.groups._kkt import term_violation
 from lars._problem._problem import Problem
 
 # Two Rss are equal if they differ by this much per unit of the residual's length.
@@ -26,13 +32,43 @@ class Pieces(NamedTuple):
 class StraightSolution(Solution):
     """Adds the Rss and its criteria, and finds the points between knots by interpolation."""
 
+    @staticmethod
+    def of(
+        procedure: Procedure[Solution],
+        solver: Solver,
+        weights: np.ndarray,
+        path: Path,
+        restarts: tuple[Restart, ...] = (),
+    ) -> "StraightSolution":
+        """Return the solution that has a path, which `solver` traced under some penalty weights."""
+        nobs, scales = solver.problem.nobs, solver.problem.original_scales
+        df, admissions = solver.effective_df(path), solver.admissions(path)
+        solution = StraightSolution(
+            procedure, nobs, scales, weights, path, restarts, df, admissions
+        )
+        solution.counters = solver.stepping.counters
+        return solution
+
     def pieces(self, steps: np.ndarray) -> Pieces:
         """Return the models that the user sees at some fractional steps."""
         return Pieces(self.path.coef, steps)
 
     def violations(self, problem: Problem) -> np.ndarray:
         """Return each column's worst violation of the optimality conditions, on the unit scale."""
-        return self.procedure.penalty.violations(problem, self)
+        if not isinstance(penalty := self.procedure.penalty, ByTerms):
+            return column_violations(problem, self)
+        sets = penalty.sets(problem, self.admissions)
+        return np.full(problem.p, term_violation(problem, sets, self.path))
+
+    def worst_violation(self, problem: Problem) -> float:
+        """Return the worst violation on R's scale, relative to the first lambda."""
+        units = self.penalty_units
+        worst = (self.violations(problem) * units).max(initial=0)
+        # Rounding scales with the first lambda as it is before any column is forced in. That one is
+        # also known to a short backward path, which never meets it.
+        first = (np.abs(problem.xty) * units)[self.weights < np.inf].max(initial=0)
+        largest = units.max(initial=0) or 1
+        return float(worst / (first if first > NOISE * largest else largest))
 
     @cached_property
     def rss(self) -> np.ndarray:

@@ -12,7 +12,7 @@ from lars._base._tolerances import NOISE
 from lars._path._aicc import WHY_UNDEFINED
 from lars._path._collinearity import aliased_columns, dependent_columns
 from lars._path._full_model import full_model_noise
-from lars._path._kkt import knot_correlations, worst_violation
+from lars._path._kkt import knot_correlations
 from lars._path._least_squares import least_squares
 from lars._path._noise import Noise
 from lars._path._solution import interpolate
@@ -129,7 +129,7 @@ class SquaredErrorModels(Models):
         return interpolate(at_knots, places - knots.start) * solution.y_length
 
     def worst_violation(self) -> float:
-        return worst_violation(self.problem(), self.solution)
+        return self.solution.worst_violation(self.problem())
 
     def aliased(self) -> np.ndarray:
         return self._aliased

@@ -15,6 +15,7 @@ from lars._path._noise import Noise
 from lars._path._penalty import Penalty
 from lars._path._procedure import Procedure
 from lars._path._stopping import Stopping
+from lars._path._straight_procedure import StraightProcedure
 from lars._path.groups._by_terms import ByTerms
 from lars._path.variants._backward import Backward
 from lars._path.variants._elastic_net import ElasticNet
@@ -24,7 +25,7 @@ from lars._sources._dataset import Dataset
 from lars._sources._grouping import group_factors, read_groups
 
 _PROCEDURES: dict[str, Callable[..., Procedure]] = {
-    "gaussian": Procedure,
+    "gaussian": StraightProcedure,
     **{name: partial(CurvedProcedure, family=name) for name in FAMILIES},
 }
 

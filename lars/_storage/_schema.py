@@ -18,9 +18,9 @@ from lars._path._course import Course
 from lars._path._knots import Path
 from lars._path._noise import Noise
 from lars._path._penalty import Penalty
-from lars._path._procedure import Procedure
 from lars._path._solution import Restart
 from lars._path._stopping import Stopping
+from lars._path._straight_procedure import StraightProcedure
 from lars._path._straight_solution import StraightSolution
 from lars._path.groups._by_terms import ByTerms
 from lars._path.groups._groups import Groups
@@ -120,7 +120,7 @@ _CURVED_SOLUTION = _SOLUTION | dict(
 
 RECORDS: dict[str, Record] = {
     # The procedure.
-    "procedure": Record(Procedure, **_PROCEDURE),
+    "procedure": Record(StraightProcedure, **_PROCEDURE),
     "curved procedure": Record(CurvedProcedure, **_PROCEDURE),
     "penalty": Record(Penalty, **_PENALTY),
     "elastic net": Record(ElasticNet, **_PENALTY, ridge="ridge"),

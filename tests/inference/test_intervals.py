@@ -15,7 +15,7 @@ from support import DATA, cases, frame, gaussian
 
 import lars
 from lars._matrix._table import Table
-from lars._path._procedure import Procedure
+from lars._path._straight_procedure import StraightProcedure
 
 
 @pytest.fixture(scope="module")
@@ -232,7 +232,7 @@ def test_a_long_run_shows_its_progress_and_can_be_interrupted(monkeypatch, capsy
     def interrupted(*_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(Procedure, "solve", interrupted)
+    monkeypatch.setattr(StraightProcedure, "solve", interrupted)
     with pytest.raises(KeyboardInterrupt):
         fit.inference(2)
 

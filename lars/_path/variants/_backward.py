@@ -8,9 +8,11 @@ from lars._base._tolerances import EPSILON, NOISE_CEILING
 from lars._path._course import Course
 from lars._path._knots import Knot
 from lars._path._least_squares import least_squares
+from lars._path._procedure import Procedure
 from lars._path._solution import Solution
 from lars._path._solver import Solver
 from lars._path._stopping import Stopping
+from lars._path._straight_solution import StraightSolution
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,29 +21,30 @@ class Backward(Course):
 
     growth = -1
 
-    def follow(self, solver: Solver) -> Solution:
-        weights, null, end = solver.weights, solver.null, _end(solver)
+    def follow(self, procedure: Procedure[Solution], solver: Solver) -> Solution:
+        weights, null, end = solver.weights, solver.null, _end(procedure, solver)
         if not end.coef[null.signs == 0].any():
-            return solver.solution(weights, solver.trace(weights, null, Stopping(max_steps=0)))
+            path = solver.trace(weights, null, Stopping(max_steps=0))
+            return StraightSolution.of(procedure, solver, weights, path)
         # A row's model is that of the step that follows it, so run one step more.
-        n_steps = solver.procedure.stopping.max_steps
+        n_steps = procedure.stopping.max_steps
         further = Stopping(None if n_steps is None else n_steps + 1)
         path = solver.trace(weights, end, further, backward=True)
         last = np.where(path.coef[-1] != 0, path.signs[-1], null.signs[path.columns])
         path = path._replace(signs=np.vstack([path.signs[1:], last]))
-        return solver.solution(weights, path.first(n_steps))
+        return StraightSolution.of(procedure, solver, weights, path.first(n_steps))
 
     def title(self, kind: str) -> str:
         return f"backward {kind}"
 
 
-def _end(solver: Solver) -> Knot:
+def _end(procedure: Procedure[Solution], solver: Solver) -> Knot:
     """Return the Lasso at lambda zero: OLS, if that is unique and all its signs are clear.
 
     Otherwise only the forward path can tell which solution it is, and which signs lead to it.
     """
     problem, null = solver.problem, solver.null
-    if solver.procedure.heads_for_least_squares:
+    if procedure.heads_for_least_squares:
         columns = np.flatnonzero(solver.weights < np.inf)
         coef = least_squares(problem, columns).coef
         l1_norm = 1 + np.abs(coef).sum()

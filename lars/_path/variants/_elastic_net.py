@@ -9,10 +9,7 @@ path is linear in the response, so it is then followed for a multiple of the res
 Zou and Hastie (2005), JRSS B 67, 301-320.
 """
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
-from functools import partial
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -24,15 +21,11 @@ from lars._path._knots import Knot, Path, join
 from lars._path._least_squares import each_refit
 from lars._path._penalty import Penalty
 from lars._path._rss import repair_rss
-from lars._path._solution import Restart
 from lars._path._solver import Solver
+from lars._path._stepping import Stepping
 from lars._path._stopping import Stopping
-from lars._path._straight_solution import StraightSolution
 from lars._problem._problem import Problem
 from lars._problem._ridge import RidgeRows
-
-if TYPE_CHECKING:
-    from lars._path._procedure import Procedure
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,8 +44,11 @@ class ElasticNet(Penalty):
             np.minimum(penalties, LARGEST_SQUARE, out=penalties)
         return penalties
 
-    def solver(self, procedure: "Procedure", problem: Problem, progress: Progress | None) -> Solver:
-        return _ElasticNetSolver(procedure, problem, self.weights(problem), progress)
+    def solver(self, problem: Problem, stepping: Stepping, progress: Progress | None) -> Solver:
+        plain = super().solver(problem, stepping, progress)
+        return _ElasticNetSolver(
+            plain, self.ridge_weights(problem.scales.length[:-1], plain.weights)
+        )
 
     def most_active(self, n: int, p: int, stopping: Stopping) -> int:
         return min(p, stopping.most_columns())
@@ -62,37 +58,21 @@ class ElasticNet(Penalty):
 
 
 class _ElasticNetSolver(Solver):
-    def __init__(
-        self,
-        procedure: "Procedure",
-        problem: Problem,
-        weights: np.ndarray,
-        progress: Progress | None,
-    ) -> None:
-        super().__init__(procedure, problem, weights, progress)
-        self._penalties = procedure.penalty.ridge_weights(problem.scales.length[:-1], self.weights)
-        self._extended = problem.with_ridge(self._penalties)
-        self._stretch = np.sqrt(1 + self._penalties)
-
-    def solution(
-        self, weights: np.ndarray, path: Path, restarts: tuple[Restart, ...] = ()
-    ) -> StraightSolution:
-        solution = super().solution(weights, path, restarts)
-        solution.effective_df = self._df(path)
-        return solution
+    def __init__(self, plain: Solver, penalties: np.ndarray) -> None:
+        super().__init__(**vars(plain))
+        self._penalties, self._stretch = penalties, np.sqrt(1 + penalties)
+        self._extended = replace(plain, problem=plain.problem.with_ridge(penalties))
 
     def trace(
         self, weights: np.ndarray, knot: Knot, stopping: Stopping, backward: bool = False
     ) -> Path:
         """Return the path, with the Rss and the arc lengths of the data's own rows."""
         start, lightest = knot._replace(coef=knot.coef * self._stretch), self._lightest(weights)
-        follow = partial(
-            self._trace, weights=weights / self._stretch, stopping=stopping, backward=backward
-        )
+        weights = weights / self._stretch
         if lightest > HEAVY_RIDGE:
-            path = self._magnified(follow, start, np.sqrt(lightest))
+            path = self._magnified(np.sqrt(lightest), weights, start, stopping, backward)
         else:
-            path = follow(self._extended, knot=start)
+            path = self._extended.trace(weights, start, stopping, backward)
         np.divide(path.coef, self._stretch[path.columns], out=path.coef)
         used, penalties = self.problem.select(path.columns), self._penalties[path.columns]
         rss = _less_penalty(path.lack_of_fit, path.coef, penalties)
@@ -116,7 +96,9 @@ class _ElasticNetSolver(Solver):
             )
         return penalties.min() if len(penalties) else 0.0
 
-    def _magnified(self, follow: Callable[..., Path], start: Knot, factor: float) -> Path:
+    def _magnified(
+        self, factor: float, weights: np.ndarray, start: Knot, stopping: Stopping, backward: bool
+    ) -> Path:
         """Follow the path for `factor` times what the unpenalized columns leave of the response."""
         plain, forced = self.problem, start.coef * (self._penalties == 0)
         support = np.flatnonzero(forced)
@@ -124,9 +106,10 @@ class _ElasticNetSolver(Solver):
         if len(support):
             left = plain.select(support).residuals(forced[None, support])[:, 0]
         xty = plain.correlations_at(forced) / self._stretch
-        problem = self._extended.with_response(factor * left, plain.scales.length[-1], factor * xty)
+        y_length = plain.scales.length[-1]
+        problem = self._extended.problem.with_response(factor * left, y_length, factor * xty)
         knot = Knot(factor * (start.coef - forced), start.signs, factor * start.lambda_)
-        path = follow(problem, knot=knot)
+        path = replace(self._extended, problem=problem).trace(weights, knot, stopping, backward)
         if len(absent := np.setdiff1d(support, path.columns)):  # Held columns are not listed.
             nothing = np.zeros((1, len(absent)))
             first = path.rows(slice(1))
@@ -138,11 +121,11 @@ class _ElasticNetSolver(Solver):
             arc=path.arc / factor,
         )
 
-    def _df(self, path: Path) -> np.ndarray:
+    def effective_df(self, path: Path) -> np.ndarray:
         """Return tr(G (G + R)^-1) on each row's active set: its size less tr(R (G + R)^-1)."""
         if not len(path.columns):
             return np.zeros(len(path.lambdas))
-        data = self._extended.select(path.columns)
+        data = self._extended.problem.select(path.columns)
         assert isinstance(data.ridge, RidgeRows)
         df = [
             np.count_nonzero(fit.signs) - fit.tableau.total_inflation(data.ridge.squares)

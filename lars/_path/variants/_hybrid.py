@@ -84,7 +84,7 @@ class HybridSolution(Refitted, StraightSolution):
     slack: np.ndarray | None = field(default=None, kw_only=True)
 
     @classmethod
-    def of(cls, problem: Problem, shrunken: Solution) -> "HybridSolution":
+    def refitting(cls, problem: Problem, shrunken: Solution) -> "HybridSolution":
         path, procedure = shrunken.path, shrunken.procedure
         bounded = procedure.positive & (path.signs != FREE).all(axis=0)
         models = path.in_model * np.where(bounded, NON_NEGATIVE, FREE).astype(np.int8)

@@ -4,12 +4,14 @@ Efron et al. (2004), section 3.4.
 """
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from lars._path._course import Course
 from lars._path._full_model import full_model_noise
 from lars._path._knots import Path, join, origin
+from lars._path._procedure import Procedure
 from lars._path._solution import Restart, Solution
 from lars._path._solver import Solver
 from lars._path._stopping import Stopping
@@ -26,14 +28,15 @@ class TwoStages(Course):
     def heeds_refits(self) -> bool:
         return self.main_steps is None
 
-    def follow(self, solver: Solver) -> Solution:
-        stopping, weights = solver.procedure.stopping, solver.weights
-        first = self._first_stage(solver)
+    def follow(self, procedure: Procedure[Solution], solver: Solver) -> Solution:
+        stopping, weights = procedure.stopping, solver.weights
+        solution_of = partial(StraightSolution.of, procedure, solver, weights)
+        first = self._first_stage(procedure, solver)
         kept = stopping.cut(first, weights)
         if kept.ending == "imprecise" or kept.n_steps < first.n_steps:
-            return solver.solution(weights, kept, (Restart(kept.n_steps, 0.0),))
+            return solution_of(kept, (Restart(kept.n_steps, 0.0),))
         end = first.last_knot(len(weights))
-        in_model = solver.solution(weights, first).in_model(np.array([first.n_steps]))[0]
+        in_model = solution_of(first).in_model(np.array([first.n_steps]))[0]
         held = first.columns[in_model]
         start = origin(len(weights))._replace(coef=end.coef)
         steps_left = stopping.max_steps and stopping.max_steps - first.n_steps
@@ -43,23 +46,25 @@ class TwoStages(Course):
         # The held columns keep their place in Df, and make no move.
         path.signs[first.n_steps + 1 :, np.searchsorted(path.columns, held)] = end.signs[held]
         restart = Restart(first.n_steps, second.lambdas[0])
-        return solver.solution(weights, stopping.cut(path, weights), (restart,))
+        return solution_of(stopping.cut(path, weights), (restart,))
 
-    def stage_weights(self, solution: Solution) -> list[np.ndarray]:
-        path, (restart,) = solution.path, solution.restarts
-        held = path.columns[path.in_model[restart.step : restart.step + 2].all(axis=0)]
-        return [self._main_weights(solution.weights), self._second_weights(solution.weights, held)]
+    def stage_weights(self, weights: np.ndarray, path: Path, ends: list[int]) -> list[np.ndarray]:
+        (end,) = ends
+        held = path.columns[path.in_model[end : end + 2].all(axis=0)]
+        return [self._main_weights(weights), self._second_weights(weights, held)]
 
     def title(self, kind: str) -> str:
         return f"{kind}, main effects first"
 
-    def _first_stage(self, solver: Solver) -> Path:
+    def _first_stage(self, procedure: Procedure[Solution], solver: Solver) -> Path:
         weights = self._main_weights(solver.weights)
         path = solver.trace(weights, solver.null, Stopping(self.main_steps))
         if self.main_steps is not None:
             return path
-        procedure, problem = solver.procedure, solver.problem
-        main_effects = procedure.refitted(problem, solver.solution(weights, path))
+        problem = solver.problem
+        main_effects = procedure.refitted(
+            problem, StraightSolution.of(procedure, solver, weights, path)
+        )
         assert isinstance(main_effects, StraightSolution)
         noise = procedure.noise or full_model_noise(lambda: problem, main_effects)
         if noise.why_not:

@@ -10,6 +10,7 @@ from lars._path._penalty import Penalty
 from lars._path._points import locate
 from lars._path._procedure import Procedure
 from lars._path._stopping import Stopping
+from lars._path._straight_procedure import StraightProcedure
 from lars._problem._problem import Problem
 from lars._resampling._cross_validation import cross_validated
 from lars._resampling._curve import Request
@@ -46,7 +47,7 @@ def cv_noise(
     They choose among the models with Df <= n / 2, since the ratio collapses near saturation. If
     the forced columns alone exceed that, their model is the only choice.
     """
-    procedure = Procedure(
+    procedure = StraightProcedure(
         intercept=asked.intercept,
         penalty=Penalty(asked.penalty.factors, asked.penalty.normalize),
         stopping=asked.stopping if min(problem.nobs, problem.p) > LONG_PATH else Stopping(),
