@@ -207,6 +207,7 @@ RECORDS: dict[str, Record] = {
         missing_in="missing_in",
         excluded="excluded",
         trials="trials",
+        strata="strata",
         follow_up="follow_up",
     ),
     "follow-up": Record(FollowUp, stop="stop", start="start", stratum="stratum", ties="ties"),
@@ -319,6 +320,7 @@ def formula_records() -> dict[str, Record]:
             kinds="kinds",
             facts="facts",
             exact_integers="exact_integers",
+            strata="strata",
         ),
         "layout": Record(
             Layout,
