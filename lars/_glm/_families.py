@@ -7,8 +7,9 @@ from typing import Protocol
 
 import numpy as np
 
-# Exponentials are taken within this range, so that their squares neither overflow nor vanish.
-LARGEST_EXPONENT = 300.0
+from lars._glm._loss import Loss
+from lars._glm._row_losses import LARGEST_EXPONENT, LogisticLoss, PoissonLoss
+from lars._matrix._table import Table
 
 
 class Family(Protocol):
@@ -16,6 +17,9 @@ class Family(Protocol):
 
     name: str
     adjective: str  # in a title
+
+    def loss(self, table: Table) -> Loss:
+        """Return the compiled loss of a table's rows, which is all that the solver sees."""
 
     def mean(self, eta: np.ndarray) -> np.ndarray: ...
 
@@ -45,6 +49,9 @@ class Binomial:
     """y is the share of successes, and eta is its log odds."""
 
     name, adjective = "binomial", "logistic"
+
+    def loss(self, table: Table) -> Loss:
+        return LogisticLoss(table)
 
     def mean(self, eta: np.ndarray) -> np.ndarray:
         odds = np.exp(-np.abs(eta))
@@ -87,6 +94,9 @@ class Poisson:
     """y is a count, and eta is the logarithm of its mean."""
 
     name, adjective = "poisson", "Poisson"
+
+    def loss(self, table: Table) -> Loss:
+        return PoissonLoss(table)
 
     def mean(self, eta: np.ndarray) -> np.ndarray:
         with np.errstate(over="ignore"):

@@ -29,7 +29,7 @@ class Problem(Columns):
     def __init__(
         self, table: Table, intercept: bool, with_gram: bool, known: Sums | None = None
     ) -> None:
-        self._table, self.intercept, self.with_gram = table, intercept, with_gram
+        self.table, self.intercept, self.with_gram = table, intercept, with_gram
         self.p, self.nobs, self.origin = table.x.shape[1], table.nobs, table.origin
         sums = self._pose(known)
         is_kept = sums is known or self._sums_serve_folds
@@ -45,10 +45,6 @@ class Problem(Columns):
         self.gram_source = sums.gram_source(self.scales)
         self.of_x: dict[str, Any] = {}  # results that hold for every response
         return sums
-
-    @property
-    def table(self) -> Table:
-        return self._table
 
     @cached_property
     def matrix(self) -> Matrix:

@@ -1,0 +1,17 @@
+import numpy as np
+
+from lars._matrix._table import Table
+
+class Loss:
+    n: int
+    least_deviance: float
+    is_tilted: bool
+    def __init__(self, table: Table) -> None: ...
+    def at(self, eta: np.ndarray) -> Evaluated: ...
+
+class Evaluated:
+    eta: np.ndarray
+    residuals: np.ndarray
+    @property
+    def deviance(self) -> float: ...
+    def hessian_times(self, vectors: np.ndarray) -> np.ndarray: ...

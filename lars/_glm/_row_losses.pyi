@@ -1,0 +1,6 @@
+from lars._glm._loss import Loss
+
+LARGEST_EXPONENT: float
+
+class LogisticLoss(Loss): ...
+class PoissonLoss(Loss): ...
