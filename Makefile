@@ -56,6 +56,7 @@ lint: .venv/built .venv/test.txt .venv/lint.txt
 	$(BIN)/ruff format --check .
 	PATH="$(BIN):$$PATH" cython-lint lars  # it calls pycodestyle by name
 	$(BIN)/lint-imports --no-logo
+	$(BIN)/python tools/circles.py
 	$(BIN)/mypy
 
 # It reads the sources, so the package need not be built.
