@@ -5,7 +5,6 @@ import numpy as np
 from lars._base._limits import require_path
 from lars._base._progress import Progress
 from lars._path._knots import Ending, Knot, Path, join
-from lars._path._rss import repair_rss
 from lars._path._stepping import Piece
 from lars._path._stopping import Stopping, n_penalized
 from lars._problem._problem import Problem
@@ -82,7 +81,7 @@ class GrowingPath:
             arc = np.add.reduceat(path.arc[: kept[-1] + 1], np.append(0, kept[:-1] + 1))
             path = path.rows(kept)._replace(arc=arc)
         if self._needs_repair and np.isnan(path.lack_of_fit).any():
-            repair_rss(problem.select(path.columns), path.coef, path.lack_of_fit)
+            problem.select(path.columns).repair_rss(path.coef, path.lack_of_fit)
         if ending != path.ending:
             path = path._replace(ending=ending)
         return self._stopping.cut(path, self._weights)

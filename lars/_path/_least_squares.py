@@ -12,7 +12,6 @@ from lars._linalg._active_set import FREE, IMPRECISE, RUNNING, Refitter
 from lars._linalg._qr import QRTableau
 from lars._linalg._sweep import SweepTableau
 from lars._linalg._tableau import Tableau
-from lars._path._rss import repair_rss
 from lars._problem._columns import Columns
 from lars._problem._problem import Problem
 
@@ -38,7 +37,7 @@ def refit(problem: Problem, columns: np.ndarray, models: np.ndarray) -> Refits:
     data = problem.select(columns)
     for k, fit in enumerate(each_refit(data, models)):
         fits.coef[k], fits.signs[k], fits.rss[k] = fit.coef, fit.signs, fit.rss
-    repair_rss(data, fits.coef, fits.rss)
+    data.repair_rss(fits.coef, fits.rss)
     return fits
 
 
@@ -82,5 +81,5 @@ def least_squares(problem: Problem, columns: np.ndarray) -> Refits:
     stages = np.arange(p) < np.arange(stride, p + stride, stride)[:, None]
     (fit,) = deque(each_refit(data, np.int8(FREE) * stages), maxlen=1)
     rss = np.array([fit.rss])
-    repair_rss(data, fit.coef[None], rss)
+    data.repair_rss(fit.coef[None], rss)
     return Refits(fit.coef, fit.signs, rss[0])

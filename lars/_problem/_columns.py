@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lars._base._tolerances import EXACT, FIT_NOISE
 from lars._matrix._batches import batches
 from lars._matrix._coded import CodedMatrix
 from lars._matrix._protocol import Matrix
@@ -59,6 +60,19 @@ class Columns:
     def sums_of_squares(self, coef: np.ndarray, residuals: np.ndarray) -> np.ndarray:
         """Return the Rss for each row of coefficients, given their residuals."""
         return np.einsum("ij,ij->j", residuals, residuals) + self.ridge.rss(coef)
+
+    def rss_of(self, coef: np.ndarray, residuals: np.ndarray) -> np.ndarray:
+        """Return the same sums, but zero where the residuals are only rounding."""
+        sums = self.sums_of_squares(coef, residuals)
+        rounding = FIT_NOISE * (1 + np.abs(coef).sum(axis=1))
+        return np.where(sums > np.maximum(rounding, EXACT) ** 2, sums, 0)
+
+    def repair_rss(self, coef: np.ndarray, rss: np.ndarray) -> None:
+        """Fill in from the rows each Rss that is NaN, because a running sum lost its digits."""
+        lost = np.flatnonzero(np.isnan(rss))
+        for batch in batches(len(lost), self.matrix.shape[0]) if len(lost) else ():
+            rows = lost[batch]
+            rss[rows] = self.rss_of(coef[rows], self.residuals(coef[rows]))
 
     def remainder(self, coef: np.ndarray) -> Remainder:
         if not np.count_nonzero(coef):

@@ -5,8 +5,7 @@ import pytest
 from support import assert_close, gaussian
 
 from lars._matrix._table import weighted_table
-from lars._problem._cholesky import cholesky_factor
-from lars._problem._moments import moments_of
+from lars._problem._moments import cholesky_factor, moments_of
 from lars._problem._problem import Problem
 
 

@@ -14,7 +14,6 @@ from lars._base._limits import require_square, widest_square
 from lars._linalg._active_set import DRIFTED
 from lars._linalg._sweep import SweepTableau
 from lars._path._knots import Knot, Path
-from lars._path._rss import rss_of
 from lars._path._stepping import Piece, Stepping
 from lars._path.screening._gram_cache import GramCache
 from lars._problem._columns import Remainder
@@ -120,5 +119,5 @@ def _residuals(data: GramCache, piece: Path) -> np.ndarray:
     """Return the residuals at each knot, and repair any Rss that needs them."""
     residuals = data.residuals(piece.coef)
     if (lost := np.isnan(piece.lack_of_fit)).any():
-        piece.lack_of_fit[lost] = rss_of(data, piece.coef[lost], residuals[:, lost])
+        piece.lack_of_fit[lost] = data.rss_of(piece.coef[lost], residuals[:, lost])
     return residuals

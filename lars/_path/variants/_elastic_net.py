@@ -20,7 +20,6 @@ from lars._matrix._batches import batches
 from lars._path._knots import Knot, Path, join
 from lars._path._least_squares import each_refit
 from lars._path._penalty import Penalty
-from lars._path._rss import repair_rss
 from lars._path._solver import Solver
 from lars._path._stepping import Stepping
 from lars._path._stopping import Stopping
@@ -76,7 +75,7 @@ class _ElasticNetSolver(Solver):
         np.divide(path.coef, self._stretch[path.columns], out=path.coef)
         used, penalties = self.problem.select(path.columns), self._penalties[path.columns]
         rss = _less_penalty(path.lack_of_fit, path.coef, penalties)
-        repair_rss(used, path.coef, rss)
+        used.repair_rss(path.coef, rss)
         moves = np.diff(path.coef, axis=0)
         squared_arcs = _less_penalty(np.square(path.arc[1:]), moves, penalties)
         lost = np.flatnonzero(np.isnan(squared_arcs))
