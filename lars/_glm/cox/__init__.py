@@ -1,0 +1,1 @@
+"""Cox's partial likelihood: its risk sets, its loss, and the hazards and residuals of one fit."""

@@ -1,0 +1,3 @@
+from lars._glm._loss import Loss
+
+class CoxLoss(Loss): ...
