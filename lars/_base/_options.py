@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 TYPES = ("lasso", "lar", "forward.stagewise", "stepwise")
-FAMILY_NAMES = ("gaussian", "binomial", "poisson")
+QUASI_FAMILIES = ("quasibinomial", "quasipoisson")  # whose dispersion is estimated
+FAMILY_NAMES = ("gaussian", "binomial", "poisson", *QUASI_FAMILIES)
 CRITERIA = {"cp": "Cp", "aic": "AIC", "bic": "BIC", "aicc": "AICc"}  # of any family, with labels
 _TYPE_NAMES = {name: name for name in TYPES} | {"stagewise": "forward.stagewise"}
 _BOOLEANS = (bool, np.bool_)
@@ -40,7 +41,6 @@ _FOR_SQUARED_ERROR = {
     "type": "only the Lasso has a rule for a curved path. Use type='lasso'",
     "backward": "the unpenalized end may not exist. The forward path has the same knots",
     "main_effects_first": "its stages rest on a residual. Favour main effects by penalty_factor",
-    "sigma2": "the variance follows from the mean. Leave it out",
 }
 
 
@@ -90,9 +90,22 @@ def require_compatible(options: Options) -> None:
 
 
 def _check_family(options: Options) -> None:
+    check_sigma2(options.family, options.sigma2)
     for name, why in _FOR_SQUARED_ERROR.items():
         if repr(value := getattr(options, name)) != repr(getattr(DEFAULTS, name)):
             require_squared_error(options.family, f"{name}={value!r}", why)
+
+
+def check_sigma2(family: str, sigma2: float | str | None) -> None:
+    """Refuse a `sigma2` that the family cannot take. For a quasi family it is the dispersion."""
+    if sigma2 is not None and family not in QUASI_FAMILIES:
+        why = "the variance follows from the mean. Leave it out"
+        if f"quasi{family}" in QUASI_FAMILIES:
+            why += f", or fit with family='quasi{family}'"
+        require_squared_error(family, f"sigma2={sigma2!r}", why)
+    if sigma2 == "cv":
+        why = "it estimates the variance of normal errors. Give the dispersion, or use fit.cv()"
+        require_squared_error(family, "sigma2='cv'", why)
 
 
 def require_squared_error(family: str, what: str, why: str) -> None:
@@ -135,6 +148,7 @@ def choice(value: Any, name: str, choices: Sequence[str]) -> str:
     """Return the one choice that starts with `value`, as R's match.arg does, in any case."""
     start = value.lower() if isinstance(value, str) and value else None
     matches = [option for option in choices if start and option.lower().startswith(start)]
+    matches = [option for option in matches if option.lower() == start] or matches
     if len(matches) == 1:
         return matches[0]
     error = ValueError if isinstance(value, str) else TypeError

@@ -130,7 +130,21 @@ class Poisson:
         return float((weights * (_x_log_x(y) - y - _log_factorial(y))).sum())
 
 
-FAMILIES: dict[str, Family] = {family.name: family for family in (Binomial(), Poisson())}
+class QuasiBinomial(Binomial):
+    """The variance is the binomial's times a free dispersion, which leaves the path as it is."""
+
+    name, adjective = "quasibinomial", "quasi-binomial"
+
+
+class QuasiPoisson(Poisson):
+    """The variance is the mean times a free dispersion, which leaves the path as it is."""
+
+    name, adjective = "quasipoisson", "quasi-Poisson"
+
+
+FAMILIES: dict[str, Family] = {
+    family.name: family for family in (Binomial(), Poisson(), QuasiBinomial(), QuasiPoisson())
+}
 
 
 def _exp(eta: np.ndarray) -> np.ndarray:

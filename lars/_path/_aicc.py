@@ -1,14 +1,18 @@
 """The corrected AIC, which needs no noise variance.
 
-Hurvich and Tsai (1989), Biometrika 76, 297-307.
+Its charge is 2 Df n / (n - Df - 1), after Hurvich and Tsai (1989), Biometrika 76, 297-307. For
+squared error theirs also counts the variance as a parameter, which puts Df + 1 in place of Df.
 """
 
 import numpy as np
 
-WHY_UNDEFINED = (
-    "AICc is undefined: it considers only steps whose Df is at most half the rows, and there is "
-    "none. Force fewer columns in, or choose a model with fit.cv()."
-)
+
+def why_undefined(unit: str) -> str:
+    """`unit` is what n counts, such as "rows"."""
+    return (
+        f"AICc is undefined: it considers only steps whose Df is at most half the {unit}, and "
+        "there is none. Force fewer columns in, or choose a model with fit.cv()."
+    )
 
 
 def aicc(lack_of_fit: np.ndarray, df: np.ndarray, n: int) -> np.ndarray:

@@ -39,9 +39,9 @@ def full_model_noise(problem: Callable[[], Problem], solution: Solution) -> Nois
     return Noise(float(rss * solution.y_length**2 / (max_rank - rank)), df=max_rank - rank)
 
 
-def full_rank(problem: Problem) -> int:
-    """Return the rank of all the centred columns, or its upper bound if that would take long."""
-    columns, max_rank = np.flatnonzero(problem.scales.length[:-1]), problem.max_rank
+def full_rank(problem: Problem, among: np.ndarray | bool = True) -> int:
+    """Return the rank of the centred columns that `among` marks, or if that is slow its bound."""
+    columns, max_rank = np.flatnonzero(problem.scales.length[:-1] * among), problem.max_rank
     is_slow = len(columns) >= max_rank > RANK_SEARCH_ROWS
     if is_slow or min(len(columns), 2 * max_rank) > widest_square():
         return min(len(columns), max_rank)

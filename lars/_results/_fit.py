@@ -106,7 +106,7 @@ class LarsFit:
 
     @property
     def family(self) -> str:
-        """One of "gaussian", "binomial" and "poisson"."""
+        """The family's full name, such as "gaussian" or "quasipoisson"."""
         return self._parts.procedure.family
 
     @property
@@ -226,6 +226,21 @@ class LarsFit:
     def sigma2(self) -> float:
         """The noise variance behind Cp, or NaN if it is unknown."""
         return self._models.statistic("sigma2")
+
+    @property
+    def dispersion(self) -> float:
+        """The factor on the family's variance, as in R's `summary.glm`, or NaN if it is unknown.
+
+        For a quasi family it is the number given as `sigma2`, or else Pearson's statistic for the
+        full model over its degrees of freedom. It is `sigma2` for squared error, and otherwise 1.
+
+        Examples
+        --------
+        >>> fit = lars.fit("y ~ bmi + s5", lars.datasets.diabetes(), family="quasipoisson")
+        >>> round(fit.dispersion, 1)
+        21.9
+        """
+        return self._models.statistic("dispersion")
 
     @explains_keywords
     def summary(self, sigma2: float | str | None = None) -> pd.DataFrame:
@@ -514,8 +529,7 @@ class LarsFit:
         ('sex', 'bmi', 'bp', 's1', 's3', 's5', 's6')
         """
         where = step_of(criterion, step), fraction, norm, lambda_, s, mode
-        point, how_chosen = read_one_point(self._models, *where)
-        return model_at(self._parts, point, how_chosen, self._models.cautions(point))
+        return model_at(self._parts, *read_one_point(self._models, *where))
 
     @explains_keywords
     def diagnostics(

@@ -7,18 +7,22 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lars._base._options import CRITERIA
+from lars._base._options import CRITERIA, QUASI_FAMILIES
 from lars._base._text import MOST_NAMES, df_text, listing
 from lars._base._tolerances import NOISE
 from lars._glm._kkt import worst_violation
 from lars._glm._refit import Refitter
 from lars._glm._solution import CurvedSolution
-from lars._path._aicc import WHY_UNDEFINED, aicc
+from lars._path._aicc import aicc, why_undefined
 from lars._path._collinearity import aliased_columns, dependent_columns
+from lars._path._noise import Noise
+from lars._path._solution import Solution
 from lars._problem._problem import Problem
+from lars._results._dispersion import dispersion_at, full_model_dispersion, on_overdispersion
 from lars._results._models import Coefficients, Criterion, Measure, Models, UnitRefit
 from lars._sources._predictor import Predictor
-from lars._sources.responses import Response
+from lars._sources.responses._likelihood import ByLikelihood
+from lars._sources.responses._sample_size import SampleSize, count_individuals, on_scale_of_weights
 
 _COUNTERPARTS = {
     "rss": "Use deviance",
@@ -26,8 +30,6 @@ _COUNTERPARTS = {
     "cp": "Use aic",
     "sigma2": "Its variance follows from its mean, so aic and bic need none",
 }
-FEW_SEPARATING = 5  # columns, which are then named
-OVERDISPERSED = 2  # Pearson's statistic over its degrees of freedom, above which there is a note
 
 
 class LikelihoodModels(Models):
@@ -39,10 +41,15 @@ class LikelihoodModels(Models):
     solution: CurvedSolution
 
     def __init__(
-        self, solution: CurvedSolution, problem: Callable[[], Problem], response: Response
+        self,
+        solution: CurvedSolution,
+        problem: Callable[[], Problem],
+        response: ByLikelihood,
+        noise: Noise | None = None,
     ) -> None:
         super().__init__(solution, problem)
         self.response = response
+        self._stated_noise = noise or solution.procedure.noise
 
     def coefficients(self, steps: np.ndarray) -> Coefficients:
         solution, (coef, constants) = self.solution, self.solution.linear(steps)
@@ -64,7 +71,7 @@ class LikelihoodModels(Models):
         return UnitRefit(fit.coef, fit.signs != 0, fit.constant)
 
     def standard_units(self, columns: np.ndarray) -> np.ndarray:
-        return self._deviations()[columns]
+        return self._deviations(count_individuals(self.problem().table))[columns]
 
     def variances(self, step: float) -> np.ndarray:
         solution = self.solution
@@ -72,7 +79,23 @@ class LikelihoodModels(Models):
         return solution.family.residuals_and_variances(self.problem().table.y, etas[:, 0])[1]
 
     def dispersion(self, step: float) -> float:
-        return 1.0
+        return dispersion_at(self.problem(), self.solution, step) if self.is_quasi else 1.0
+
+    @property
+    def is_quasi(self) -> bool:
+        """Whether the dispersion is free, and not 1."""
+        return self.solution.procedure.family in QUASI_FAMILIES
+
+    @cached_property
+    def noise(self) -> Noise:
+        """The dispersion that the criteria and inference rest on, with its degrees of freedom."""
+        if not self.is_quasi:
+            return Noise(1.0)
+        return self._stated_noise or full_model_dispersion(self.problem, self.solution)
+
+    def with_noise(self, noise: Noise) -> "LikelihoodModels":
+        """Return the same models, with criteria that rest on another dispersion."""
+        return LikelihoodModels(self.solution, self.problem, self.response, noise)
 
     @cached_property
     def measure(self) -> Measure:
@@ -84,26 +107,75 @@ class LikelihoodModels(Models):
     def measure_at(self, steps: np.ndarray) -> np.ndarray:
         return self.solution.deviances(steps)
 
-    def _criterion(self, name: str) -> Criterion:
-        solution = self.solution
-        deviances, label = self.measure.values, CRITERIA[name]
+    @cached_property
+    def sample_size(self) -> SampleSize:
+        return self.response.sample_size(self.problem().table)
+
+    @cached_property
+    def default_criterion(self) -> str:
+        n_columns = np.count_nonzero(self.solution.weights < np.inf)
+        is_wide = n_columns > self.sample_size.most_columns_for_aic
+        return "aicc" if is_wide and self.least_step("aicc") is not None else "aic"
+
+    def criterion(self, name: Any = None, keyword: str = "criterion") -> Criterion:
+        if self.is_quasi and isinstance(name, str) and name.lower().removeprefix("q") in CRITERIA:
+            name = name.lower().removeprefix("q")  # as the table's heading has it
+        return super().criterion(name, keyword)
+
+    def least_step(self, name: str, solution: Solution | None = None) -> int | None:
+        """Return the first step at which a criterion is least, or None if it has no value.
+
+        Another `solution` on the same rows is judged with this fit's dispersion and sample size.
+        """
+        values = self._penalized_deviances(name, solution or self.solution)
+        if np.isnan(values).all():
+            return None
+        least = np.nanmin(values)
+        return int(np.argmax(values <= least + NOISE * abs(least)))
+
+    def _penalized_deviances(self, name: str, solution: Solution) -> np.ndarray:
+        """Return Deviance / dispersion, plus the criterion's charge for each step's Df."""
+        scaled = solution.fitted.lack_of_fit / self.noise.sigma2
         if name == "aicc":
-            values = own = aicc(deviances, solution.df, solution.nobs)
-        else:
-            own = deviances + (2 if name == "aic" else np.log(solution.nobs)) * solution.df
-            values = own - 2 * solution.saturated_log_likelihood
-        if np.isnan(deviances).all():
-            return Criterion(label, values, None, f"{label} is undefined: no step has a refit.")
-        if np.isnan(own).all():
-            return Criterion(label, values, None, WHY_UNDEFINED)
-        return Criterion(label, values, int(np.argmax(own <= np.nanmin(own) * (1 + NOISE))))
+            return aicc(scaled, solution.df, self.sample_size.count)
+        return scaled + (2 if name == "aic" else np.log(self.sample_size.count)) * solution.df
+
+    def _criterion(self, name: str) -> Criterion:
+        label = "Q" * self.is_quasi + CRITERIA[name]
+        values = self._penalized_deviances(name, self.solution)
+        if name != "aicc" and not self.is_quasi:  # R's constant, which a quasi-likelihood lacks
+            values = values - 2 * self.solution.saturated_log_likelihood
+        if (best := self.least_step(name)) is None:
+            return Criterion(label, values, None, self._why_undefined(label))
+        return Criterion(label, values, best, warning=self._on_weights)
+
+    def _why_undefined(self, label: str) -> str:
+        if self.noise.why_not:
+            return (
+                f"{label} is undefined: the dispersion is unknown, because {self.noise.why_not}. "
+                "Give it as sigma2=, or choose a model with fit.cv()."
+            )
+        if np.isnan(self.measure.values).all():
+            return f"{label} is undefined: no step has a refit."
+        return why_undefined(self.sample_size.unit)
+
+    @cached_property
+    def _on_weights(self) -> str:
+        """An estimated dispersion grows with the weights, so that their scale cancels."""
+        return "" if self.is_quasi else on_scale_of_weights(self.problem().table)
 
     def statistic(self, name: str) -> Any:
+        if name == "dispersion" or (name == "sigma2" and self.is_quasi):
+            return self.noise.sigma2
         if name in _COUNTERPARTS:
             raise AttributeError(
                 f"A {self.solution.family.name} fit has no {name}. {_COUNTERPARTS[name]}."
             )
-        return self.measure.values if name == "deviance" else self.criterion(name).values
+        if name == "deviance":
+            return self.measure.values
+        criterion = self.criterion(name)
+        criterion.warn()
+        return criterion.values
 
     def correlations(self, steps: np.ndarray, columns: np.ndarray) -> np.ndarray:
         batches = self.solution.correlations(self.solution.linear(steps))
@@ -125,17 +197,19 @@ class LikelihoodModels(Models):
         return f"Null deviance {solution.null_deviance:.6g}{last}"
 
     def notes(self, names: tuple[str, ...]) -> Iterator[str]:
-        solution, (_, aic, best, why_not) = self.solution, self.criterion()
-        if best is None:
-            yield why_not
+        solution, criterion = self.solution, self.criterion()
+        if (best := criterion.best) is None:
+            yield criterion.why_not
         else:
+            dispersion = f", dispersion {self.noise.sigma2:.4g}" * self.is_quasi
             yield (
-                f"Least AIC at step {best}: AIC {aic[best]:.2f}, Df {df_text(solution.df[best])}, "
+                f"Least {criterion.name} at step {best}: {criterion.name} "
+                f"{criterion.values[best]:.2f}, Df {df_text(solution.df[best])}, "
                 f"deviance {self.measure.values[best]:.6g} "
-                f"({self.measure.shares[best]:.1%} explained)"
+                f"({self.measure.shares[best]:.1%} explained){dispersion}"
             )
-        yield from self._on_separation(names)
-        yield from self._on_dispersion()
+        yield from self.on_criteria()
+        yield from self._on_overdispersion()
         if aliased := [names[j] for j in self._aliased]:
             yield f"Aliased (constant or collinear): {listing(aliased, MOST_NAMES)}"
         dependent = np.setdiff1d(dependent_columns(self.problem, solution), self._aliased)
@@ -146,36 +220,23 @@ class LikelihoodModels(Models):
                 "unpenalized end of the path are not unique."
             )
 
-    def cautions(self, step: float) -> Iterator[str]:
-        if step == self.criterion().best:
-            yield from self._on_dispersion()
+    def on_criteria(self) -> Iterator[str]:
+        if self.default_criterion == "aicc":
+            yield f"{self._why_not_aic} The default is {self.criterion().name}."
+        if self._on_weights:
+            yield self._on_weights
 
-    def _on_separation(self, names: tuple[str, ...]) -> Iterator[str]:
-        solution = self.solution
-        if columns := [names[j] for j in solution.separating]:
-            by = listing(columns, FEW_SEPARATING)
-            by = by if len(columns) <= FEW_SEPARATING else f"{len(columns):,} columns together"
-            text = f"Separation by {by}: some rows can be fitted perfectly, so there is no finite "
-            text += "maximum likelihood fit."
-            if solution.tether:
-                text += " The large coefficients of forced columns stand for infinity."
-            if solution.path.ending == "separated" and solution.lambdas[-1]:
-                text += f" The path ends at lambda {solution.lambdas[-1]:.3g}."
-            yield text
-        if len(missing := np.flatnonzero(np.isnan(self.measure.values))):
-            steps = listing([str(step) for step in missing], FEW_SEPARATING)
-            yield f"No refit exists, because of separation, at step {steps}. Those rows are NaN."
+    def cautions(self, criterion: str) -> Iterator[str]:
+        chosen, default = self.criterion(criterion), self.criterion()
+        if chosen.name == self.criterion("aic").name and chosen.best != default.best:
+            yield f"{self._why_not_aic} Prefer 'aicc', which chooses step {default.best}."
+        yield from self._on_overdispersion()
 
-    def _on_dispersion(self) -> Iterator[str]:
-        """Judge it at the best step, unless that leaves fewer than half the degrees of freedom."""
-        solution, best = self.solution, self.criterion().best
-        steps = np.flatnonzero(solution.df[: (best or 0) + 1] <= solution.nobs / 2)
-        if solution.path.is_cut_short or not len(steps):
-            return
-        dispersion = solution.dispersion(steps[-1])
-        by_chance = 1 + 4 * np.sqrt(2 / (solution.nobs - solution.df[steps[-1]]))
-        if dispersion > max(OVERDISPERSED, by_chance):
-            yield (
-                f"Overdispersed: the variance is about {dispersion:.3g} times what the family "
-                "allows. AIC then chooses too many columns, so use fit.cv()."
-            )
+    @property
+    def _why_not_aic(self) -> str:
+        unit, aic = self.sample_size.unit, self.criterion("aic").name
+        return f"With more columns than a quarter of the {unit}, {aic} fits noise."
+
+    def _on_overdispersion(self) -> Iterator[str]:
+        if not self.is_quasi:
+            yield from on_overdispersion(self.problem(), self.solution, self.criterion().best or 0)

@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 
 from lars._base._options import criterion_name
+from lars._base._warnings import warn
+from lars._path._noise import Noise
 from lars._path._points import locate
 from lars._path._solution import Solution
 from lars._problem._problem import Problem
@@ -44,17 +46,24 @@ class Criterion(NamedTuple):
     values: np.ndarray
     best: int | None  # None if it is undefined
     why_not: str = ""  # the reason, and the remedy
+    warning: str = ""  # for whoever uses it, if its values mislead
+
+    def warn(self) -> None:
+        if self.warning:
+            warn(self.warning)
 
     def best_step(self) -> int:
+        """Return the step that a user has asked for by this criterion."""
         if self.best is None:
             raise ValueError(self.why_not)
+        self.warn()
         return self.best
 
 
 class Models(ABC):
     """`problem` gives the standardized data. It may have to read them, so ask only if need be."""
 
-    criteria: ClassVar[tuple[str, ...]]  # by the names that users give; the first is the default
+    criteria: ClassVar[tuple[str, ...]]  # by the names that users give; the first is the usual one
     why_imprecise: ClassVar[str] = "the columns are too nearly collinear to go on"
 
     def __init__(self, solution: Solution, problem: Callable[[], Problem]) -> None:
@@ -90,9 +99,9 @@ class Models(ABC):
     def standard_units(self, columns: np.ndarray) -> np.ndarray:
         """Return the factors that standardize some columns' coefficients."""
 
-    def _deviations(self) -> np.ndarray:
-        """Return the weighted standard deviations of [x y], with or without an intercept."""
-        problem, nobs = self.problem(), self.solution.nobs
+    def _deviations(self, nobs: int) -> np.ndarray:
+        """Return the weighted standard deviations of [x y], as of `nobs` observations."""
+        problem = self.problem()
         centred = self.solution if problem.intercept else Problem(problem.table, True, False)
         return centred.scales.length / np.sqrt(problem.weight * max(nobs - 1, 1) / nobs)
 
@@ -114,10 +123,24 @@ class Models(ABC):
     def measure_at(self, steps: np.ndarray) -> np.ndarray:
         """Return the lack of fit at some fractional steps."""
 
+    @property
+    @abstractmethod
+    def noise(self) -> Noise:
+        """The noise variance, or the dispersion, that the criteria rest on."""
+
+    @abstractmethod
+    def with_noise(self, noise: Noise) -> "Models": ...
+
+    @property
+    def default_criterion(self) -> str:
+        """The one that has the table's star, and names the point if the user names none."""
+        return self.criteria[0]
+
     def criterion(self, name: Any = None, keyword: str = "criterion") -> Criterion:
         """Return the criterion that a user names with `keyword`, or with None the default."""
-        names = self.criteria
-        return self._criterion(names[0] if name is None else criterion_name(name, keyword, names))
+        if name is None:
+            return self._criterion(self.default_criterion)
+        return self._criterion(criterion_name(name, keyword, self.criteria))
 
     @abstractmethod
     def _criterion(self, name: str) -> Criterion: ...
@@ -132,8 +155,12 @@ class Models(ABC):
 
     # What the printout says of them.
 
-    def cautions(self, step: float) -> Iterator[str]:
-        """Give any reason to doubt the criterion that points to this step."""
+    def on_criteria(self) -> Iterator[str]:
+        """Say what a reader of the table of steps must know of its criteria."""
+        return iter(())
+
+    def cautions(self, criterion: str) -> Iterator[str]:
+        """Give any reason to doubt the step that a criterion chooses, beyond its `warning`."""
         return iter(())
 
     @abstractmethod

@@ -17,6 +17,7 @@ from lars._results._models import Models
 from lars._results._squared_error import SquaredErrorModels
 from lars._sources._dataset import Dataset
 from lars._sources.responses import Response
+from lars._sources.responses._likelihood import ByLikelihood
 
 
 class AnswersAtPoints(Protocol):
@@ -36,6 +37,7 @@ Fit = TypeVar("Fit", bound=AnswersAtPoints)  # always `LarsFit`
 
 def models_of(solution: Solution, problem: Callable[[], Problem], response: Response) -> Models:
     if isinstance(solution, CurvedSolution):
+        assert isinstance(response, ByLikelihood)
         return LikelihoodModels(solution, problem, response)
     assert isinstance(solution, StraightSolution)
     return SquaredErrorModels(solution, problem)

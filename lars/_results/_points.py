@@ -81,18 +81,22 @@ def read_points(
 class OnePoint(NamedTuple):
     step: float
     how_chosen: str
+    cautions: tuple[str, ...] = ()  # about the criterion that chose it
 
 
 def read_one_point(models: Models, step: Any, *others: Any) -> OnePoint:
     """Read the keywords of `read_points`. With none, the point is the default criterion's."""
     *values, _ = others
     if step is None and all(value is None for value in values):
-        step = models.criteria[0]
+        step = models.default_criterion
     points = read_points(models, step, *others)
     if points.labels is not None:
         raise ValueError("Name one point, such as 'bic', step=4 or lambda_=10, and not a list.")
-    name = models.criterion(step).name if isinstance(step, str) else None
-    return OnePoint(float(points.steps[0]), f"at the least {name}" if name else "at a given point")
+    if not isinstance(step, str):
+        return OnePoint(float(points.steps[0]), "at a given point")
+    criterion = models.criterion(step)
+    cautions = tuple(filter(None, (criterion.warning, *models.cautions(step))))
+    return OnePoint(float(points.steps[0]), f"at the least {criterion.name}", cautions)
 
 
 def lambdas_at(solution: Solution, steps: np.ndarray) -> np.ndarray:

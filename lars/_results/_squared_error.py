@@ -9,7 +9,7 @@ import pandas as pd
 
 from lars._base._text import MOST_NAMES, df_text, listing
 from lars._base._tolerances import NOISE
-from lars._path._aicc import WHY_UNDEFINED
+from lars._path._aicc import why_undefined
 from lars._path._collinearity import aliased_columns, dependent_columns
 from lars._path._full_model import full_model_noise
 from lars._path._kkt import knot_correlations
@@ -48,7 +48,7 @@ class SquaredErrorModels(Models):
         return UnitRefit(fit.coef * length[-1], fit.signs != 0, high[-1] + low[-1])
 
     def standard_units(self, columns: np.ndarray) -> np.ndarray:
-        deviations = self._deviations()
+        deviations = self._deviations(self.solution.nobs)
         return deviations[columns] / (deviations[-1] or np.nan)
 
     def variances(self, step: float) -> None:
@@ -100,7 +100,7 @@ class SquaredErrorModels(Models):
     def _aicc(self) -> Criterion:
         values = self.solution.criterion(np.nan, "aicc")
         if np.isnan(values).all():
-            return Criterion("AICc", values, None, WHY_UNDEFINED)
+            return Criterion("AICc", values, None, why_undefined("rows"))
         return Criterion("AICc", values, self.solution.least_step(np.nan, "aicc"))
 
     def statistic(self, name: str) -> Any:
@@ -109,7 +109,7 @@ class SquaredErrorModels(Models):
                 return self.measure.values
             case "r2":
                 return self.measure.shares
-            case "sigma2":
+            case "sigma2" | "dispersion":
                 return self.noise.sigma2
             case "deviance" | "aic":
                 ours = "rss" if name == "deviance" else "cp"
@@ -146,12 +146,12 @@ class SquaredErrorModels(Models):
         return f"R-squared at the last step: {self.measure.shares[-1]:.3f}"
 
     def notes(self, names: tuple[str, ...]) -> Iterator[str]:
-        _, cp, best, why_not = self.criterion("cp")
-        if best is None:
-            yield why_not
+        cp = self.criterion("cp")
+        if (best := cp.best) is None:
+            yield cp.why_not
         else:
             yield (
-                f"Least Cp at step {best}: Cp {cp[best]:.2f}, "
+                f"Least Cp at step {best}: Cp {cp.values[best]:.2f}, "
                 f"Df {df_text(self.solution.df[best])}, "
                 f"R-squared {self.measure.shares[best]:.3f} (sigma2 {self.noise.sigma2:.6g})"
             )

@@ -43,7 +43,7 @@ from lars._sources.dask._partitioned import Partitioned
 from lars._sources.dask._tally import Reduction
 from lars._sources.folds._assignment import CodedFolds, DrawnFolds, LazyFolds
 from lars._sources.folds._scheme import Scheme
-from lars._sources.responses import Binomial, Poisson, Response
+from lars._sources.responses import Binomial, Poisson, QuasiBinomial, QuasiPoisson, Response
 
 
 class Record:
@@ -193,6 +193,8 @@ RECORDS: dict[str, Record] = {
     "numeric response": Record(Response),
     "binomial response": Record(Binomial, classes="classes"),
     "poisson response": Record(Poisson),
+    "quasibinomial response": Record(QuasiBinomial, classes="classes"),
+    "quasipoisson response": Record(QuasiPoisson),
     "in memory": Record(InMemory, coding="coding", sample="sample"),
     "sample": Record(
         Sample,

@@ -14,6 +14,7 @@ from lars._results._parts import Parts
 from lars._results._points import lambdas_at
 from lars._results.chosen._predict import predict_new_rows
 from lars._results.printing._notes import on_stopping_rule
+from lars._results.printing._separation import separation_cautions
 from lars._results.printing._tables import PrintedTable, TableStyle
 from lars._sources._coding import Coding
 from lars._sources._predictor import Predictor
@@ -180,7 +181,12 @@ def model_at(parts: Parts, step: float, how_chosen: str, cautions: Iterable[str]
         names,
         values,
         f"{parts.procedure.title}, {how_chosen}{source}",
-        (place, *_notes(parts, coding, refit.slopes[0]), *cautions),
+        (
+            place,
+            *_notes(parts, coding, refit.slopes[0]),
+            *separation_cautions(parts, step),
+            *cautions,
+        ),
     )
 
 

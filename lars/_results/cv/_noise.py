@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from lars._base._options import noise_variance
+from lars._base._options import check_sigma2, noise_variance
 from lars._path._noise import Noise
 from lars._path._penalty import Penalty
 from lars._path._points import locate
@@ -32,11 +32,11 @@ def models_under(parts: Parts, sigma2: Any) -> Models:
     given = noise_variance(sigma2)
     if given is None:
         return parts.models
-    models = parts.squared_error("sigma2=")
+    check_sigma2(parts.procedure.family, given)
     if isinstance(given, str):
         noise = cv_noise(parts.data, parts.problem(), parts.procedure, parts.progress)
-        return models.with_noise(noise)
-    return models.with_noise(Noise(given))
+        return parts.models.with_noise(noise)
+    return parts.models.with_noise(Noise(given))
 
 
 def cv_noise(

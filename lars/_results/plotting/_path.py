@@ -34,22 +34,21 @@ def plot_path(
         parts.models,
         _Scene(parts, choice(xvar, "xvar", X_VARIABLES), _named_columns(parts, columns)),
     )
-    kinds = (
-        "coefficients",
-        CRITERIA[models.criteria[0]],
-        "correlations",
-        models.measure.name.lower(),
-    )
+    criteria = [CRITERIA[models.criteria[0]]]
+    with suppress(ValueError):  # The caller's array has changed.
+        criteria = list(dict.fromkeys([*criteria, CRITERIA[models.default_criterion]]))
+    kinds = ("coefficients", *criteria, "correlations", models.measure.name.lower())
     plottype, breaks = choice(plottype, "plottype", kinds), flag(breaks, "breaks")
-    if plottype == kinds[1]:
-        models.criterion().best_step()  # which says why, if there is none
+    if plottype in criteria:
+        models.criterion(plottype).best_step()  # which says why, if there is none
     plot = PathPlot(scene.axis, scene.best, ax)
     if plottype == "coefficients":
         plot.coefficients(scene.coefficients)
     elif plottype == "correlations":
         plot.correlations(scene.correlations, scene.entry)
-    elif plottype == kinds[1]:
-        plot.criterion(models.criterion().name, models.criterion().values[: scene.n_rows])
+    elif plottype in criteria:
+        criterion = models.criterion(plottype)
+        plot.criterion(criterion.name, criterion.values[: scene.n_rows])
     else:
         plot.lack_of_fit(scene.lack_of_fit, models.measure.values[: scene.n_rows])
     if breaks:
@@ -88,11 +87,11 @@ class _Scene:
 
     @property
     def best(self) -> Mark | None:
-        with suppress(ValueError):  # The criterion is undefined, or the caller's array has changed.
+        with suppress(ValueError):  # The caller's array has changed.
             criterion = self._parts.models.criterion()
-            step = criterion.best_step()
-            df = df_text(self._solution.df[step])
-            return Mark(step, f"Least {criterion.name}: step {step}, Df {df}")
+            if (step := criterion.best) is not None:
+                df = df_text(self._solution.df[step])
+                return Mark(step, f"Least {criterion.name}: step {step}, Df {df}")
         return None
 
     @cached_property

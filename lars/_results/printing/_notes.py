@@ -7,12 +7,14 @@ import numpy as np
 from lars._base._text import MOST_NAMES, listing
 from lars._path._solution import Solution
 from lars._results._parts import Parts
+from lars._results.printing._separation import on_missing_refits, on_separation
 
 
 def notes_on(parts: Parts) -> list[str]:
     notes = [parts.models.on_the_end(), *_on_the_path(parts.solution)]
     try:
         notes += parts.models.notes(parts.columns)
+        notes += [*on_separation(parts), *on_missing_refits(parts)]
     except ValueError as error:  # Printing must work even after the caller's array has changed.
         notes.append(str(error))
     notes += parts.data.notes_on_response()

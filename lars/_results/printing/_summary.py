@@ -10,11 +10,12 @@ from lars._results.printing._tables import Mark, PrintedTable, TableStyle
 
 def table_of_steps(parts: Parts, models: Models) -> pd.DataFrame:
     solution, measure, criterion = parts.solution, models.measure, models.criterion()
+    shown = {each.name: each.values for each in (models.criterion(models.criteria[0]), criterion)}
     table = pd.DataFrame(
         {
             "Df": solution.df,
             measure.name: measure.values,
-            criterion.name: criterion.values,
+            **shown,
             "Action": ["", *parts.moves()],
             "Lambda": solution.lambdas,
             measure.share_name: measure.shares,
@@ -27,7 +28,7 @@ def table_of_steps(parts: Parts, models: Models) -> pd.DataFrame:
     formats = {
         "Df": decimals(2),  # if it is not a count
         measure.name: significant(5),
-        criterion.name: decimals(2),
+        **dict.fromkeys(shown, decimals(2)),
         "Lambda": significant(3),
         measure.share_name: decimals(3),
         "Norm": significant(3),
@@ -39,6 +40,6 @@ def table_of_steps(parts: Parts, models: Models) -> pd.DataFrame:
         formats,
         optional=("Lambda", measure.share_name, "Norm"),
         mark=None if criterion.best is None else Mark(criterion.best, criterion.name, least),
-        notes=(criterion.why_not,) if criterion.why_not else (),
+        notes=(criterion.why_not,) if criterion.why_not else tuple(models.on_criteria()),
     )
     return PrintedTable.of(table, style)

@@ -12,9 +12,11 @@ from lars._glm._families import FAMILIES, lacks_a_class
 from lars._glm._metrics import METRICS
 from lars._input._kinds import kind_of, numbers_only
 from lars._input._sample import Sample
+from lars._matrix._table import Table
 from lars._sources.folds._assignment import deal_in_order
-from lars._sources.responses._likelihood import ByLikelihood, not_whole, require_valid
+from lars._sources.responses._likelihood import ByLikelihood, require_valid
 from lars._sources.responses._numeric import PREDICTION_TYPES, Response
+from lars._sources.responses._sample_size import SampleSize, count_individuals, not_whole
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,11 @@ class Binomial(ByLikelihood):
             raise ValueError(f"{name} has no trials: both of its columns are zero in every row.")
         if lacks_a_class(self.family, shares):
             _refuse_one_class(name, response.classes[int(shares[0])])
+        self._warn_of_fractions(sample, coded, name)
+        return response, coded
+
+    def _warn_of_fractions(self, sample: Sample, coded: Sample, name: str) -> None:
+        shares = coded.choose(coded.y, "kept")
         if sample.y.ndim > 1:
             broken, what = not_whole(sample.choose(sample.y, "kept").ravel()), "counts"
         else:
@@ -44,9 +51,15 @@ class Binomial(ByLikelihood):
         if len(broken):
             warn(
                 f"{name} has non-integer {what}, such as {broken[0]:.6g}, in a binomial model. "
-                "Give cbind(successes, failures), or proportions with the trials as weights."
+                "Give cbind(successes, failures), or proportions with the trials as weights. For "
+                "shares that count nothing, use family='quasibinomial'."
             )
-        return response, coded
+
+    def sample_size(self, table: Table) -> SampleSize:
+        """Single trials soon separate, and AIC then falls all the way to a perfect fit."""
+        if np.any(table.y % 1):
+            return SampleSize(table.nobs)
+        return SampleSize(table.nobs, most_columns_for_aic=count_individuals(table) / 4)
 
     def coded(self, sample: Sample, name: str) -> Sample:
         if sample.y.ndim > 1:
@@ -55,8 +68,9 @@ class Binomial(ByLikelihood):
             return self._from_labels(sample, name)
         y = np.array(numbers_only(sample.y, name, ""))
         rule = (
-            "family='binomial' takes 0 and 1, or proportions between them. For two other values, "
-            "compare with the event, as in y == 2. For counts, give cbind(successes, failures)"
+            f"family={self.family.name!r} takes 0 and 1, or proportions between them. For two "
+            "other values, compare with the event, as in y == 2. For counts, give "
+            "cbind(successes, failures)"
         )
         require_valid(sample, y, (y >= 0) & (y <= 1), name, rule)
         return sample._replace(y=y)
@@ -76,8 +90,8 @@ class Binomial(ByLikelihood):
     def _from_counts(self, sample: Sample, name: str) -> Sample:
         if sample.y.shape[1] != 2:
             raise ValueError(
-                f"{name} has {sample.y.shape[1]} columns. family='binomial' takes one, or two that "
-                "count the successes and the failures."
+                f"{name} has {sample.y.shape[1]} columns. family={self.family.name!r} takes one, "
+                "or two that count the successes and the failures."
             )
         rule = (
             "successes and failures are counts. The second column is the failures, not the trials"
@@ -106,6 +120,14 @@ class Binomial(ByLikelihood):
 
     def random_folds(self, y: np.ndarray, n_folds: int, rng: np.random.Generator) -> np.ndarray:
         return deal_in_order(y, n_folds, rng)
+
+
+@dataclass(frozen=True)
+class QuasiBinomial(Binomial):
+    family = FAMILIES["quasibinomial"]
+
+    def _warn_of_fractions(self, sample: Sample, coded: Sample, name: str) -> None:
+        """Any share will do whose variance is in proportion to mean (1 - mean)."""
 
 
 def _classes(sample: Sample, name: str) -> tuple[Any, Any]:

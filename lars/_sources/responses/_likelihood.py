@@ -9,9 +9,9 @@ from lars._glm._families import Family, lacks_a_class
 from lars._glm._metrics import METRICS, Scored
 from lars._input._sample import Sample
 from lars._input._vectors import as_outcomes
+from lars._matrix._table import Table
 from lars._sources.responses._numeric import Response, WeightedResiduals
-
-WHOLE = 1e-7  # A count is whole to within this share, as in R's dpois.
+from lars._sources.responses._sample_size import SampleSize
 
 
 @dataclass(frozen=True)
@@ -22,6 +22,10 @@ class ByLikelihood(Response):
 
     def given(self, y: Any, length: int, of: str = "x has {:,} rows") -> Any:
         return as_outcomes(y, "y", length, of)
+
+    def sample_size(self, table: Table) -> SampleSize:
+        """Say how many observations count for BIC and AICc, and for the default point."""
+        return SampleSize(table.nobs)
 
     def notes(self, sample: Sample) -> list[str]:
         return self.notes_on_coding()
@@ -77,10 +81,6 @@ def require_valid(
         row = int(bad[0]) if sample.labels is None else sample.labels[bad[:1]].tolist()[0]
         rule = f", but {rule}" if np.isfinite(values[bad[0]]) else ". Remove or fill such rows"
         raise ValueError(f"{name} is {values[bad[0]]:.6g} in row {row!r:.100}{rule}.")
-
-
-def not_whole(counts: np.ndarray, allowed: float = 0.0) -> np.ndarray:
-    return counts[np.abs(counts - counts.round()) > np.maximum(WHOLE * counts.clip(1), allowed)]
 
 
 def _with_offset(sample: Sample, fitted: np.ndarray) -> np.ndarray:
