@@ -24,6 +24,7 @@ from lars._base._warnings import LarsWarning
 from lars._results._actions import Action
 from lars._results._bootstrap import BootstrapDf
 from lars._results._fit import LarsFit
+from lars._results.assessment._result import LarsAssessment
 from lars._results.chosen._model import LarsModel
 from lars._results.cv._result import LarsCV
 from lars._results.inference._table import InferenceTable
@@ -34,6 +35,7 @@ __all__ = [
     "Action",
     "BootstrapDf",
     "InferenceTable",
+    "LarsAssessment",
     "LarsCV",
     "LarsFit",
     "LarsModel",

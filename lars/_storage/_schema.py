@@ -8,6 +8,8 @@ A new field needs a default in its class, which older pickles then take.
 from functools import cache
 from typing import Any
 
+from lars._assessment._measures import Measured
+from lars._assessment._predicted import Predicted
 from lars._glm._procedure import CurvedProcedure
 from lars._glm._solution import CurvedHybridSolution, CurvedSolution
 from lars._inference._contents import Contents, IntervalPlot
@@ -81,6 +83,16 @@ RESULTS: dict[str, dict[str, str]] = {
         predictor="_predictor",
         names="_names",
         values="_values",
+        heading="_heading",
+        notes="_notes",
+        assessed_coding="_assessed_coding",
+    ),
+    "assessment": dict(
+        level="level",
+        measured="_measured",
+        rows="_rows",
+        predictions="_predictions",
+        title="_title",
         heading="_heading",
         notes="_notes",
     ),
@@ -274,6 +286,18 @@ RECORDS: dict[str, Record] = {
         n_short="n_short",
         n_left_out="n_left_out",
         n_imprecise="n_imprecise",
+    ),
+    # Assessment.
+    "measured": Record(Measured, names="names", values="values", notes="notes"),
+    "predicted": Record(
+        Predicted,
+        family="family",
+        y="y",
+        weights="weights",
+        score="score",
+        offset="offset",
+        fold="fold",
+        follow_up="follow_up",
     ),
     # Inference.
     "contents": Record(

@@ -7,7 +7,15 @@ import numpy as np
 
 from lars._formula.design._layout import Layout
 from lars._formula.evaluate._model import RESPONSE, Recipe
-from lars._formula.parse._nodes import Bound, BoundCall, Constant, Outside, PythonCall, PythonObject
+from lars._formula.parse._nodes import (
+    Bound,
+    BoundCall,
+    Constant,
+    Outside,
+    PythonCall,
+    PythonObject,
+    inputs,
+)
 
 
 def layout_of_columns(layout: Layout, columns: Sequence[int]) -> Layout:
@@ -43,8 +51,9 @@ def with_others_optional(recipe: Recipe, layout: Layout) -> Recipe:
 def for_prediction(recipe: Recipe, layout: Layout) -> tuple[Recipe, Layout]:
     """Keep only the needed variables, numbered afresh, and nothing of the training rows."""
     variables = (Constant(np.nan), *recipe.variables[RESPONSE + 1 :])
-    bare = replace(recipe, variables=variables, watched=(), weights=None, subset=None)
-    return for_assessment(bare, layout)
+    bare = replace(recipe, variables=variables, weights=None, subset=None)
+    recipe, layout = for_assessment(bare, layout)
+    return replace(recipe, watched=()), layout
 
 
 def for_assessment(recipe: Recipe, layout: Layout) -> tuple[Recipe, Layout]:
@@ -66,7 +75,7 @@ def for_assessment(recipe: Recipe, layout: Layout) -> tuple[Recipe, Layout]:
         recipe,
         variables=tuple(variables),
         labels=tuple(recipe.labels[v] for v in needed),
-        watched=tuple(numbers.values()) if recipe.watched else (),
+        watched=tuple(v for v, variable in enumerate(variables) if inputs(variable)),
         unused=frozenset(),
         offsets=tuple(numbers[v] for v in recipe.offsets),
         strata=tuple(numbers[v] for v in recipe.strata),

@@ -1,22 +1,26 @@
 """One model from a path, without the data."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from lars import _storage
+from lars._base._options import confidence_level
 from lars._base._spelling import explains_keywords
 from lars._base._text import MOST_NAMES, listing, plural, short_line, significant
 from lars._results._parts import Parts
 from lars._results._points import lambdas_at
+from lars._results.assessment._new_rows import read_new_rows
+from lars._results.assessment._result import Captions, HeldRows, LarsAssessment, assessment_of
 from lars._results.chosen._predict import predict_new_rows
 from lars._results.printing._notes import on_stopping_rule
 from lars._results.printing._separation import separation_cautions
 from lars._results.printing._tables import PrintedTable, TableStyle
 from lars._sources._coding import Coding
+from lars._sources._dataset import InMemory
 from lars._sources._predictor import Predictor
 
 _COLUMNS = ("Coefficient", "Standardized", "Refit")
@@ -62,9 +66,13 @@ class LarsModel:
     _values: np.ndarray  # a row for each name, and a column for each of `_COLUMNS`
     _heading: str
     _notes: tuple[str, ...]
+    # It also computes the response. None for a model that was stored without it.
+    _assessed_coding: Coding | None = None
 
     def __getstate__(self) -> dict[str, Any]:
-        return _storage.save("model", self)
+        # A pickle that is opened to predict must not need a function that only assessment calls.
+        is_portable = _own_objects(self._assessed_coding) <= _own_objects(self._coding)
+        return _storage.save("model", self if is_portable else replace(self, _assessed_coding=None))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(_storage.load("model", state))
@@ -141,10 +149,66 @@ class LarsModel:
             raise TypeError("A LarsModel holds no rows. Pass newdata, or call the fit's predict.")
         return predict_new_rows(self._coding, self._predictor, newdata, type, unseen, offset)
 
+    @explains_keywords
+    def assess(
+        self,
+        newdata: Any,
+        y: Any = None,
+        *,
+        level: float = 0.95,
+        unseen: str = "error",
+        offset: Any = None,
+    ) -> LarsAssessment:
+        """Measure the model's discrimination and calibration on rows that it has not seen.
+
+        The fit's offsets, weights and subset are computed from `newdata`. A row is left out if it
+        lacks one of those, the response or one of the model's `variables`. The printout counts
+        such rows. The measures are defined in docs/assessment.md#the-measures.
+
+        Parameters
+        ----------
+        newdata
+            New rows, with the response and the model's `variables`. Dask is not served.
+        y
+            The response, for a matrix fit. A stored model that cannot compute its response asks
+            for it too.
+        level
+            The confidence level of the intervals.
+        unseen, offset
+            As in `LarsFit.predict`.
+
+        Returns
+        -------
+        LarsAssessment
+            The table of measures, the predictions and the plots.
+
+        Examples
+        --------
+        >>> heart = lars.datasets.heart()
+        >>> model = lars.fit("chd ~ .", heart[::2], family="binomial").model(lambda_=0)
+        >>> model.assess(heart[1::2]).table.loc["AUC"].round(3).to_dict()
+        {'Estimate': 0.793, 'Lower': 0.735, 'Upper': 0.851}
+        """
+        level, coding = confidence_level(level), self._assessed_coding or self._coding
+        computes_response = self._assessed_coding is not None
+        sample, notes = read_new_rows(
+            coding.with_unseen(unseen), computes_response, newdata, y, offset
+        )
+        captions = Captions(self.formula, f"Assessment on new rows of: {self._heading}", notes)
+        table = InMemory(coding, sample).table()
+        everywhere = HeldRows(self._predictor, np.arange(len(table.y)))
+        return assessment_of(self.family, sample, table, [everywhere], level, captions)
+
     def _table(self) -> PrintedTable:
         frame = pd.DataFrame(self._values, list(self._names), list(_COLUMNS), copy=True)
         formats = {"Standardized": _three_places} | dict.fromkeys(_COLUMNS[::2], significant(4))
         return PrintedTable.of(frame, TableStyle(formats, heading=self._heading, notes=self._notes))
+
+
+def _own_objects(coding: Coding | None) -> set[str]:
+    """Name the caller's functions and objects that a coding holds, apart from NumPy's."""
+    objects = {} if coding is None or coding.design is None else coding.design.recipe.objects
+    return {name for name, it in objects.items() if not isinstance(it, np.ufunc)}
 
 
 def _three_places(values: np.ndarray) -> list[str]:
@@ -187,6 +251,7 @@ def model_at(parts: Parts, step: float, how_chosen: str, cautions: Iterable[str]
             *separation_cautions(parts, step),
             *cautions,
         ),
+        parts.data.coding.for_assessment(columns),
     )
 
 

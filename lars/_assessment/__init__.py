@@ -1,0 +1,1 @@
+"""How well predictions fit rows that had no part in them: discrimination and calibration."""

@@ -1,0 +1,51 @@
+"""What an assessment needs to know of each family but Cox's: its likelihood, and its words."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lars._assessment._predicted import Predicted
+from lars._glm._families import FAMILIES, Family
+
+
+class Normal:
+    """Squared error as a likelihood, with those methods of a `Family` that calibration uses."""
+
+    def mean(self, eta: np.ndarray) -> np.ndarray:
+        return eta
+
+    def residuals_and_variances(
+        self, y: np.ndarray, eta: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        return y - eta, np.ones(len(y))
+
+    def deviances(self, y: np.ndarray, eta: np.ndarray) -> np.ndarray:
+        return np.square(y - eta)
+
+    def edges(self, y: np.ndarray) -> np.ndarray:
+        return np.zeros(len(y))
+
+    def rough_intercept(self, y: np.ndarray, weights: np.ndarray, offset: np.ndarray) -> float:
+        return float(np.average(y - offset, weights=weights))
+
+
+class Outcome(NamedTuple):
+    family: Family | Normal
+    has_dispersion: bool  # whether the variance has a factor that must be estimated
+    noun: str  # for its mean, on an axis
+    why_uniform: str = ""  # what it means if not even an intercept has a finite fit
+
+
+_CLASSES = Outcome(FAMILIES["binomial"], False, "probability", "there is only one class")
+_COUNTS = Outcome(FAMILIES["poisson"], False, "count", "there are no events")
+_OUTCOMES = {
+    "gaussian": Outcome(Normal(), True, "response"),
+    "binomial": _CLASSES,
+    "quasibinomial": _CLASSES._replace(has_dispersion=True),
+    "poisson": _COUNTS,
+    "quasipoisson": _COUNTS._replace(has_dispersion=True),
+}
+
+
+def outcome_of(rows: Predicted) -> Outcome:
+    return _OUTCOMES[rows.family]
