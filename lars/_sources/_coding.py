@@ -82,7 +82,7 @@ class Coding:
         return replace(self, p=len(chosen), names=names, among=Among(positions[columns], width))
 
     def for_assessment(self, columns: np.ndarray) -> "Coding":
-        """Return the coding of some columns for `test_rows`, holding nothing of the training rows."""
+        """Return the coding of some columns for `test_rows`, without any training row."""
         coding = self.narrowed(columns, for_testing=True)
         return coding if coding.design is None else replace(coding, design=coding.design.pared())
 
