@@ -72,8 +72,9 @@ class Curve(NamedTuple):
 
 
 def _standard_error(errors: np.ndarray) -> np.ndarray:
-    # The variance of squared errors could overflow.
-    scale = np.abs(errors).max(initial=0, where=np.isfinite(errors)) or 1
+    """Each point's errors are scaled by their own largest, since their squares could overflow."""
+    scale = np.abs(errors).max(axis=0, initial=0, where=np.isfinite(errors))
+    scale[scale == 0] = 1
     with np.errstate(invalid="ignore"):
         return (errors / scale).std(axis=0, ddof=1) * scale / np.sqrt(len(errors))
 
