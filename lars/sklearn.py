@@ -24,6 +24,7 @@ except ImportError as error:
 from lars._api import lars
 from lars._base._options import CRITERIA, FAMILY_NAMES, choice, count, criterion_name
 from lars._base._spelling import explains_keywords, refuse_glmnet_rule
+from lars._base._tolerances import TIED_LINK
 from lars._base._warnings import warn
 from lars._input._matrices import NamedSparse
 from lars._path._stopping import Stopping
@@ -488,7 +489,7 @@ class LarsClassifier(ClassifierMixin, _LarsEstimator):
         >>> LarsClassifier().fit(data[["age"]], data["chd"]).predict(data[["age"]]).shape
         (462,)
         """
-        is_event = self.decision_function(X) > 0
+        is_event = self.decision_function(X) > TIED_LINK
         return self.classes_[is_event.astype(int)]
 
     def __sklearn_tags__(self) -> Any:

@@ -96,3 +96,7 @@ HESSIAN_RCOND = 1e-11
 
 # A row whose residual is below this share of the residuals' length has no more say in a fit.
 FITTED_SURELY = 1e-10
+
+# Two linear predictors of a curved path that differ by less than this are tied, and one this near
+# zero gives even odds. Equal values come out of Newton's method a few roundings apart.
+TIED_LINK = 1e-9

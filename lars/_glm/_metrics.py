@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lars._base._tolerances import TIED_LINK
+from lars._glm._concordance import Pairs
 from lars._glm._families import Family
 
 
@@ -30,19 +32,14 @@ def _squared_error(rows: Scored) -> np.ndarray:
 
 
 def _misclassified(rows: Scored) -> np.ndarray:
-    return rows.mean(np.abs(rows.y[:, None] - np.heaviside(rows.etas, 0)))
+    """Even odds give the first class, as they do in a prediction."""
+    return rows.mean(np.abs(rows.y[:, None] - np.heaviside(rows.etas - TIED_LINK, 0)))
 
 
 def _area_under_curve(rows: Scored) -> np.ndarray:
     """Return the chance that an event outranks a non-event, with half for a tie."""
-    events, others = rows.weights * rows.y, rows.weights * (1 - rows.y)
-    areas = []
-    for eta in rows.etas.T:
-        ranks = np.unique(eta, return_inverse=True)[1]
-        others_at = np.bincount(ranks, others)
-        outranked = (others_at.cumsum() - others_at / 2)[ranks]
-        areas.append(np.nan if np.isnan(eta).any() else (events * outranked).sum())
-    return np.array(areas) / (events.sum() * others.sum())
+    pairs = Pairs.of_classes(rows.y, rows.weights)
+    return np.array([pairs.concordance(eta, TIED_LINK) for eta in rows.etas.T])
 
 
 class Metric(NamedTuple):

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from lars._base._text import listing
+from lars._base._tolerances import TIED_LINK
 from lars._base._warnings import warn
 from lars._glm._families import FAMILIES, lacks_a_class
 from lars._glm._metrics import METRICS
@@ -112,7 +113,7 @@ class Binomial(ByLikelihood):
     def predictions(self, eta: np.ndarray, type: str) -> np.ndarray:
         if type != "class":
             return super().predictions(eta, type)
-        labels = pd.Series(self.classes).to_numpy()[(eta > 0) * 1]
+        labels = pd.Series(self.classes).to_numpy()[(eta > TIED_LINK) * 1]
         if np.isnan(eta).any():
             labels = labels.astype(float if labels.dtype.kind in "iuf" else object)
             labels[np.isnan(eta)] = np.nan
