@@ -18,7 +18,14 @@ from lars._sources._coding import Coding
 from lars._sources._given import GivenColumns, place_of
 from lars._sources._offsets import count_unexposed
 from lars._sources.dask._graph import keeps_order
-from lars._sources.folds._assignment import Assignment, CodedFolds, code_labels, deal, misaligned
+from lars._sources.folds._assignment import (
+    Assignment,
+    CodedFolds,
+    SplitCounts,
+    code_labels,
+    deal,
+    misaligned,
+)
 from lars._sources.folds._level_counts import LevelCounts, count_levels
 
 
@@ -168,6 +175,9 @@ class InMemory(Dataset):
         return CodedFolds(self.coding.response.random_folds(y, n_folds, rng), "counted")
 
     def split(self, folds: Assignment) -> Division:
+        if isinstance(folds, SplitCounts):
+            pieces = folds.pieces_of(self.table())
+            return Division(pieces, folds.cells, count_levels(self.coding, pieces, folds.cells))
         assert isinstance(folds, CodedFolds)
         cells = self._of_counted_rows(folds, "folds")
         return Division(None, cells, count_levels(self.coding, self.table(), cells))
@@ -221,8 +231,10 @@ class InMemory(Dataset):
         return compute(self.sample)
 
     def map_folded_rows(self, folds: Assignment, compute: Callable[[Sample, Any], Any]) -> Any:
-        assert isinstance(folds, CodedFolds)
         self.require_unchanged()
+        if isinstance(folds, SplitCounts):
+            return compute(self.sample, folds.cells_by_row())
+        assert isinstance(folds, CodedFolds)
         return compute(self.sample, self.sample.choose(folds.codes, folds.per))
 
     def require_unchanged(self) -> None:

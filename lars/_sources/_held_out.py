@@ -19,7 +19,11 @@ class FoldModel(NamedTuple):
 
 
 class HeldOutPredictor(NamedTuple):
-    """In each method, `cells` has the cell of each row that counts."""
+    """The models of one repeat's splits.
+
+    In each method, `cells` has the cell of each row that counts. If the rows' counts were split,
+    it has a row of cells for each.
+    """
 
     models: Sequence[FoldModel]
     response: Response
@@ -39,7 +43,8 @@ class HeldOutPredictor(NamedTuple):
         n_rows = sample.x.shape[0]
         counted, totals, counts = sample.choose(np.arange(n_rows), "kept"), *np.zeros((2, n_rows))
         for predictor, test in self.models:
-            if len(rows := counted[np.isin(cells, test)]):
+            is_tested = np.isin(cells, test)
+            if len(rows := counted[is_tested if cells.ndim == 1 else is_tested.any(axis=1)]):
                 totals[rows] += self.response.predictions(predictor.link(sample, rows)[:, 0], type)
                 counts[rows] += 1
         return np.divide(totals, counts, out=np.full(n_rows, np.nan), where=counts > 0)

@@ -43,7 +43,7 @@ from lars._sources._influence import Influence
 from lars._sources._predictor import Predictor
 from lars._sources.dask._partitioned import Partitioned
 from lars._sources.dask._tally import Reduction
-from lars._sources.folds._assignment import CodedFolds, DrawnFolds, LazyFolds
+from lars._sources.folds._assignment import CodedFolds, DrawnFolds, LazyFolds, SplitCounts
 from lars._sources.folds._scheme import Scheme
 from lars._sources.responses import Binomial, Poisson, QuasiBinomial, QuasiPoisson, Response
 
@@ -278,6 +278,7 @@ RECORDS: dict[str, Record] = {
     "coded folds": Record(CodedFolds, codes="codes", per="per"),
     "drawn folds": Record(DrawnFolds, n_folds="n_folds", key="key"),
     "lazy folds": Record(LazyFolds, labels="labels"),
+    "split counts": Record(SplitCounts, rows="rows", cells="cells", y="y", shares="shares"),
     "frequencies": Record(
         Frequencies,
         numbers="numbers",

@@ -17,6 +17,7 @@ from lars._results.cv._tune import table_of_candidates
 from lars._results.cv._validation import WHY_UNSCORED, on_left_out, on_unscored
 from lars._results.printing._notes import on_stopping_rule
 from lars._results.printing._tables import Mark, PrintedTable, TableStyle
+from lars._sources.folds._assignment import SplitCounts
 from lars._sources.folds._scheme import Scheme
 
 _FORMATS = {
@@ -37,6 +38,8 @@ def as_text(
     paragraphs += [_on_pick(parts, curve, rule) for rule in rules]
     paragraphs += _on_repeats(parts.solution, curve)
     paragraphs.append(_on_matching(curve))
+    if schemes and isinstance(schemes[0].cells, SplitCounts):
+        paragraphs.append("Few rows hold many counts, so each row's were split among the folds.")
     if curve.n_left_out:
         paragraphs.append(on_left_out(curve))
     paragraphs += on_unscored(curve)

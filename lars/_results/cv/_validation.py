@@ -16,7 +16,7 @@ from lars._resampling._curve import Curve, Request
 from lars._resampling._folds import Folds
 from lars._results._parts import Parts
 from lars._results._points import as_numbers, require_on_path
-from lars._sources.folds._scheme import read_schemes, warn_of_unseen_levels
+from lars._sources.folds._scheme import read_schemes, warn_of_unseen_levels, warn_of_whole_counts
 
 WHY_UNSCORED = "separation leaves the whole data or a fold with no unpenalized refit"
 
@@ -47,6 +47,7 @@ class Validation:
         self._divisions = [data.split(scheme.cells) for scheme in self.schemes]
         self._own_repeats = repeats = self._repeats(parts.problem(), parts.procedure)
         warn_of_unseen_levels(self._divisions[0], repeats[0])
+        warn_of_whole_counts(data, self.schemes[0])
         fewest_rows = min(folds.fewest_rows for folds in repeats)
         sizes = tuple(len(folds.splits) for folds in repeats)
         self.request = Request(mode, index, fewest_rows, measure, sizes)

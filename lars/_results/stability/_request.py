@@ -1,6 +1,6 @@
 """Read a request for stability selection, and run it."""
 
-from itertools import islice
+from itertools import chain, islice
 from math import isqrt
 from numbers import Real
 from typing import Any
@@ -14,8 +14,9 @@ from lars._resampling._stability import Candidates, frequencies, stopping_early
 from lars._results._parts import Parts
 from lars._results.printing._display import model_title
 from lars._results.stability._result import LarsStability
+from lars._sources.folds._assignment import SplitCounts
 from lars._sources.folds._random import random_folds
-from lars._sources.folds._scheme import Scheme
+from lars._sources.folds._scheme import Scheme, warn_of_whole_counts
 
 
 def select_stably(
@@ -24,12 +25,15 @@ def select_stably(
     cutoff, pairs, data = _cutoff(cutoff), count(pairs, "pairs", 1), parts.data
     unit = "column" if parts.groups is None else "term"
     candidates, names = _candidates(parts)
-    q = _q(parts, max_columns, cutoff, candidates.size, unit)
+    draws = islice(random_folds(data, 2, groups, seed), pairs)
+    schemes = (Scheme.of_random(cells, groups is not None) for cells in draws)
+    first = next(schemes)
+    n_half = parts.solution.nobs // (1 if isinstance(first.cells, SplitCounts) else 2)
+    q = _q(parts, n_half, max_columns, cutoff, candidates.size, unit)
     procedure = stopping_early(parts.procedure, q)
     problem = parts.problem_for(procedure)
-    draws = islice(random_folds(data, 2, groups, seed), pairs)
-    schemes = (Scheme(cells, labelled=False, grouped=groups is not None) for cells in draws)
-    halves = (scheme.folds(data, problem, procedure) for scheme in schemes)
+    warn_of_whole_counts(data, first)
+    halves = (scheme.folds(data, problem, procedure) for scheme in chain([first], schemes))
     found = frequencies(halves, pairs, problem, parts.solution, candidates, q, parts.progress)
     if found.n_left_out:
         warn(
@@ -66,8 +70,9 @@ def _candidates(parts: Parts) -> tuple[Candidates, tuple[str, ...]]:
     return Candidates(of_column, len(kept)), tuple(names[j] for j in kept)
 
 
-def _q(parts: Parts, given: Any, cutoff: float, p: int, unit: str) -> int:
-    n_half, procedure = parts.solution.nobs // 2, parts.procedure
+def _q(parts: Parts, n_half: int, given: Any, cutoff: float, p: int, unit: str) -> int:
+    """Return how many entrants to count, of p candidates, on halves that have `n_half` rows."""
+    procedure = parts.procedure
     room = n_half - procedure.intercept - int(np.count_nonzero(parts.solution.weights == 0))
     if room < 1:
         raise ValueError(

@@ -8,6 +8,7 @@ import pandas as pd
 
 from lars._input._frames import as_series
 from lars._input._sample import RowCounts
+from lars._matrix._table import Table
 from lars._sources.dask._graph import StoredCollection
 
 
@@ -33,7 +34,28 @@ class LazyFolds(NamedTuple):
     labels: StoredCollection
 
 
-Assignment = CodedFolds | DrawnFolds | LazyFolds
+class SplitCounts(NamedTuple):
+    """Folds that divide each row's counts into pieces. Each array has shape (pieces,)."""
+
+    rows: np.ndarray  # the piece's row, among those that count
+    cells: np.ndarray  # its fold
+    y: np.ndarray  # its response
+    shares: np.ndarray  # of its row's weight
+
+    def pieces_of(self, table: Table) -> Table:
+        """Return a table with a row for each piece, whose likelihood has the same maximum."""
+        pieces, root = table.subset(self.rows), np.sqrt(self.shares)
+        weights = root if pieces.sqrt_weights is None else root * pieces.sqrt_weights
+        return pieces._replace(y=self.y, sqrt_weights=weights, trials=None)
+
+    def cells_by_row(self) -> np.ndarray:
+        """Return each row's folds, of shape (rows, folds), with -1 where it has no piece."""
+        cells = np.full((self.rows.max() + 1, self.cells.max() + 1), -1)
+        cells[self.rows, self.cells] = self.cells
+        return cells
+
+
+Assignment = CodedFolds | DrawnFolds | LazyFolds | SplitCounts
 
 
 def misaligned(what: str = "folds") -> ValueError:

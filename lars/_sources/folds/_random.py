@@ -14,11 +14,11 @@ from lars._sources.dask._graph import StoredCollection
 from lars._sources.folds._assignment import (
     Assignment,
     CodedFolds,
-    DrawnFolds,
     LazyFolds,
     check_spelling,
     deal,
 )
+from lars._sources.folds._counts import Events, People, counts_to_split
 
 
 class _Groups(NamedTuple):
@@ -27,9 +27,11 @@ class _Groups(NamedTuple):
 
 
 def random_folds(data: Dataset, n_folds: int, groups: Any, seed: Any) -> Iterator[Assignment]:
-    """Return endless draws. Each fold has its share of the rows or, if given, of the groups."""
+    """Return endless draws. Each fold has its share of the groups, counts or rows."""
     rng = generator(seed)
     if groups is None:
+        if (counts := counts_in(data)) is not None and counts.counts.sum() >= n_folds:
+            return (counts.deal(n_folds, rng) for _ in forever())
         return (data.random_folds(n_folds, rng) for _ in forever())
     found = _read_groups(data, groups)
     if found.size < n_folds:
@@ -40,11 +42,17 @@ def random_folds(data: Dataset, n_folds: int, groups: Any, seed: Any) -> Iterato
     return (found.assign(deal(found.size, n_folds, rng)) for _ in forever())
 
 
+def counts_in(data: Dataset) -> People | Events | None:
+    """Return the counts that random folds deal out in place of whole rows, if any."""
+    is_at_hand = isinstance(data, InMemory)
+    return counts_to_split(data.table(), data.coding.response) if is_at_hand else None
+
+
 def _read_groups(data: Dataset, groups: Any) -> _Groups:
     if isinstance(data, InMemory):
         return _coded_groups(CodedFolds(data.row_groups(groups, "groups"), "counted"))
     labels = data.labelled_folds(groups, "groups")
-    assert not isinstance(labels, DrawnFolds)
+    assert isinstance(labels, CodedFolds | LazyFolds)
     return _lazy_groups(labels) if isinstance(labels, LazyFolds) else _coded_groups(labels)
 
 

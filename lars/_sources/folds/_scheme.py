@@ -16,7 +16,8 @@ from lars._path._procedure import Procedure
 from lars._problem._problem import Problem
 from lars._resampling._folds import Folds, Split
 from lars._sources._dataset import Dataset, Division, InMemory, in_fixed_order
-from lars._sources.folds._assignment import Assignment, CodedFolds, misaligned
+from lars._sources.folds._assignment import Assignment, CodedFolds, SplitCounts, misaligned
+from lars._sources.folds._counts import patterns_of_table
 from lars._sources.folds._level_counts import unseen_shares
 from lars._sources.folds._random import random_folds
 
@@ -30,6 +31,11 @@ class Scheme(NamedTuple):
     labelled: bool
     splits: Sequence[Split] | None = None
     grouped: bool = False  # whether random folds kept groups of rows whole
+
+    @classmethod
+    def of_random(cls, cells: Assignment, grouped: bool) -> "Scheme":
+        """Folds of counts have equal weights by design, so each is divided by its own."""
+        return cls(cells, labelled=isinstance(cells, SplitCounts), grouped=grouped)
 
     def folds(self, data: Dataset, problem: Problem, procedure: Procedure) -> Folds:
         return self.folds_of(data.split(self.cells), data, problem, procedure)
@@ -68,6 +74,24 @@ def warn_of_unseen_levels(division: Division, folds: Folds) -> None:
             )
 
 
+def warn_of_whole_counts(data: Dataset, scheme: Scheme) -> None:
+    """Warn if the rows form a frequency table, and folds part the outcomes of the same columns."""
+    if not isinstance(data, InMemory) or isinstance(scheme.cells, SplitCounts):
+        return
+    if (patterns := patterns_of_table(data.table())) is None:
+        return
+    pairs = np.column_stack([patterns, data.split(scheme.cells).cells])
+    if len(np.unique(pairs, axis=0)) > patterns.max() + 1:
+        remedy = "Expand the rows, as in data.loc[data.index.repeat(data['n'])], and drop weights"
+        if not data.coding.response.is_numeric:
+            remedy += ". Or give whole counts as weights, and use random folds without groups"
+        warn(
+            "The rows look like a frequency table, and each row's count stays in one fold. The "
+            "folds then train on other outcomes than they test on, which favours the null model. "
+            f"{remedy}."
+        )
+
+
 def read_schemes(
     folds: Any, groups: Any, repeats: Any, seed: Any, data: Dataset
 ) -> tuple[Scheme, ...]:
@@ -76,7 +100,7 @@ def read_schemes(
     if isinstance(folds, Real | bytes):
         n_folds = count(folds, "folds, unless it is a label for each row,", 2)
         draws = islice(random_folds(data, n_folds, groups, seed), n_repeats)
-        return tuple(Scheme(cells, labelled=False, grouped=groups is not None) for cells in draws)
+        return tuple(Scheme.of_random(cells, groups is not None) for cells in draws)
     if groups is not None or n_repeats > 1:
         name = "repeats" if groups is None else "groups"
         raise ValueError(
