@@ -3,6 +3,7 @@
 Each part imports only from those below it. `design/_build` runs them in turn, on a frame or on its
 partitions.
 
+equation/     writes a fitted model as an expression for R
 design/       chooses the columns (`_layout`) and fills them in (`_model_matrix`), as a `Design`
 checks/       looks for data that a file has left untidy, or that has been misread
 evaluate/     binds names (`_model`), evaluates the variables and picks the rows (`_model_frame`),
@@ -19,6 +20,7 @@ from lars._formula.checks._totals import Totals, merge_totals, totals_of, warn_o
 from lars._formula.checks._untidy import warn_of_row_labels
 from lars._formula.design._build import build, build_partitioned
 from lars._formula.design._design import Design
+from lars._formula.equation._equation import equation_of_design, equation_of_names
 from lars._formula.evaluate._model import has_survival_response
 
 __all__ = [
@@ -27,6 +29,8 @@ __all__ = [
     "build",
     "build_partitioned",
     "collate",
+    "equation_of_design",
+    "equation_of_names",
     "has_survival_response",
     "merge_totals",
     "totals_of",

@@ -40,7 +40,7 @@ def _learn_levels(x: Any, learn: Learn, exclude: Any = np.nan) -> Factor:
         seen = learn("present", lambda: tuple(given.present()))
     except NotYet:
         return replace(given, text=False, settled=False)
-    last = [NA_LEVEL] if NA_LEVEL in seen and _keeps_na(exclude) else []
+    last = [NA_LEVEL] if NA_LEVEL in seen and keeps_na(exclude) else []
     rest = set(seen).difference(last)
     if given.text or is_logical(x):
         levels = collate(rest)
@@ -51,13 +51,13 @@ def _learn_levels(x: Any, learn: Learn, exclude: Any = np.nan) -> Factor:
     return restrict(given, levels + last, "The data")
 
 
-def _keeps_na(exclude: Any) -> bool:
+def keeps_na(exclude: Any) -> bool:
     return exclude is None or not missing(exclude).any()
 
 
 def _excluding(given: Factor, exclude: Any) -> Factor:
     """Make the values in `exclude` missing. If NA is not among them, it becomes a level."""
-    given = _na_as_level(given) if _keeps_na(exclude) else given
+    given = _na_as_level(given) if keeps_na(exclude) else given
     if exclude is None or not (unwanted := set(labels_of(exclude))):
         return given
     levels = tuple(level for level in given.levels if level not in unwanted)
@@ -192,7 +192,7 @@ def cut(
     outside: Report,
 ) -> Any:
     values = vector(x)
-    edges = _edges(values, breaks, learn)
+    edges = edges_of(values, breaks, learn)
     closed_right, closed_ends = scalar(right, "right"), scalar(include_lowest, "include.lowest")
     codes = np.searchsorted(edges, values, side="left" if closed_right else "right") - 1
     if closed_ends:
@@ -214,7 +214,7 @@ def cut(
     return _relabel(codes, len(edges) - 1, names, ordered=is_ordered)
 
 
-def _edges(values: np.ndarray, breaks: Any, learn: Learn) -> np.ndarray:
+def edges_of(values: np.ndarray, breaks: Any, learn: Learn) -> np.ndarray:
     if vector(breaks).size == 1:
         n_intervals = count(breaks, "The number of intervals", least=2)
         check_size(n_intervals, 0, "The factor")

@@ -76,6 +76,13 @@ def unique(x: Any, *, learn: Learn) -> np.ndarray:
 def scale(x: Any, center: Any = True, scale: Any = True, *, learn: Learn) -> np.ndarray:
     """Subtract the mean or a number; divide by the root mean square of the rest, or a number."""
     values = vector(x)
+    origin, unit = origin_and_unit(values, center, scale, learn)
+    return (values - origin) / unit
+
+
+def origin_and_unit(
+    values: np.ndarray, center: Any, scale: Any, learn: Learn
+) -> tuple[float, float]:
     origin = training_sums(values, learn).mean if center is True else scalar(center, "center")
     if scale is True:
         found = training_sums(values, learn)
@@ -85,7 +92,7 @@ def scale(x: Any, center: Any = True, scale: Any = True, *, learn: Learn) -> np.
         unit = 1.0 if scale is False else scalar(scale, "scale")
     if unit == 0:
         raise ValueError("The values are constant, so they cannot be scaled. Leave this term out.")
-    return (values - origin) / unit
+    return origin, unit
 
 
 def center(x: Any, *, learn: Learn) -> np.ndarray:

@@ -1,5 +1,7 @@
 """`Surv()` and `strata()` of R's package survival, and refusals of the functions that it adds."""
 
+import re
+from ast import literal_eval
 from functools import reduce
 from typing import Any
 
@@ -22,6 +24,8 @@ NOT_SERVED = {
     "pspline": "Penalized splines are not served. Write ns(x, df = 4).",
     **{f"frailty{law}": _RANDOM for law in ("", ".gamma", ".gaussian", ".t")},
 }
+
+_LAST_OF_PAIR = re.compile(r"""(.*), (?:('(?:[^'\\]|\\.)*'|"[^"]*")|([^,'"]*))""", re.DOTALL)
 
 
 def surv(time: Any, time2: Any = None, event: Any = None, type: Any = None) -> MatrixValue:
@@ -72,3 +76,13 @@ def _crossed(left: Factor, right: Factor) -> Factor:
     ends = [repr(level) if {",", "'", '"'} & set(level) else level for level in right.levels]
     names = tuple(f"{left.levels[pair // width]}, {ends[pair % width]}" for pair in pairs)
     return Factor(codes, names, text=left.text or right.text)
+
+
+def levels_in_stratum(stratum: str, n_variables: int) -> list[str]:
+    """Return the level of each variable that a level of `strata` stands for."""
+    parts = [stratum]
+    for _ in range(n_variables - 1):
+        found = _LAST_OF_PAIR.fullmatch(parts[0])
+        assert found
+        parts[:1] = found[1], literal_eval(found[2]) if found[2] else found[3]
+    return parts

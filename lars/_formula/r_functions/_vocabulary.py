@@ -17,12 +17,12 @@ from lars._formula.r_functions import _summaries as summaries
 from lars._formula.r_functions import _survival as survival
 from lars._input._names import suggest
 
-_SAME_IN_NUMPY = (
+SAME_IN_NUMPY = (
     *("sqrt", "exp", "expm1", "log1p", "log2", "log10", "sign"),
     *("sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh"),
     *("asinh", "acosh", "atanh"),
 )
-_UNARY = {name: getattr(np, name) for name in _SAME_IN_NUMPY} | {
+_UNARY = {name: getattr(np, name) for name in SAME_IN_NUMPY} | {
     "gamma": special.gamma,
     "lgamma": special.gammaln,
     "plogis": special.expit,

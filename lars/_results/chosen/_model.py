@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from lars import _storage
-from lars._base._options import confidence_level
+from lars._base._options import confidence_level, count
 from lars._base._spelling import explains_keywords
 from lars._base._text import MOST_NAMES, listing, plural, short_line, significant
 from lars._results._parts import Parts
@@ -198,6 +198,43 @@ class LarsModel:
         table = InMemory(coding, sample).table()
         everywhere = HeldRows(self._predictor, np.arange(len(table.y)))
         return assessment_of(self.family, sample, table, [everywhere], level, captions)
+
+    @explains_keywords
+    def equation(self, digits: int | None = None) -> str:
+        """Return the linear predictor, as one expression that R evaluates on the raw variables.
+
+        It spells out knots, centres and levels, and includes any offset. In R, attach splines and
+        run `with(data, <the text>)`. A model that uses one of your Python functions is refused.
+        See docs/model.md#the-equation.
+
+        Parameters
+        ----------
+        digits
+            Round the coefficients to this many significant digits. Centres, scales and knots keep
+            at least six, and thresholds keep all. None gives every digit.
+
+        Returns
+        -------
+        str
+            The intercept, then a line for each coefficient.
+
+        Examples
+        --------
+        >>> fit = lars.fit("chd ~ age + famhist", lars.datasets.heart(), family="binomial")
+        >>> print(fit.model().equation(3))
+        -3.76 +
+          0.0597 * age +
+          0.934 * (famhist == "Present")
+        """
+        from lars._formula import equation_of_design, equation_of_names  # It loads formulaic.
+
+        digits = None if digits is None else count(digits, "digits", 1)
+        coding, slopes = self._coding, self._values[:, 0].tolist()
+        intercept = slopes.pop(0) if len(slopes) > coding.p else None
+        if coding.design is None:
+            names = coding.variables
+            return equation_of_names(names, coding.takes_offset, intercept, slopes, digits)
+        return equation_of_design(coding.design, intercept, slopes, digits)
 
     def _table(self) -> PrintedTable:
         frame = pd.DataFrame(self._values, list(self._names), list(_COLUMNS), copy=True)
