@@ -21,6 +21,7 @@ from lars._plot._style import (
 from lars._plot._ticks import log_along_x
 
 BUNCHED = 0.05  # If most points lie in this share of an axis, it is made logarithmic.
+EXPLODED = 100  # An error this many times the null model's would flatten all the others.
 
 
 def draw_cv(
@@ -29,9 +30,13 @@ def draw_cv(
     standard_error: np.ndarray | None,
     picks: Sequence[Mark],
     note: str,
+    null_error: float,
     ax: Axes | None,
 ) -> Axes:
-    """`picks` are those of the least error and of one standard error. `note` goes below."""
+    """`picks` are those of the least error and of one standard error. `note` goes below.
+
+    `null_error` is that of the simplest model. Errors far above it run off the top of the plot.
+    """
     ax = prepare_along(ax, axis, error.label)
     if axis.measure in ("norm", "fraction") and np.median(error.x) < BUNCHED * error.x.max():
         log_along_x(ax, error.x)
@@ -40,12 +45,19 @@ def draw_cv(
     label = (
         "Validation set" if standard_error is None else "Mean over folds, with its standard error"
     )
+    is_cut = bool(np.any(error.y > EXPLODED * null_error)) and null_error > 0
+    if is_cut:
+        error = error._replace(y=error.y.clip(max=EXPLODED * null_error))
+        if standard_error is not None:
+            standard_error = np.where(error.y <= 2 * null_error, standard_error, np.nan)
     style: dict[str, Any] = {"color": BLUE, "ms": 2.5, "lw": 1, "ecolor": GREY, "elinewidth": 0.7}
     marks: list[Any] = [
         ax.errorbar(error.x, error.y, standard_error, fmt="o-", label=label, **style)
     ]
     for pick, colour, dashes in zip(picks, (VERMILION, "black"), ("-", "--"), strict=False):
         marks.append(ax.axvline(pick.place, 0, 0.8, c=colour, ls=dashes, lw=1, label=pick.label))
+    if is_cut:
+        ax.set_ylim(0.8 * np.nanmin(error.y), 2 * null_error)
     leave_room_for_key(ax, 0.2)
     add_key(ax, marks, "upper right")
     return ax

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from lars._path._points import complexity_sign
 from lars._path._solution import Solution
 from lars._plot._candidates import draw_candidates
 from lars._plot._data import Axis, Line, Mark
@@ -31,7 +32,8 @@ def plot_cv(parts: Parts, curve: Curve, ax: "Axes | None") -> "Axes":
     error = Line(f"Cross-validated {curve.metric.label}", x, curve.mean[order])
     note = "" if curve.matched_by == mode else f"Folds are matched by {curve.matched_by}"
     spread = curve.standard_error[order] if has_spread else None
-    return draw_cv(axis, error, spread, picks, note, ax)
+    simplest = (complexity_sign(parts.solution, mode) * curve.points).argmin()
+    return draw_cv(axis, error, spread, picks, note, curve.mean[simplest], ax)
 
 
 def plot_candidates(parts: Parts, candidates: Sequence[Candidate], ax: "Axes | None") -> "Axes":
