@@ -8,7 +8,6 @@ from typing import Any
 from lars._base._options import (
     DEFAULTS,
     Options,
-    check_grouping,
     check_options,
     flag,
     require_squared_error,
@@ -41,7 +40,7 @@ def fit(
     data: Any,
     *,
     family: str = "gaussian",
-    type: str = "lasso",
+    type: str | None = None,
     positive: bool = False,
     hybrid: float = False,
     backward: bool = False,
@@ -79,7 +78,8 @@ def fit(
     type
         "lasso", "lar", "stagewise" or "stepwise". R's names and abbreviations work. "stepwise"
         adds the column most correlated with the residual, as in R's `lars`. R's `leaps` and `step`
-        add the one that lowers the Rss most, which can be another.
+        add the one that lowers the Rss most, which can be another. None is "lasso", or "lar" with
+        `group` or `heredity`.
     positive
         Allow no penalized coefficient to be negative. For the Lasso and Stagewise.
     hybrid
@@ -109,7 +109,7 @@ def fit(
         The elastic net: add `ridge / 2` times the sum of the squared penalized coefficients, on
         the scale of the Lasso's penalty.
     group
-        Columns that enter together, for type="lar". True groups the columns of each term. It may
+        Columns that enter together, on a LAR path. True groups the columns of each term. It may
         also be a label for each column, or a mapping from columns or terms to labels. A column
         without a label stands alone.
     use_gram
@@ -131,7 +131,7 @@ def fit(
         Run this many steps on the main effects, or with True up to their least Cp. Then hold
         them, and go on over the interactions and powers whose variables are all in the model.
     heredity
-        Each term enters whole, and never before the terms that it contains. For type="lar".
+        Each term enters whole, and never before the terms that it contains, on a LAR path.
 
     Returns
     -------
@@ -148,6 +148,7 @@ def fit(
 
     refuse_swapped_call(formula, wants_formula=True)
     options = check_options(
+        is_asked(group),
         family=family,
         type=type,
         positive=positive,
@@ -164,7 +165,6 @@ def fit(
         main_effects_first=main_effects_first,
         heredity=heredity,
     )
-    _check_group(options, group)
     caller = sys._getframe(2)  # past explains_keywords
     settings: dict[str, Any] = {
         "scope": ChainMap(caller.f_locals, caller.f_globals),
@@ -196,7 +196,7 @@ def lars(
     y: Any,
     *,
     family: str = "gaussian",
-    type: str = "lasso",
+    type: str | None = None,
     positive: bool = False,
     hybrid: float = False,
     backward: bool = False,
@@ -248,6 +248,7 @@ def lars(
     """
     refuse_swapped_call(x, wants_formula=False)
     options = check_options(
+        is_asked(group),
         family=family,
         type=type,
         positive=positive,
@@ -263,7 +264,6 @@ def lars(
         use_gram=use_gram,
         progress=progress,
     )
-    _check_group(options, group)
     matrix, names = as_matrix(x, "x")
     n, p = matrix.shape
     if not n:
@@ -281,11 +281,6 @@ def lars(
     extras = {"weights": weights, "offset": offset, "group": group}
     call = _call("lars.lars(x, y", options, penalty_factor, extras)
     return _fit(dataset, options, penalty_factor, group, call, trace)
-
-
-def _check_group(options: Options, group: Any) -> None:
-    if options.heredity or is_asked(group):
-        check_grouping(options)
 
 
 def _fit(

@@ -50,6 +50,11 @@ class _LarsEstimator(BaseEstimator):
     rule: str
     random_state: Any
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # An estimator from an earlier release lacks the parameters that were added since.
+        own = LarsClassifier if isinstance(self, LarsClassifier) else LarsRegressor
+        super().__setstate__(_defaults_of(own) | state)
+
     def _fit(
         self,
         X: Any,
@@ -221,7 +226,7 @@ class LarsRegressor(RegressorMixin, _LarsEstimator):
         self,
         *,
         family: str = "gaussian",
-        type: str = "lasso",
+        type: str | None = None,
         criterion: str = "cp",
         cv: Any = 10,
         rule: str = "min",
@@ -263,10 +268,6 @@ class LarsRegressor(RegressorMixin, _LarsEstimator):
         self.trace = trace
         self.progress = progress
         self.random_state = random_state
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        # An estimator from an earlier release lacks the parameters that were added since.
-        super().__setstate__(_DEFAULTS | state)
 
     def fit(
         self, X: Any, y: Any, sample_weight: Any = None, *, groups: Any = None, **params: Any
@@ -371,6 +372,7 @@ class LarsClassifier(ClassifierMixin, _LarsEstimator):
     def __init__(
         self,
         *,
+        type: str | None = None,
         criterion: str = "aic",
         cv: Any = 10,
         rule: str = "min",
@@ -384,10 +386,12 @@ class LarsClassifier(ClassifierMixin, _LarsEstimator):
         max_columns: int | None = None,
         penalty_factor: Any = None,
         ridge: float = 0.0,
+        group: Any = None,
         trace: bool = False,
         progress: bool | None = None,
         random_state: Any = 0,
     ) -> None:
+        self.type = type
         self.criterion = criterion
         self.cv = cv
         self.rule = rule
@@ -401,6 +405,7 @@ class LarsClassifier(ClassifierMixin, _LarsEstimator):
         self.max_columns = max_columns
         self.penalty_factor = penalty_factor
         self.ridge = ridge
+        self.group = group
         self.trace = trace
         self.progress = progress
         self.random_state = random_state
@@ -499,7 +504,11 @@ class LarsClassifier(ClassifierMixin, _LarsEstimator):
         return tags
 
 
-_DEFAULTS = {name: given.default for name, given in signature(LarsRegressor).parameters.items()}
+def _defaults_of(estimator: type) -> dict[str, Any]:
+    return {name: given.default for name, given in signature(estimator).parameters.items()}
+
+
+_DEFAULTS = _defaults_of(LarsRegressor)
 _OPTIONS = tuple(name for name in _DEFAULTS if name not in _OWN)
 
 

@@ -44,13 +44,21 @@ _FOR_SQUARED_ERROR = {
 }
 
 
-def check_options(**given: Any) -> Options:
-    """Return the options that a caller gave by name, each checked alone and then together."""
+def check_options(is_grouped: bool, type: Any, **given: Any) -> Options:
+    """Return the options that a caller gave by name, each checked alone and then together.
+
+    `is_grouped` tells whether `group` was given. A `type` of None is the Lasso, or LAR by terms.
+    """
     defaults = Options._field_defaults
-    changed = [name for name, value in given.items() if value is not defaults[name]]
-    if not changed:
+    changed = {name: value for name, value in given.items() if value is not defaults[name]}
+    if type is not None:
+        changed["type"] = type
+    if not (changed or is_grouped):
         return DEFAULTS
-    options = Options(**{name: check_option(name, given[name]) for name in changed})
+    options = Options(**{name: check_option(name, value) for name, value in changed.items()})
+    if is_grouped or options.heredity:
+        options = options._replace(type="lar") if type is None else options
+        _check_grouping(options)
     require_compatible(options)
     return options
 
@@ -113,7 +121,7 @@ def require_squared_error(family: str, what: str, why: str) -> None:
         raise ValueError(f"{what} is not served with family={family!r}: {why}.")
 
 
-def check_grouping(options: Options) -> None:
+def _check_grouping(options: Options) -> None:
     """Refuse the options that have no meaning for a path by terms."""
     asked = "heredity=True" if options.heredity else "group"
     require_squared_error(options.family, asked, "whole terms enter only a straight path")
@@ -121,8 +129,10 @@ def check_grouping(options: Options) -> None:
         why = "The group Lasso's path is curved, so it has no exact steps"
         if options.type != "lasso":
             why = f"There is no rule by which whole terms move under type={options.type!r}"
-        raise ValueError(f"{asked} needs type='lar'. {why}.")
+        raise ValueError(f"{asked} needs type='lar'. {why}. Leave out type.")
     conflicts = {
+        "positive=True": (options.positive, "a term that has entered never leaves to keep a sign"),
+        "backward=True": (options.backward, "only the Lasso's path can be told from its end"),
         "normalize=False": (not options.normalize, "every term is scaled to an orthonormal basis"),
         "ridge": (options.ridge > 0, "a path by terms has no penalty to add it to"),
         "main_effects_first": (

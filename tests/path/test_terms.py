@@ -20,6 +20,7 @@ from support.term_oracle import (
 )
 
 import lars
+from lars.sklearn import LarsRegressor
 
 PAIRS = "crop ~ (site + variety + rain + nitrogen)^2"
 FIVES = np.arange(60) // 5
@@ -244,6 +245,8 @@ def test_check_notices_a_wrong_path(field, fault):
         ({"group": True, "type": "lasso"}, "needs type='lar'. The group Lasso's path is curved"),
         ({"heredity": True, "type": "stepwise"}, "needs type='lar'"),
         ({"group": True, "normalize": False}, "no meaning with normalize=False"),
+        ({"heredity": True, "positive": True}, "heredity=True has no meaning with positive"),
+        ({"group": True, "backward": True}, "group has no meaning with backward"),
         ({"group": True, "ridge": 1}, "no meaning with ridge"),
         ({"heredity": True, "main_effects_first": 0}, "no meaning with main_effects_first"),
         ({"heredity": True, "group": {"rain": 1}}, "makes each term a group"),
@@ -256,7 +259,17 @@ def test_check_notices_a_wrong_path(field, fault):
 )
 def test_meaningless_options_are_refused(field, options, message):
     with pytest.raises(ValueError, match=message):
-        lars.fit(PAIRS, field, **{"type": "lar"} | options)
+        lars.fit(PAIRS, field, **options)
+
+
+def test_groups_and_heredity_imply_lar(field):
+    for options in ({"group": True}, {"heredity": True}):
+        implied = lars.fit(PAIRS, field, **options)
+        assert repr(implied) == repr(lars.fit(PAIRS, field, type="lar", **options))
+    x, labels = lars.datasets.diabetes().iloc[:, :3], [0, 0, 1]
+    assert lars.lars(x, x["bmi"] ** 2, group=labels).type == "lar"
+    assert LarsRegressor(group=labels).fit(x, x["bmi"] ** 2).path_.type == "lar"
+    assert lars.fit(PAIRS, field, group=False, heredity=False).type == "lasso"
 
 
 def test_a_matrix_has_no_terms():
