@@ -20,8 +20,8 @@ from lars._inference._variances import FullLeverageError, Variance, ZeroVariance
 from lars._path._full_model import full_rank
 from lars._resampling._workload import refit_workload
 from lars._results._parts import Parts
-from lars._results.inference._choice import Choice, on_tie
-from lars._results.inference._errors import Errors
+from lars._results.inference._assumptions import Errors
+from lars._results.inference._chooser import Choice, on_tie
 from lars._results.inference._table import InferenceTable
 from lars._results.printing._display import model_title
 from lars._results.printing._notes import on_centring

@@ -13,19 +13,19 @@ from lars._path._noise import Noise
 from lars._resampling._curve import Request
 from lars._resampling._folds import Folds
 from lars._results._parts import Parts
-from lars._results.inference._choice import (
-    CRITERIA,
-    at_point,
-    by_aicc,
-    by_criterion,
-    by_cross_validation,
-)
-from lars._results.inference._errors import (
+from lars._results.inference._assumptions import (
     Errors,
     constant_errors,
     known_noise,
     on_source,
     read_sandwich,
+)
+from lars._results.inference._chooser import (
+    CRITERIA,
+    at_point,
+    by_aicc,
+    by_criterion,
+    by_cross_validation,
 )
 from lars._results.inference._intervals import Wanted, table_of_intervals
 from lars._results.inference._table import InferenceTable

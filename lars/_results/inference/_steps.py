@@ -16,7 +16,7 @@ from lars._path.variants._backward import Backward
 from lars._path.variants._elastic_net import ElasticNet
 from lars._path.variants._two_stages import TwoStages
 from lars._results._parts import Parts
-from lars._results.inference._errors import FEW_DF, known_noise, on_source
+from lars._results.inference._assumptions import FEW_DF, known_noise, on_source
 from lars._results.inference._table import InferenceTable
 
 

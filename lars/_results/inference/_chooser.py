@@ -18,7 +18,7 @@ from lars._resampling._folds import Folds
 from lars._results._actions import spell
 from lars._results._parts import Parts
 from lars._results._points import read_points
-from lars._results.inference._errors import FEW_DF
+from lars._results.inference._assumptions import FEW_DF
 
 CRITERIA = {"cp": "Cp", "bic": "BIC", "aicc": "AICc"}
 
