@@ -12,6 +12,7 @@ class IntervalPlot(NamedTuple):
     level: float
     scale: np.ndarray  # (k,): the factor from each coefficient to its standardized one
     df: float = np.inf  # of the t intervals that ignore selection
+    ratio: str = ""  # such as "odds ratio", if the table is exponentiated
 
 
 class Contents(NamedTuple):

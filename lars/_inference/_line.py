@@ -1,7 +1,7 @@
 """The problem at each place on a line through the data. A place counts standard errors.
 
 For squared error the response moves, to y + place v, for a direction v with a value for each row.
-Only X'y and y'y then change, and each is a polynomial in the place.
+Only X'y and y'y then change. For a likelihood the loss is tilted: see `_maximum_likelihood`.
 """
 
 from abc import ABC, abstractmethod
@@ -82,14 +82,14 @@ class ByRow(Shift):
     values: np.ndarray
 
     def rates(self, table: Table, centre: Problem) -> np.ndarray:
-        own, weights = self.values[_rows(centre.table)], sqrt_weights(centre.table) ** 2
-        return self.values[_rows(table)] - centre.intercept * np.average(own, weights=weights)
+        own, weights = self.values[own_rows(centre.table)], sqrt_weights(centre.table) ** 2
+        return self.values[own_rows(table)] - centre.intercept * np.average(own, weights=weights)
 
 
 def for_all_rows(table: Table, values: np.ndarray) -> np.ndarray:
     """Spread a value for each of a table's rows over the rows of its x, with zero elsewhere."""
     spread = np.zeros(table.x.shape[0])
-    spread[_rows(table)] = values
+    spread[own_rows(table)] = values
     return spread
 
 
@@ -97,5 +97,6 @@ def sqrt_weights(table: Table) -> np.ndarray:
     return np.ones(len(table.y)) if table.sqrt_weights is None else table.sqrt_weights
 
 
-def _rows(table: Table) -> np.ndarray | slice:
+def own_rows(table: Table) -> np.ndarray | slice:
+    """Return the rows of x that a table uses."""
     return slice(None) if table.rows is None else table.rows

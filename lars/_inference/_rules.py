@@ -3,6 +3,10 @@
 A rule turns a direction into a replay, which maps a place on the line to an outcome:
 
     place -> the problem there -> its path -> the rule's point -> are its columns the data's?
+
+Far along a line, a tilted likelihood may have no maximum, and its path then ends early. The rule
+chooses among the knots that were reached. If it wants the last, or there are none, the place does
+not count as choosing the data's columns.
 """
 
 from collections.abc import Callable
@@ -12,9 +16,10 @@ from typing import Protocol
 
 import numpy as np
 
+from lars._glm._solution import CurvedSolution
 from lars._inference._chosen import ChosenModel
 from lars._inference._line import Direction
-from lars._inference._scan import Outcome
+from lars._inference._scan import UNDECIDED, Outcome
 from lars._path._points import locate
 from lars._path._procedure import Procedure
 from lars._path._solution import Solution, interpolate
@@ -33,19 +38,27 @@ class Rule(Protocol):
         """Return the outcome by place on the line."""
 
 
+class NoChoice:
+    """The full model, which is the same at every place."""
+
+    def along(self, model: ChosenModel, direction: Direction) -> Replay:
+        return lambda place: Outcome(True, b"", b"")
+
+
 @dataclass
 class ByCriterion:
     """The step at which a criterion, such as Cp, is least."""
 
     procedure: Procedure
-    least_step: Callable[[Solution], int]
+    least_step: Callable[[Solution], int | None]  # None if no step has a value
 
     def along(self, model: ChosenModel, direction: Direction) -> Replay:
         problem_at, target = direction.problems(model.problem), _Target(model)
 
         def refit(place: float) -> Outcome:
             solution = self.procedure.solve(problem_at(place))
-            step = self.least_step(solution)
+            if (step := self.least_step(solution)) is None:
+                return UNDECIDED
             knots = np.arange(solution.path.n_steps + 1)
             return target.outcome(solution, knots, step, _route(solution, solution.path.n_steps))
 
@@ -151,6 +164,7 @@ class _Target:
         wrong = models != wanted
         n_wrong = wrong.sum(axis=1)
         nearest = int(n_wrong.argmin())
+        is_decided = chosen is None or not is_dead_end(solution, steps[chosen])
         chosen = nearest if chosen is None else chosen
         signs, nearest_signs = np.sign(interpolate(solution.path.coef, steps[[chosen, nearest]]))
         model = columns[signs > 0].tobytes() + b"-" + columns[signs < 0].tobytes()
@@ -162,7 +176,14 @@ class _Target:
             strays = frozenset(pairs)
             if not has_all:
                 strays |= self._at_zero - {(j, 0.0) for j in columns[wanted].tolist()}
-        return Outcome(bool(has_all and not n_wrong[chosen]), model, route, strays)
+        return Outcome(bool(has_all and is_decided and not n_wrong[chosen]), model, route, strays)
+
+
+def is_dead_end(solution: Solution, step: float) -> bool:
+    """Tell whether a step is the last of a curved path that could go no further."""
+    path = solution.path
+    is_stuck = isinstance(solution, CurvedSolution) and path.ending in ("separated", "imprecise")
+    return is_stuck and step >= path.n_steps
 
 
 def _is_continuous(solution: Solution) -> bool:

@@ -31,6 +31,9 @@ class Outcome(NamedTuple):
     strays: frozenset[tuple[int, float]] = frozenset()
 
 
+UNDECIDED = Outcome(False, b"", b"")  # where the rule has no model to choose
+
+
 class Resolution(NamedTuple):
     """A gap is not halved once its width, or else its weight, is at most this."""
 

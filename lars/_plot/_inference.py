@@ -1,43 +1,53 @@
 """Intervals that allow for selection, beside those that ignore it."""
 
+from typing import NamedTuple
+
 import numpy as np
-import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from lars._base._text import short_line
 from lars._plot._style import BLUE, GREY, prepare
+from lars._plot._ticks import ratios_along_x
 
 MOST_OVERHANG = 0.75  # of the span of the usual intervals; what is longer ends in an arrow
 APART = 0.16  # of the distance between two rows
 ROW_HEIGHT = 0.24  # inches
 MOST_HEIGHT = 200  # inches for all the rows, beyond which they and their names shrink
 LONGEST_NAME = 48
+MOST_LOG = 200  # A log axis and its margins must stay within the range of a double.
 
 
-def draw_intervals(
-    table: pd.DataFrame,
-    title: str,
-    level: float,
-    half_length: float,
-    scale: np.ndarray,
-    ax: Axes | None,
-) -> Axes:
-    """The intervals that ignore selection reach `half_length` standard errors each way."""
+class Forest(NamedTuple):
+    """The intervals of k columns. With a `ratio`, such as "odds ratio", they are its logs."""
+
+    names: list[str]
+    estimates: np.ndarray  # (k,)
+    selective: np.ndarray  # (2, k): the lower ends, and the upper
+    usual: np.ndarray  # (2, k): those that ignore selection
+    ratio: str = ""
+
+    def along_x(self, values: np.ndarray) -> np.ndarray:
+        return np.exp(values.clip(-MOST_LOG, MOST_LOG)) if self.ratio else values
+
+
+def draw_intervals(forest: Forest, title: str, level: float, ax: Axes | None) -> Axes:
     own_figure = ax is None
-    ax = prepare(ax, title, "Standardized coefficient", "")
-    ax.axvline(0, color="black", lw=0.7)
-    if table.empty:
-        ax.text(0, 0, "No column was chosen", ha="center", backgroundcolor="white")
-        ax.set(xlim=(-1, 1), ylim=(-1, 1), yticks=[])
+    ax = prepare(ax, title, forest.ratio.capitalize() or "Standardized coefficient", "")
+    ax.axvline(1 if forest.ratio else 0, color="black", lw=0.7)
+    if not forest.names:
+        middle = {"ha": "center", "transform": ax.transAxes, "backgroundcolor": "white"}
+        ax.text(0.5, 0.5, "No column was chosen", **middle)
+        ax.set(xlim=(0, 2) if forest.ratio else (-1, 1), ylim=(-1, 1), yticks=[])
         return ax
-    estimate, error, lower, upper = table[["Estimate", "SE", "Lower", "Upper"]].to_numpy().T * scale
-    usual = estimate + np.outer([-1, 1], half_length * error)
-    rows, percent = np.arange(len(table)), f"{100 * level:.10g}%"
-    left, right = _limits(usual, lower, upper)
+    left, right = limits = forest.along_x(np.array(_limits(forest.usual, *forest.selective)))
+    if forest.ratio:
+        ratios_along_x(ax, limits)
+    estimate, (lower, upper) = map(forest.along_x, (forest.estimates, forest.selective))
+    rows, percent = np.arange(len(estimate)), f"{100 * level:.10g}%"
     for ends, offset, colour, name in (
         ((lower, upper), -APART, BLUE, "allowing for selection"),
-        (usual, APART, GREY, "ignoring selection"),
+        (forest.along_x(forest.usual), APART, GREY, "ignoring selection"),
     ):
         ax.hlines(rows + offset, *ends, color=colour, lw=2, label=f"{percent}, {name}")
         ax.plot(estimate, rows + offset, "o", color=colour, ms=4)
@@ -48,9 +58,9 @@ def draw_intervals(
             arrows = ax.plot(
                 *tips, arrow, color=BLUE, ms=6, clip_on=False, label="Runs off the plot"
             )
-    names = [short_line(name, LONGEST_NAME) for name in table.index]
+    names = [short_line(name, LONGEST_NAME) for name in forest.names]
     ax.set_yticks(rows, names, parse_math=False, usetex=False)
-    ax.set(xlim=(left, right), ylim=(len(table) - 0.5, -0.5))
+    ax.set(xlim=(left, right), ylim=(len(names) - 0.5, -0.5))
     ax.legend(
         handles=[*marks, *arrows],
         loc="lower center",

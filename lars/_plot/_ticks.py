@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import FuncFormatter, Locator, MaxNLocator, NullLocator
+from matplotlib.ticker import FuncFormatter, Locator, LogLocator, MaxNLocator, NullLocator
 
 _STEP_SIZE = 8  # points
 _DIGIT = 0.65  # the width of a digit, as a share of its font's size
@@ -70,6 +70,13 @@ def log_along_x(ax: Axes, values: np.ndarray) -> None:
     ax.xaxis.set_major_formatter("{x:g}")
     ax.xaxis.set_minor_locator(NullLocator())
     ax.set_xlabel(f"{ax.get_xlabel()} (log scale)")
+
+
+def ratios_along_x(ax: Axes, limits: np.ndarray) -> None:
+    """Make x logarithmic between two limits, with the round numbers in which ratios are read."""
+    log_along_x(ax, limits)
+    if 10 < limits[1] / limits[0] < 1000:
+        ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
 
 
 class _Steps(Locator):

@@ -856,26 +856,31 @@ class LarsFit:
         cluster: Any = None,
         bounded: bool = False,
         terms: Any = None,
+        exponentiate: bool = False,
     ) -> InferenceTable:
         """Return intervals and p-values for the chosen model's columns, allowing for the choice.
 
-        A choice that rests on a tie is refused. For what the intervals mean, and how well they
-        cover, see docs/inference.md.
+        A choice that rests on a tie is refused, and so are columns that have no finite refit. For
+        what the intervals mean, and how well they cover, see docs/inference.md.
 
         Parameters
         ----------
         step
-            "cp" (the default), "bic", "aicc" or a number. A number must have been fixed before
-            seeing the response: for a step that you read off the Cp table, write "cp".
+            A criterion: "cp" for squared error or "aic" for a likelihood, "bic" or "aicc". The
+            default is the one that `summary` stars. Or a number, which must have been fixed before
+            seeing the response: for a step that you read off the table, name the criterion.
         lambda_
-            In place of `step`: a penalty that was fixed before seeing the response.
+            In place of `step`: a penalty that was fixed before seeing the response. With 0, nothing
+            is chosen, and the intervals are the usual ones of the full model.
         level
             The level of the intervals.
         sigma2
             Replaces the fit's variance, in Cp too. A number is known, and gives normal intervals.
-            An estimate, such as the default or the rough "cv", gives t intervals.
+            An estimate, such as the default or the rough "cv", gives t intervals. For a quasi
+            family it is the dispersion.
         vcov
-            "HC1" or "HC3": a sandwich variance, for errors of unequal variance.
+            "HC0", "HC1" or "HC3": a sandwich, for variances that are not as the family assumes.
+            A Cox model has only "HC0", which is `robust = TRUE` in R.
         cluster
             A column's name, or a label for each row. Errors may be correlated within a label.
         bounded
@@ -884,14 +889,17 @@ class LarsFit:
         terms
             The columns or terms to compute, which saves time in proportion. One that was not
             chosen gets a note and no row.
+        exponentiate
+            Give `Estimate`, `Lower` and `Upper` as odds, rate or hazard ratios. `SE` stays that
+            of the coefficient.
 
         Returns
         -------
         InferenceTable
             A row for each column in the chosen model, even if its coefficient happens to be zero.
-            `Estimate` and `SE` are those of least squares on the chosen columns, and ignore the
-            choice. `Lower`, `Upper` and the two-sided `P` hold given that exactly these columns
-            were chosen. A model with no columns gives an empty table.
+            `Estimate` and `SE` are those of the unpenalized fit to the chosen columns, and ignore
+            the choice. `Lower`, `Upper` and the two-sided `P` hold given that exactly these
+            columns were chosen. A model with no columns gives an empty table.
 
         Examples
         --------
@@ -902,7 +910,8 @@ class LarsFit:
         """
         from lars._results.inference._request import Arguments, after_point  # It loads SciPy.
 
-        given = Arguments(level, sigma2, vcov, cluster, bounded, terms)
+        self._parts.squared_error("inference()")
+        given = Arguments(level, sigma2, vcov, cluster, bounded, terms, exponentiate)
         return after_point(self._parts, step, lambda_, given)
 
     @explains_keywords

@@ -146,6 +146,13 @@ class Models(ABC):
     def _criterion(self, name: str) -> Criterion: ...
 
     @abstractmethod
+    def least_step(self, name: str, solution: Solution | None = None) -> int | None:
+        """Return the step at which a criterion is least, or None if it has no value.
+
+        Another `solution` on the same rows is judged with these models' noise.
+        """
+
+    @abstractmethod
     def statistic(self, name: str) -> Any:
         """Return an attribute of a fit that belongs to one family, such as `rss`."""
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -15,7 +15,7 @@ from lars._path._full_model import full_model_noise
 from lars._path._kkt import knot_correlations
 from lars._path._least_squares import least_squares
 from lars._path._noise import Noise
-from lars._path._solution import interpolate
+from lars._path._solution import Solution, interpolate
 from lars._path._straight_solution import StraightSolution
 from lars._problem._problem import Problem
 from lars._results._models import Coefficients, Criterion, Measure, Models, UnitRefit
@@ -95,6 +95,10 @@ class SquaredErrorModels(Models):
         if self.noise.why_not:
             return Criterion(label, values, None, f"{label} is undefined: {self._why_no_noise}")
         return Criterion(label, values, self.solution.least_step(sigma2, name))
+
+    def least_step(self, name: str, solution: Solution | None = None) -> int:
+        judged = cast(StraightSolution, solution or self.solution)
+        return judged.least_step(np.nan if name == "aicc" else self.noise.sigma2, name)
 
     @property
     def _aicc(self) -> Criterion:

@@ -310,7 +310,9 @@ RECORDS: dict[str, Record] = {
         notes="notes",
         plot="plot",
     ),
-    "interval plot": Record(IntervalPlot, title="title", level="level", scale="scale", df="df"),
+    "interval plot": Record(
+        IntervalPlot, title="title", level="level", scale="scale", df="df", ratio="ratio"
+    ),
 }
 
 

@@ -241,7 +241,9 @@ def test_a_long_run_shows_its_progress_and_can_be_interrupted(monkeypatch, capsy
     ("arguments", "error", "message"),
     [
         ({"step": 3, "lambda_": 10}, ValueError, "not with both step and lambda_"),
-        ({"step": "aic"}, ValueError, "'cp', 'bic'"),
+        ({"step": "aic"}, ValueError, r"use inference\('cp'\)"),
+        ({"step": "gcv"}, ValueError, "'cp', 'bic'"),
+        ({"exponentiate": True}, ValueError, "no meaning for squared error"),
         ({"step": 13}, ValueError, "off the path"),
         ({"step": [2, 3]}, TypeError, "one value"),
         ({"step": True}, TypeError, "must be a number"),

@@ -413,11 +413,13 @@ class LarsCV(Generic[Fit]):
         cluster: Any = None,
         bounded: bool = False,
         terms: Any = None,
+        exponentiate: bool = False,
     ) -> InferenceTable:
         """Return intervals and p-values for the columns that `rule` picks, allowing for that.
 
         They hold given that cross-validation on these same folds chose exactly these columns. It
-        is not served after `tune`. The other arguments are those of `LarsFit.inference`.
+        is not served after `tune`, nor for a likelihood with a `measure` other than the deviance.
+        The other arguments are those of `LarsFit.inference`.
 
         Parameters
         ----------
@@ -445,7 +447,7 @@ class LarsCV(Generic[Fit]):
             )
         rule = self._rule(rule)
         repeats, request = self._repeatable()
-        given = Arguments(level, sigma2, vcov, cluster, bounded, terms)
+        given = Arguments(level, sigma2, vcov, cluster, bounded, terms, exponentiate)
         return after_cv(self._parts, repeats, request, rule, float(self.step(rule)), given)
 
     def _rule(self, rule: Any) -> str:

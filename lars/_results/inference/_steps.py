@@ -9,13 +9,14 @@ from lars._base._text import plural
 from lars._inference._condensed import condensed
 from lars._inference._contents import Contents
 from lars._inference._steps import step_tests
-from lars._path._noise import Noise
 from lars._path._procedure import Procedure
 from lars._path.groups._by_terms import ByTerms
 from lars._path.variants._backward import Backward
 from lars._path.variants._elastic_net import ElasticNet
 from lars._path.variants._two_stages import TwoStages
+from lars._results._models import Models
 from lars._results._parts import Parts
+from lars._results.cv._noise import models_under
 from lars._results.inference._assumptions import FEW_DF, known_noise, on_source
 from lars._results.inference._table import InferenceTable
 
@@ -27,7 +28,8 @@ def table_of_step_tests(parts: Parts, sigma2: Any) -> InferenceTable:
             f"step_tests() has no meaning with {reason}. Use inference(), which serves every fit."
         )
     parts.squared_error("step_tests()")
-    noise, solution = known_noise(parts, sigma2, "step_tests()"), parts.solution
+    models = models_under(parts, sigma2)
+    noise, solution = known_noise(models, "step_tests()"), parts.solution
     tests = step_tests(condensed(parts.problem()), solution, noise.sigma2)
     exact, spacing, covariance = np.reshape(tests, (-1, 3)).T
     steps = np.arange(1, len(tests) + 1)
@@ -47,7 +49,7 @@ def table_of_step_tests(parts: Parts, sigma2: Any) -> InferenceTable:
         notes.append(f"The tests end before step {len(tests) + 1}, which has a drop or a tie.")
     heading = f"Tests of the steps: {parts.procedure.title}"
     return InferenceTable.made(
-        Contents(steps, "Step", columns, heading, (*notes, _on_noise(noise)))
+        Contents(steps, "Step", columns, heading, (*notes, _on_noise(models)))
     )
 
 
@@ -63,8 +65,8 @@ def _why_no_step_tests(procedure: Procedure) -> str:
     return reasons.get(type(procedure.course)) or reasons.get(type(procedure.penalty), "")
 
 
-def _on_noise(noise: Noise) -> str:
-    text = on_source(noise)
+def _on_noise(models: Models) -> str:
+    noise, text = models.noise, on_source(models)
     if noise.by_cv:
         text += ". That is a rough estimate, but it is taken as known"
     elif noise.df < np.inf:
