@@ -37,6 +37,17 @@ class Tracks(NamedTuple):
     eligible: np.ndarray  # the numbers of those that may get one
 
 
+class Residuals(NamedTuple):
+    """What the diagnostic panels show of each row. A row that is no part of the fit has NaN."""
+
+    fitted: np.ndarray  # on the scale of the link
+    raw: np.ndarray  # Pearson's for a glm
+    standardized: np.ndarray  # the same, over its standard error
+    leverage: np.ndarray
+    cook: np.ndarray
+    deviance: np.ndarray | None = None  # For a glm: the standardized deviance residual.
+
+
 class Line(NamedTuple):
     label: str
     x: np.ndarray

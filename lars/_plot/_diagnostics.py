@@ -1,5 +1,6 @@
-"""The four residual plots that R draws for a linear model."""
+"""The four residual plots that R draws for `lm`, and for `glm`."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ from matplotlib.axes import Axes
 from scipy.special import ndtri
 
 from lars._base._text import short_line
+from lars._plot._data import Residuals
 from lars._plot._style import BLUE, GREY, VERMILION, add_key, prepare
 
 N_NAMED = 3  # of the most extreme rows, in each panel
@@ -18,31 +20,40 @@ TREND_POINTS, TREND_ROWS = 40, 5000
 TREND_SPAN = 2 / 3  # the share of the rows that have a say at each point
 
 
-def draw_diagnostics(table: pd.DataFrame, title: str, rank: int, axes: Any) -> np.ndarray:
+def draw_diagnostics(
+    rows: Residuals, names: pd.Index, title: str, rank: int, axes: Any
+) -> np.ndarray:
+    """`names` labels the rows, and `rank` counts the model's parameters."""
     axes = _four_axes(title, axes)
     first, second, third, fourth = axes.flat
-    names, table = table.index, table.reset_index(drop=True)
-    fitted, residual, leverage, standardized, cook = (table[name].to_numpy() for name in table)
-    residual = np.where(np.isnan(leverage), np.nan, residual)  # The row has no weight.
-    size, label = np.abs(standardized), "Standardized residual"
+    fitted, standardized, leverage = rows.fitted, rows.standardized, rows.leverage
+    along, residual = "Fitted value", "residual"
+    if rows.deviance is not None:
+        along, residual = "Linear predictor", "Pearson residual"
+    size, label = np.abs(standardized), f"Standardized {residual}"
 
-    prepare(first, "Residuals against fitted values", "Fitted value", "Residual")
+    prepare(first, "Residuals against fitted values", along, residual.capitalize())
     first.axhline(0, color=GREY, lw=0.8, ls=":")
-    _scatter(first, fitted, residual, names, np.abs(residual))
-    _trend(first, fitted, residual)
+    _scatter(first, fitted, rows.raw, names, np.abs(rows.raw))
+    _trend(first, fitted, rows.raw)
 
-    prepare(second, "Normal Q-Q", "Normal quantile", label)
-    _scatter(second, _normal_scores(standardized), standardized, names, size)
-    _quartile_line(second, standardized[np.isfinite(standardized)])
+    if rows.deviance is None:
+        prepare(second, "Normal Q-Q", "Normal quantile", label)
+        _quantiles(second, standardized, ndtri, names)
+    else:
+        prepare(
+            second, "Half-normal Q-Q", "Half-normal quantile", "|Standardized deviance residual|"
+        )
+        _quantiles(second, np.abs(rows.deviance), lambda shares: ndtri((1 + shares) / 2), names)
 
-    prepare(third, "Scale and location", "Fitted value", "Root of |standardized residual|")
+    prepare(third, "Scale and location", along, f"Root of |standardized {residual}|")
     _scatter(third, fitted, np.sqrt(size), names, size)
     _trend(third, fitted, np.sqrt(size))
     third.set_ylim(bottom=0)
 
     prepare(fourth, "Residuals against leverage", "Leverage", label)
     fourth.axhline(0, color=GREY, lw=0.8, ls=":")
-    _scatter(fourth, leverage, standardized, names, cook)
+    _scatter(fourth, leverage, standardized, names, rows.cook)
     _cook_contours(fourth, rank)
     if n_exact := np.count_nonzero(leverage == 1):
         fourth.set_xlabel(f"Leverage (not shown: {n_exact:,} with leverage 1)")
@@ -102,18 +113,18 @@ def _trend(ax: Axes, x: np.ndarray, y: np.ndarray) -> None:
     ax.plot(grid, trend, color=VERMILION, lw=1.2)
 
 
-def _normal_scores(values: np.ndarray) -> np.ndarray:
-    """The plotting positions are those of R's `ppoints`."""
+def _quantiles(
+    ax: Axes, values: np.ndarray, law: Callable[[np.ndarray], np.ndarray], names: pd.Index
+) -> None:
+    """Plot values against a law's quantiles at R's `ppoints`, with a line through the quartiles."""
     rows, scores = np.flatnonzero(np.isfinite(values)), np.full(len(values), np.nan)
     shift = 3 / 8 if len(rows) <= 10 else 1 / 2
     shares = (np.arange(1, len(rows) + 1) - shift) / ((len(rows) + 1 - 2 * shift) or 1)
-    scores[rows[np.argsort(values[rows])]] = ndtri(shares)
-    return scores
-
-
-def _quartile_line(ax: Axes, values: np.ndarray) -> None:
-    if len(values):
-        first, third = zip(ndtri([0.25, 0.75]), np.quantile(values, [0.25, 0.75]), strict=True)
+    scores[rows[np.argsort(values[rows])]] = law(shares)
+    _scatter(ax, scores, values, names, np.abs(values))
+    if len(rows):
+        quartiles = np.array([0.25, 0.75])
+        first, third = zip(law(quartiles), np.quantile(values[rows], quartiles), strict=True)
         ax.axline(first, third, color=GREY, lw=0.8, ls="--")
 
 

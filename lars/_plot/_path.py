@@ -60,7 +60,7 @@ class PathPlot:
         (ring,) = ax.plot(self._knots[step], values[step], "o", color=VERMILION, ms=10, mfc="none")
         ring.set(markeredgewidth=1.5, label=self._best.label)
         ax.set_ylabel(name)
-        least, greatest = values.min(), values.max()
+        least, greatest = np.nanmin(values), np.nanmax(values)
         if least > 0 and greatest > 20 * least:  # The first steps dwarf the choice.
             ax.set(yscale="log", ylabel=f"{name} (log scale)")
             ax.yaxis.set_major_locator(
@@ -76,6 +76,10 @@ class PathPlot:
             self.ax.plot(self._knots, at_knots, "o", color=BLUE, ms=3.5)
         self.ax.set_ylabel(line.label)
         add_key(self.ax, self._mark_best(), "upper right")
+
+    def note(self, text: str) -> None:
+        """Add a line below the label of the x axis."""
+        self.ax.set_xlabel(f"{self.ax.get_xlabel()}\n{text}")
 
     def breaks(self) -> None:
         ax = self.ax

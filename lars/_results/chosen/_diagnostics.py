@@ -37,16 +37,28 @@ def diagnostics(parts: Parts, step: float) -> pd.DataFrame:
     if is_dask(table):
         return table
     title = model_title(parts).replace("\n", f", step {step:.4g}\n", 1)
-    draw = partial(_plot, table, title, influence.basis.shape[1])
+    draw = partial(_plot, parts, influence, table, title)
     draw.__doc__ = _plot.__doc__
     return PrintedTable.of(table, TableStyle(_FORMATS, plot=draw))
 
 
-def _plot(table: pd.DataFrame, title: str, rank: int, *, axes: Any = None) -> np.ndarray:
-    """Draw the four panels of R's `plot(lm)`, on four `axes` if given, and return the Axes."""
-    from lars._plot._diagnostics import draw_diagnostics  # It loads matplotlib.
+def _plot(
+    parts: Parts, influence: Influence, table: pd.DataFrame, title: str, *, axes: Any = None
+) -> np.ndarray:
+    """Draw the panels of R's `plot(lm)` or `plot(glm)`, on four `axes` if given. Return them."""
+    from lars._plot._data import Residuals  # It loads matplotlib.
+    from lars._plot._diagnostics import draw_diagnostics
 
-    return draw_diagnostics(table, title, rank, axes)
+    fitted, residual, leverage, standardized, cook = (table[name].to_numpy() for name in _FORMATS)
+    if_counted = np.where(np.isnan(leverage), np.nan, 1)
+    rows = Residuals(fitted, residual * if_counted, standardized, leverage, cook)
+    if not parts.data.coding.response.is_numeric:
+        by_row, predictor = parts.data.map_training_rows, influence.predictor
+        link = by_row(predictor._replace(type="link").predict).to_numpy()
+        pearson = by_row(predictor._replace(type="pearson").residuals).to_numpy() * if_counted
+        errors = np.sqrt(influence.dispersion * np.where(leverage < 1, 1 - leverage, np.nan))
+        rows = Residuals(link, pearson, pearson / errors, leverage, cook, deviance=standardized)
+    return draw_diagnostics(rows, table.index, title, influence.basis.shape[1], axes)
 
 
 def _influence(parts: Parts, step: float) -> Influence:

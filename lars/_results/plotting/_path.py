@@ -24,29 +24,32 @@ if TYPE_CHECKING:
 X_VARIABLES = ("norm", "step", "df", "arc.length", "lambda")
 POINTS_PER_DECADE = 16  # A straight piece is curved on a logarithmic axis.
 POINTS_PER_STEP = 16  # of the lack of fit, which is curved on any axis
+LAST_GROWTH = 1.5  # the most that the norm is shown to grow in a late step that separates
 MOST_POINTS = 800  # of that curve, unless the steps are too many
 
 
 def plot_path(
     parts: Parts, xvar: str, plottype: str, breaks: bool, columns: Any, ax: "Axes | None"
 ) -> "Axes":
-    models, scene = (
-        parts.models,
-        _Scene(parts, choice(xvar, "xvar", X_VARIABLES), _named_columns(parts, columns)),
-    )
+    models, xvar = parts.models, choice(xvar, "xvar", X_VARIABLES)
     criteria = [CRITERIA[models.criteria[0]]]
     with suppress(ValueError):  # The caller's array has changed.
         criteria = list(dict.fromkeys([*criteria, CRITERIA[models.default_criterion]]))
     kinds = ("coefficients", *criteria, "correlations", models.measure.name.lower())
     plottype, breaks = choice(plottype, "plottype", kinds), flag(breaks, "breaks")
-    if plottype in criteria:
+    is_criterion = plottype in criteria
+    if is_criterion:
         models.criterion(plottype).best_step()  # which says why, if there is none
-    plot = PathPlot(scene.axis, scene.best, ax)
+    end = _last_model(parts) if is_criterion else _readable_end(parts)
+    scene = _Scene(parts, xvar, _named_columns(parts, columns), end)
+    plot = PathPlot(scene.axis, scene.best(plottype if is_criterion else None), ax)
+    if end % 1:
+        plot.note(f"The plot stops inside step {int(end) + 1}, because of separation.")
     if plottype == "coefficients":
         plot.coefficients(scene.coefficients)
     elif plottype == "correlations":
         plot.correlations(scene.correlations, scene.entry)
-    elif plottype in criteria:
+    elif is_criterion:
         criterion = models.criterion(plottype)
         plot.criterion(criterion.name, criterion.values[: scene.n_rows])
     else:
@@ -54,6 +57,26 @@ def plot_path(
     if breaks:
         plot.breaks()
     return plot.ax
+
+
+def _last_model(parts: Parts) -> int:
+    """Return the last step that has a model: a refit may not exist."""
+    return int(np.flatnonzero(~np.isnan(parts.models.measure.values)).max(initial=0))
+
+
+def _readable_end(parts: Parts) -> float:
+    """Return the step at which to stop drawing, which may be inside a late step that separates.
+
+    Such a step, among the last tenth, heads for infinity and would flatten all before it.
+    """
+    solution, last = parts.solution, _last_model(parts)
+    if solution.path.ending != "separated" or solution.is_stair:
+        return last
+    for step in range(last - last // 10, last + 1) if last else ():
+        if 0 < (limit := LAST_GROWTH * solution.norm[step - 1]) < solution.norm[step]:
+            with suppress(ValueError):  # The caller's array has changed.
+                return max(step - 1, float(parts.models.locate("norm", np.array([limit]))[0]))
+    return last
 
 
 def _named_columns(parts: Parts, columns: Any) -> np.ndarray:
@@ -73,23 +96,22 @@ def _named_columns(parts: Parts, columns: Any) -> np.ndarray:
 
 
 class _Scene:
-    """A fit, and what it is plotted against."""
+    """A fit, and what it is plotted against, up to the fractional step `end`."""
 
-    def __init__(self, parts: Parts, xvar: str, named: np.ndarray) -> None:
-        self._named_columns = named
+    def __init__(self, parts: Parts, xvar: str, named: np.ndarray, end: float) -> None:
+        self._named_columns, self._end = named, end
         self._parts, self._solution, self._xvar = parts, parts.solution, xvar
-        # The plot ends with the last step that has a model: a refit may not exist.
-        self.n_rows = 1 + np.flatnonzero(~np.isnan(parts.models.measure.values)).max(initial=0)
+        self.n_rows = 1 + int(end)
         self._steps = np.arange(float(self.n_rows))
         falls = xvar == "lambda" or (parts.solution.growth < 0 and xvar in ("step", "arc.length"))
         normalize = parts.procedure.penalty.normalize
         self.axis = Axis(model_title(parts), xvar, normalize, self._x(self._steps), falls)
 
-    @property
-    def best(self) -> Mark | None:
+    def best(self, name: str | None) -> Mark | None:
+        """Return the step of least criterion, by default the table's, if it is in the plot."""
         with suppress(ValueError):  # The caller's array has changed.
-            criterion = self._parts.models.criterion()
-            if (step := criterion.best) is not None:
+            criterion = self._parts.models.criterion(name)
+            if (step := criterion.best) is not None and step <= self._end:
                 df = df_text(self._solution.df[step])
                 return Mark(step, f"Least {criterion.name}: step {step}, Df {df}")
         return None
@@ -125,7 +147,7 @@ class _Scene:
 
     def _named(self, label: str, x: np.ndarray, curves: Curves) -> Tracks:
         """A track matters if it is among the largest anywhere along the path."""
-        values, numbers = self._tracks.sizes(self._steps)
+        values, numbers = self._tracks.sizes(np.union1d(self._steps, self._end))
         eligible = self._tracks.of_columns(self._named_columns)
         sizes = np.abs(np.nan_to_num(values)) * np.isin(numbers, eligible)
         importance = np.zeros(len(self._tracks.names))
@@ -156,7 +178,7 @@ class _Scene:
         steps = np.union1d(steps, self._solution.after_jumps)
         if self._xvar == "lambda" and knots.any():
             steps = np.union1d(steps, _evenly_in_logs(knots))
-        steps = steps[steps <= self._steps[-1]]
+        steps = np.append(steps[steps < self._end], self._end)
         return self._x(steps[outward]), steps[outward]
 
 
