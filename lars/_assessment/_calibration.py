@@ -3,6 +3,8 @@
     Intercept:  link(E y) = a + score + offset           a is 0 if predictions are right on average.
     Slope:      link(E y) = a[fold] + b score + offset   b is below 1 if they are too extreme.
 
+A Cox model has no intercept, and its slope gives each fold strata of its own.
+
 Each has one coefficient of interest, so Newton's method needs only sums over the rows, however
 many folds there are.
 """
@@ -12,13 +14,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lars._assessment._outcomes import outcome_of
+from lars._assessment._outcomes import is_uniform, outcome_of
 from lars._assessment._predicted import Estimate, Predicted
 from lars._base._tolerances import SAME
+from lars._glm._concordance import Pairs
+from lars._glm.cox._hazards import PartialLikelihood
+from lars._matrix._follow_up import FollowUp
 
 MOST_ITERATIONS = 100
-NO_SPREAD = "the linear predictor, apart from any offset, does not vary among the rows compared"
-SEPARATED = "the predictions order the outcomes perfectly, so that it has no finite estimate"
+# By the number of directions in which the slope can grow without the likelihood ever falling.
+_WHY_UNBOUNDED = (
+    "",
+    "the predictions order the outcomes perfectly, so it is infinite",
+    "the linear predictor, apart from any offset, does not vary among the rows compared",
+)
 _UNREACHED = "the predictions are too extreme for its regression to converge"
 
 
@@ -37,7 +46,7 @@ class _Maximum(NamedTuple):
 def intercept(rows: Predicted) -> Estimate:
     """Return the intercept of the regression in which the slope is held at 1."""
     outcome = outcome_of(rows)
-    if abs(outcome.family.edges(rows.y).sum()) == len(rows.y):
+    if is_uniform(rows.family, rows.y):
         return Estimate.missing(outcome.why_uniform)
 
     def step(eta: np.ndarray) -> NewtonStep:
@@ -80,6 +89,42 @@ def slope(rows: Predicted) -> Estimate:
     return _wald(rows, _maximize(_deviance(rows), step, start, 0.0), n_fitted)
 
 
+def cox_slope(rows: Predicted) -> Estimate:
+    """Return the coefficient of the score in a Cox regression, with the fit's strata and ties."""
+    if is_uniform(rows.family, rows.y):
+        return Estimate.missing(outcome_of(rows).why_uniform)
+    follow_up, ranks = rows.follow_up_by_fold(), rows.ranks(rows.score)
+    n_ways = _events_lead(ranks, rows.y, follow_up) + _events_lead(-ranks, rows.y, follow_up)
+    if n_ways:
+        return Estimate.missing(_WHY_UNBOUNDED[n_ways])
+    likelihood = PartialLikelihood(follow_up, rows.y, rows.weights)
+    assert follow_up.stratum is not None
+    means = np.bincount(follow_up.stratum, rows.score) / np.bincount(follow_up.stratum)
+    centred = rows.score - means[follow_up.stratum]
+
+    def step(eta: np.ndarray) -> NewtonStep:
+        hazards = likelihood.at(eta)
+        information = hazards.information(centred[:, None])[0, 0]
+        change = (rows.weights * (rows.y - hazards.expected) * centred).sum() / information
+        return NewtonStep(change * centred, change, information)
+
+    return _wald(rows, _maximize(lambda eta: likelihood.at(eta).deviance, step, rows.offset, 0), 1)
+
+
+def _events_lead(ranks: np.ndarray, event: np.ndarray, follow_up: FollowUp) -> bool:
+    """Tell whether no row outranks an event at whose time it was at risk.
+
+    The partial likelihood then never falls as the slope grows.
+    """
+    assert follow_up.stratum is not None
+    at_once = np.column_stack([follow_up.stratum, follow_up.stop, ranks])[event > 0]
+    if len(np.unique(at_once, axis=0)) > len(np.unique(at_once[:, :2], axis=0)):
+        return False  # Of two events at the same time, one outranks the other.
+    # With every tie broken in the event's favour, a concordance of 1 says the rest.
+    favoured = np.lexsort((event, -follow_up.stop, ranks)).argsort()
+    return not Pairs.of_follow_up(event, np.ones(len(event)), follow_up).concordance(favoured) < 1
+
+
 def _why_unbounded(ranks: np.ndarray, edges: np.ndarray, fold: np.ndarray) -> str:
     """Say why the likelihood has no one finite maximum in the slope, or return "".
 
@@ -92,7 +137,7 @@ def _why_unbounded(ranks: np.ndarray, edges: np.ndarray, fold: np.ndarray) -> st
         np.maximum.at(highest, fold[edges <= 0], ranks[edges <= 0])
         return bool(np.all(ranks[edges >= 0] >= highest[fold[edges >= 0]]))
 
-    return ("", SEPARATED, NO_SPREAD)[never_falls(ranks) + never_falls(-ranks)]
+    return _WHY_UNBOUNDED[never_falls(ranks) + never_falls(-ranks)]
 
 
 def _deviance(rows: Predicted) -> Callable[[np.ndarray], float]:
@@ -109,7 +154,8 @@ def _maximize(
     """Run Newton's method from `eta`, halving steps that raise the deviance. None if it fails."""
     with np.errstate(all="ignore"):
         for _ in range(MOST_ITERATIONS):
-            move, share, ceiling = step(eta), 1.0, deviance(eta) * (1 + SAME)
+            move, share, before = step(eta), 1.0, deviance(eta)
+            ceiling = before + SAME * abs(before)
             length, negligible = np.abs(move.eta).max(), SAME * (1 + np.abs(eta).max())
             if not np.isfinite(length):
                 break

@@ -14,7 +14,8 @@ import numpy as np
 
 from lars._assessment._outcomes import outcome_of
 from lars._assessment._predicted import Predicted
-from lars._base._tolerances import SAME
+from lars._base._tolerances import NOISE, SAME
+from lars._glm._concordance import ranks_of
 
 MOST_GROUPS, FEWEST_IN_GROUP = 10, 10
 SMOOTH_POINTS = 40
@@ -54,7 +55,7 @@ def _calibration(
     rows, predicted = rows.subset(is_known), predicted[is_known]
     if not (n_rows := len(predicted)):
         return CalibrationCurves(noun, np.empty((0, 4)), np.empty((0, 2)))
-    ranks = rows.ranks(predicted)
+    ranks = ranks_of(predicted, NOISE * np.abs(predicted).max())
     shares = np.bincount(ranks, rows.weights) / rows.weights.sum()
     places = (shares.cumsum() - shares / 2)[ranks]  # from 0 to 1; Equal predictions share one.
 

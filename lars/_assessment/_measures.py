@@ -47,6 +47,15 @@ def _auc(rows: Predicted) -> Estimate:
     return Estimate(value, error, why_not=too_few if np.isnan(error) else "")
 
 
+def _concordance(rows: Predicted) -> Estimate:
+    pairs = Pairs.of_follow_up(rows.y, rows.weights, rows.follow_up_by_fold())
+    if not rows.y.any():
+        return Estimate.missing(outcome_of(rows).why_uniform)
+    if not pairs.any:
+        return Estimate.missing(rows.within_folds("no row outlived another's event"))
+    return Estimate(*pairs.with_jackknife_error(rows.ranks(rows.eta)))
+
+
 class Measure(NamedTuple):
     name: str
     of: Callable[[Predicted], Estimate]
@@ -64,6 +73,7 @@ _MEASURES = {
     ),
     "binomial": (_DEVIANCE, Measure("Brier", _brier), Measure("AUC", _auc, (0, 1)), *_LINE),
     "poisson": (_DEVIANCE, *_LINE),
+    "cox": (Measure("Concordance", _concordance, (0, 1)), Measure("Slope", _calibration.cox_slope)),
 }
 
 

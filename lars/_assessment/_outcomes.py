@@ -1,4 +1,4 @@
-"""What an assessment needs to know of each family but Cox's: its likelihood, and its words."""
+"""What an assessment needs to know of each family: its likelihood, and its words."""
 
 from typing import NamedTuple
 
@@ -44,7 +44,13 @@ _OUTCOMES = {
     "quasibinomial": _CLASSES._replace(has_dispersion=True),
     "poisson": _COUNTS,
     "quasipoisson": _COUNTS._replace(has_dispersion=True),
+    "cox": _COUNTS,  # Like counts, its rows can lack only events.
 }
+
+
+def is_uniform(family: str, y: np.ndarray) -> bool:
+    """Tell whether some rows have only one class, or no events."""
+    return bool(abs(_OUTCOMES[family].family.edges(y).sum()) == len(y))
 
 
 def outcome_of(rows: Predicted) -> Outcome:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lars._base._tolerances import SAME
+from lars._base._tolerances import NOISE, TIED_LINK
 from lars._glm._concordance import ranks_of
 from lars._matrix._follow_up import FollowUp
 
@@ -41,7 +41,8 @@ class Predicted(NamedTuple):
 
     def ranks(self, values: np.ndarray) -> np.ndarray:
         """Return the ranks of a linear predictor, in which rounding breaks no tie."""
-        return ranks_of(values, SAME * np.abs(values).max())
+        tie = NOISE * np.abs(values).max() if self.family == "gaussian" else TIED_LINK
+        return ranks_of(values, tie)
 
     def within_folds(self, lack: str) -> str:
         """Return a phrase such as "there is only one class", as it holds of the rows compared."""

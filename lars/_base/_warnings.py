@@ -1,6 +1,9 @@
 """The package's one class of warning."""
 
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 from sys import _getframe
 from types import FrameType
@@ -8,6 +11,7 @@ from types import FrameType
 from lars._base._printable import escape_controls
 
 _PACKAGE = str(Path(__file__).parents[1])
+_is_muted = ContextVar("is_muted", default=False)
 
 
 class LarsWarning(UserWarning):
@@ -24,8 +28,20 @@ class LarsWarning(UserWarning):
     __module__ = "lars"
 
 
+@contextmanager
+def muted() -> Iterator[None]:
+    """Silence `warn` on this thread. The standard library's filters would silence every thread."""
+    token = _is_muted.set(True)
+    try:
+        yield
+    finally:
+        _is_muted.reset(token)
+
+
 def warn(message: str) -> None:
     """Issue a `LarsWarning` that points at the caller's own line."""
+    if _is_muted.get():
+        return
     frame: FrameType | None = _getframe()
     level = 1
     while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):

@@ -18,6 +18,9 @@ from lars._results._models import Models
 from lars._results._parts import Parts
 from lars._results._points import Points, read_one_point, read_points, reads_as_point, step_of
 from lars._results._test_error import measure_on
+from lars._results.assessment._choices import ByCriterion
+from lars._results.assessment._nested import validate
+from lars._results.assessment._result import LarsAssessment
 from lars._results.chosen._diagnostics import diagnostics
 from lars._results.chosen._model import LarsModel, model_at
 from lars._results.chosen._predict import predict_rows
@@ -617,6 +620,46 @@ class LarsFit:
         True
         """
         return self._models.worst_violation()
+
+    @explains_keywords
+    def validate(
+        self,
+        criterion: str | None = None,
+        folds: Any = 10,
+        *,
+        groups: Any = None,
+        seed: int | np.random.Generator | None = None,
+        level: float = 0.95,
+    ) -> LarsAssessment:
+        """Measure how well a choice by a criterion predicts, by cross-validating the whole choice.
+
+        Each fold fits the path without its rows, and predicts them at that path's own best step.
+        For a choice by cross-validation, call `LarsCV.validate`. Dask is not served.
+
+        Parameters
+        ----------
+        criterion
+            "cp", "aic", "bic" or "aicc". None is the one that `model` takes by default.
+        folds, groups, seed
+            As in `cv`. No row may be tested twice.
+        level
+            The confidence level of the intervals. They take the predictions as fixed, and so are
+            somewhat short.
+
+        Returns
+        -------
+        LarsAssessment
+            The table of measures, the predictions and the plots.
+
+        Examples
+        --------
+        >>> fit = lars.fit("y ~ .", lars.datasets.diabetes())
+        >>> round(float(fit.validate("bic", seed=1).table.loc["R2", "Estimate"]), 1)
+        0.5
+        """
+        return validate(
+            self._parts, ByCriterion(self._parts, criterion), folds, groups, seed, level
+        )
 
     @explains_keywords
     def cv(

@@ -272,7 +272,12 @@ RECORDS: dict[str, Record] = {
         repeats="repeats",
     ),
     "scheme": Record(
-        Scheme, cells="cells", labelled="labelled", splits="splits", grouped="grouped"
+        Scheme,
+        cells="cells",
+        labelled="labelled",
+        splits="splits",
+        grouped="grouped",
+        groups="groups",
     ),
     "split": Record(Split, test="test", train="train"),
     "coded folds": Record(CodedFolds, codes="codes", per="per"),

@@ -3,6 +3,7 @@
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Generic
 
+import numpy as np
 import pandas as pd
 
 from lars import _storage
@@ -13,6 +14,9 @@ from lars._resampling._curve import RULES, Curve, Request, best_point, chosen_st
 from lars._resampling._folds import Folds
 from lars._resampling._tuning import Candidate
 from lars._results._parts import Fit, Parts
+from lars._results.assessment._choices import ByCrossValidation
+from lars._results.assessment._nested import validate
+from lars._results.assessment._result import LarsAssessment
 from lars._results.chosen._model import LarsModel, model_at
 from lars._results.cv._best import as_best
 from lars._results.cv._held_out import HeldOutRows, read_interval, with_margins
@@ -359,6 +363,54 @@ class LarsCV(Generic[Fit]):
         ['Fitted', 'Residual', 'Leverage', 'StdResidual', 'Cook']
         """
         return self.fit.diagnostics(step=self.step(rule))
+
+    @explains_keywords
+    def validate(
+        self,
+        rule: str = "min",
+        folds: Any = 10,
+        *,
+        groups: Any = None,
+        seed: int | np.random.Generator | None = None,
+        level: float = 0.95,
+    ) -> LarsAssessment:
+        """Measure how well this whole choice of model predicts, by nested cross-validation.
+
+        The best `CV` in `table` flatters the model that it chose. Here each outer fold repeats the
+        choice without its rows: the path, the inner folds, any tuning and the rule. The model that
+        comes out predicts those rows. The inner folds keep this cross-validation's number, groups,
+        repeats and measure. See docs/assessment.md#without-new-data. Dask is not served.
+
+        Parameters
+        ----------
+        rule
+            "min" or "1se".
+        folds
+            The outer folds, in any form that `LarsFit.cv` takes. No row may be tested twice.
+        groups
+            A column's name, or a label for each row. Random outer folds keep each group whole.
+            None takes this cross-validation's groups, if it had any.
+        seed
+            Fixes the random folds, both outer and inner.
+        level
+            The confidence level of the intervals. They take the predictions as fixed, and so are
+            somewhat short.
+
+        Returns
+        -------
+        LarsAssessment
+            The table of measures, the predictions and the plots.
+
+        Examples
+        --------
+        >>> cv = lars.fit("y ~ .", lars.datasets.diabetes()).cv(seed=1)
+        >>> round(float(cv.validate("1se", seed=1).table.loc["R2", "Estimate"]), 1)
+        0.5
+        """
+        rule, schemes = self._rule(rule), self._schemes
+        assert self._request is not None  # It is stored whenever the folds are.
+        chosen_by = ByCrossValidation(self._parts, schemes, self._request, self._candidates, rule)
+        return validate(self._parts, chosen_by, folds, groups, seed, level)
 
     def summary(self) -> pd.DataFrame:
         """Return the cross-validated errors, with where each point lies on the path.

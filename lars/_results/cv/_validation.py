@@ -31,13 +31,14 @@ class CVArguments(NamedTuple):
     index: Any
     measure: Any
     seed: Any
+    index_may_overrun: bool = False  # It was given for another path, which may be longer.
 
 
 class Validation:
     """Each repeat has a scheme of its own. The data are divided once, however many paths follow."""
 
     def __init__(self, parts: Parts, given: CVArguments) -> None:
-        self._parts, data = parts, parts.data
+        self._parts, self._checks_index, data = parts, not given.index_may_overrun, parts.data
         measure = data.coding.response.measure(given.measure)
         mode = None if given.mode is None else choice(given.mode, "mode", MODES)
         index = None if given.index is None else as_numbers(given.index, "index").ravel()
@@ -55,7 +56,7 @@ class Validation:
     def curves(self, problem: Problem, wholes: Sequence[Solution]) -> list[Curve]:
         """`wholes` are the whole data's solutions, which differ only by their rising `hybrid`."""
         request, parts, whole = self.request, self._parts, wholes[0]
-        if request.points is not None:
+        if request.points is not None and self._checks_index:
             mode = request.mode or scoring_of(whole, request.measure).default_mode
             require_on_path(whole, mode, request.points, "index")
         is_own = problem is parts.problem()

@@ -31,6 +31,7 @@ class Scheme(NamedTuple):
     labelled: bool
     splits: Sequence[Split] | None = None
     grouped: bool = False  # whether random folds kept groups of rows whole
+    groups: np.ndarray | None = None  # each counted row's, to draw such folds again; not for Dask
 
     @classmethod
     def of_random(cls, cells: Assignment, grouped: bool) -> "Scheme":
@@ -99,8 +100,12 @@ def read_schemes(
     n_repeats = count(repeats, "repeats", 1)
     if isinstance(folds, Real | bytes):
         n_folds = count(folds, "folds, unless it is a label for each row,", 2)
+        codes = None
+        if groups is not None and isinstance(data, InMemory):
+            groups = codes = data.row_groups(groups, "groups")
         draws = islice(random_folds(data, n_folds, groups, seed), n_repeats)
-        return tuple(Scheme.of_random(cells, groups is not None) for cells in draws)
+        first, *later = (Scheme.of_random(cells, groups is not None) for cells in draws)
+        return first._replace(groups=codes), *later
     if groups is not None or n_repeats > 1:
         name = "repeats" if groups is None else "groups"
         raise ValueError(
