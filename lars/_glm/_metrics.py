@@ -8,15 +8,18 @@ import numpy as np
 from lars._base._tolerances import TIED_LINK
 from lars._glm._concordance import Pairs
 from lars._glm._families import Family
+from lars._glm._loss import Loss
+from lars._matrix._follow_up import FollowUp
 
 
 class Scored(NamedTuple):
-    """Rows, and a column of the linear predictor for each point."""
+    """Rows, and their linear predictor at each of some points."""
 
     family: Family
-    y: np.ndarray
-    weights: np.ndarray
-    etas: np.ndarray
+    y: np.ndarray  # (rows,)
+    weights: np.ndarray  # (rows,) all positive
+    etas: np.ndarray  # (rows, points), offset included
+    follow_up: FollowUp | None = None  # for survival times
 
     def mean(self, losses: np.ndarray) -> np.ndarray:
         return np.einsum("i,ik->k", self.weights, losses) / self.weights.sum()
@@ -42,16 +45,38 @@ def _area_under_curve(rows: Scored) -> np.ndarray:
     return np.array([pairs.concordance(eta, TIED_LINK) for eta in rows.etas.T])
 
 
+def _concordance(rows: Scored) -> np.ndarray:
+    """Return the chance that an event outranks a row that was at risk then, with half for a tie."""
+    assert rows.follow_up is not None
+    pairs = Pairs.of_follow_up(rows.y, rows.weights, rows.follow_up)
+    return np.array([pairs.concordance(eta, TIED_LINK) for eta in rows.etas.T])
+
+
+def partial_deviances(loss: Loss, etas: np.ndarray) -> np.ndarray:
+    """Return a loss's deviance at each column of `etas`, or NaN where a refit does not exist."""
+    exists = np.isfinite(etas).all(axis=0)
+    deviances = np.full(len(exists), np.nan)
+    deviances[exists] = [loss.at(etas[:, point]).deviance for point in np.flatnonzero(exists)]
+    return deviances
+
+
 class Metric(NamedTuple):
+    """A measure of fit that `measure=` can name."""
+
     label: str
     of: Callable[[Scored], np.ndarray]  # a value for each point
     sign: int = 1  # 1 if less is better, and -1 if more is
-    ranks_rows: bool = False  # It is no mean over rows, and needs both classes.
+    ranks_rows: bool = False  # It is no mean over rows, and needs a pair with different outcomes.
+    serves: str = ""  # the data that it is for, and how to fit them, unless it is for any
 
+
+_CLASSES = "two classes. Fit with family='binomial'"
+_TIMES = "survival times. Fit a response such as Surv(time, status)"
 
 METRICS = {
     "deviance": Metric("deviance", _deviance),
     "mse": Metric("MSE", _squared_error),
-    "class": Metric("misclassification", _misclassified),
-    "auc": Metric("AUC", _area_under_curve, sign=-1, ranks_rows=True),
+    "class": Metric("misclassification", _misclassified, serves=_CLASSES),
+    "auc": Metric("AUC", _area_under_curve, sign=-1, ranks_rows=True, serves=_CLASSES),
+    "concordance": Metric("concordance", _concordance, sign=-1, ranks_rows=True, serves=_TIMES),
 }

@@ -11,9 +11,9 @@ fractions, norms or lambdas. For each split k of the rows into training and test
 A `Curve` holds the e_kj. Over K splits, CV_j = mean_k e_kj and SE_j = sd_k(e_kj) / sqrt(K), and
 `best_point` picks a point from those.
 
-Only steps 3 and 4 depend on the family: see `_straight_scoring` for squared error and
-`_curved_scoring` for a likelihood. Outside this folder, `_sources/folds` reads the user's `folds`
-and decides which rows go where, and `_results/cv` presents the curve.
+Only steps 3 and 4 depend on the family: see `_straight_scoring` for squared error,
+`_curved_scoring` for a likelihood and `_cox_scoring` for a partial one. Outside this folder,
+`_sources/folds` decides which rows go where, and `_results/cv` presents the curve.
 """
 
 from collections.abc import Callable, Iterable, Sequence
@@ -25,6 +25,7 @@ from lars._base._threads import parallel_map
 from lars._glm._solution import CurvedSolution
 from lars._path._shares import with_each_share
 from lars._path._solution import Solution
+from lars._resampling._cox_scoring import CoxScoring
 from lars._resampling._curve import Curve, Request
 from lars._resampling._curved_scoring import CurvedScoring
 from lars._resampling._folds import Fold, Folds, Split
@@ -37,7 +38,9 @@ Result = TypeVar("Result")
 
 def scoring_of(whole: Solution, measure: str) -> Scoring:
     """Return the way to score splits for the whole data's path."""
-    return (CurvedScoring if isinstance(whole, CurvedSolution) else StraightScoring)(whole, measure)
+    if not isinstance(whole, CurvedSolution):
+        return StraightScoring(whole, measure)
+    return (CoxScoring if whole.procedure.family == "cox" else CurvedScoring)(whole, measure)
 
 
 def error_curve(folds: Iterable[Fold], whole: Solution, request: Request) -> Curve:
@@ -124,8 +127,8 @@ def _curve_of(plan: Plan, by_repeat: list[list[Score | None]]) -> Curve:
     kept = [score for scores in by_repeat for score in scores if score is not None]
     if not kept:
         raise ValueError(
-            "Every split lacks a class or has only zero counts: in its training rows or, for "
-            "measure='auc', in its test rows. Use fewer folds, or another measure."
+            "Every split lacks a class or has no events: in its training rows or, for the AUC and "
+            "concordance, in its test rows. Use fewer folds, or another measure."
         )
     sizes = tuple(sum(score is not None for score in scores) for scores in by_repeat)
     return plan.finish(kept)._replace(

@@ -6,18 +6,20 @@ times as large; without `normalize`, at lambda s.
 
 With eta the linear predictor of that fit, the split's error is sum_i w_i loss(y_i, eta_i) / divisor
 over the test rows. The loss is the deviance, or another of `METRICS`. The AUC is no mean over
-rows, and has no divisor.
+rows, and has no divisor. Where inference has tilted the rows, the deviance of each gains
+-2 tilt_i eta_i, as it does in training.
 """
 
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
 
 from lars._glm._families import lacks_a_class
-from lars._glm._metrics import METRICS, Scored
+from lars._glm._metrics import Scored
 from lars._glm._solution import CurvedSolution
 from lars._matrix._batches import batches
-from lars._matrix._table import view
+from lars._matrix._table import Table, view
 from lars._path._points import locate
 from lars._path._solution import Solution
 from lars._resampling._curve import Curve, Request
@@ -68,24 +70,45 @@ class CurvedScoring(Scoring):
         return _steps(curve.mode, curve.points.astype(float), trial)
 
     def can_score(self, fold: Fold) -> bool:
-        needs_both = (fold.training.table, fold.held.table)[: 1 + METRICS[self.measure].ranks_rows]
+        """It takes both classes to train on and, for the AUC, to test on."""
+        needs_both = (fold.training.table, fold.held.table)[: 1 + self.metric.ranks_rows]
         return not any(lacks_a_class(self.whole.family, table.y) for table in needs_both)
 
     def errors(self, trial: Trial, steps: np.ndarray) -> np.ndarray:
-        held, scales, solution = trial.fold.held, trial.fold.training.scales, trial.solution
-        assert isinstance(solution, CurvedSolution)
-        table, metric, (coef, constants) = held.table, METRICS[self.measure], solution.linear(steps)
-        x = view(table.x, table.rows, None, *scales.of_x).select(solution.path.columns)
+        held, metric = trial.fold.held, self.metric
+        if self.measure == "deviance":
+            return (self._deviances(trial, steps) + held.constant) / held.divisor
+        means = np.concatenate([metric.of(rows) for rows in self._test_rows(trial, steps)])
+        return means if metric.ranks_rows else means * (held.table.weight / held.divisor)
+
+    def _deviances(self, trial: Trial, steps: np.ndarray) -> np.ndarray:
+        """Return the total deviance of the test rows at each step, with any tilt."""
+        table, means = trial.fold.held.table, []
+        for rows in self._test_rows(trial, steps):
+            means.append(self.metric.of(rows))
+            if table.tilt is not None:
+                means[-1] -= 2 * rows.mean(table.tilt[:, None] * rows.etas)
+        return np.concatenate(means) * table.weight
+
+    def _test_rows(self, trial: Trial, steps: np.ndarray) -> Iterator[Scored]:
+        table = trial.fold.held.table
         weights = np.ones(len(table.y)) if table.sqrt_weights is None else table.sqrt_weights**2
-        offset = 0 if table.offset is None else table.offset[:, None]
-        errors = np.empty(len(steps))
-        for points in batches(len(steps), len(weights), least=1):
-            etas = x.combine(coef[points].T) + constants[points] + offset
-            errors[points] = metric.of(Scored(solution.family, table.y, weights, etas))
-        return errors if metric.ranks_rows else errors * (weights.sum() / held.divisor)
+        for etas in linear_predictors(trial, steps, table):
+            yield Scored(self.whole.family, table.y, weights, etas, table.follow_up)
 
     def _score(self, mode: str, points: np.ndarray, trial: Trial) -> Score:
         return Score(self.errors(trial, _steps(mode, points, trial)), trial.solution.imprecise)
+
+
+def linear_predictors(trial: Trial, steps: np.ndarray, table: Table) -> Iterator[np.ndarray]:
+    """Yield eta for a table's rows, offset included, in batches of shape (rows, some steps)."""
+    solution, scales = trial.solution, trial.fold.training.scales
+    assert isinstance(solution, CurvedSolution)
+    coef, constants = solution.linear(steps)
+    x = view(table.x, table.rows, None, *scales.of_x).select(solution.path.columns)
+    offset = 0 if table.offset is None else table.offset[:, None]
+    for points in batches(len(steps), len(table.y), least=1):
+        yield x.combine(coef[points].T) + constants[points] + offset
 
 
 def _steps(mode: str, points: np.ndarray, trial: Trial) -> np.ndarray:

@@ -8,6 +8,7 @@ Where a problem keeps its sums of products S = [x y 1]' W [x y 1], theirs are S 
 """
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -31,6 +32,7 @@ class HeldOut(NamedTuple):
     table: Table
     divisor: float  # turns the weighted sum of the rows' losses into the split's error
     sums: Sums | None = None  # their sums of products; None to use the rows
+    constant: float = 0.0  # added to their total deviance, so that inference can centre a tilt
 
     @classmethod
     def beside(cls, problem: Problem, table: Table, divisor: float) -> "HeldOut":
@@ -54,6 +56,9 @@ class Folds:
     If the caller `labelled` the splits, each one's losses are divided by its own test weight, so
     all count equally. Those of a random split are divided by the weight that so many rows have on
     average, so that a heavy row counts the same in whichever fold it falls.
+
+    For survival times the divisor is the weight of the test rows' events. If any split has none,
+    every split takes the events that so many rows have on average.
     """
 
     def __init__(
@@ -96,11 +101,25 @@ class Folds:
     def fold(self, split: Split) -> Fold:
         problem, held_out = self.problem, self.rows(split.test)
         table = problem.table.subset(held_out)
-        n_held = table.nobs
-        divisor = table.weight if self.labelled else n_held * problem.weight / problem.nobs
-        held = HeldOut.beside(problem, table, divisor)
+        held = HeldOut.beside(problem, table, self._divisor(table))
         if split.train is None:
-            training: Problem = DowndatedProblem(problem, held_out, n_held, held.sums)
+            training: Problem = DowndatedProblem(problem, held_out, table.nobs, held.sums)
         else:
             training = problem.on(problem.table.subset(self.rows(split.train)))
         return Fold(training, held, training.weight / problem.weight)
+
+    def _divisor(self, held: Table) -> float:
+        problem = self.problem
+        if held.follow_up is None:
+            return held.weight if self.labelled else held.nobs * problem.weight / problem.nobs
+        if self._all_have_events:
+            return _events_in(held)
+        return held.nobs * _events_in(problem.table) / problem.nobs
+
+    @cached_property
+    def _all_have_events(self) -> bool:
+        return all(self.problem.table.y[self.rows(split.test)].any() for split in self.splits)
+
+
+def _events_in(table: Table) -> float:
+    return float((table.y if table.sqrt_weights is None else table.y * table.sqrt_weights**2).sum())

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lars._base._progress import Progress
+from lars._glm._metrics import METRICS
 from lars._path._points import extent
 from lars._path._solution import Solution
 from lars._resampling._curve import Curve, Request
@@ -46,7 +47,7 @@ class Scoring(ABC):
     """Scores splits against `whole`, the whole data's path. `measure` is a key of `METRICS`."""
 
     def __init__(self, whole: Solution, measure: str) -> None:
-        self.whole, self.measure = whole, measure
+        self.whole, self.measure, self.metric = whole, measure, METRICS[measure]
 
     @property
     @abstractmethod

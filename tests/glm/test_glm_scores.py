@@ -6,6 +6,10 @@ import pytest
 from support import assert_close
 
 import lars
+from lars._resampling._cross_validation import error_curve
+from lars._resampling._curve import Request
+from lars._resampling._folds import Folds
+from lars._results._parts import Parts
 
 
 def test_a_huge_error_at_some_points_leaves_the_others_their_standard_errors():
@@ -61,3 +65,21 @@ def test_for_squared_error_cv_glmnet_also_keeps_the_penalty_per_row():
         for k, size in enumerate(sizes)
     ]
     assert_close(_as_glmnet(np.array(errors), sizes)[0], [3516.181, 3121.746, 3042.365], 1e-6)
+
+
+def test_a_held_out_deviance_has_its_own_rows_tilt():
+    heart, cells = lars.datasets.heart(), np.arange(462) % 2
+    weights, tilt = np.random.default_rng(0).uniform(0.5, 1.5, (2, 462))
+    parts = Parts.of(lars.fit("chd ~ age + ldl", heart, family="binomial", weights=weights))
+    folds = Folds(parts.problem(), cells, labelled=True)
+    fold, tested = folds.fold(folds.splits[0]), cells == 0
+    held = fold.held._replace(table=fold.held.table._replace(tilt=tilt[tested]), constant=3.0)
+    request = Request("lambda", np.array([0.0]), 231, "deviance")
+    plain, tilted = (
+        error_curve([each], parts.solution, request).mean
+        for each in (fold, fold._replace(held=held))
+    )
+    rest = lars.fit("chd ~ age + ldl", heart, family="binomial", weights=weights * ~tested)
+    eta = rest.predict(heart, lambda_=0)
+    gain = 3 - 2 * (weights * tilt * eta)[tested].sum()
+    assert_close(tilted - plain, [gain / weights[tested].sum()], 1e-8)

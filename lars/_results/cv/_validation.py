@@ -107,5 +107,5 @@ def on_left_out(curve: Curve) -> str:
     where = "training or test" if curve.metric.ranks_rows else "training"
     return (
         f"{curve.n_left_out:,} of {curve.n_left_out + len(curve.errors):,} folds were left out, as "
-        f"their {where} rows lack a class or have only zero counts."
+        f"their {where} rows lack a class or have no events."
     )

@@ -37,8 +37,8 @@ def select_stably(
     found = frequencies(halves, pairs, problem, parts.solution, candidates, q, parts.progress)
     if found.n_left_out:
         warn(
-            f"{found.n_left_out:,} of {found.n_halves:,} halves lack a class or have only zero "
-            "counts. They select nothing, which lowers every frequency."
+            f"{found.n_left_out:,} of {found.n_halves:,} halves lack a class or have no events. "
+            "They select nothing, which lowers every frequency."
         )
     if found.n_imprecise:
         warn(f"Precision ran out in {found.n_imprecise:,} halves, whose paths stop early.")

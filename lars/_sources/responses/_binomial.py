@@ -10,7 +10,6 @@ from lars._base._text import listing
 from lars._base._tolerances import TIED_LINK
 from lars._base._warnings import warn
 from lars._glm._families import FAMILIES, lacks_a_class
-from lars._glm._metrics import METRICS
 from lars._input._kinds import kind_of, numbers_only
 from lars._input._sample import Sample
 from lars._matrix._table import Table
@@ -29,7 +28,7 @@ class Binomial(ByLikelihood):
     family = FAMILIES["binomial"]
     allows_no_exposure = True
     types = PREDICTION_TYPES
-    measures = tuple(METRICS)
+    measures = ("deviance", "mse", "class", "auc")
 
     def learned(self, sample: Sample, name: str) -> tuple[Response, Sample]:
         response = self if sample.y.ndim > 1 else replace(self, classes=_classes(sample, name))

@@ -30,9 +30,6 @@ class ByLikelihood(Response):
     def notes(self, sample: Sample) -> list[str]:
         return self.notes_on_coding()
 
-    def measure(self, name: Any) -> str:
-        return self._choose(name, "measure", self.measures, tuple(METRICS))
-
     def predictions(self, eta: np.ndarray, type: str) -> np.ndarray:
         return eta if type == "link" else self.family.mean(eta)
 

@@ -63,21 +63,22 @@ class Response:
 
     def measure(self, name: Any) -> str:
         """Return the key in `METRICS` of the measure that a user names."""
-        self._choose(name, "measure", self.measures, tuple(METRICS))
-        return "mse"
+        is_foreign = isinstance(name, str) and name in METRICS and name not in self.measures
+        if is_foreign and METRICS[name].serves:
+            own = " or ".join(map(repr, self.measures))
+            raise ValueError(f"measure={name!r} is for {METRICS[name].serves}, or use {own}.")
+        measure = choice(name, "measure", self.measures)
+        return "mse" if self.is_numeric else measure
 
     def prediction_type(self, name: Any) -> str:
         if name in ("coefficients", "nonzero", "fit"):
             raise ValueError("For type='coefficients', call coef(). For 'fit', leave type out.")
-        return self._choose(name, "type", self.types, PREDICTION_TYPES)
+        if isinstance(name, str) and name == "class" and name not in self.types:
+            raise ValueError("type='class' is for two classes. Fit with family='binomial'.")
+        return choice(name, "type", self.types)
 
     def residual_type(self, name: Any) -> str:
         return self.default_residual if name is None else choice(name, "type", RESIDUAL_TYPES)
-
-    def _choose(self, name: Any, keyword: str, own: tuple[str, ...], every: tuple[str, ...]) -> str:
-        if name in every and name not in own:
-            raise ValueError(f"{keyword}={name!r} is for two classes. Fit with family='binomial'.")
-        return choice(name, keyword, own)
 
     def predictions(self, eta: np.ndarray, type: str) -> np.ndarray:
         return eta
