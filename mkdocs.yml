@@ -2,7 +2,7 @@
 site_name: lars
 site_description: Least Angle Regression for Python
 site_dir: build/site
-use_directory_urls: false  # So that it can be read from the disk, with no server.
+use_directory_urls: false  # So that it can be read from the disk. Only search needs a server.
 strict: true
 hooks: [tools/site/hooks.py]
 watch: [README.md, CONTRIBUTING.md, vignettes]

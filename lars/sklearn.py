@@ -365,7 +365,7 @@ class LarsClassifier(ClassifierMixin, _LarsEstimator):
     >>> data = lars.datasets.heart()
     >>> model = LarsClassifier().fit(data[["age", "ldl", "alcohol"]], data["chd"])
     >>> model.step_, model.criterion_
-    (2, 'aic')
+    (3, 'aic')
     """
 
     @explains_keywords

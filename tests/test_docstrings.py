@@ -1,4 +1,4 @@
-"""Run the example in every public docstring."""
+"""Every public docstring has an example that runs, and says what its call returns."""
 
 import doctest
 import inspect
@@ -6,12 +6,17 @@ import inspect
 import pytest
 
 import lars
-from lars.sklearn import LarsRegressor
+import lars.sklearn
 
-OBJECTS = [getattr(lars, name) for name in lars.__all__ if name != "datasets"]
+OBJECTS = [
+    getattr(module, name)
+    for module in (lars, lars.sklearn, lars.datasets)
+    for name in module.__all__
+    if name != "datasets"
+]
 METHODS = [
     method
-    for owner in (*OBJECTS, LarsRegressor)
+    for owner in OBJECTS
     if inspect.isclass(owner)
     for name, method in vars(owner).items()
     if inspect.isfunction(method) and not name.startswith("_")
@@ -20,7 +25,7 @@ METHODS = [
 
 @pytest.mark.parametrize(
     "public",
-    [lars, lars.datasets.diabetes, LarsRegressor, *OBJECTS, *METHODS],
+    [lars, *OBJECTS, *METHODS],
     ids=lambda public: getattr(public, "__qualname__", "package"),
 )
 def test_the_example_runs(public):
@@ -28,3 +33,8 @@ def test_the_example_runs(public):
     failed, attempted = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE).run(test)
     assert attempted
     assert not failed
+
+
+def test_every_method_and_way_in_says_what_it_returns():
+    calls = [lars.fit, lars.lars, *METHODS]
+    assert [call.__qualname__ for call in calls if "Returns\n" not in call.__doc__] == []

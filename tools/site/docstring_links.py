@@ -16,7 +16,9 @@ CALL = re.compile(r"`(?:lars\.(fit|lars)|(Lars(?!Regressor|Classifier)[A-Z]\w+(?
 
 
 def link_to_page(mention: re.Match[str]) -> str:
-    title = (ROOT / mention[1]).read_text("utf-8").partition("\n")[0].removeprefix("# ")
+    page = ROOT / mention[1]
+    first_line = page.read_text("utf-8").partition("\n")[0] if page.exists() else mention[1]
+    title = first_line.removeprefix("# ")  # mkdocs reports a link to a page that is not there.
     return f"[{title}](../{mention[0]})"
 
 
