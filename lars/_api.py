@@ -8,8 +8,10 @@ from typing import Any
 from lars._base._options import (
     DEFAULTS,
     Options,
+    check_option,
     check_options,
     flag,
+    require_cox,
     require_squared_error,
 )
 from lars._base._progress import Progress
@@ -18,7 +20,7 @@ from lars._base._warnings import warn
 from lars._input._frames import is_dask
 from lars._input._matrices import as_matrix
 from lars._input._sample import Sample
-from lars._input._vectors import as_vector, as_weights, shared_index
+from lars._input._vectors import as_strata, as_vector, as_weights, shared_index
 from lars._results._fit import LarsFit
 from lars._results._parts import Parts
 from lars._results.cv._noise import cv_noise
@@ -29,7 +31,7 @@ from lars._sources._given import GivenColumns
 from lars._sources._grouping import is_asked
 from lars._sources._procedure import read_procedure
 from lars._sources.dask._partitioned import Partitioned
-from lars._sources.responses import RESPONSES
+from lars._sources.responses import RESPONSES, Cox, Response
 
 _NEEDS_ROWS = "every step must read all the rows again. Pass frame.compute(), or a sample of it"
 
@@ -39,7 +41,7 @@ def fit(
     formula: str,
     data: Any,
     *,
-    family: str = "gaussian",
+    family: str | None = None,
     type: str | None = None,
     positive: bool = False,
     hybrid: float = False,
@@ -53,6 +55,7 @@ def fit(
     penalty_factor: Any = None,
     ridge: float = DEFAULTS.ridge,
     group: Any = None,
+    ties: str = DEFAULTS.ties,
     use_gram: bool | None = None,
     trace: bool = False,
     progress: bool | None = None,
@@ -75,6 +78,8 @@ def fit(
         A pandas, polars or Dask frame, or a dict of columns.
     family
         "gaussian", or "binomial" or "poisson" for the exact path of R's `glm`: see docs/glm.md.
+        "cox" is for survival times: see docs/cox.md. None is "cox" for a `Surv()` response, and
+        otherwise "gaussian".
     type
         "lasso", "lar", "stagewise" or "stepwise". R's names and abbreviations work. "stepwise"
         adds the column most correlated with the residual, as in R's `lars`. R's `leaps` and `step`
@@ -112,6 +117,8 @@ def fit(
         Columns that enter together, on a LAR path. True groups the columns of each term. It may
         also be a label for each column, or a mapping from columns or terms to labels. A column
         without a label stands alone.
+    ties
+        How a Cox model treats events at the same time: "efron" or "breslow", as in R's `coxph`.
     use_gram
         Whether to form the whole Gram matrix. None decides from the shape. The path is the same.
     trace
@@ -149,7 +156,7 @@ def fit(
     refuse_swapped_call(formula, wants_formula=True)
     options = check_options(
         is_asked(group),
-        family=family,
+        family=_family_of(formula, family),
         type=type,
         positive=positive,
         hybrid=hybrid,
@@ -160,6 +167,7 @@ def fit(
         max_columns=max_columns,
         sigma2=sigma2,
         ridge=ridge,
+        ties=ties,
         use_gram=use_gram,
         progress=progress,
         main_effects_first=main_effects_first,
@@ -179,7 +187,7 @@ def fit(
         require_squared_error(options.family, "A Dask frame", _NEEDS_ROWS)
         dataset = Partitioned.read(formula, data, settings)
     else:
-        response = RESPONSES[options.family]
+        response = _response(options)
         design, sample = build(formula, data, numeric_response=response.is_numeric, **settings)
         coding = Coding(len(design.columns), design.columns, design, response)
         dataset = InMemory(*coding.learned(sample))
@@ -208,9 +216,11 @@ def lars(
     sigma2: float | str | None = None,
     weights: Any = None,
     offset: Any = None,
+    strata: Any = None,
     penalty_factor: Any = None,
     ridge: float = DEFAULTS.ridge,
     group: Any = None,
+    ties: str = DEFAULTS.ties,
     use_gram: bool | None = None,
     trace: bool = False,
     progress: bool | None = None,
@@ -225,7 +235,8 @@ def lars(
         A 2-D array, a numeric frame or a SciPy sparse matrix. Unnamed columns are called `x1`,
         `x2` and so on. A float64 array is not copied.
     y
-        The response: a vector or one column. For "binomial", also two columns of counts.
+        The response: a vector or one column. For "binomial", also two columns of counts. For
+        "cox", the columns (time, status) or (start, stop, status).
     intercept
         Fit an unpenalized intercept. In a formula, `- 1` says to have none.
     weights
@@ -233,6 +244,9 @@ def lars(
     offset
         A known part of the linear predictor, with a number for each row, such as the logarithm
         of an exposure. New rows then need one too. In a formula, write `offset()`.
+    strata
+        For "cox", a label for each row. Each label has a baseline hazard of its own. In a formula,
+        write `strata()`.
 
     Returns
     -------
@@ -261,26 +275,45 @@ def lars(
         max_columns=max_columns,
         sigma2=sigma2,
         ridge=ridge,
+        ties=ties,
         use_gram=use_gram,
         progress=progress,
     )
+    if strata is not None:
+        require_cox(options.family, "strata=")
     matrix, names = as_matrix(x, "x")
     n, p = matrix.shape
     if not n:
         raise ValueError("x has no rows. Give at least one.")
-    response = RESPONSES[options.family]
+    response = _response(options)
     sample = Sample(
         matrix,
         response.given(y, n),
         None if offset is None else as_vector(offset, "offset", n),
         None if weights is None else as_weights(weights, n),
-        shared_index(x=x, y=y, offset=offset, weights=weights),
+        shared_index(x=x, y=y, offset=offset, weights=weights, strata=strata),
+        strata=None if strata is None else as_strata(strata, n),
     )
     coding = Coding(p, names, response=response, takes_offset=offset is not None)
     dataset = InMemory(*coding.learned(sample))
-    extras = {"weights": weights, "offset": offset, "group": group}
+    extras = {"weights": weights, "offset": offset, "strata": strata, "group": group}
     call = _call("lars.lars(x, y", options, penalty_factor, extras)
     return _fit(dataset, options, penalty_factor, group, call, trace)
+
+
+def _family_of(formula: str, family: Any) -> Any:
+    """Return the family that was given, or else the one that the formula's response implies."""
+    from lars._formula import has_survival_response
+
+    if not has_survival_response(formula):
+        return DEFAULTS.family if family is None else family
+    if family is not None and check_option("family", family) != "cox":
+        raise ValueError(f"A Surv() response is for a Cox model. Leave out family={family!r}.")
+    return "cox"
+
+
+def _response(options: Options) -> Response:
+    return Cox(options.ties) if options.family == "cox" else RESPONSES[options.family]
 
 
 def _fit(

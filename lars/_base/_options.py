@@ -8,7 +8,8 @@ import numpy as np
 
 TYPES = ("lasso", "lar", "forward.stagewise", "stepwise")
 QUASI_FAMILIES = ("quasibinomial", "quasipoisson")  # whose dispersion is estimated
-FAMILY_NAMES = ("gaussian", "binomial", "poisson", *QUASI_FAMILIES)
+FAMILY_NAMES = ("gaussian", "binomial", "poisson", *QUASI_FAMILIES, "cox")
+TIES = ("efron", "breslow")
 CRITERIA = {"cp": "Cp", "aic": "AIC", "bic": "BIC", "aicc": "AICc"}  # of any family, with labels
 _TYPE_NAMES = {name: name for name in TYPES} | {"stagewise": "forward.stagewise"}
 _BOOLEANS = (bool, np.bool_)
@@ -33,6 +34,7 @@ class Options(NamedTuple):
     main_effects_first: bool | int = False
     ridge: float = 0.0
     heredity: bool = False
+    ties: str = "efron"
 
 
 DEFAULTS = Options()
@@ -99,6 +101,8 @@ def require_compatible(options: Options) -> None:
 
 def _check_family(options: Options) -> None:
     check_sigma2(options.family, options.sigma2)
+    if options.ties != DEFAULTS.ties:
+        require_cox(options.family, f"ties={options.ties!r}")
     for name, why in _FOR_SQUARED_ERROR.items():
         if repr(value := getattr(options, name)) != repr(getattr(DEFAULTS, name)):
             require_squared_error(options.family, f"{name}={value!r}", why)
@@ -114,6 +118,11 @@ def check_sigma2(family: str, sigma2: float | str | None) -> None:
     if sigma2 == "cv":
         why = "it estimates the variance of normal errors. Give the dispersion, or use fit.cv()"
         require_squared_error(family, "sigma2='cv'", why)
+
+
+def require_cox(family: str, what: str) -> None:
+    if family != "cox":
+        raise ValueError(f"{what} is for family='cox', not family={family!r}. Leave it out.")
 
 
 def require_squared_error(family: str, what: str, why: str) -> None:
@@ -277,5 +286,6 @@ _CHECKS: dict[str, Callable[[Any, str], Any]] = {
     "progress": _optional_flag,
     "ridge": _ridge,
     "heredity": flag,
+    "ties": lambda value, name: choice(value, name, TIES),
     "main_effects_first": _flag_or_count,
 }

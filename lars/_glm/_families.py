@@ -3,12 +3,13 @@
 Each formula is arranged to keep its relative accuracy where a mean nears the edge of its range.
 """
 
-from typing import Protocol
+from typing import Protocol, cast
 
 import numpy as np
 
 from lars._glm._loss import Loss
 from lars._glm._row_losses import LARGEST_EXPONENT, LogisticLoss, PoissonLoss
+from lars._glm.cox._loss import CoxLoss
 from lars._matrix._table import Table
 
 
@@ -142,9 +143,23 @@ class QuasiPoisson(Poisson):
     name, adjective = "quasipoisson", "quasi-Poisson"
 
 
+class ProportionalHazards:
+    """y is 1 for an event, and eta is the log of a row's hazard over its baseline.
+
+    Cox's partial likelihood is no sum over rows, so this family has nothing but its loss.
+    """
+
+    name, adjective = "cox", "Cox"
+    ratio = "hazard ratio"
+
+    def loss(self, table: Table) -> Loss:
+        return CoxLoss(table)
+
+
 FAMILIES: dict[str, Family] = {
     family.name: family for family in (Binomial(), Poisson(), QuasiBinomial(), QuasiPoisson())
 }
+FAMILIES["cox"] = cast(Family, ProportionalHazards())
 
 
 def _exp(eta: np.ndarray) -> np.ndarray:

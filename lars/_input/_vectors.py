@@ -33,6 +33,18 @@ def as_outcomes(values: Any, what: str, length: int, of: str) -> pd.Series | np.
     return outcomes
 
 
+def as_strata(values: Any, length: int, of: str = "x has {:,} rows") -> pd.Categorical:
+    """Return a label for each row as a fresh categorical, whose categories are plain objects."""
+    codes, labels = pd.factorize(as_series([values] if np.isscalar(values) else values, "strata"))
+    _require_length(codes, "strata", length, of)
+    try:
+        order = np.argsort(np.asarray(labels, object), kind="stable")
+    except TypeError:  # Labels of several types stay in order of appearance.
+        order = np.arange(len(labels))
+    codes = np.append(np.argsort(order), -1)[codes]
+    return pd.Categorical.from_codes(codes, pd.Index(labels[order].tolist(), dtype=object))
+
+
 def _require_length(values: Any, what: str, length: int, of: str) -> None:
     if len(values) != length:
         raise ValueError(f"{what} has {len(values):,} values, but {of.format(length)}.")

@@ -24,7 +24,7 @@ def draw_diagnostics(
     rows: Residuals, names: pd.Index, title: str, rank: int, axes: Any
 ) -> np.ndarray:
     """`names` labels the rows, and `rank` counts the model's parameters."""
-    axes = _four_axes(title, axes)
+    axes = panels(title, axes, (2, 2), (8.5, 7))
     first, second, third, fourth = axes.flat
     fitted, standardized, leverage = rows.fitted, rows.standardized, rows.leverage
     along, residual = "Fitted value", "residual"
@@ -34,8 +34,8 @@ def draw_diagnostics(
 
     prepare(first, "Residuals against fitted values", along, residual.capitalize())
     first.axhline(0, color=GREY, lw=0.8, ls=":")
-    _scatter(first, fitted, rows.raw, names, np.abs(rows.raw))
-    _trend(first, fitted, rows.raw)
+    named_scatter(first, fitted, rows.raw, names, np.abs(rows.raw))
+    trend(first, fitted, rows.raw)
 
     if rows.deviance is None:
         prepare(second, "Normal Q-Q", "Normal quantile", label)
@@ -47,37 +47,55 @@ def draw_diagnostics(
         _quantiles(second, np.abs(rows.deviance), lambda shares: ndtri((1 + shares) / 2), names)
 
     prepare(third, "Scale and location", along, f"Root of |standardized {residual}|")
-    _scatter(third, fitted, np.sqrt(size), names, size)
-    _trend(third, fitted, np.sqrt(size))
+    named_scatter(third, fitted, np.sqrt(size), names, size)
+    trend(third, fitted, np.sqrt(size))
     third.set_ylim(bottom=0)
 
     prepare(fourth, "Residuals against leverage", "Leverage", label)
     fourth.axhline(0, color=GREY, lw=0.8, ls=":")
-    _scatter(fourth, leverage, standardized, names, rows.cook)
+    named_scatter(fourth, leverage, standardized, names, rows.cook)
     _cook_contours(fourth, rank)
     if n_exact := np.count_nonzero(leverage == 1):
         fourth.set_xlabel(f"Leverage (not shown: {n_exact:,} with leverage 1)")
     return axes
 
 
-def _four_axes(title: str, axes: Any) -> np.ndarray:
+def panels(
+    title: str, axes: Any, grid: tuple[int, int], size: tuple[float, float], count: int = 0
+) -> np.ndarray:
+    """Return the caller's Axes, or a new figure's: `count` of them, by default the whole grid."""
+    count = count or grid[0] * grid[1]
     if axes is None:
         import matplotlib.pyplot as plt
 
-        figure, axes = plt.subplots(2, 2, figsize=(8.5, 7), layout="constrained")
+        figure, axes = plt.subplots(*grid, figsize=size, layout="constrained")
         figure.suptitle(title, fontsize="medium", parse_math=False, usetex=False)
-    axes = np.asarray(axes, object)
-    if axes.size != 4 or not all(isinstance(ax, Axes) for ax in axes.flat):
-        raise TypeError("axes must be four matplotlib Axes, as from plt.subplots(2, 2), or None.")
+        for spare in np.ravel(axes)[count:]:
+            spare.remove()
+        axes = axes if np.size(axes) == count else axes.ravel()[:count]
+    axes = np.atleast_1d(np.asarray(axes, object))
+    if axes.size != count or not all(isinstance(ax, Axes) for ax in axes.flat):
+        number = "four" if count == 4 else count
+        raise TypeError(
+            f"axes must be {number} matplotlib Axes, as from plt.subplots{grid}, or None."
+        )
     return axes
 
 
-def _scatter(ax: Axes, x: np.ndarray, y: np.ndarray, names: pd.Index, rank_by: np.ndarray) -> None:
+def scatter(ax: Axes, x: np.ndarray, y: np.ndarray) -> None:
     shown = np.flatnonzero(np.isfinite(x) & np.isfinite(y))
     many = len(shown) > MANY_POINTS
     ax.plot(x[shown], y[shown], "o", c=BLUE, ms=1.5 if many else 3.5, mew=0, alpha=0.55)
     ax.lines[-1].set_rasterized(many)
     ax.margins(0.06, 0.08)
+
+
+def named_scatter(
+    ax: Axes, x: np.ndarray, y: np.ndarray, names: pd.Index, rank_by: np.ndarray
+) -> None:
+    """Draw the points, and name the few that `rank_by` puts highest."""
+    scatter(ax, x, y)
+    shown = np.flatnonzero(np.isfinite(x) & np.isfinite(y))
     extreme = shown[np.argsort(-rank_by[shown], kind="stable")[:N_NAMED]]
     # From the lowest up, so that the names of neighbours keep clear of each other.
     for row, edge in zip(
@@ -97,20 +115,20 @@ def _scatter(ax: Axes, x: np.ndarray, y: np.ndarray, names: pd.Index, rank_by: n
         )
 
 
-def _trend(ax: Axes, x: np.ndarray, y: np.ndarray) -> None:
+def trend(ax: Axes, x: np.ndarray, y: np.ndarray) -> None:
     """Draw local straight-line fits with tricube weights (Cleveland 1979, JASA 74, 829-836)."""
     rows = np.flatnonzero(np.isfinite(x) & np.isfinite(y))
     rows = rows[np.argsort(x[rows])][:: len(rows) // TREND_ROWS + 1]
     x, y = x[rows], y[rows]
     if len(rows) < 10 or x[0] == x[-1]:
         return
-    grid, trend = np.unique(np.quantile(x, np.linspace(0, 1, TREND_POINTS), method="nearest")), []
+    grid, curve = np.unique(np.quantile(x, np.linspace(0, 1, TREND_POINTS), method="nearest")), []
     for centre in grid:
         gaps = (x - centre) / (x[-1] - x[0])
         gaps /= np.quantile(np.abs(gaps), TREND_SPAN) or np.finfo(float).eps
         root = (1 - np.abs(gaps).clip(max=1) ** 3) ** 1.5
-        trend.append(np.linalg.lstsq(np.column_stack([root, root * gaps]), root * y)[0][0])
-    ax.plot(grid, trend, color=VERMILION, lw=1.2)
+        curve.append(np.linalg.lstsq(np.column_stack([root, root * gaps]), root * y)[0][0])
+    ax.plot(grid, curve, color=VERMILION, lw=1.2)
 
 
 def _quantiles(
@@ -121,7 +139,7 @@ def _quantiles(
     shift = 3 / 8 if len(rows) <= 10 else 1 / 2
     shares = (np.arange(1, len(rows) + 1) - shift) / ((len(rows) + 1 - 2 * shift) or 1)
     scores[rows[np.argsort(values[rows])]] = law(shares)
-    _scatter(ax, scores, values, names, np.abs(values))
+    named_scatter(ax, scores, values, names, np.abs(values))
     if len(rows):
         quartiles = np.array([0.25, 0.75])
         first, third = zip(law(quartiles), np.quantile(values[rows], quartiles), strict=True)

@@ -23,7 +23,7 @@ from lars._results.assessment._nested import validate
 from lars._results.assessment._result import LarsAssessment
 from lars._results.chosen._diagnostics import diagnostics
 from lars._results.chosen._model import LarsModel, model_at
-from lars._results.chosen._predict import predict_rows
+from lars._results.chosen._predict import PredictArguments, predict_rows
 from lars._results.cv._noise import models_under
 from lars._results.cv._result import LarsCV, cross_validate, result_of
 from lars._results.cv._tune import tune
@@ -33,6 +33,7 @@ from lars._results.printing import _display
 from lars._results.printing._summary import table_of_steps
 from lars._results.stability._request import select_stably
 from lars._results.stability._result import LarsStability
+from lars._results.survival._checks import proportionality
 from lars._sources._predictor import Predictor, model_matrix
 
 if TYPE_CHECKING:
@@ -374,6 +375,8 @@ class LarsFit:
         type: str = "link",
         unseen: str = "error",
         offset: Any = None,
+        strata: Any = None,
+        times: Any = None,
     ) -> pd.Series | pd.DataFrame:
         """Return predictions at some points, which are named as in `coef`.
 
@@ -385,17 +388,25 @@ class LarsFit:
             the fitted values.
         type
             "link" for the linear predictor, "response" for probabilities or mean counts, or
-            "class" for the response's own labels.
+            "class" for the response's own labels. For a Cox model, "link" is not centred, "risk"
+            is its exponential, and "survival" is the chance of outliving each of the `times`.
         unseen
             What a new level of a needed factor gives. "error" names it, "baseline" predicts as for
             the first level, and "missing" gives NaN, as a missing value does.
         offset
             A number for each row of `newdata`. A fit to a matrix needs it if it had one.
+        strata
+            A label for each row of `newdata`. The survival curves of a fit to a matrix need them if
+            it had strata. `unseen` applies to them too.
+        times
+            For `type="survival"`: numbers in the response's units, or durations. After a stratum's
+            last event its curves stay level.
 
         Returns
         -------
         Series or DataFrame
             For one point a Series. For several, a column for each. For a Dask frame it is lazy.
+            Survival curves are for one point, and have a column for each time.
 
         Examples
         --------
@@ -405,8 +416,8 @@ class LarsFit:
         """
         refuse_word_for_point(newdata, "newdata")
         points = self._points(step_of(criterion, step), fraction, norm, lambda_, s, mode)
-        predictor = self._predictor(points)
-        return predict_rows(self._parts.data, predictor, newdata, type, unseen, offset)
+        given = PredictArguments(type, unseen, offset, strata, times)
+        return predict_rows(self._parts, self._predictor(points), newdata, given)
 
     @explains_keywords
     def residuals(
@@ -428,7 +439,8 @@ class LarsFit:
         type
             "deviance", "pearson" or "response", as in R. The first two are times the root of the
             weight. The default is "response" for squared error, as in `lm`, and otherwise
-            "deviance", as in `glm`.
+            "deviance", as in `glm`. A Cox model has "martingale", its default, and "deviance". As
+            in `coxph`, the weights do not multiply them.
 
         Returns
         -------
@@ -559,6 +571,9 @@ class LarsFit:
             The table's `plot(axes=None)` draws the four panels of R's `plot(lm)`, and names the
             three most extreme rows in each. A Dask fit's table is lazy, and has no plot.
 
+            A Cox model's table has the linear predictor as `Fitted`, and the `Martingale` and
+            `Deviance` residuals, which its `plot()` draws against it.
+
         Notes
         -----
         A row of leverage 1 has NaN for `StdResidual` and `Cook`, and a row of weight 0 for
@@ -572,6 +587,41 @@ class LarsFit:
         """
         where = step_of(criterion, step), fraction, norm, lambda_, s, mode
         return diagnostics(self._parts, read_one_point(self._models, *where).step)
+
+    @explains_keywords
+    def proportionality(
+        self,
+        criterion: str | None = None,
+        *,
+        step: float | str | None = None,
+        fraction: float | None = None,
+        norm: float | None = None,
+        lambda_: float | None = None,
+        s: float | None = None,
+        mode: str = "step",
+    ) -> pd.DataFrame:
+        """Test whether a Cox model's hazards are proportional, at one point named as in `model`.
+
+        This is R's `cox.zph` for the unpenalized fit on the point's columns. It takes those columns
+        as given. See docs/cox.md#checking-a-model.
+
+        Returns
+        -------
+        DataFrame
+            `Chisq`, `Df` and `P` for each term, and then for all of them as `GLOBAL`. A small `P`
+            says that a term's effect changes with time.
+
+            The table's `plot(columns=None, axes=None)` draws the scaled Schoenfeld residuals
+            against time, in a panel for each column. Their smooth curve follows the coefficient.
+
+        Examples
+        --------
+        >>> fit = lars.fit("Surv(time, status) ~ karno + age", lars.datasets.veteran())
+        >>> fit.proportionality(lambda_=0)["P"].round(3).to_dict()
+        {'karno': 0.0, 'age': 0.144, 'GLOBAL': 0.0}
+        """
+        where = step_of(criterion, step), fraction, norm, lambda_, s, mode
+        return proportionality(self._parts, read_one_point(self._models, *where).step)
 
     def _points(self, *where: Any) -> Points:
         return read_points(self._models, *where)

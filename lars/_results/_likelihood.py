@@ -38,6 +38,7 @@ class LikelihoodModels(Models):
         "some means are extreme, as when offset(log(exposure)) lacks its log, or the columns are "
         "too nearly collinear to go on"
     )
+    r_function = "glm"  # which makes the same unpenalized fit
     solution: CurvedSolution
 
     def __init__(
@@ -191,6 +192,9 @@ class LikelihoodModels(Models):
     def _aliased(self) -> np.ndarray:
         return aliased_columns(self.problem, self.solution)
 
+    def _dependent(self) -> np.ndarray:
+        return dependent_columns(self.problem, self.solution)
+
     def on_the_end(self) -> str:
         solution, share = self.solution, self.measure.shares[-1]
         last = "" if np.isnan(share) else f", of which the last step explains {share:.1%}"
@@ -212,10 +216,10 @@ class LikelihoodModels(Models):
         yield from self._on_overdispersion()
         if aliased := [names[j] for j in self._aliased]:
             yield f"Aliased (constant or collinear): {listing(aliased, MOST_NAMES)}"
-        dependent = np.setdiff1d(dependent_columns(self.problem, solution), self._aliased)
+        dependent = np.setdiff1d(self._dependent(), self._aliased)
         if len(dependent):
             yield (
-                "Collinear with earlier columns (NA in glm): "
+                f"Collinear with earlier columns (NA in {self.r_function}): "
                 f"{listing([names[j] for j in dependent], MOST_NAMES)}. The coefficients at the "
                 "unpenalized end of the path are not unique."
             )

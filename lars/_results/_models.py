@@ -83,6 +83,10 @@ class Models(ABC):
 
     # One model, to report and to check.
 
+    def with_baseline(self, predictor: Predictor) -> Predictor:
+        """Return the predictor of one point with its baseline hazard, if the family has one."""
+        return predictor
+
     def refit(self, columns: np.ndarray) -> Coefficients:
         """Return the unpenalized fit on some columns, with NaN where it has no one value."""
         if len(columns) > self.solution.max_rank:

@@ -12,11 +12,12 @@ from lars._path.groups._by_terms import ByTerms
 from lars._path.groups._groups import Groups
 from lars._problem._problem import Problem
 from lars._results._actions import Action, actions_of, spell
+from lars._results._cox import CoxModels
 from lars._results._likelihood import LikelihoodModels
 from lars._results._models import Models
 from lars._results._squared_error import SquaredErrorModels
 from lars._sources._dataset import Dataset
-from lars._sources.responses import Response
+from lars._sources.responses import Cox, Response
 from lars._sources.responses._likelihood import ByLikelihood
 
 
@@ -38,7 +39,8 @@ Fit = TypeVar("Fit", bound=AnswersAtPoints)  # always `LarsFit`
 def models_of(solution: Solution, problem: Callable[[], Problem], response: Response) -> Models:
     if isinstance(solution, CurvedSolution):
         assert isinstance(response, ByLikelihood)
-        return LikelihoodModels(solution, problem, response)
+        kind = CoxModels if isinstance(response, Cox) else LikelihoodModels
+        return kind(solution, problem, response)
     assert isinstance(solution, StraightSolution)
     return SquaredErrorModels(solution, problem)
 

@@ -13,7 +13,7 @@ from lars._input._frames import as_frame, is_frame
 from lars._input._matrices import as_array, as_matrix, frame_matrix, is_sparse
 from lars._input._names import apart_from_intercept, column_names
 from lars._input._sample import Sample
-from lars._input._vectors import as_vector, shared_index
+from lars._input._vectors import as_strata, as_vector, shared_index
 from lars._matrix._table import Table, as_dense, rows_with_nan
 from lars._problem._standardize import UnusableColumnError
 from lars._sources._offsets import (
@@ -21,7 +21,7 @@ from lars._sources._offsets import (
     require_offset_as_fitted,
     without_unexposed_rows,
 )
-from lars._sources.responses import Response
+from lars._sources.responses import Cox, Response
 
 if TYPE_CHECKING:
     from lars._formula import Design
@@ -116,16 +116,16 @@ class Coding:
         assert self.design is not None
         return without_unexposed_rows(self.design.rows(partition), self.response, self.offset_name)
 
-    def new_rows(self, data: Any, offset: Any = None) -> Sample:
-        """Return rows to predict. `offset` is a matrix fit's, which `check_offset` has allowed."""
+    def new_rows(self, data: Any, offset: Any = None, strata: Any = None) -> Sample:
+        """Return rows to predict. `offset` and `strata` are a matrix fit's, already checked."""
         if self.design is None:
-            sample = self._matrix_rows(data, offset)
+            sample = self._matrix_rows(data, offset, strata)
         else:
             sample = self.design.new_rows(_as_rows(data), self.unseen)
         check_new_offsets(sample, self.response, self.offset_name)
         return sample
 
-    def _matrix_rows(self, data: Any, offset: Any) -> Sample:
+    def _matrix_rows(self, data: Any, offset: Any, strata: Any) -> Sample:
         if self._among.width > 1:
             data = _as_rows(data)
         if is_frame(data):
@@ -138,11 +138,13 @@ class Coding:
             raise ValueError(
                 f"Column {name!r} of newdata holds infinity. Use NaN if it is missing."
             )
-        if offset is None:
-            return Sample(x, labels=labels)
-        shared_index(newdata=data, offset=offset)
-        offset = [offset] if np.isscalar(offset) else offset
-        return Sample(x, offset=as_vector(offset, "offset", x.shape[0], _NEW_ROWS), labels=labels)
+        if offset is not None or strata is not None:
+            shared_index(newdata=data, offset=offset, strata=strata)
+        if offset is not None:
+            offset = [offset] if np.isscalar(offset) else offset
+            offset = as_vector(offset, "offset", x.shape[0], _NEW_ROWS)
+        strata = None if strata is None else as_strata(strata, x.shape[0], _NEW_ROWS)
+        return Sample(x, offset=offset, labels=labels, strata=strata)
 
     def _from_frame(self, frame: pd.DataFrame) -> Any:
         """A fit without names reads by position, unless the frame has its default names."""
@@ -169,19 +171,20 @@ class Coding:
         if given != (width := self._among.width):
             raise ValueError(f"newdata has {given:,} columns, but the fit has {width:,}.")
 
-    def test_rows(self, data: Any, y: Any, offset: Any = None) -> Sample:
+    def test_rows(self, data: Any, y: Any, offset: Any = None, strata: Any = None) -> Sample:
         """Return new rows with their response, dropped and weighted as the training rows were."""
         self.check_response(y)
         self.check_offset(offset)
+        self.check_strata(strata)
         if self.design is None:
-            sample = self._less_offset(self._matrix_test_rows(data, y, offset))
+            sample = self._less_offset(self._matrix_test_rows(data, y, offset, strata))
         else:
             sample = self.design.test_rows(_as_rows(data), self.response.is_numeric, self.unseen)
             sample = self.response.coded(sample, self._response_name)
         return without_unexposed_rows(sample, self.response, self.offset_name)
 
-    def _matrix_test_rows(self, data: Any, y: Any, offset: Any) -> Sample:
-        sample = self._matrix_rows(data, offset)
+    def _matrix_test_rows(self, data: Any, y: Any, offset: Any, strata: Any) -> Sample:
+        sample = self._matrix_rows(data, offset, strata)
         if not isinstance(data, pd.Series) or self._among.width == 1:  # Else it names columns.
             shared_index(newdata=data, y=y, offset=offset)
         y = self.response.given([y] if np.isscalar(y) else y, sample.x.shape[0], _NEW_ROWS)
@@ -203,6 +206,7 @@ class Coding:
         shared_index(newdata=data, y=y)
         y = self.response.given([y] if np.isscalar(y) else y, rows.x.shape[0], _NEW_ROWS)
         gaps = pd.DataFrame(y).isna().to_numpy().any(axis=1) | rows_with_nan(rows.x)
+        gaps |= False if rows.strata is None else rows.strata.codes < 0
         kept = np.flatnonzero(~gaps if rows.offset is None else ~gaps & ~np.isnan(rows.offset))
         assert rows.labels is not None
         sample = Sample(
@@ -211,6 +215,7 @@ class Coding:
             None if rows.offset is None else rows.offset[kept],
             labels=rows.labels[kept],
             n_missing=len(gaps) - len(kept),
+            strata=None if rows.strata is None else rows.strata[kept],
         )
         if self.response.is_numeric:
             if np.isinf(sample.y).any():
@@ -223,6 +228,15 @@ class Coding:
 
     def check_offset(self, offset: Any) -> None:
         require_offset_as_fitted(offset, self.takes_offset, self.design is not None)
+
+    def check_strata(self, strata: Any) -> None:
+        """Refuse a `strata=` for new rows, unless this is a Cox fit to a matrix."""
+        if strata is not None and not isinstance(self.response, Cox):
+            raise ValueError("strata= is for Cox models, and this fit is not one. Leave it out.")
+        if strata is not None and self.design is not None:
+            raise ValueError(
+                "strata= is for a fit to a matrix. A formula's strata() is computed from newdata."
+            )
 
     def check_response(self, y: Any) -> None:
         if self.design is None and y is None:

@@ -150,7 +150,8 @@ class Dataset:
         table = table or self.table()
         with_gram = procedure.wants_gram(self.counts.counted, self.coding.p)
         try:
-            return Problem(table, procedure.intercept, with_gram)
+            # A baseline hazard takes up any constant, as an intercept does.
+            return Problem(table, procedure.intercept or table.follow_up is not None, with_gram)
         except UnusableColumnError as error:
             raise ValueError(self.coding.describe(error, table)) from None
 

@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from lars._base._limits import require_memory
+from lars._glm.cox._baseline import Baseline
 from lars._input._matrices import is_sparse
 from lars._input._sample import Sample
-from lars._matrix._table import as_dense, rows_with_nan, view
+from lars._matrix._table import Table, as_dense, rows_with_nan, view
 from lars._problem._scales import Scales
 from lars._sources.responses import Response
 from lars._sources.responses._numeric import WeightedResiduals
@@ -31,6 +32,7 @@ class Predictor(NamedTuple):
     constants: np.ndarray | None = None  # for each point, where the response's mean is not all
     response: Response = Response()
     type: str = "response"  # of prediction or of residual
+    baseline: Baseline | None = None  # of a Cox model at one point, for its survival curves
 
     def at(self, points: slice) -> "Predictor":
         constants = None if self.constants is None else self.constants[points]
@@ -49,8 +51,15 @@ class Predictor(NamedTuple):
         return self._replace(scales=scales, columns=np.arange(len(needed)), coef=coef)
 
     def predict(self, sample: Sample) -> pd.Series | pd.DataFrame:
-        values = self._uncentred(self._centred(sample), sample.offset)
-        return self._label(self.response.predictions(values, self.type), sample)
+        return self._label(self.response.predictions(self.links(sample), self.type), sample)
+
+    def links(self, sample: Sample) -> np.ndarray:
+        """Return the linear predictor, (rows, points). It is NaN in a row with a missing value."""
+        return self._uncentred(self._centred(sample), sample.offset)
+
+    def link_of(self, table: Table) -> np.ndarray:
+        """Return the linear predictor of a table's rows, with a column for each point."""
+        return self._uncentred(self._combined(table.x, table.rows), table.offset)
 
     def link(self, sample: Sample, rows: np.ndarray) -> np.ndarray:
         """Return the linear predictor of some complete rows, with a column for each point."""

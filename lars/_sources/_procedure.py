@@ -33,11 +33,12 @@ _PROCEDURES: dict[str, Callable[..., Procedure]] = {
 def read_procedure(options: Options, data: Dataset, penalty_factor: Any, group: Any) -> Procedure:
     """The noise is left for the caller to fill in, if it is to come from cross-validation."""
     design = data.coding.design
+    intercept = options.intercept if design is None else design.intercept
     penalty = _penalty(options, data.coding, penalty_factor, group)
     return _PROCEDURES[options.family](
         type=options.type,
         positive=options.positive,
-        intercept=options.intercept if design is None else design.intercept,
+        intercept=intercept and options.family != "cox",
         penalty=penalty,
         course=_course(options, data, penalty),
         hybrid=options.hybrid,

@@ -12,6 +12,7 @@ from lars._assessment._measures import Measured
 from lars._assessment._predicted import Predicted
 from lars._glm._procedure import CurvedProcedure
 from lars._glm._solution import CurvedHybridSolution, CurvedSolution
+from lars._glm.cox._baseline import Baseline
 from lars._inference._contents import Contents, IntervalPlot
 from lars._input._sample import RowCounts, Sample
 from lars._matrix._coded import CodedArray
@@ -45,7 +46,7 @@ from lars._sources.dask._partitioned import Partitioned
 from lars._sources.dask._tally import Reduction
 from lars._sources.folds._assignment import CodedFolds, DrawnFolds, LazyFolds, SplitCounts
 from lars._sources.folds._scheme import Scheme
-from lars._sources.responses import Binomial, Poisson, QuasiBinomial, QuasiPoisson, Response
+from lars._sources.responses import Binomial, Cox, Poisson, QuasiBinomial, QuasiPoisson, Response
 
 
 class Record:
@@ -177,7 +178,9 @@ RECORDS: dict[str, Record] = {
         constants="constants",
         response="response",
         type="type",
+        baseline="baseline",
     ),
+    "baseline": Record(Baseline, strata="strata", times="times", log_hazards="log_hazards"),
     "influence": Record(
         Influence,
         predictor="predictor",
@@ -207,6 +210,7 @@ RECORDS: dict[str, Record] = {
     "poisson response": Record(Poisson),
     "quasibinomial response": Record(QuasiBinomial, classes="classes"),
     "quasipoisson response": Record(QuasiPoisson),
+    "cox response": Record(Cox, ties="ties", event_code="event_code", strata="strata"),
     "in memory": Record(InMemory, coding="coding", sample="sample"),
     "sample": Record(
         Sample,

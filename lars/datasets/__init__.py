@@ -4,7 +4,7 @@ from importlib.resources import files
 
 import pandas as pd
 
-__all__ = ["diabetes", "heart"]
+__all__ = ["diabetes", "heart", "veteran"]
 
 
 def diabetes() -> pd.DataFrame:
@@ -36,6 +36,31 @@ def heart() -> pd.DataFrame:
     (462, 10)
     """
     return _read("heart.csv")
+
+
+def veteran() -> pd.DataFrame:
+    """Return the survival times of 137 patients in the Veterans' Administration lung cancer trial.
+
+    `time` is in days, and `status` is 1 for a death and 0 if the time is censored. `trt` is 1 for
+    the standard treatment and 2 for the test one. The other columns are the tumour's `celltype`,
+    the Karnofsky performance score `karno`, the months from diagnosis to randomization `diagtime`,
+    `age` in years, and `prior`, which is 10 after earlier therapy and otherwise 0.
+
+    From Kalbfleisch and Prentice (1980), The Statistical Analysis of Failure Time Data. This is
+    the copy in Therneau's R package survival, which is distributed under the LGPL, version 2 or
+    later.
+
+    Returns
+    -------
+    DataFrame
+        A row for each patient.
+
+    Examples
+    --------
+    >>> lars.datasets.veteran().shape
+    (137, 8)
+    """
+    return _read("veteran.csv")
 
 
 def _read(name: str) -> pd.DataFrame:

@@ -48,10 +48,9 @@ def surv(time: Any, time2: Any = None, event: Any = None, type: Any = None) -> M
             "or pd.to_timedelta. For dates, use pd.to_datetime and subtract the date of entry."
         )
     if is_text(event):
-        level = "".join(as_factor(event).present()[-1:])
         raise ValueError(
             f"The status is text or categories{_such_as(event)}, and competing risks are not "
-            f"served. Compare it with the event, as in status == {level!r:.100}."
+            "served. Compare it with the level that marks an event, as in status == 'dead'."
         )
     columns = np.broadcast_arrays(*map(vector, (*times.values(), event)))
     return MatrixValue(np.column_stack(columns), (*times, "status"))

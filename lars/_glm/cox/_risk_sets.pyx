@@ -10,7 +10,7 @@ all that a fit needs comes from two maps, each the transpose of the other:
     accumulate:  for each row,  sum_t d_t p_ti value_t
 
 Sets. Those at risk at each time form a set, and the sets are numbered by stratum and time. A time
-with Efron's ties has a second set, of those who outlive it. Each S then mixes two sets with positive
+with Efron's ties has a second set, of those who outlive it. Each S then mixes two sets in positive
 shares, and each row belongs to a run of consecutive sets, its span.
 
 Spans. A running sum would add a row where its span begins and subtract it where it ends, and lose

@@ -14,9 +14,11 @@ from lars._input._frames import is_dask
 from lars._matrix._batches import batches
 from lars._matrix._protocol import Matrix
 from lars._matrix._r_factor import r_factor_of
+from lars._results._cox import CoxModels
 from lars._results._parts import Parts
 from lars._results.printing._display import model_title
 from lars._results.printing._tables import PrintedTable, TableStyle
+from lars._results.survival._checks import residual_table
 from lars._sources._influence import Influence
 
 WELL_POSED = 1e-5  # Above this ratio of its eigenvalues, the Gram matrix keeps enough digits.
@@ -32,6 +34,8 @@ _FORMATS = {
 
 
 def diagnostics(parts: Parts, step: float) -> pd.DataFrame:
+    if isinstance(parts.models, CoxModels):
+        return residual_table(parts, step)
     influence = _influence(parts, step)
     table = parts.data.map_training_rows(influence.table)
     if is_dask(table):

@@ -15,7 +15,7 @@ from lars._results._parts import Parts
 from lars._results._points import lambdas_at
 from lars._results.assessment._new_rows import read_new_rows
 from lars._results.assessment._result import Captions, HeldRows, LarsAssessment, assessment_of
-from lars._results.chosen._predict import predict_new_rows
+from lars._results.chosen._predict import PredictArguments, predict_new_rows
 from lars._results.printing._notes import on_stopping_rule
 from lars._results.printing._separation import separation_cautions
 from lars._results.printing._tables import PrintedTable, TableStyle
@@ -125,8 +125,15 @@ class LarsModel:
 
     @explains_keywords
     def predict(
-        self, newdata: Any, *, type: str = "link", unseen: str = "error", offset: Any = None
-    ) -> pd.Series:
+        self,
+        newdata: Any,
+        *,
+        type: str = "link",
+        unseen: str = "error",
+        offset: Any = None,
+        strata: Any = None,
+        times: Any = None,
+    ) -> pd.Series | pd.DataFrame:
         """Return predictions for new rows. The other arguments are those of `LarsFit.predict`.
 
         Parameters
@@ -136,8 +143,8 @@ class LarsModel:
 
         Returns
         -------
-        Series
-            A prediction for each row.
+        Series or DataFrame
+            A prediction for each row. Survival curves have a column for each time.
 
         Examples
         --------
@@ -147,7 +154,8 @@ class LarsModel:
         """
         if newdata is None:
             raise TypeError("A LarsModel holds no rows. Pass newdata, or call the fit's predict.")
-        return predict_new_rows(self._coding, self._predictor, newdata, type, unseen, offset)
+        given = PredictArguments(type, unseen, offset, strata, times)
+        return predict_new_rows(self._coding, self._predictor, newdata, given)
 
     @explains_keywords
     def assess(
@@ -278,7 +286,7 @@ def model_at(parts: Parts, step: float, how_chosen: str, cautions: Iterable[str]
         parts.procedure.family,
         solution.nobs,
         coding,
-        predictor.narrowed(),
+        models.with_baseline(predictor).narrowed(),
         names,
         values,
         f"{parts.procedure.title}, {how_chosen}{source}",

@@ -39,6 +39,8 @@ class HeldOutRows:
 
     def predictions(self, type: str) -> pd.Series:
         """A class is that of the mean probability."""
+        if type == "survival":
+            raise ValueError("Held-out predictions are 'link' or 'risk'. For curves, use predict.")
         scale = "link" if type == "link" else "response"
         means = self._mean([each._replace(type=scale).predict for each in self._predictors])
         if type != "class":

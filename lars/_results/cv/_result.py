@@ -201,6 +201,8 @@ class LarsCV(Generic[Fit]):
         type: str = "link",
         unseen: str = "error",
         offset: Any = None,
+        strata: Any = None,
+        times: Any = None,
         interval: str | None = None,
         level: float = 0.95,
     ) -> pd.Series | pd.DataFrame:
@@ -237,7 +239,9 @@ class LarsCV(Generic[Fit]):
             raise TypeError("The first argument of predict is newdata. For a rule, write rule=.")
         coverage = read_interval(self._parts, interval, level)
         step = self.step(rule)
-        fitted = self.fit.predict(newdata, step=step, type=type, unseen=unseen, offset=offset)
+        fitted = self.fit.predict(
+            newdata, step=step, type=type, unseen=unseen, offset=offset, strata=strata, times=times
+        )
         if coverage is None:
             return fitted
         return with_margins(fitted, self._held_out_rows(rule).margins(coverage))

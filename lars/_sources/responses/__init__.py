@@ -1,10 +1,11 @@
 """A response as each family reads it, and the predictions and residuals that it gives back."""
 
 from lars._sources.responses._binomial import Binomial, QuasiBinomial
+from lars._sources.responses._cox import Cox
 from lars._sources.responses._numeric import Response
 from lars._sources.responses._poisson import Poisson, QuasiPoisson
 
-__all__ = ["RESPONSES", "Binomial", "Poisson", "QuasiBinomial", "QuasiPoisson", "Response"]
+__all__ = ["RESPONSES", "Binomial", "Cox", "Poisson", "QuasiBinomial", "QuasiPoisson", "Response"]
 
 RESPONSES = {
     "gaussian": Response(),
@@ -12,4 +13,5 @@ RESPONSES = {
     "poisson": Poisson(),
     "quasibinomial": QuasiBinomial(),
     "quasipoisson": QuasiPoisson(),
+    "cox": Cox(),
 }
