@@ -114,8 +114,11 @@ class Partitioned(Dataset):
             tally = reduce_partitions(labelled, partial(tally_labelled, self.coding), merge_tallies)
             check_spelling(tally.moments)
             tally = tally.renamed(_numbers(tally.moments).__getitem__)
+        elif isinstance(folds, DrawnFolds):
+            tally = self._drawn(folds)
         else:
-            tally = self._drawn(folds) if isinstance(folds, DrawnFolds) else self._coded(folds)
+            assert isinstance(folds, CodedFolds)
+            tally = self._coded(folds)
         codes = sorted(tally.moments)
         parts = [tally.moments[code] for code in codes]
         if _total(tally.counts) != self.counts or not agree(
@@ -188,6 +191,7 @@ class Partitioned(Dataset):
             pieces = [[partition] for partition in frame.to_delayed()]
             tasks = [FoldedTask(coding, compute, _numbers(tally.moments))] * len(pieces)
         else:
+            assert isinstance(folds, CodedFolds)
             pieces = [[partition] for partition in frame.to_delayed()]
             shares = (CodedFolds(folds.codes[span], folds.per) for span in self._spans(folds.per))
             tasks = [FoldedTask(coding, compute, share) for share in shares]
