@@ -5,13 +5,15 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
-from scipy.special import expit
+from scipy.special import expit, log_expit
 
 try:
     from sklearn import get_config
-    from sklearn.base import BaseEstimator, ClassifierMixin, RegressorMixin
+    from sklearn.base import BaseEstimator, ClassifierMixin, RegressorMixin, is_classifier
+    from sklearn.metrics import r2_score
     from sklearn.model_selection import check_cv
     from sklearn.utils import check_random_state
+    from sklearn.utils.class_weight import compute_class_weight
     from sklearn.utils.metadata_routing import MetadataRouter, MethodMapping, process_routing
     from sklearn.utils.multiclass import check_classification_targets
     from sklearn.utils.validation import check_is_fitted, validate_data
@@ -22,16 +24,28 @@ except ImportError as error:
     ) from error
 
 from lars._api import lars
-from lars._base._options import CRITERIA, FAMILY_NAMES, choice, count, criterion_name
+from lars._base._options import (
+    CRITERIA,
+    FAMILY_NAMES,
+    QUASI_FAMILIES,
+    choice,
+    count,
+    criterion_name,
+)
 from lars._base._spelling import explains_keywords, refuse_glmnet_rule
 from lars._base._tolerances import TIED_LINK
 from lars._base._warnings import warn
 from lars._input._matrices import NamedSparse
+from lars._input._vectors import as_vector, as_weights
 from lars._path._stopping import Stopping
 from lars._resampling._curve import RULES
 from lars._results._fit import LarsFit
 from lars._results._parts import Parts
 from lars._results.cv._result import LarsCV
+from lars._results.cv._validation import on_unscored
+from lars._results.printing._separation import separation_cautions
+from lars._sources.responses import RESPONSES
+from lars._sources.responses._sample_size import can_be_counts
 
 __all__ = ["LarsClassifier", "LarsRegressor"]
 
@@ -45,7 +59,7 @@ class _LarsEstimator(BaseEstimator):
     penalty = "l1"  # It tells SelectFromModel to keep the columns that are not zero.
     __metadata_request__fit: ClassVar = {"groups": False}  # The splitter asks for them, if any.
 
-    criterion: str
+    criterion: str | None
     cv: Any
     rule: str
     random_state: Any
@@ -59,13 +73,19 @@ class _LarsEstimator(BaseEstimator):
         self,
         X: Any,
         y: Any,
-        sample_weight: Any,
+        weights: np.ndarray | None,
         groups: Any,
         params: dict[str, Any],
         **options: Any,
     ) -> np.ndarray:
         """Return the chosen intercept and coefficients, for data that have been validated."""
-        criterion = criterion_name(self.criterion, "criterion", (*CRITERIA, "cv"))
+        # A subclass may have parameters of its own, or only some of these.
+        options |= {name: getattr(self, name) for name in _OPTIONS if hasattr(self, name)}
+        family = choice(options.get("family", "gaussian"), "family", FAMILY_NAMES)
+        RESPONSES[family].measure(self._measure)
+        criterion = self.criterion
+        if criterion is not None:
+            criterion = criterion_name(criterion, "criterion", (*CRITERIA, "cv"))
         refuse_glmnet_rule(self.rule)
         rule = choice(self.rule, "rule", RULES)
         for_splitter = self._for_splitter(groups, params)
@@ -75,12 +95,9 @@ class _LarsEstimator(BaseEstimator):
                 X = named = pd.DataFrame(X, columns=self.feature_names_in_, copy=False)
             else:
                 named = NamedSparse(X, tuple(map(str, self.feature_names_in_)))
-        if sample_weight is not None:
-            scalar = np.isscalar(sample_weight)
-            sample_weight = np.full(len(y), sample_weight) if scalar else np.asarray(sample_weight)
-        # A subclass may have parameters of its own, or only some of these.
-        options |= {name: getattr(self, name) for name in _OPTIONS if hasattr(self, name)}
-        path = self.path_ = lars(named, y, weights=sample_weight, **options)
+        if weights is not None and family not in ("gaussian", *QUASI_FAMILIES):
+            weights = _scaled_up(weights, y)
+        path = self.path_ = lars(named, y, weights=weights, **options)
         self.criterion_ = _usable_criterion(path, criterion)
         self._warn_of_unused(rule, groups)
         self.cv_: LarsCV | None = None
@@ -91,12 +108,28 @@ class _LarsEstimator(BaseEstimator):
             self.step_ = float(self.cv_.step(rule))
         else:
             self.step_ = path.best_step(self.criterion_)
+        self._warn_of_doubts(Parts.of(path))
         return path.coef(step=self.step_).to_numpy()
 
-    def _predict(self, X: Any, type: str) -> np.ndarray:
+    @property
+    def _measure(self) -> str:
+        return getattr(self, "measure", "deviance")
+
+    def _warn_of_doubts(self, parts: Parts) -> None:
+        """Nobody prints an estimator's path, so what its printouts caution against is a warning."""
+        cautions = list(separation_cautions(parts, self.step_))
+        if self.cv_ is not None:
+            cautions += on_unscored(self.cv_._curve)
+        elif parts.solution.path.n_steps:
+            cautions += parts.models.cautions(self.criterion_)
+        for caution in cautions:
+            warn(caution.replace("fit.cv()", "criterion='cv'"))
+
+    def _predict(self, X: Any, type: str, offset: Any = None) -> np.ndarray:
         check_is_fitted(self)
         X = self._validate(X, reset=False)
-        return self.path_.predict(X, step=self.step_, type=type).to_numpy(copy=True)
+        offset = _by_position(offset, X.shape[0])
+        return self.path_.predict(X, step=self.step_, type=type, offset=offset).to_numpy(copy=True)
 
     def _validate(self, X: Any, *y: Any, **checks: Any) -> Any:
         if isinstance(X, pd.DataFrame) and any(map(_has_other_fill, X.dtypes)):
@@ -120,6 +153,7 @@ class _LarsEstimator(BaseEstimator):
             given = {
                 "cv": not (np.isscalar(self.cv) and self.cv == _DEFAULTS["cv"]),
                 "rule": rule != _DEFAULTS["rule"],
+                "measure": self._measure != "deviance",
                 "groups": groups is not None,
             }
             if unused := [f"{name}=" for name, is_given in given.items() if is_given]:
@@ -136,9 +170,10 @@ class _LarsEstimator(BaseEstimator):
     def _cross_validate(
         self, path: LarsFit, X: Any, y: np.ndarray, for_splitter: dict[str, Any]
     ) -> LarsCV:
-        measure = getattr(self, "measure", "deviance")
+        measure = self._measure
         if not np.isscalar(self.cv):
-            return path.cv(iter(check_cv(self.cv).split(X, y, **for_splitter)), measure=measure)
+            splitter = check_cv(self.cv, y, classifier=is_classifier(self))
+            return path.cv(iter(splitter.split(X, y, **for_splitter)), measure=measure)
         seed = self.random_state
         seed = check_random_state(seed).randint(2**31) if hasattr(seed, "randint") else seed
         return path.cv(max(2, min(count(self.cv, "cv", 2), path.nobs)), measure=measure, seed=seed)
@@ -186,12 +221,13 @@ class LarsRegressor(RegressorMixin, _LarsEstimator):
     Parameters
     ----------
     family
-        "gaussian" or "poisson".
+        "gaussian", "poisson", "quasipoisson", or "quasibinomial" for proportions.
     criterion
         How to choose the point: "cp", "bic", "aicc" or "cv". Where the noise variance is unknown,
-        the first two fall back to "cv". For "poisson", "cp" stands for "aic".
+        the first two fall back to "cv". Outside "gaussian", "cp" stands for "aic".
     cv
         For cross-validation: a number of folds, a scikit-learn splitter, or (train, test) pairs.
+        None is scikit-learn's default: five folds in the rows' order, stratified for classes.
     rule
         For cross-validation: "min" or "1se".
     random_state
@@ -270,7 +306,14 @@ class LarsRegressor(RegressorMixin, _LarsEstimator):
         self.random_state = random_state
 
     def fit(
-        self, X: Any, y: Any, sample_weight: Any = None, *, groups: Any = None, **params: Any
+        self,
+        X: Any,
+        y: Any,
+        sample_weight: Any = None,
+        *,
+        offset: Any = None,
+        groups: Any = None,
+        **params: Any,
     ) -> Self:
         """Fit the path and choose a point.
 
@@ -283,7 +326,10 @@ class LarsRegressor(RegressorMixin, _LarsEstimator):
         y
             The response.
         sample_weight
-            Case weights: `weights` in `lars.lars`.
+            Case weights: `weights` in `lars.lars`. AIC takes them for counts, so for "poisson" and
+            for classes, weights whose mean is below 1 are scaled up to a mean of 1.
+        offset
+            A known part of each row's linear predictor, such as the logarithm of its exposure.
         groups
             A label for each row, for the splitter in `cv`. You get a warning if it goes unused.
         **params
@@ -301,21 +347,25 @@ class LarsRegressor(RegressorMixin, _LarsEstimator):
         >>> LarsRegressor().fit(data[["bmi"]], data["y"], data["sex"]).coef_.round(1).tolist()
         [10.8]
         """
-        if choice(getattr(self, "family", "gaussian"), "family", FAMILY_NAMES) == "binomial":
+        family = choice(getattr(self, "family", "gaussian"), "family", FAMILY_NAMES)
+        if family == "binomial":
             raise ValueError("family='binomial' is for two classes. Use LarsClassifier.")
         # The path keeps its data, and a pipeline may reuse the caller's array, so take a copy.
         X, y = self._validate(X, y, y_numeric=True, copy=True)
-        coef = self._fit(X, y, sample_weight, groups, params)
+        weights, offset = _as_weights(sample_weight, len(y)), _by_position(offset, len(y))
+        coef = self._fit(X, y, weights, groups, params, offset=offset)
         self.intercept_, self.coef_ = float(coef[0]), coef[1:].copy()
         return self
 
-    def predict(self, X: Any) -> np.ndarray:
+    def predict(self, X: Any, *, offset: Any = None) -> np.ndarray:
         """Return the chosen model's predictions, on the scale of the response.
 
         Parameters
         ----------
         X
             New rows, with the columns that were fitted.
+        offset
+            A number for each row, if `fit` had an offset.
 
         Returns
         -------
@@ -329,12 +379,41 @@ class LarsRegressor(RegressorMixin, _LarsEstimator):
         >>> LarsRegressor().fit(data[["bmi"]], data["y"]).predict(data[["bmi"]]).shape
         (442,)
         """
-        return self._predict(X, "response")
+        return self._predict(X, "response", offset)
+
+    def score(self, X: Any, y: Any, sample_weight: Any = None, *, offset: Any = None) -> float:
+        """Return the R-squared of `predict`, as scikit-learn's regressors do.
+
+        Parameters
+        ----------
+        X, offset
+            As in `predict`.
+        y, sample_weight
+            Those rows' response, and their weights.
+
+        Returns
+        -------
+        float
+            1 for perfect predictions, and 0 for those of the mean of `y`.
+
+        Examples
+        --------
+        >>> from lars.sklearn import LarsRegressor
+        >>> data = lars.datasets.diabetes()
+        >>> X, y = data[["bmi"]], data["y"]
+        >>> round(LarsRegressor().fit(X, y).score(X, y), 2)
+        0.34
+        """
+        given = {} if offset is None else {"offset": offset}  # A subclass's predict may take none.
+        return float(r2_score(y, self.predict(X, **given), sample_weight=sample_weight))
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
         tags.regressor_tags.poor_score = self._stops_early
-        tags.target_tags.positive_only = getattr(self, "family", None) == "poisson"
+        tags.target_tags.positive_only = getattr(self, "family", None) in (
+            "poisson",
+            *QUASI_FAMILIES,
+        )
         return tags
 
 
@@ -346,9 +425,13 @@ class LarsClassifier(ClassifierMixin, _LarsEstimator):
     Parameters
     ----------
     criterion
-        How to choose the point: "aic", "bic", "aicc" or "cv".
+        How to choose the point: "aic", "bic", "aicc" or "cv". None means "aic", or "aicc" where
+        there are more columns than a quarter of the rows, since AIC then fits noise.
     measure
         For cross-validation: "deviance", "mse", "class" or "auc".
+    class_weight
+        Multiplies each row's weight: a mapping from class to factor, or "balanced" to give both
+        classes the same total. The probabilities are then those of the reweighted classes.
 
     Attributes
     ----------
@@ -373,10 +456,11 @@ class LarsClassifier(ClassifierMixin, _LarsEstimator):
         self,
         *,
         type: str | None = None,
-        criterion: str = "aic",
+        criterion: str | None = None,
         cv: Any = 10,
         rule: str = "min",
         measure: str = "deviance",
+        class_weight: Any = None,
         positive: bool = False,
         hybrid: float = False,
         normalize: bool = True,
@@ -396,6 +480,7 @@ class LarsClassifier(ClassifierMixin, _LarsEstimator):
         self.cv = cv
         self.rule = rule
         self.measure = measure
+        self.class_weight = class_weight
         self.positive = positive
         self.hybrid = hybrid
         self.normalize = normalize
@@ -409,6 +494,9 @@ class LarsClassifier(ClassifierMixin, _LarsEstimator):
         self.trace = trace
         self.progress = progress
         self.random_state = random_state
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__({"class_weight": None} | state)  # An earlier release had none.
 
     def fit(
         self, X: Any, y: Any, sample_weight: Any = None, *, groups: Any = None, **params: Any
@@ -440,9 +528,24 @@ class LarsClassifier(ClassifierMixin, _LarsEstimator):
                 f"Only binary classification is supported, and y has {len(self.classes_):,} "
                 "class(es). For more than two, wrap this in OneVsRestClassifier."
             )
-        coef = self._fit(X, events, sample_weight, groups, params, family="binomial")
+        weights = self._with_class_weights(_as_weights(sample_weight, len(y)), y, events)
+        coef = self._fit(X, events, weights, groups, params, family="binomial")
         self.intercept_, self.coef_ = coef[:1].copy(), coef[None, 1:].copy()
         return self
+
+    def _with_class_weights(
+        self, weights: np.ndarray | None, y: np.ndarray, events: np.ndarray
+    ) -> np.ndarray | None:
+        if (given := getattr(self, "class_weight", None)) is None:
+            return weights
+        weights = np.ones(len(y)) if weights is None else weights
+        if isinstance(given, str) and given == "balanced":  # by weight, unlike scikit-learn 1.6
+            totals = np.bincount(events, weights)
+            return weights * (totals.mean() / np.where(totals > 0, totals, 1))[events]
+        factors = compute_class_weight(given, classes=self.classes_, y=y)
+        if not np.all((factors > 0) & (factors < np.inf)):
+            raise ValueError(f"class_weight must give each class a positive number, not {given!r}.")
+        return weights * factors[events]
 
     def decision_function(self, X: Any) -> np.ndarray:
         """Return the log odds of the second class, for the new rows `X`.
@@ -479,6 +582,24 @@ class LarsClassifier(ClassifierMixin, _LarsEstimator):
         log_odds = self.decision_function(X)
         return expit(np.column_stack([-log_odds, log_odds]))
 
+    def predict_log_proba(self, X: Any) -> np.ndarray:
+        """Return the logarithms of `predict_proba`, which stay finite where it underflows.
+
+        Returns
+        -------
+        ndarray
+            Of shape (n, 2), in the order of `classes_`.
+
+        Examples
+        --------
+        >>> from lars.sklearn import LarsClassifier
+        >>> data = lars.datasets.heart()
+        >>> LarsClassifier().fit(data[["age"]], data["chd"]).predict_log_proba(data[["age"]]).shape
+        (462, 2)
+        """
+        log_odds = self.decision_function(X)
+        return log_expit(np.column_stack([-log_odds, log_odds]))
+
     def predict(self, X: Any) -> np.ndarray:
         """Return the more probable class, for the new rows `X`.
 
@@ -512,11 +633,33 @@ _DEFAULTS = _defaults_of(LarsRegressor)
 _OPTIONS = tuple(name for name in _DEFAULTS if name not in _OWN)
 
 
-def _usable_criterion(path: LarsFit, criterion: str) -> str:
+def _usable_criterion(path: LarsFit, criterion: str | None) -> str:
     """Return the family's own name for a criterion, or "cv" where it is undefined."""
     models = Parts.of(path).models
-    name = models.criteria[0] if criterion == "cp" else criterion
+    name = models.criteria[0] if criterion == "cp" else criterion or models.default_criterion
     return "cv" if name == "cv" or (name != "aicc" and models.criterion(name).why_not) else name
+
+
+def _as_weights(sample_weight: Any, n: int) -> np.ndarray | None:
+    if sample_weight is None:
+        return None
+    is_scalar = np.isscalar(sample_weight)
+    return as_weights(np.full(n, sample_weight) if is_scalar else np.asarray(sample_weight), n)
+
+
+def _by_position(offset: Any, n: int) -> np.ndarray | None:
+    """scikit-learn matches rows by position, whatever their index."""
+    return None if offset is None else as_vector(offset, "offset", n, "X has {:,} rows")
+
+
+def _scaled_up(weights: np.ndarray, y: np.ndarray) -> np.ndarray:
+    """Return weights whose mean is at least 1. Boosting hands over weights that sum to 1.
+
+    The exposures of rates are left alone: their scale is the data's own.
+    """
+    is_used = weights > 0
+    mean = weights[is_used].mean()
+    return weights if mean >= 1 or can_be_counts(weights[is_used], y[is_used]) else weights / mean
 
 
 def _is_splitter(cv: Any) -> bool:

@@ -18,7 +18,9 @@ import lars
 from lars.sklearn import LarsClassifier, LarsRegressor
 
 
-@pytest.mark.filterwarnings("ignore:criterion='aic' chose")  # A check sets cv on any estimator.
+@pytest.mark.filterwarnings("ignore:The weights are not counts")  # A class has a weight of 1e-4.
+@pytest.mark.filterwarnings("ignore:Separation by")  # as most of their classes are
+@pytest.mark.filterwarnings("ignore:criterion='aicc?' chose")  # A check sets cv on any estimator.
 @parametrize_with_checks([LarsRegressor(), LarsClassifier()])
 def test_scikit_learns_own_checks(estimator, check):
     is_faulty = sklearn.__version__.startswith("1.6") and "weight_equivalence" in repr(check)
