@@ -474,6 +474,7 @@ class LarsFit:
         measure: str = "deviance",
         unseen: str = "error",
         offset: Any = None,
+        strata: Any = None,
     ) -> float | pd.Series:
         """Return the mean error on new rows at some points, which are named as in `coef`.
 
@@ -488,8 +489,8 @@ class LarsFit:
             The new rows' response, for a matrix fit.
         measure
             "deviance", which for squared error is "mse". Other families have more: see
-            docs/glm.md#cross-validation-and-test-error.
-        unseen, offset
+            docs/glm.md#cross-validation-and-test-error and docs/cross_validation.md#cox-models.
+        unseen, offset, strata
             As in `predict`.
 
         Returns
@@ -517,7 +518,7 @@ class LarsFit:
             y, criterion = None, y
         points = self._points(step_of(criterion, step), fraction, norm, lambda_, s, mode)
         predictor = self._predictor(points)
-        return measure_on(self._parts.data, predictor, newdata, y, measure, unseen, offset)
+        return measure_on(self._parts.data, predictor, newdata, y, measure, unseen, offset, strata)
 
     @explains_keywords
     def model(

@@ -13,6 +13,7 @@ from lars._input._sample import Sample
 from lars._matrix._batches import batches
 from lars._sources._dataset import Dataset, sum_test_rows
 from lars._sources._predictor import Predictor
+from lars._sources.responses import Cox
 
 _OUTSIDE_SUBSET = "To test on rows outside it, fit on data.query(...) in place of subset=."
 
@@ -25,14 +26,17 @@ def measure_on(
     measure: Any,
     unseen: Any,
     offset: Any,
+    strata: Any,
 ) -> float | pd.Series:
     if newdata is None:
         raise TypeError("test_error needs new rows. For the fit's own rows, see summary().")
     measure = predictor.response.measure(measure)
-    if METRICS[measure].ranks_rows and is_dask(newdata):
+    if is_dask(newdata) and (METRICS[measure].ranks_rows or isinstance(predictor.response, Cox)):
         raise ValueError(f"measure={measure!r} ranks all the rows at once. Pass newdata.compute().")
     coding = data.coding.narrowed(predictor.needed, for_testing=True).with_unseen(unseen)
-    sums = sum_test_rows(coding, newdata, y, partial(_sums, predictor.narrowed(), measure), offset)
+    sums = sum_test_rows(
+        coding, newdata, y, partial(_sums, predictor.narrowed(), measure), offset, strata
+    )
     n_unwanted, weight, totals = int(sums[0]), sums[1], sums[2:]
     check_test_rows(n_unwanted, weight)
     if predictor.points is None:

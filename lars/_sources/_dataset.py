@@ -52,14 +52,15 @@ def map_new_rows(
 
 
 def sum_test_rows(
-    coding: Coding, newdata: Any, y: Any, compute: Callable[[Sample], Any], offset: Any = None
+    coding: Coding, newdata: Any, y: Any, compute: Callable[[Sample], Any], offset: Any, strata: Any
 ) -> Any:
     """Compute sums from new rows and their response, adding those of a Dask frame's parts."""
     if is_dask(newdata):
         from lars._sources.dask._rows import sum_partitions
 
+        coding.check_strata(strata)
         return sum_partitions(coding, newdata, y, compute, offset)
-    return compute(coding.test_rows(newdata, y, offset))
+    return compute(coding.test_rows(newdata, y, offset, strata))
 
 
 def mean_of(*results: pd.Series) -> pd.Series:

@@ -257,7 +257,7 @@ class LarsCV(Generic[Fit]):
         rule
             "min" or "1se".
         type
-            As in `LarsFit.predict`.
+            As in `LarsFit.predict`, but not "survival".
 
         Returns
         -------
@@ -272,6 +272,11 @@ class LarsCV(Generic[Fit]):
         0.7
         """
         type = self._parts.data.coding.response.prediction_type(type)
+        if type == "survival":
+            raise ValueError(
+                "held_out gives one number for each row: type='link' or 'risk'. To judge held-out "
+                "survival curves, use cv.validate().plot()."
+            )
         return self._held_out_rows(rule).predictions(type)
 
     def _held_out_rows(self, rule: str) -> HeldOutRows:
@@ -295,6 +300,7 @@ class LarsCV(Generic[Fit]):
         measure: str = "deviance",
         unseen: str = "error",
         offset: Any = None,
+        strata: Any = None,
     ) -> float:
         """Return the mean error on new rows at the point that `rule` picks.
 
@@ -324,7 +330,7 @@ class LarsCV(Generic[Fit]):
             y, rule = None, y
         step = self.step(rule)
         return self.fit.test_error(
-            newdata, y, step=step, measure=measure, unseen=unseen, offset=offset
+            newdata, y, step=step, measure=measure, unseen=unseen, offset=offset, strata=strata
         )
 
     @explains_keywords

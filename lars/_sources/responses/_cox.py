@@ -8,14 +8,17 @@ import pandas as pd
 
 from lars._base._options import choice
 from lars._base._text import listing
+from lars._glm._concordance import Pairs
 from lars._glm._families import FAMILIES
+from lars._glm._metrics import METRICS, Scored, partial_deviances
 from lars._glm.cox._hazards import PartialLikelihood
+from lars._glm.cox._loss import CoxLoss
 from lars._input._frames import as_frame, is_frame
 from lars._input._kinds import kind_of, numbers_only
 from lars._input._names import suggest
 from lars._input._sample import Sample
 from lars._matrix._follow_up import FollowUp
-from lars._matrix._table import Table
+from lars._matrix._table import Table, weighted_table
 from lars._sources.folds._assignment import deal_in_order
 from lars._sources.responses._likelihood import ByLikelihood, require_valid
 from lars._sources.responses._numeric import Response
@@ -37,6 +40,7 @@ class Cox(ByLikelihood):
 
     family = FAMILIES["cox"]
     types = ("link", "risk", "survival")
+    measures = ("deviance", "concordance")
     default_residual = "martingale"
 
     def given(self, y: Any, length: int, of: str = "x has {:,} rows") -> Any:
@@ -177,6 +181,28 @@ class Cox(ByLikelihood):
         with np.errstate(divide="ignore"):
             halves = expected - y - np.log(np.where(y > 0, expected, 1))
         return np.sign(y - expected) * np.sqrt(2 * np.maximum(halves, 0))
+
+    def totals(
+        self, sample: Sample, weights: np.ndarray, fitted: np.ndarray, measure: str
+    ) -> np.ndarray:
+        """New rows are compared among themselves. Their deviance is divided by their events."""
+        if not (counted := weights > 0).any():
+            return np.zeros(fitted.shape[1])
+        table = weighted_table(sample.x, sample.y, weights, follow_up=sample.follow_up)
+        assert table.follow_up is not None
+        etas = fitted[counted] + (0 if sample.offset is None else sample.offset[counted, None])
+        rows = Scored(self.family, table.y, weights[counted], etas, table.follow_up)
+        is_ranked = METRICS[measure].ranks_rows
+        if not rows.y.any() or (
+            is_ranked and not Pairs.of_follow_up(rows.y, rows.weights, table.follow_up).any
+        ):
+            raise ValueError(
+                "newdata has no event at which another of its rows was at risk, so it cannot tell "
+                "one Cox model from another. Give more rows."
+            )
+        if is_ranked:
+            return METRICS[measure].of(rows) * weights.sum()
+        return partial_deviances(CoxLoss(table), etas) / np.average(rows.y, weights=rows.weights)
 
     def random_folds(self, y: np.ndarray, n_folds: int, rng: np.random.Generator) -> np.ndarray:
         return deal_in_order(y, n_folds, rng)
