@@ -44,6 +44,7 @@ from lars._results._parts import Parts
 from lars._results.cv._result import LarsCV
 from lars._results.cv._validation import on_unscored
 from lars._results.printing._separation import separation_cautions
+from lars._sources.folds._random import counts_in
 from lars._sources.responses import RESPONSES
 from lars._sources.responses._sample_size import can_be_counts
 
@@ -171,12 +172,15 @@ class _LarsEstimator(BaseEstimator):
         self, path: LarsFit, X: Any, y: np.ndarray, for_splitter: dict[str, Any]
     ) -> LarsCV:
         measure = self._measure
-        if not np.isscalar(self.cv):
-            splitter = check_cv(self.cv, y, classifier=is_classifier(self))
+        folds = self.cv
+        if folds is None and counts_in(Parts.of(path).data) is not None:
+            folds = check_cv(None).get_n_splits()  # Its splitter could not split a table's counts.
+        if not np.isscalar(folds):
+            splitter = check_cv(folds, y, classifier=is_classifier(self))
             return path.cv(iter(splitter.split(X, y, **for_splitter)), measure=measure)
         seed = self.random_state
         seed = check_random_state(seed).randint(2**31) if hasattr(seed, "randint") else seed
-        return path.cv(max(2, min(count(self.cv, "cv", 2), path.nobs)), measure=measure, seed=seed)
+        return path.cv(max(2, min(count(folds, "cv", 2), path.nobs)), measure=measure, seed=seed)
 
     def get_metadata_routing(self) -> MetadataRouter:
         """Say what `fit` takes for itself, and what it sends on to the splitter.

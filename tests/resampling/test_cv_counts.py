@@ -66,8 +66,15 @@ def test_tuning_stability_and_the_classifier_split_counts_too():
     assert len(fit.tune(3, hybrid=[0, 1], seed=0).coef(nonzero=True)) >= 5
     assert fit.stability(1, pairs=5, seed=0).selected == ("g[T.f]",)
     assert FITS["cbind"]().stability(5, pairs=2, seed=0).table["Frequency"].min() == 1
-    model = LarsClassifier(criterion="cv", cv=3).fit(fit.model_matrix(), TABLE["y"], TABLE["n"])
-    assert np.count_nonzero(model.coef_) >= 4
+    for folds in (3, None):
+        model = LarsClassifier(criterion="cv", cv=folds)
+        assert np.count_nonzero(model.fit(fit.model_matrix(), TABLE["y"], TABLE["n"]).coef_) >= 4
+
+
+def test_a_table_is_known_though_a_rare_outcome_is_missing_from_most_of_it():
+    rare = TABLE.assign(n=[20, 0, 0, 0, 0, 0, *[100] * 6])
+    cv = lars.fit("y ~ g", rare, family="binomial", weights="n").cv(3, seed=0, index=[0.5])
+    assert "split among the folds" in repr(cv)
 
 
 @pytest.mark.parametrize(

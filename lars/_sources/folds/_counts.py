@@ -100,7 +100,11 @@ def patterns_of_table(table: Table) -> np.ndarray | None:
     if weights.mean() < 2 if are_counts else np.ptp(weights) == 0:
         return None
     values, outcomes = np.unique(table.y, return_inverse=True)
-    if len(values) > RECURRING * n or (patterns := _patterns(table)).max() + 1 > RECURRING * n:
+    if len(values) > RECURRING * n:
+        return None
+    # A rare outcome has no row in most patterns, so then it is enough that its own rows recur.
+    patterns, n_rare = _patterns(table), n - np.bincount(outcomes).max()
+    if patterns.max() + 1 > max(RECURRING * n, n - max(n_rare / 2, 1)):
         return None
     is_listed_once = len(np.unique(patterns * len(values) + outcomes)) == n
     is_small = are_counts and n <= FEW_ROWS and weights.mean() >= MANY
