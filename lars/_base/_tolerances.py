@@ -90,13 +90,21 @@ CHOLESKY_RCOND = 1e-2
 # A squared distance below this, in such a factor, may be zero. The rows then decide.
 CHOLESKY_ZERO = 1e-11
 
-# A curved path's Hessian is factored from the rows if its condition number is above the inverse of
-# this. Its Cholesky factor would keep under five digits, and Newton's method would slow down.
+# A pivot of a curved path's Hessian comes from the rows if it is below this share of what cancels
+# in it. Cholesky's method would keep under five digits, and Newton's method would slow down.
 HESSIAN_RCOND = 1e-11
 
-# A row whose residual is below this share of the residuals' length has no more say in a fit.
+# Rows whose residuals are below this share of the residuals' length have no more say in a fit.
 FITTED_SURELY = 1e-10
 
 # Two linear predictors of a curved path that differ by less than this are tied, and one this near
 # zero gives even odds. Equal values come out of Newton's method a few roundings apart.
 TIED_LINK = 1e-9
+
+# If Newton's step moves no linear predictor by 1, then the means that it predicts are inside their
+# range and meet the equations, which proves that there is a minimum. This leaves room for an old
+# Hessian.
+SHORT_MOVE = 0.75
+
+# A move of the linear predictor that is nothing beside one of 1.
+STILL = 1e-4

@@ -1,1 +1,1 @@
-"""Lasso paths for logistic and Poisson regression, which are curved between their knots."""
+"""Paths for a likelihood, which are curved between their knots. Start at `_procedure.py`."""

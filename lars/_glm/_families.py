@@ -29,9 +29,6 @@ class Family(Protocol):
     ) -> tuple[np.ndarray, np.ndarray]:
         """Return y less its mean, and its variance, which is also the mean's derivative."""
 
-    def log_variances(self, eta: np.ndarray) -> np.ndarray:
-        """Return the logarithms of the variances, roughly."""
-
     def deviances(self, y: np.ndarray, eta: np.ndarray) -> np.ndarray: ...
 
     def edges(self, y: np.ndarray) -> np.ndarray:
@@ -65,9 +62,6 @@ class Binomial:
         failure = 1 / (1 + odds)
         success = odds * failure
         return y * failure - (1 - y) * success, success * failure
-
-    def log_variances(self, eta: np.ndarray) -> np.ndarray:
-        return -np.abs(eta)
 
     def deviances(self, y: np.ndarray, eta: np.ndarray) -> np.ndarray:
         losses = np.log1p(np.exp(-np.abs(eta))) + ((eta > 0) - y) * eta
@@ -108,9 +102,6 @@ class Poisson:
     ) -> tuple[np.ndarray, np.ndarray]:
         mean = _exp(eta)
         return y - mean, mean
-
-    def log_variances(self, eta: np.ndarray) -> np.ndarray:
-        return eta
 
     def deviances(self, y: np.ndarray, eta: np.ndarray) -> np.ndarray:
         size = np.where(y > 0, y, 1)

@@ -16,7 +16,7 @@ cdef class Loss:
     cdef readonly double least_deviance   # that of a perfect fit: zero, unless a subclass sets it
     cdef readonly double cost             # of `evaluate`, as so many columns times a vector
     cdef readonly bint is_tilted
-    cdef const double[::1] weights, offset
+    cdef readonly const double[::1] weights, offset
     cdef const double[::1] tilt           # times the weights
 
     # What a subclass must give. None of it knows of the tilt.

@@ -6,6 +6,8 @@ class Loss:
     n: int
     least_deviance: float
     is_tilted: bool
+    weights: memoryview
+    offset: memoryview
     def __init__(self, table: Table) -> None: ...
     def at(self, eta: np.ndarray) -> Evaluated: ...
 

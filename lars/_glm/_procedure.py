@@ -1,78 +1,106 @@
-"""The Lasso for a likelihood: from a problem to the knots that the stopping rule keeps."""
+"""A path for a likelihood: from a problem to the knots that the stopping rule keeps.
 
-from collections.abc import Iterator
+The family gives a loss, and the kind of path gives a rule for events. `Tracer` follows the one
+under the other, from the `Start`, without the GIL. `_likelihood.py` states the objective.
+"""
+
 from dataclasses import dataclass, fields
 
 import numpy as np
 
-from lars._base._limits import require_path, require_square
+from lars._base._limits import require_square
 from lars._base._progress import Progress
-from lars._glm._active import PrecisionError
 from lars._glm._families import FAMILIES
-from lars._glm._objective import Likelihood, UnitPenalty, length
-from lars._glm._refit import Refitter
+from lars._glm._lasso_rule import LassoRule
+from lars._glm._likelihood import Likelihood
+from lars._glm._refit import LikelihoodRefitter
+from lars._glm._rule import EventRule
 from lars._glm._solution import CurvedHybridSolution, CurvedSolution
-from lars._glm._start import start_of
-from lars._glm._trace import Knot, Tracer
-from lars._linalg._active_set import FREE
-from lars._path._knots import Path
+from lars._glm._start import Start, start_of
+from lars._glm._term_rule import TermRule
+from lars._glm._tracer import Tracer
+from lars._path._growing_path import GrowingPath
+from lars._path._knots import Path, origin
 from lars._path._procedure import Procedure
 from lars._path._solution import Solution
+from lars._path._stepping import Piece
+from lars._path.groups._bases import Lists, TermBases
+from lars._path.groups._by_terms import ByTerms
+from lars._path.groups._hereditary_sets import HereditarySets, df_by_terms
 from lars._problem._problem import Problem
+from lars._terms import WAITING
+
+PIECE = 1 << 18  # coefficients that one run of the tracer may write, for all the columns
 
 
 @dataclass(frozen=True, eq=False)
-class CurvedProcedure(Procedure):
-    """`family` is a key of `FAMILIES`."""
+class CurvedProcedure(Procedure[Solution]):
+    """`family` is a key of `FAMILIES`, and `type` is "lasso" or "lar"."""
 
     def solve(self, problem: Problem, progress: Progress | None = None) -> Solution:
-        likelihood = Likelihood(problem, FAMILIES[self.family])
+        likelihood = Likelihood(problem, FAMILIES[self.family], self.intercept)
         weights = self.penalty.weights(problem)
+        sets = self.penalty.sets(problem) if isinstance(self.penalty, ByTerms) else None
+        if sets is not None:
+            weights[sets.redundant] = np.inf
         ridge = self.penalty.ridge_weights(problem.scales.length[:-1], weights)
-        try:
-            start = start_of(likelihood, UnitPenalty.of(weights, ridge, self.positive))
-        except PrecisionError:
-            raise ValueError(
-                "The path cannot start: the fit of the intercept and any forced columns is beyond "
-                "double precision. Check that an offset is on the scale of the link, as in "
-                "offset(log(exposure)), and that forced columns are not nearly collinear."
-            ) from None
-        tracer, weights = Tracer(start, self.tuning), start.active.penalty.weights[:-1]
-        record = _Record(likelihood)
-        for knot in self._wanted(tracer, progress):
-            record.add(knot)
-        path, constants = record.path()
-        path = path._replace(ending=tracer.ending, waited=tuple(sorted(tracer.waited)))
-        path = self.stopping.cut(path, weights).compact()
-        rows = slice(path.n_steps + 1)
+        start = start_of(likelihood, weights, ridge)
+        rule = self._rule(start, sets)
+        tracer = Tracer(rule, start, self.tuning)
+        whole, ridge_df = self._trace(problem, tracer, start, progress)
+
+        path = _without_constant(whole)._replace(waited=rule.waited()).compact()
         solution = CurvedSolution(
             self,
             problem.nobs,
             problem.original_scales,
-            weights,
+            start.weights[:-1],
             path,
-            effective_df=np.array(record.dfs[rows]) if start.active.penalty.has_ridge else None,
-            constants=constants[rows],
+            effective_df=ridge_df - self.intercept if start.has_ridge else None,
+            constants=whole.coef[:, -1] / likelihood.ones_length,
             null_deviance=start.null_deviance,
+            perfect_deviance=likelihood.loss.least_deviance,
             separating=tracer.separating if path.ending == "separated" else start.separating,
             tether=start.tether,
+            ratios=None if self.type == "lasso" else tracer.ratios[path.columns],
         )
+        if sets is not None:
+            solution.admissions, solution.effective_df = sets.admissions_in(path), df_by_terms(path)
         solution.attach(lambda: problem)
         return self.refitted(problem, solution)
 
-    def _wanted(self, tracer: Tracer, progress: Progress | None) -> Iterator[Knot]:
-        """Yield the knots up to the first that the stopping rule will cut off."""
-        stopping, least_lambda, is_last = self.stopping, -1.0, False
-        most_columns = np.inf if stopping.max_columns is None else stopping.max_columns
-        for n_steps, knot in enumerate(tracer):
-            yield knot
-            if is_last or np.count_nonzero(knot.signs[knot.signs != FREE]) > most_columns:
-                return
-            if not n_steps:
-                least_lambda = stopping.least_lambda(knot.lambda_)
-            elif progress is not None:
-                progress.advance()
-            is_last = n_steps == stopping.max_steps or knot.lambda_ <= least_lambda
+    def _rule(self, start: Start, sets: HereditarySets | None) -> EventRule:
+        corrector, weights, max_error = start.corrector, start.weights, start.max_error
+        if self.type == "lasso":
+            return LassoRule(corrector, weights, self.positive, max_error)
+        if sets is not None:
+            by_term = sets.group_weights, sets.admissions, sets.eligible
+            return TermRule(corrector, sets.bases, sets.term_of, *by_term, max_error)
+        # For LAR, each column is a term and its own basis.
+        columns, is_eligible = np.arange(len(weights)), (weights > 0) & (weights < np.inf)
+        alone = Lists(np.arange(len(weights) + 1), columns)
+        bases = TermBases(alone, alone, alone, np.ones(len(weights)))
+        squares = np.square(np.where(is_eligible, weights, 0))
+        admissions = np.full(len(weights), float(WAITING))
+        return TermRule(corrector, bases, columns, squares, admissions, is_eligible, max_error)
+
+    def _trace(
+        self, problem: Problem, tracer: Tracer, start: Start, progress: Progress | None
+    ) -> tuple[Path, np.ndarray]:
+        """Return the path, whose last column is the constant, and its knots' Df under a ridge."""
+        weights, first_lambda = np.append(start.weights[:-1], 0), tracer.first_lambda
+        growing = GrowingPath(weights, origin(len(weights)), self.stopping, progress)
+        room, dfs = min(2 * len(weights) + 8, 1 + PIECE // len(weights)), []
+        while not (ending := tracer.ending or growing.stopped_by):
+            coef, signs, lambdas, deviances, arcs, df = tracer.run(
+                min(room, growing.steps_left), growing.least_lambda(first_lambda)
+            )
+            used = np.append(np.flatnonzero(signs[:, :-1].any(axis=0)), problem.p)
+            piece = Path(used, coef[:, used], signs[:, used], lambdas, deviances, arcs)
+            growing.add(Piece(piece, None, 0), precise=False)
+            dfs.append(df[1:] if dfs else df)
+        path = growing.finish(problem, ending)
+        return path, np.concatenate(dfs)[: path.n_steps + 1]
 
     def refitted(self, problem: Problem, shrunken: Solution) -> Solution:
         if not self.hybrid:
@@ -80,18 +108,20 @@ class CurvedProcedure(Procedure):
         assert isinstance(shrunken, CurvedSolution)
         path = shrunken.path
         bounded = self.positive & (shrunken.weights[path.columns] > 0)
-        refitter = Refitter(shrunken.likelihood(), path.columns, bounded)
-        coef, signs, constants, deviances = map(
-            np.array, zip(*map(refitter.fit, path.in_model), strict=True)
-        )
+        refitter = LikelihoodRefitter(shrunken.likelihood(), path.columns, bounded)
+        refits = [refitter.fit(model) for model in path.in_model]
         solution = CurvedHybridSolution(
             **{
                 part.name: getattr(shrunken, part.name)
                 for part in fields(CurvedSolution)
                 if part.init
             },
-            refits=path._replace(coef=coef, signs=signs, lack_of_fit=deviances),
-            refit_constants=constants,
+            refits=path._replace(
+                coef=np.array([refit.coef for refit in refits]),
+                signs=np.array([refit.signs for refit in refits]),
+                lack_of_fit=np.array([refit.deviance for refit in refits]),
+            ),
+            refit_constants=np.array([refit.constant for refit in refits]),
         )
         solution.attach(lambda: problem)
         return solution
@@ -104,41 +134,11 @@ class CurvedProcedure(Procedure):
 
     @property
     def title(self) -> str:
-        kind = "positive " * self.positive + f"{FAMILIES[self.family].adjective} Lasso"
-        return self._titled(self.penalty.title(kind) + ", refitted" * (self.hybrid == 1))
+        kind = f"{FAMILIES[self.family].adjective} {'Lasso' if self.type == 'lasso' else 'LAR'}"
+        kind = self.penalty.title("positive " * self.positive + kind)
+        return self._titled(kind + ", refitted" * (self.hybrid == 1))
 
 
-class _Record:
-    """What is kept of each knot, which is nothing as long as the rows."""
-
-    def __init__(self, likelihood: Likelihood) -> None:
-        self._likelihood = likelihood
-        self._knots: list[Knot] = []
-        self._arcs: list[float] = []
-        self._eta: np.ndarray | None = None
-        self.dfs: list[float] = []
-
-    def add(self, knot: Knot) -> None:
-        if len(self._knots) % 64 == 63:
-            require_path(len(knot.columns) + 1, len(self._knots) + 1, precise=False)
-        moves = knot.eta - (knot.eta if self._eta is None else self._eta)
-        self._arcs.append(length(moves * self._likelihood.sqrt_weights))
-        self.dfs.append(knot.df - self._likelihood.problem.intercept)
-        self._knots.append(knot._replace(eta=np.zeros(0)))
-        self._eta = knot.eta
-
-    def path(self) -> tuple[Path, np.ndarray]:
-        """Return the path, and the constant at each knot."""
-        knots, p = self._knots, self._likelihood.problem.p
-        columns = np.unique(np.concatenate([[p], *(knot.columns for knot in knots)]))
-        shape = len(knots), len(columns)
-        coef, signs = np.zeros(shape), np.zeros(shape, np.int8)
-        for k, knot in enumerate(knots):
-            places = np.searchsorted(columns, knot.columns)
-            coef[k, places], signs[k, places] = knot.coef, knot.signs
-        lambdas = np.array([knot.lambda_ for knot in knots])
-        deviances, arcs = np.array([knot.deviance for knot in knots]), np.array(self._arcs)
-        path = Path(
-            columns[:-1], coef[:, :-1].copy(), signs[:, :-1].copy(), lambdas, deviances, arcs
-        )
-        return path, coef[:, -1] / self._likelihood.ones_length
+def _without_constant(path: Path) -> Path:
+    coef, signs = (np.ascontiguousarray(rows[:, :-1]) for rows in (path.coef, path.signs))
+    return path._replace(columns=path.columns[:-1], coef=coef, signs=signs)

@@ -1,32 +1,33 @@
-"""Maximum likelihood on chosen columns, with no penalty."""
+"""Maximum likelihood on chosen columns, with no penalty: the b that solves X' r(X b) = 0."""
 
-from collections import deque
 from typing import NamedTuple
 
 import numpy as np
 
 from lars._base._tuning import current_tuning
-from lars._glm._active import PrecisionError
-from lars._glm._newton import Separation, maximum_likelihood
-from lars._glm._objective import Likelihood, UnitPenalty
-from lars._glm._start import null_fit, separating_columns, start_of
-from lars._glm._trace import Tracer
+from lars._glm._corrector import PrecisionError
+from lars._glm._lasso_rule import LassoRule
+from lars._glm._likelihood import Likelihood
+from lars._glm._start import NoStartError, start_of
+from lars._glm._tracer import Tracer
 from lars._linalg._active_set import FREE
 
 
-class Refit(NamedTuple):
-    """A fit that does not exist has NaN for its numbers."""
+class LikelihoodRefit(NamedTuple):
+    """One unpenalized fit. One that does not exist has NaN for its numbers."""
 
-    coef: np.ndarray  # of the columns that were named
+    coef: np.ndarray  # of the unit columns that the refitter was given
     signs: np.ndarray  # zero for a column that is out, collinear, or held at zero by its sign
-    constant: float
+    constant: float  # the linear predictor at the columns' means, without the offset
     deviance: float
+    separating: tuple[int, ...] = ()  # the problem's columns, if they are why it does not exist
 
 
-class Refitter:
+class LikelihoodRefitter:
     """Fits one model after another, each on some of `columns`, starting from the fit before.
 
-    The coefficients of the columns that are `bounded` may not be negative.
+    The coefficients of the columns that `bounded` marks may not be negative. Marks, here and in
+    `fit`, have an entry for each of `columns`.
     """
 
     def __init__(
@@ -34,66 +35,56 @@ class Refitter:
     ) -> None:
         self._likelihood, self._columns = likelihood, columns
         self._bounded = np.zeros(len(columns), bool) if bounded is None else bounded
-        nothing = np.zeros(likelihood.problem.p)
-        self._active, self._null = null_fit(likelihood, UnitPenalty.of(nothing, nothing))
-        self._coef = self._null.coef
+        self._corrector = likelihood.corrector(np.zeros(len(columns) + 1), columns)
+        self._corrector.minimize()
+        self._null, self._is_guide = self._corrector.coef, True
         self._separating: np.ndarray | None = None  # Any model that has these has no fit.
 
-    def fit(self, model: np.ndarray) -> Refit:
+    def fit(self, model: np.ndarray) -> LikelihoodRefit:
         """Return the fit on the columns that `model` marks."""
         try:
             found = self._unbounded(model)
             if self._bounded[model].any() and not np.all(found.coef[self._bounded] >= 0):
                 return self._by_path(model)
-        except PrecisionError:
+        except (PrecisionError, NoStartError):
             return self._missing(model)
         return found
 
-    def _unbounded(self, model: np.ndarray) -> Refit:
-        active, wanted, n_fixed = self._active, self._columns[model], len(self._null.coef)
-        if self._separating is not None and np.isin(self._separating, wanted).all():
-            return self._missing(model)
-        unwanted = n_fixed + np.flatnonzero(~np.isin(active.columns[n_fixed:], wanted))
-        for place in unwanted[::-1]:
-            active.remove(place)
-        if len(unwanted) or len(self._coef) < len(active.columns):  # The last fit is no guide.
-            self._coef = np.pad(self._null.coef, (0, len(active.columns) - n_fixed))
-            active.factor(self._null.fitted)
-        for j in np.setdiff1d(wanted, active.columns):
-            active.add(j, FREE)
-        start = np.pad(self._coef, (0, len(active.columns) - len(self._coef)))
-        self._coef = self._null.coef[:0]
-        found = maximum_likelihood(active, start)
-        if isinstance(found, Separation):
-            self._separating = np.array(separating_columns(active, found), int)
-            return self._missing(model)
-        self._coef = found.coef
-        return self._refit(
-            active.columns, found.coef, active.signs, self._likelihood.deviance(found.fitted.eta)
-        )
+    def _unbounded(self, model: np.ndarray) -> LikelihoodRefit:
+        if self._separating is not None and model[self._separating].all():
+            return self._missing(model, self._separating)
+        corrector = self._corrector
+        is_active = corrector.is_active[:-1]
+        for j in (unwanted := np.flatnonzero(is_active & ~model).tolist()):
+            corrector.dismiss(j)
+        if unwanted or not self._is_guide:
+            corrector.coef = self._null
+        self._is_guide = False
+        for j in np.flatnonzero(model & ~is_active).tolist():
+            corrector.admit(j)
+        if (separating := corrector.maximize_likelihood()) is not None:
+            self._separating = separating
+            return self._missing(model, separating)
+        self._is_guide = True
+        return self._found(corrector.coef, np.int8(FREE) * corrector.is_active, corrector.deviance)
 
-    def _by_path(self, model: np.ndarray) -> Refit:
+    def _by_path(self, model: np.ndarray) -> LikelihoodRefit:
         """The end of a positive Lasso path is the fit with no negative coefficient."""
-        weights = np.full(self._likelihood.problem.p, np.inf)
-        weights[self._columns[model]] = self._bounded[model]
-        penalty = UnitPenalty.of(weights, np.zeros(len(weights)), positive=True)
-        tracer = Tracer(start_of(self._likelihood, penalty), current_tuning())
-        (end,) = deque(tracer, maxlen=1)
+        weights = np.where(model, self._bounded, np.inf)
+        start = start_of(self._likelihood, weights, np.zeros(len(weights)), self._columns)
+        rule = LassoRule(start.corrector, start.weights, True, start.max_error)
+        tracer = Tracer(rule, start, current_tuning())
+        while tracer.ending is None:
+            coef, signs, _, deviances, *_ = tracer.run(len(weights) + 1, -1)
         if tracer.ending != "complete" or tracer.separating:
-            return self._missing(model)
-        return self._refit(end.columns, end.coef, end.signs, end.deviance)
+            return self._missing(model, np.array(tracer.separating, int))
+        return self._found(coef[-1], signs[-1], deviances[-1])
 
-    def _refit(
-        self, columns: np.ndarray, coef: np.ndarray, signs: np.ndarray, deviance: float
-    ) -> Refit:
-        all_coef, all_signs = (
-            np.zeros(len(self._columns) + 1),
-            np.zeros(len(self._columns) + 1, np.int8),
-        )
-        places = np.searchsorted(self._columns, columns)  # The intercept's is the last.
-        all_coef[places], all_signs[places] = coef, signs
-        constant = all_coef[-1] / self._likelihood.ones_length
-        return Refit(all_coef[:-1], all_signs[:-1], constant, deviance)
+    def _found(self, coef: np.ndarray, signs: np.ndarray, deviance: float) -> LikelihoodRefit:
+        constant = coef[-1] / self._likelihood.ones_length
+        return LikelihoodRefit(coef[:-1], signs[:-1], constant, deviance)
 
-    def _missing(self, model: np.ndarray) -> Refit:
-        return Refit(np.where(model, np.nan, 0), np.int8(FREE) * model, np.nan, np.nan)
+    def _missing(self, model: np.ndarray, separating: np.ndarray | None = None) -> LikelihoodRefit:
+        named = () if separating is None else tuple(self._columns[separating].tolist())
+        coef, signs = np.where(model, np.nan, 0), np.int8(FREE) * model
+        return LikelihoodRefit(coef, signs, np.nan, np.nan, named)

@@ -28,6 +28,14 @@ LOOP void subtract_each(int n, Input x, Input y, Output out) {
     for (int i = 0; i < n; i++) out[i] = x[i] - y[i];
 }
 
+/* How many of x are at most `limit`. */
+LOOP int count_within(int n, double limit, Input x) {
+    int64_t count = 0;
+#pragma omp simd reduction(+ : count)
+    for (int i = 0; i < n; i++) count += x[i] <= limit;
+    return (int)count;
+}
+
 /* The greatest |x|, or NaN if there is one. */
 LOOP double greatest_size(int n, Input x) {
     int64_t greatest = 0;

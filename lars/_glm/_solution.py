@@ -1,4 +1,8 @@
-"""The numbers of a curved path. A point between two knots is solved for, never interpolated."""
+"""The numbers of a curved path: its knots, and the linear predictor at any point along it.
+
+A point is named by a fractional step, whose lambda lies that far between two knots'. The path is
+not straight there, so such a point is solved for from the data, and never interpolated.
+"""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
@@ -8,13 +12,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lars._base._tolerances import SAME
+from lars._base._tolerances import EPSILON, SAME
 from lars._glm._between import Between
 from lars._glm._families import FAMILIES, Family
-from lars._glm._objective import Likelihood, UnitPenalty
+from lars._glm._likelihood import Likelihood
 from lars._linalg._active_set import FREE
 from lars._matrix._batches import batches
-from lars._path._solution import Solution, interpolate
+from lars._path._solution import Bends, Solution, interpolate
 from lars._path.variants._hybrid import Refitted
 from lars._problem._problem import Problem
 
@@ -22,20 +26,23 @@ VERTICES = 64  # in a drawing of the whole path, besides the knots
 
 
 class Linear(NamedTuple):
-    """The linear predictor at some points, as a row for each."""
+    """The linear predictor at k points, for a path that uses m columns."""
 
-    coef: np.ndarray  # of the path's unit columns
-    constants: np.ndarray  # its value at the columns' means, without the offset
+    coef: np.ndarray  # (k, m): of the unit columns
+    constants: np.ndarray  # (k,): its value at the columns' means, without the offset
 
 
 @dataclass(eq=False)
 class CurvedSolution(Solution):
-    """`path.arc` is how far each step moves eta."""
+    """`path.lack_of_fit` is the deviance, and `path.arc` is how far each step moves eta."""
 
     constants: np.ndarray = field(kw_only=True)  # as in `Linear`, at each knot
     null_deviance: float = field(kw_only=True)
+    perfect_deviance: float = field(default=0.0, kw_only=True)  # of the saturated model
     separating: tuple[int, ...] = field(kw_only=True)  # the columns, if there is no finite fit
     tether: float = field(kw_only=True)  # the ridge on forced columns that separate
+    # For LAR and paths by terms: each used column's correlation over lambda, once it is active.
+    ratios: np.ndarray | None = field(default=None, kw_only=True)
 
     @property
     def y_length(self) -> float:
@@ -45,17 +52,12 @@ class CurvedSolution(Solution):
     def family(self) -> Family:
         return FAMILIES[self.procedure.family]
 
-    @property
-    def penalty(self) -> UnitPenalty:
-        ridge = self.ridge + self.tether * (self.weights == 0)
-        return UnitPenalty.of(self.weights, ridge, self.procedure.positive)
-
     def attach(self, problem: Callable[[], Problem]) -> None:
         self._problem = problem
         self._last: tuple[np.ndarray, Linear] | None = None
 
     def likelihood(self) -> Likelihood:
-        return Likelihood(self._problem(), self.family)
+        return Likelihood(self._problem(), self.family, self.procedure.intercept)
 
     # Points.
 
@@ -69,13 +71,25 @@ class CurvedSolution(Solution):
     def _solve(self, steps: np.ndarray) -> Linear:
         found = Linear(interpolate(self.path.coef, steps), interpolate(self.constants, steps))
         if len(inside := np.flatnonzero(steps % 1)):
-            between = self._between()
-            for i in inside[steps[inside].argsort()]:
-                found.coef[i], found.constants[i] = between.at(steps[i])
+            inside, likelihood = inside[steps[inside].argsort()], self.likelihood()
+            rows = self._between(likelihood).at(steps[inside])
+            found.coef[inside] = rows[:, :-1]
+            found.constants[inside] = rows[:, -1] / likelihood.ones_length
         return found
 
-    def _between(self) -> Between:
-        return Between(self.likelihood(), self.penalty, self.path, self.constants)
+    def _between(self, likelihood: Likelihood) -> Between:
+        """Return a solver for points, whose last column is the constant."""
+        path, weights = self.path, self.weights[self.path.columns]
+        ridge = np.append(self.ridge[path.columns] + self.tether * (weights == 0), 0)
+        # Undamped, rounding would send a point far along a direction that only faded rows feel.
+        corrector = likelihood.corrector(ridge, path.columns, self.constants[0], damping=EPSILON)
+        coef = np.empty((path.n_steps + 1, len(ridge)))
+        signs = np.full(coef.shape, FREE * self.procedure.intercept, np.int8)
+        coef[:, :-1], coef[:, -1] = path.coef, self.constants * likelihood.ones_length
+        signs[:, :-1] = path.signs
+        sizes = np.append(weights if self.ratios is None else np.abs(self.ratios), 0)
+        lambdas = np.ascontiguousarray(path.lambdas)
+        return Between(corrector, coef, signs, lambdas, sizes, self.ratios is None)
 
     def linear(self, steps: np.ndarray) -> Linear:
         """Return the fit that the user sees at some fractional steps."""
@@ -84,23 +98,35 @@ class CurvedSolution(Solution):
     def unit_coef(self, steps: np.ndarray) -> np.ndarray:
         return self.linear(steps).coef
 
-    def in_model(self, steps: np.ndarray) -> np.ndarray:
-        signs = self.path.signs[self.model_rows(steps)]
-        is_penalized = interpolate(self.path.lambdas, steps) > 0
-        at_zero = (signs == FREE) | ((signs != 0) & ~is_penalized[:, None])
-        return at_zero | (interpolate(self.path.coef, steps) != 0)
+    # The norm.
+
+    def _norms_of(self, coef: np.ndarray) -> np.ndarray:
+        return np.einsum("kj,j->k", np.abs(coef), self.weights[self.path.columns])
+
+    @cached_property
+    def bends(self) -> Bends:
+        """The knots alone. They bracket a norm, which `with_norms` then solves for."""
+        return Bends(np.arange(self.path.n_steps + 1.0), self._norms_of(self.path.coef))
 
     def norms_at(self, steps: np.ndarray) -> np.ndarray:
-        return np.einsum(
-            "kj,j->k", np.abs(self.on_path(steps).coef), self.weights[self.path.columns]
-        )
+        return self._norms_of(self.on_path(steps).coef)
 
     def with_norms(self, steps: np.ndarray, norms: np.ndarray) -> np.ndarray:
         steps = steps.copy()
-        if len(inside := np.flatnonzero(np.abs(steps - steps.round()) > SAME)):
-            between = self._between()
-            for i in inside[steps[inside].argsort()]:
-                steps[i] = between.step_with_norm(steps[i], norms[i])
+        if not len(inside := np.flatnonzero(np.abs(steps - steps.round()) > SAME)):
+            return steps
+        from scipy.optimize import brentq  # It is slow to load.
+
+        between = self._between(self.likelihood())
+
+        def excess(step: float, wanted: float) -> float:
+            if not step % 1:
+                return self.bends.norms[int(step)] - wanted
+            return self._norms_of(between.at(np.array([step]))[:, :-1])[0] - wanted
+
+        for i in inside[steps[inside].argsort()]:
+            ends = np.floor(steps[i]), np.ceil(steps[i])
+            steps[i] = brentq(excess, *ends, args=(norms[i],), xtol=4 * EPSILON, disp=False)
         return steps
 
     @cached_property
@@ -108,7 +134,7 @@ class CurvedSolution(Solution):
         """More are needed where lambda falls by a large factor, or a step is a large part."""
         lambdas, norms, steps = self.path.lambdas, self.norm, [np.array([self.path.n_steps], float)]
         for k, (top, bottom) in enumerate(pairwise(lambdas)):
-            count = 1 + int(VERTICES * (norms[k + 1] - norms[k]) / norms[-1]) if norms[-1] else 1
+            count = 1 + int(VERTICES * abs(norms[k + 1] - norms[k]) / (norms.max() or 1))
             between = (
                 np.geomspace(top, bottom, count + 1) if bottom else np.linspace(top, 0, count + 1)
             )
@@ -125,23 +151,12 @@ class CurvedSolution(Solution):
         trials = likelihood.weights if trials is None or trials.max() <= 1 else trials
         return self.family.saturated_log_likelihood(likelihood.y, likelihood.weights, trials)
 
-    def dispersion(self, step: int) -> float:
-        """Return Pearson's statistic over its degrees of freedom, or NaN for a binary response."""
-        likelihood = self.likelihood()
-        if likelihood.edges.all():
-            return np.nan
-        ((_, etas),) = self.etas(self.linear(np.array([step])))
-        residuals, variances = self.family.residuals_and_variances(likelihood.y, etas[:, 0])
-        return (likelihood.weights * residuals * (residuals / variances)).sum() / (
-            self.nobs - self.df[step]
-        )
-
     def etas(self, linear: Linear) -> Iterator[tuple[slice, np.ndarray]]:
         """Yield batches of points, with a column of the linear predictor for each."""
         likelihood = self.likelihood()
-        used = likelihood.problem.matrix.select(self.path.columns)
-        for batch in batches(len(linear.coef), 8 * max(likelihood.problem.matrix.shape), least=1):
-            etas = used.combine(linear.coef[batch].T) / likelihood.sqrt_weights[:, None]
+        used = likelihood.matrix.select(self.path.columns)
+        for batch in batches(len(linear.coef), 8 * max(likelihood.matrix.shape), least=1):
+            etas = used.combine(linear.coef[batch].T)
             yield batch, etas + likelihood.offset[:, None] + linear.constants[batch]
 
     def deviances(self, steps: np.ndarray) -> np.ndarray:
@@ -150,23 +165,21 @@ class CurvedSolution(Solution):
         return self._deviances_from_rows(steps)
 
     def _deviances_from_rows(self, steps: np.ndarray) -> np.ndarray:
-        deviance = self.likelihood().deviance
-        return np.array(
-            [deviance(eta) for _, etas in self.etas(self.linear(steps)) for eta in etas.T]
-        )
+        loss, batches = self.likelihood().loss, self.etas(self.linear(steps))
+        etas = (eta for _, batch in batches for eta in batch.T)
+        return np.array([np.nan if np.isnan(eta).any() else loss.at(eta).deviance for eta in etas])
 
     def correlations(self, linear: Linear) -> Iterator[tuple[slice, np.ndarray]]:
         """Yield batches of points, with a row for each: every column's correlation less the
         ridge's pull, and then the intercept's.
         """
         likelihood, columns = self.likelihood(), self.path.columns
-        ones = likelihood.column(likelihood.problem.p) * self.procedure.intercept
         for batch, etas in self.etas(linear):
-            residuals = self.family.residuals_and_variances(likelihood.y[:, None], etas)[0]
-            residuals *= likelihood.sqrt_weights[:, None]
-            correlations = likelihood.problem.matrix.correlate(residuals).T
+            residuals = np.array([likelihood.loss.at(eta).residuals for eta in etas.T]).T
+            correlations = likelihood.matrix.correlate(residuals).T
             correlations[:, columns] -= self.ridge[columns] * linear.coef[batch]
-            yield batch, np.column_stack([correlations, np.einsum("i,ik->k", ones, residuals)])
+            of_constant = residuals.sum(axis=0) * likelihood.intercept / likelihood.ones_length
+            yield batch, np.column_stack([correlations, of_constant])
 
 
 @dataclass(eq=False)

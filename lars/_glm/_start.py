@@ -1,96 +1,109 @@
-"""The start of a curved path: the fit of the intercept and the forced columns."""
+"""The start of a curved path: the fit of the intercept and of the forced columns.
+
+That is the solution for every lambda above the first knot's. It also sets the scales of the path:
+how large an error in a correlation may be, and where a path that has no finite end may stop.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from lars._base._tolerances import ACCURACY
-from lars._glm._active import ActiveColumns, PrecisionError
-from lars._glm._families import LARGEST_EXPONENT
-from lars._glm._newton import STILL, Point, Separation, maximum_likelihood, minimize
-from lars._glm._objective import Likelihood, UnitPenalty
-from lars._linalg._active_set import FREE
+from lars._glm._corrector import Corrector, PrecisionError
+from lars._glm._likelihood import Likelihood
 
 # Forced columns that separate have no finite fit at any lambda. They are tethered by a ridge that
 # pulls with about this share of the error that a correlation is allowed.
 TETHER = 1 / 16
+# Without a maximum likelihood fit, a path ends at this share of its first lambda.
+LEAST_LAMBDA = 1e-6
+# It ends sooner, with the step that leaves only this share of the null deviance, provided that what
+# is left is so little that no column could be worth its degree of freedom.
+LEAST_DEVIANCE, WORTHLESS_DEVIANCE = 1e-3, 1.0
+
+
+class NoStartError(ValueError):
+    """The intercept and the forced columns have no fit that double precision can hold."""
+
+    def __str__(self) -> str:
+        return (
+            "The path cannot start: the fit of the intercept and any forced columns is beyond "
+            "double precision. Check that an offset is on the scale of the link, as in "
+            "offset(log(exposure)), and that forced columns are not nearly collinear."
+        )
 
 
 class Start(NamedTuple):
-    active: ActiveColumns  # Its penalty keeps out collinear forced columns, and has any tether.
-    point: Point  # at the first lambda
-    null_deviance: float
-    max_error: float
+    """The corrector stands at the start. Arrays have an entry for each of its columns."""
+
+    corrector: Corrector
+    weights: np.ndarray  # of the penalty: 0 if forced, and infinity if kept out or collinear
+    has_ridge: bool  # on a column that can enter, which then cannot separate
+    null_deviance: float  # of the intercept alone
+    max_error: float  # in a correlation
+    least_correlation: float  # Any less is rounding error, and starts no path.
     separating: tuple[int, ...]  # forced columns
-    tether: float
+    tether: float  # the ridge on the forced columns, if some separate
+    least_deviance: float  # A separated path ends when it reaches this,
+    lambda_scale: float  # or when lambda is a tiny share of this or of its first value.
+
+    def least_lambda(self, first_lambda: float) -> float:
+        return LEAST_LAMBDA * min(first_lambda, self.lambda_scale)
 
 
-def null_fit(likelihood: Likelihood, penalty: UnitPenalty) -> tuple[ActiveColumns, Point]:
-    """Return the fit of the intercept alone, or of nothing if there is none."""
-    problem, intercept = likelihood.problem, 0.0
-    if problem.intercept:
-        intercept = likelihood.family.rough_intercept(
-            likelihood.y, likelihood.weights, likelihood.offset
-        )
-    fitted = likelihood.at(intercept * likelihood.sqrt_weights)
-    active = ActiveColumns(likelihood, penalty, fitted)
-    if problem.intercept:
-        active.add(problem.p, FREE)
-    coef = np.full(len(active.columns), intercept * likelihood.ones_length)
-    point = minimize(active, coef, 0.0)
-    if likelihood.family.log_variances(point.fitted.eta).max() >= LARGEST_EXPONENT:
-        raise PrecisionError
-    return active, point
-
-
-def correlations(likelihood: Likelihood, point: Point) -> np.ndarray:
-    return likelihood.problem.matrix.correlate(point.fitted.residuals[:, None])[:, 0]
-
-
-def start_of(likelihood: Likelihood, penalty: UnitPenalty) -> Start:
-    """Return the start of the path. The penalty is changed as `Start` says."""
-    active, point = null_fit(likelihood, penalty)
-    null_deviance, weights = likelihood.deviance(point.fitted.eta), penalty.weights[:-1]
-    left = correlations(likelihood, point)
-    greatest = np.abs(left[weights < np.inf]).max(initial=0)
-    max_error, tether = max(ACCURACY * greatest, 4 * point.noise), 0.0
-    separating: tuple[int, ...] = ()
-    if len(forced := np.flatnonzero(weights == 0)):
-        weights[[j for j in forced.tolist() if not active.add(j, FREE)]] = np.inf
-        found = maximum_likelihood(
-            active, np.append(point.coef, np.zeros(len(active.columns) - len(point.coef)))
-        )
-        if isinstance(found, Separation):
-            separating = separating_columns(active, found)
-            coef = found.coef
-            for _ in range(2):  # The pull depends on how far the coefficients go.
-                tether = TETHER * max_error / np.abs(coef).max()
-                active.set_ridge(forced, tether)
-                coef = (point := minimize(active, coef, 0.0)).coef
-        else:
-            point = found
-        left = correlations(likelihood, point)
-    lambda_ = _first_lambda(active, left, max_error if separating else point.noise)
+def start_of(
+    likelihood: Likelihood,
+    weights: np.ndarray,
+    ridge: np.ndarray,
+    columns: np.ndarray | None = None,
+) -> Start:
+    """Return the start of a path on some columns, or all, with these penalties for each."""
+    weights, ridge = np.append(weights, np.inf), np.append(ridge, 0.0)
+    is_penalized, is_tilted = (weights > 0) & (weights < np.inf), likelihood.loss.is_tilted
+    has_ridge, corrector = bool(ridge[is_penalized].any()), likelihood.corrector(ridge, columns)
+    separating, tether = None, 0.0
+    try:
+        corrector.minimize()
+        null_deviance = corrector.deviance
+        greatest = np.abs(corrector.correlations()[weights < np.inf]).max(initial=0)
+        max_error = max(ACCURACY * greatest, 4 * corrector.noise)
+        if len(forced := np.flatnonzero(weights == 0)):
+            weights[[j for j in forced.tolist() if not corrector.admit(j)]] = np.inf
+            if (separating := corrector.maximize_likelihood()) is not None:
+                if is_tilted:
+                    raise NoStartError
+                tether = _tie_down(corrector, ridge, forced, max_error)
+            corrector.correlations()
+    except PrecisionError:
+        raise NoStartError from None
     return Start(
-        active,
-        point._replace(lambda_=lambda_, noise=min(point.noise, max_error / 4)),
+        corrector,
+        weights,
+        has_ridge,
         null_deviance,
         max_error,
-        separating,
+        max_error if tether else corrector.noise,
+        () if separating is None else tuple(separating.tolist()),
         tether,
+        -np.inf if is_tilted else _least_deviance(likelihood, null_deviance),
+        # The most heavily penalized column must have had its chance.
+        greatest / (weights[is_penalized].max(initial=0) or 1),
     )
 
 
-def _first_lambda(active: ActiveColumns, correlations: np.ndarray, noise: float) -> float:
-    weights = active.penalty.weights[:-1]
-    sizes = correlations if active.penalty.positive else np.abs(correlations)
-    columns = np.flatnonzero((weights > 0) & (weights < np.inf) & (sizes > noise))
-    lambdas = sizes[columns] / weights[columns]
-    independent = (lambdas[i] for i in np.argsort(-lambdas) if not active.spans(columns[i]))
-    return float(next(independent, 0.0))
+def _tie_down(
+    corrector: Corrector, ridge: np.ndarray, forced: np.ndarray, max_error: float
+) -> float:
+    """Give forced columns that separate the least ridge that holds them, and return it."""
+    for _ in range(2):  # The pull depends on how far the coefficients go.
+        coef = corrector.coef
+        ridge[forced] = tether = TETHER * max_error / np.abs(coef).max()
+        corrector.coef = coef
+        corrector.minimize()
+    return tether
 
 
-def separating_columns(active: ActiveColumns, separation: Separation) -> tuple[int, ...]:
-    """Return the columns that have a real part in a separating direction."""
-    sizes = np.abs(separation.direction) * (active.columns < active.likelihood.problem.p)
-    return tuple(sorted(active.columns[sizes > STILL * sizes.max()].tolist()))
+def _least_deviance(likelihood: Likelihood, null_deviance: float) -> float:
+    """Counts can have a null deviance so large that a good fit leaves less than the share."""
+    perfect, usual = likelihood.loss.least_deviance, 2 * likelihood.ones_length**2
+    return perfect + min(LEAST_DEVIANCE * min(null_deviance - perfect, usual), WORTHLESS_DEVIANCE)

@@ -19,7 +19,7 @@ from scipy.linalg.blas import dgemm
 
 from lars._base._limits import require_memory
 from lars._glm._likelihood import tilted
-from lars._glm._refit import Refitter
+from lars._glm._refit import LikelihoodRefitter
 from lars._glm._solution import CurvedSolution
 from lars._glm.cox._hazards import PartialLikelihood
 from lars._inference._chosen import WIDEST_TIE, ChosenModel, CollinearChoiceError
@@ -97,9 +97,9 @@ class MaximumLikelihoodModel(ChosenModel):
         require_memory(
             _COPIES * len(table.y) * k, f"Inference on {k:,} columns", "Choose a smaller model."
         )
-        refit = Refitter(likelihood, columns).fit(np.ones(k, bool))
+        refit = LikelihoodRefitter(likelihood, columns).fit(np.ones(k, bool))
         if np.isnan(refit.deviance):
-            raise NoFitError(solution.separating)
+            raise NoFitError(refit.separating)
         if not refit.signs.all():
             raise CollinearChoiceError(int(columns[(refit.signs == 0).argmax()]))
         weighted = problem.matrix.select(columns).block(0, len(table.y))

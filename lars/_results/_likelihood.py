@@ -11,7 +11,7 @@ from lars._base._options import CRITERIA, QUASI_FAMILIES
 from lars._base._text import MOST_NAMES, df_text, listing
 from lars._base._tolerances import NOISE
 from lars._glm._kkt import worst_violation
-from lars._glm._refit import Refitter
+from lars._glm._refit import LikelihoodRefitter
 from lars._glm._solution import CurvedSolution
 from lars._path._aicc import aicc, why_undefined
 from lars._path._collinearity import aliased_columns, dependent_columns
@@ -68,7 +68,9 @@ class LikelihoodModels(Models):
         )
 
     def _unit_refit(self, columns: np.ndarray) -> UnitRefit:
-        fit = Refitter(self.solution.likelihood(), columns).fit(np.ones(len(columns), bool))
+        fit = LikelihoodRefitter(self.solution.likelihood(), columns).fit(
+            np.ones(len(columns), bool)
+        )
         return UnitRefit(fit.coef, fit.signs != 0, fit.constant)
 
     def standard_units(self, columns: np.ndarray) -> np.ndarray:
@@ -101,8 +103,10 @@ class LikelihoodModels(Models):
     @cached_property
     def measure(self) -> Measure:
         deviances, null = self.solution.fitted.lack_of_fit, self.solution.null_deviance
-        is_null = null <= NOISE * self.solution.nobs * NOISE
-        explained = 0 * deviances if is_null else (1 - deviances / null).clip(0, 1)
+        perfect = self.solution.perfect_deviance
+        is_null = null - perfect <= NOISE * (self.solution.nobs * NOISE + abs(perfect))
+        left = 1 + 0 * deviances if is_null else (deviances - perfect) / (null - perfect)
+        explained = (1 - left).clip(0, 1)
         return Measure("Deviance", "Deviance", deviances, "Explained", explained)
 
     def measure_at(self, steps: np.ndarray) -> np.ndarray:

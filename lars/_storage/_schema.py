@@ -128,7 +128,12 @@ _SOLUTION = dict(
     admissions="admissions",
 )
 _CURVED_SOLUTION = _SOLUTION | dict(
-    constants="constants", null_deviance="null_deviance", separating="separating", tether="tether"
+    constants="constants",
+    null_deviance="null_deviance",
+    separating="separating",
+    tether="tether",
+    perfect_deviance="perfect_deviance",
+    ratios="ratios",
 )
 
 RECORDS: dict[str, Record] = {

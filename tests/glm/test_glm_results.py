@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 from sklearn.metrics import log_loss, roc_auc_score
 from support import assert_close, frame
+from support.tuning import tuned
 
 import lars
 
@@ -202,7 +203,7 @@ def test_progress_is_shown_and_ctrl_c_is_heeded(capsys, monkeypatch):
     logistic(progress=True)
     assert "step" in capsys.readouterr().err
     monkeypatch.setattr("tqdm.tqdm.update", lambda *_: _thread.interrupt_main())
-    with pytest.raises(KeyboardInterrupt):
+    with tuned(uninterrupted_work=1), pytest.raises(KeyboardInterrupt):
         logistic(progress=True)
 
 

@@ -13,7 +13,7 @@ from lars._path._solver import Solver, null_model
 from lars._path._stepping import Stepping
 from lars._path._stopping import Stopping
 from lars._path.groups._groups import Groups
-from lars._path.groups._hereditary_sets import HereditarySets
+from lars._path.groups._hereditary_sets import HereditarySets, df_by_terms
 from lars._path.groups._screen import TermScreen
 from lars._problem._columns import Columns
 from lars._problem._problem import Problem
@@ -55,13 +55,7 @@ class _TermSolver(Solver):
     sets: HereditarySets
 
     def effective_df(self, path: Path) -> np.ndarray:
-        """Return the divergence of the fitted values, without the intercept.
-
-        A knot at lambda_m that adds rank d then counts 1 + (d - 1) (1 - lambda / lambda_m).
-        """
-        ranks = np.count_nonzero(path.signs, axis=1)
-        unspent = np.cumsum((np.diff(ranks) - 1) / path.lambdas[:-1])
-        return ranks - path.lambdas * np.append(0, unspent)
+        return df_by_terms(path)
 
     def admissions(self, path: Path) -> np.ndarray:
         return self.sets.admissions_in(path)

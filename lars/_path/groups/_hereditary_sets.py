@@ -100,3 +100,13 @@ class HereditarySets:
         if len(used):
             whole[used] = splu(self._vectors[used][:, used].T.tocsc()).solve(whole[used])
         return np.sqrt(self._columns @ np.square(whole)).T
+
+
+def df_by_terms(path: Path) -> np.ndarray:
+    """Return the divergence of the fitted values, without the intercept.
+
+    A knot at lambda_m that adds rank d then counts 1 + (d - 1) (1 - lambda / lambda_m).
+    """
+    ranks = np.count_nonzero(path.signs, axis=1)
+    unspent = np.cumsum((np.diff(ranks) - 1) / path.lambdas[:-1])
+    return ranks - path.lambdas * np.append(0, unspent)

@@ -11,10 +11,11 @@ from lars._problem._problem import Problem
 def term_violation(problem: Problem, sets: HereditarySets, path: Path) -> float:
     """Return the worst violation, on the unit scale."""
     parts = stretches(problem, path, np.zeros(problem.p))
-    return max(_set_violation(sets, part, correlations.T) for part, correlations in parts)
+    return max(set_violation(sets, part, correlations.T) for part, correlations in parts)
 
 
-def _set_violation(sets: HereditarySets, path: Path, c: np.ndarray) -> float:
+def set_violation(sets: HereditarySets, path: Path, c: np.ndarray) -> float:
+    """Return the worst violation at some knots, whose correlations `c` have shape (p, knots)."""
     admissions, lambdas = sets.admissions[:, None], path.lambdas
     squared_norms = sets.squared_norms(c)
     # By term and step: how far its correlations are from shrinking with lambda, and its set's.
