@@ -40,7 +40,6 @@ class Options(NamedTuple):
 DEFAULTS = Options()
 
 _FOR_SQUARED_ERROR = {
-    "type": "only the Lasso has a rule for a curved path. Use type='lasso'",
     "backward": "the unpenalized end may not exist. The forward path has the same knots",
     "main_effects_first": "its stages rest on a residual. Favour main effects by penalty_factor",
 }
@@ -100,6 +99,9 @@ def require_compatible(options: Options) -> None:
 
 
 def _check_family(options: Options) -> None:
+    if options.type not in ("lasso", "lar"):
+        why = "only the Lasso and LAR have rules for a curved path. Use one of those"
+        require_squared_error(options.family, f"type={options.type!r}", why)
     check_sigma2(options.family, options.sigma2)
     if options.ties != DEFAULTS.ties:
         require_cox(options.family, f"ties={options.ties!r}")
@@ -133,7 +135,6 @@ def require_squared_error(family: str, what: str, why: str) -> None:
 def _check_grouping(options: Options) -> None:
     """Refuse the options that have no meaning for a path by terms."""
     asked = "heredity=True" if options.heredity else "group"
-    require_squared_error(options.family, asked, "whole terms enter only a straight path")
     if options.type != "lar":
         why = "The group Lasso's path is curved, so it has no exact steps"
         if options.type != "lasso":

@@ -88,9 +88,8 @@ def test_counts_that_are_not_whole_get_a_warning(family):
 @pytest.mark.parametrize(
     "call",
     [
-        lambda fit: logistic(type="lar"),
-        lambda fit: logistic(group=True),
-        lambda fit: logistic(heredity=True),
+        lambda fit: logistic(type="stepwise"),
+        lambda fit: logistic(type="stagewise"),
         lambda fit: logistic(backward=True),
         lambda fit: logistic(main_effects_first=0),
         lambda fit: logistic(sigma2=1),
