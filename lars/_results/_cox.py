@@ -38,6 +38,10 @@ class CoxModels(LikelihoodModels):
         eta = predictor.link_of(table)[:, 0]
         return predictor._replace(baseline=Baseline.of(PartialLikelihood.of(table), eta))
 
+    @property
+    def _aic_constant(self) -> float:
+        return 0.0
+
     @cached_property
     def _within(self) -> WithinBlocks:
         return WithinBlocks(self.problem(), self._likelihood)

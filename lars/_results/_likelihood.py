@@ -149,10 +149,15 @@ class LikelihoodModels(Models):
         label = "Q" * self.is_quasi + CRITERIA[name]
         values = self._penalized_deviances(name, self.solution)
         if name != "aicc" and not self.is_quasi:  # R's constant, which a quasi-likelihood lacks
-            values = values - 2 * self.solution.saturated_log_likelihood
+            values = values + self._aic_constant
         if (best := self.least_step(name)) is None:
             return Criterion(label, values, None, self._why_undefined(label))
         return Criterion(label, values, best, warning=self._on_weights)
+
+    @property
+    def _aic_constant(self) -> float:
+        """What the deviance lacks of minus twice the log likelihood."""
+        return -2 * self.solution.saturated_log_likelihood
 
     def _why_undefined(self, label: str) -> str:
         if self.noise.why_not:
