@@ -1,8 +1,8 @@
 """Numbers and words that fit a screen."""
 
+import re
 import shutil
-import textwrap
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 import pandas as pd
@@ -14,6 +14,8 @@ Format = Callable[[np.ndarray], list[str]]
 
 MOST_NAMES = 20  # in a list within a note
 
+_WORD = re.compile(r" *(?:`[^`]*`|[^ ])+")  # with the spaces before it
+_OPERAND = re.compile(r"(?:`[^`]*`|[^-+*/:~,(])*(?:[-+*/:~,(]|$)")  # with the operator after it
 _USUAL_WIDTH = 80
 _LONGEST_NUMBER = 12
 _LEAST_P = 1e-300  # Not far below, a probability underflows to zero.
@@ -97,5 +99,26 @@ def short_line(text: str, width: int) -> str:
 
 
 def wrap(text: str, width: int, indent: str = "") -> list[str]:
-    """Break a paragraph into printable lines, with `indent` before all but the first."""
-    return textwrap.wrap(printable(text), width, subsequent_indent=indent, break_on_hyphens=False)
+    """Break a paragraph into printable lines, with `indent` before all but the first.
+
+    A line breaks inside a name, even one in backticks, only if the name is longer than a line.
+    """
+    lines: list[str] = []
+    for piece in _pieces(printable(text), max(width - len(indent), 1)):
+        if not lines:
+            lines.append(piece)
+        elif len(lines[-1]) + len(piece) <= width:
+            lines[-1] += piece
+        else:
+            lines.append(indent + piece.lstrip(" "))
+    return lines
+
+
+def _pieces(text: str, room: int) -> Iterator[str]:
+    """Yield the words. One too long for a line, as a+b+c may be, is cut after its operators."""
+    for word in _WORD.findall(text):
+        for piece in [word] if len(word.lstrip(" ")) <= room else _OPERAND.findall(word):
+            if piece and len(piece.lstrip(" ")) <= room:
+                yield piece
+            else:
+                yield from (piece[start : start + room] for start in range(0, len(piece), room))

@@ -16,8 +16,10 @@ from the training rows, and `_formulaic`, which alone imports formulaic.
 """
 
 from lars._formula._levels import collate
+from lars._formula._values import label_of
+from lars._formula.checks._forms import placeholders
 from lars._formula.checks._totals import Totals, merge_totals, totals_of, warn_of_totals
-from lars._formula.checks._untidy import warn_of_row_labels
+from lars._formula.checks._untidy import near_copies, warn_of_row_labels
 from lars._formula.design._build import build, build_partitioned
 from lars._formula.design._design import Design
 from lars._formula.equation._equation import equation_of_design, equation_of_names
@@ -32,7 +34,10 @@ __all__ = [
     "equation_of_design",
     "equation_of_names",
     "has_survival_response",
+    "label_of",
     "merge_totals",
+    "near_copies",
+    "placeholders",
     "totals_of",
     "warn_of_row_labels",
     "warn_of_totals",

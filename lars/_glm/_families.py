@@ -18,6 +18,7 @@ class Family(Protocol):
 
     name: str
     adjective: str  # in a title
+    ratio: str  # what the exponential of a coefficient is
 
     def loss(self, table: Table) -> Loss:
         """Return the compiled loss of a table's rows, which is all that the solver sees."""
@@ -47,6 +48,7 @@ class Binomial:
     """y is the share of successes, and eta is its log odds."""
 
     name, adjective = "binomial", "logistic"
+    ratio = "odds ratio"
 
     def loss(self, table: Table) -> Loss:
         return LogisticLoss(table)
@@ -89,6 +91,7 @@ class Poisson:
     """y is a count, and eta is the logarithm of its mean."""
 
     name, adjective = "poisson", "Poisson"
+    ratio = "rate ratio"
 
     def loss(self, table: Table) -> Loss:
         return PoissonLoss(table)

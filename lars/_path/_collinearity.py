@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from lars._base._limits import widest_square
+from lars._base._tolerances import NOISE
 from lars._linalg._active_set import FREE
 from lars._path._least_squares import least_squares, refit
 from lars._path._solution import Solution
@@ -46,7 +47,9 @@ def aliased_columns(problem: Callable[[], Problem], solution: Solution) -> np.nd
     unexplained = not (entered | aliased)[columns].all()
     # With too many columns, some are collinear whatever the data. That is why they stayed out
     # only if the path was free to take them all, and still left a residual.
-    free = solution.heads_for_least_squares and path.lack_of_fit.min() > 0
+    free = (
+        solution.heads_for_least_squares and path.lack_of_fit.min() > NOISE * path.lack_of_fit.max()
+    )
     telling = free or len(columns) <= solution.max_rank
     telling &= not penalty.is_strictly_convex  # which makes room for collinear columns
     if unexplained and telling and path.ending == "complete" and len(columns) <= widest_square():

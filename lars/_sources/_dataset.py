@@ -134,6 +134,10 @@ class Dataset:
         """Return the mean of some results of `map_folded_rows`, passing over NaN."""
         return mean_of(*results)
 
+    def on_events(self) -> list[str]:
+        """Return the sentences that name and count the events, for a family that has them."""
+        return []
+
     def notes_on_response(self) -> list[str]:
         """Return what a printout should say of the response, if that takes no reading."""
         return []
@@ -214,6 +218,9 @@ class InMemory(Dataset):
         if not self._is_aligned(labels):
             raise misaligned(what)
         return self.sample.choose(labels.codes, labels.per)
+
+    def on_events(self) -> list[str]:
+        return self.coding.response.on_events(self.sample)
 
     def notes_on_response(self) -> list[str]:
         return self.coding.response.notes(self.sample)

@@ -99,7 +99,13 @@ RESULTS: dict[str, dict[str, str]] = {
     ),
     "bootstrap": dict(fit="fit", sizes="_sizes", estimates="_estimates"),
     "stability": dict(
-        found="_found", names="_names", cutoff="cutoff", unit="_unit", call="_call", title="_title"
+        found="_found",
+        names="_names",
+        cutoff="cutoff",
+        unit="_unit",
+        call="_call",
+        title="_title",
+        notes="_notes",
     ),
     "inference": dict(contents="_contents"),
 }

@@ -113,6 +113,7 @@ def test_a_pickle_grows_with_neither_rows_nor_unused_columns(by_formula):
 
 @pytest.mark.parametrize("kind", [pd.DataFrame, dict, lambda f: dd.from_pandas(f, npartitions=2)])
 @pytest.mark.parametrize("site", ["site", "factor(site)"])
+@pytest.mark.filterwarnings("ignore:5 of the 160 new rows are left out")
 def test_other_variables_may_be_absent_missing_or_new(kind, site):
     fit = lars.fit(f"crop ~ rain + {site} + log(depth)", FIELD, penalty_factor={"rain": 0})
     errors = fit.residuals(step=0) ** 2

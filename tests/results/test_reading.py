@@ -63,7 +63,8 @@ def test_test_error_treats_rows_as_the_fit_did(diabetes):
     assert_close(fit.test_error(data.query("age > 40")), fit.rss / used["s4"].sum())
     rest = data.drop(columns=["s4", "age"])
     errors = (np.log(data["y"]) - fit.predict(data)[1]) ** 2
-    assert_close(fit.test_error(rest, step=1), errors.mean())
+    with pytest.warns(lars.LarsWarning, match="not in the model: bmi"):
+        assert_close(fit.test_error(rest, step=1), errors.mean())
 
 
 @pytest.mark.parametrize("kind", [pd.DataFrame, lambda data: dd.from_pandas(data, npartitions=4)])

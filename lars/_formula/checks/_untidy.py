@@ -67,7 +67,7 @@ def _warn_of_spellings(name: str, levels: Sequence[str]) -> None:
             f"{name} has blank values or placeholders ({listing(blanks)}), which are fitted as "
             f"levels. If they are missing, replace them with NaN. {keep}"
         )
-    if shown := _clashes(_by_spelling(filter(tidied, levels))):
+    if shown := near_copies(levels):
         warn_briefly(
             f"{name} has levels that differ only in case, spacing, a final stop or Unicode form: "
             f"{shown}. Each is fitted as a level of its own. If they are the same, recode them, "
@@ -83,6 +83,11 @@ def warn_of_row_labels(labels: Iterable[str], what: str) -> None:
             f"{shown}. Each is a label of its own. If they are the same, recode them, as with "
             ".str.strip().str.lower(). To keep them apart, number them."
         )
+
+
+def near_copies(levels: Iterable[str]) -> str:
+    """List the levels that differ only in case, spacing, a final stop or Unicode form."""
+    return _clashes(_by_spelling(filter(tidied, levels)))
 
 
 def _by_spelling(labels: Iterable[str]) -> dict[str, list[str]]:

@@ -1,6 +1,6 @@
 """A fitted formula, which turns any frame into rows of numbers."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from operator import attrgetter
@@ -120,6 +120,17 @@ class Design:
         needed = sorted({*needed_variables(self.recipe, self.layout), *self.recipe.strata})
         nodes = (self.recipe.variables[v] for v in needed)
         return tuple(dict.fromkeys(leaf.name for node in nodes for leaf in inputs(node)))
+
+    @property
+    def unneeded_names(self) -> set[str]:
+        """The columns and expressions that no term needs, though a gap in them drops a row."""
+        recipe = self.recipe
+
+        def names(variables: Collection[int]) -> set[str]:
+            leaves = {leaf.name for v in variables for leaf in inputs(recipe.variables[v])}
+            return leaves | {recipe.labels[v] for v in variables}
+
+        return names(recipe.unused) - names(set(recipe.watched) - recipe.unused)
 
     @property
     def offsets(self) -> tuple[str, ...]:

@@ -5,11 +5,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lars._formula._values import Factor, Logical, MatrixValue
+from lars._formula._values import Factor, Logical, MatrixValue, label_of
 from lars._formula.evaluate._model import RESPONSE
 from lars._formula.evaluate._model_frame import ModelFrame
-from lars._formula.parse._nodes import Column, RCall
+from lars._formula.parse._nodes import Bound, Column, RCall
 from lars._formula.r_functions._survival import strata
+
+_KEEP_VALUES = ("factor", "as.factor", "ordered", "as.ordered", "relevel", "droplevels")
 
 
 def outcomes(frame: ModelFrame, kept: np.ndarray) -> Any:
@@ -26,8 +28,28 @@ def outcomes(frame: ModelFrame, kept: np.ndarray) -> Any:
     column = frame.data.get(node.name) if isinstance(node, Column) else None
     if isinstance(column, pd.Series) and isinstance(column.dtype, pd.CategoricalDtype):
         return pd.Series(column.array[kept])  # Its categories need not be text.
-    labels = pd.Series(pd.Categorical.from_codes(value.codes[kept], list(value.levels)))
+    own = {label_of(each): each for each in _values_behind(frame, node)}
+    levels = pd.Index([own.get(level, level) for level in value.levels])
+    labels = pd.Series(pd.Categorical.from_codes(value.codes[kept], levels))
     return labels.astype(object) if value.text else labels
+
+
+def _values_behind(frame: ModelFrame, node: Bound) -> list[Any]:
+    """Return the distinct values that a call such as factor(y) has turned into text."""
+    inner = node
+    while isinstance(inner, RCall) and inner.function in _KEEP_VALUES:
+        if "labels" in inner.keywords:
+            return []
+        inner = inner.keywords["x"]
+    if inner is node:
+        return []
+    column = frame.data.get(inner.name) if isinstance(inner, Column) else None
+    if isinstance(column, pd.Series):
+        return column.dropna().drop_duplicates().tolist()
+    value = frame.evaluator(inner)
+    if isinstance(value, Logical):
+        return [False, True]
+    return np.unique(value).tolist() if isinstance(value, np.ndarray) else []
 
 
 def _survival_times(frame: ModelFrame, call: RCall, kept: np.ndarray) -> np.ndarray:

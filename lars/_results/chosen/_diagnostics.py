@@ -43,7 +43,9 @@ def diagnostics(parts: Parts, step: float) -> pd.DataFrame:
     title = model_title(parts).replace("\n", f", step {step:.4g}\n", 1)
     draw = partial(_plot, parts, influence, table, title)
     draw.__doc__ = _plot.__doc__
-    return PrintedTable.of(table, TableStyle(_FORMATS, plot=draw))
+    return PrintedTable.of(
+        table, TableStyle(_FORMATS, notes=tuple(parts.data.on_events()), plot=draw)
+    )
 
 
 def _plot(

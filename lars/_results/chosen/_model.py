@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 
 from lars import _storage
-from lars._base._options import confidence_level, count
+from lars._base._options import confidence_level, count, flag
 from lars._base._spelling import explains_keywords
 from lars._base._text import MOST_NAMES, listing, plural, short_line, significant
+from lars._glm._families import FAMILIES
 from lars._results._parts import Parts
 from lars._results._points import lambdas_at
 from lars._results.assessment._new_rows import read_new_rows
@@ -103,8 +104,16 @@ class LarsModel:
         """
         return pd.Series(self._values[:, 0], index=list(self._names), copy=True)
 
-    def summary(self) -> pd.DataFrame:
+    @explains_keywords
+    def summary(self, *, exponentiate: bool = False) -> pd.DataFrame:
         """Return the table for a paper.
+
+        Parameters
+        ----------
+        exponentiate
+            Add `Ratio` and `RefitRatio`, the exponentials of `Coefficient` and `Refit`. They are
+            odds, rate or hazard ratios for one unit of a column. For the intercept they are the
+            odds or the rate where every column is zero. Squared error has none.
 
         Returns
         -------
@@ -120,8 +129,16 @@ class LarsModel:
         >>> model = lars.fit("y ~ .", lars.datasets.diabetes()).model(step=2)
         >>> model.summary().loc["bmi"].round(2).to_dict()
         {'Coefficient': 3.9, 'Standardized': 0.22, 'Refit': 7.28}
+        >>> model = lars.fit("chd ~ age", lars.datasets.heart(), family="binomial").model()
+        >>> round(float(model.summary(exponentiate=True).loc["age", "RefitRatio"]), 3)
+        1.066
         """
-        return self._table()
+        if flag(exponentiate, "exponentiate") and self.family not in FAMILIES:
+            raise ValueError(
+                "exponentiate=True has no meaning for squared error, whose coefficients are "
+                "differences and not the logarithms of ratios. Leave it out."
+            )
+        return self._table(with_ratios=bool(exponentiate))
 
     @explains_keywords
     def predict(
@@ -244,10 +261,15 @@ class LarsModel:
             return equation_of_names(names, coding.takes_offset, intercept, slopes, digits)
         return equation_of_design(coding.design, intercept, slopes, digits)
 
-    def _table(self) -> PrintedTable:
+    def _table(self, with_ratios: bool = False) -> PrintedTable:
         frame = pd.DataFrame(self._values, list(self._names), list(_COLUMNS), copy=True)
         formats = {"Standardized": _three_places} | dict.fromkeys(_COLUMNS[::2], significant(4))
-        return PrintedTable.of(frame, TableStyle(formats, heading=self._heading, notes=self._notes))
+        notes = self._notes
+        if with_ratios:
+            with np.errstate(over="ignore"):
+                frame[["Ratio", "RefitRatio"]] = np.exp(self._values[:, ::2])
+            notes = (f"Ratio and RefitRatio are {FAMILIES[self.family].ratio}s.", *notes)
+        return PrintedTable.of(frame, TableStyle(formats, heading=self._heading, notes=notes))
 
 
 def _own_objects(coding: Coding | None) -> set[str]:
@@ -301,7 +323,7 @@ def model_at(parts: Parts, step: float, how_chosen: str, cautions: Iterable[str]
 
 
 def _notes(parts: Parts, coding: Coding, refit: np.ndarray) -> tuple[str, ...]:
-    notes = coding.response.notes_on_coding()
+    notes = parts.data.on_events()
     if coding.takes_offset:
         notes.append("Predictions add the offset that is passed with new rows.")
     if coding.design is not None:

@@ -44,6 +44,7 @@ def as_text(
         paragraphs.append(on_left_out(curve))
     paragraphs += on_unscored(curve)
     paragraphs += on_stopping_rule(parts.solution)
+    paragraphs += parts.data.on_events()
     lines = [line for text in paragraphs for line in wrap(text, screen_width(), "    ")]
     return "\n".join([*lines, *_on_candidates(candidates)])
 
@@ -117,8 +118,9 @@ def _on_candidates(candidates: Sequence[Candidate]) -> list[str]:
     return ["", repr(PrintedTable.of(table_of_candidates(candidates), style))]
 
 
-def table_of_points(solution: Solution, curve: Curve, errors: pd.DataFrame) -> pd.DataFrame:
+def table_of_points(parts: Parts, curve: Curve, errors: pd.DataFrame) -> pd.DataFrame:
     """Return the cross-validated errors, beside the models that they belong to."""
+    solution = parts.solution
     steps = locate(solution, curve.mode, curve.points.astype(float))
     sizes = np.concatenate(
         [
@@ -141,6 +143,7 @@ def table_of_points(solution: Solution, curve: Curve, errors: pd.DataFrame) -> p
             f"{curve.mean[simple]:.5g}, with {plural(int(sizes[simple]), 'column')}."
         )
     notes += on_unscored(curve)
+    notes += parts.data.on_events()
     mark = Mark(best_point(solution, curve, "min"), "CV", "The pick of the rule 'min'")
     return PrintedTable.of(
         table, TableStyle(_FORMATS, mark=mark, labels=labels, notes=tuple(notes))

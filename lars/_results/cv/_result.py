@@ -435,7 +435,7 @@ class LarsCV(Generic[Fit]):
         >>> list(lars.fit("y ~ .", lars.datasets.diabetes()).cv(seed=1).summary())
         ['CV', 'SE', 'Step', 'Lambda', 'Columns']
         """
-        return table_of_points(self._parts.solution, self._curve, self.table)
+        return table_of_points(self._parts, self._curve, self.table)
 
     @explains_keywords
     def plot(self, *, ax: "Axes | None" = None) -> "Axes":

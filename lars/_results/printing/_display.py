@@ -50,7 +50,7 @@ def as_html(parts: Parts) -> str:
     table = ""
     with suppress(ValueError):  # The notes say why.
         table = table_of_steps(parts, parts.models)._repr_html_() or ""
-    notes = "<br>".join(map(html_text, notes_on(parts)))
+    notes = "<br>".join(text for text in map(html_text, notes_on(parts)) if text not in table)
     return plain_html(f"<p><code>{call}</code><br>{'<br>'.join(heading)}</p>{table}<p>{notes}</p>")
 
 

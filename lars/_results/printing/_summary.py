@@ -36,10 +36,11 @@ def table_of_steps(parts: Parts, models: Models) -> pd.DataFrame:
     least = f"Least {criterion.name}"
     if solution.path.is_cut_short:
         least += f" so far: the path was cut short by {solution.path.ending}"
+    notes = [criterion.why_not] if criterion.why_not else models.on_criteria()
     style = TableStyle(
         formats,
         optional=("Lambda", measure.share_name, "Norm"),
         mark=None if criterion.best is None else Mark(criterion.best, criterion.name, least),
-        notes=(criterion.why_not,) if criterion.why_not else tuple(models.on_criteria()),
+        notes=(*notes, *parts.data.on_events()),
     )
     return PrintedTable.of(table, style)

@@ -42,7 +42,8 @@ def select_stably(
         )
     if found.n_imprecise:
         warn(f"Precision ran out in {found.n_imprecise:,} halves, whose paths stop early.")
-    return LarsStability(found, names, cutoff, unit, parts.call, model_title(parts))
+    notes = tuple(data.on_events())
+    return LarsStability(found, names, cutoff, unit, parts.call, model_title(parts), notes)
 
 
 def _cutoff(value: Any) -> float:

@@ -35,6 +35,8 @@ class LarsStability:
 
     __module__ = "lars"
 
+    _notes: tuple[str, ...] = ()  # on the response; older pickles lack them
+
     def __init__(
         self,
         found: Frequencies,
@@ -43,9 +45,10 @@ class LarsStability:
         unit: str,
         call: str,
         title: str,
+        notes: tuple[str, ...],
     ) -> None:
         self._found, self._names, self.cutoff = found, names, cutoff
-        self._unit, self._call, self._title = unit, call, title
+        self._unit, self._call, self._title, self._notes = unit, call, title, notes
 
     def __getstate__(self) -> dict[str, Any]:
         return _storage.save("stability", self)
@@ -130,5 +133,7 @@ class LarsStability:
         if found.n_short:
             notes.append(f"In {found.n_short:,} of the halves, fewer than {q:,} entered.")
         heading = f"Stability selection for {self._call}"
-        style = TableStyle({"Frequency": decimals(2)}, heading=heading, notes=tuple(notes))
+        style = TableStyle(
+            {"Frequency": decimals(2)}, heading=heading, notes=(*notes, *self._notes)
+        )
         return PrintedTable.of(table, style)

@@ -16,7 +16,12 @@ from lars._matrix._table import Table
 from lars._sources.folds._assignment import deal_in_order
 from lars._sources.responses._likelihood import ByLikelihood, require_valid
 from lars._sources.responses._numeric import PREDICTION_TYPES, Response
-from lars._sources.responses._sample_size import SampleSize, count_individuals, not_whole
+from lars._sources.responses._sample_size import (
+    SampleSize,
+    can_be_counts,
+    count_individuals,
+    not_whole,
+)
 
 
 @dataclass(frozen=True)
@@ -77,6 +82,10 @@ class Binomial(ByLikelihood):
 
     def _from_labels(self, sample: Sample, name: str) -> Sample:
         labels = sample.y.astype(object)
+        if all(isinstance(label, str) for label in self.classes) and sample.y.dtype == "category":
+            from lars._formula import label_of  # Matrix fits need not load formulaic.
+
+            labels = labels.map(label_of, "ignore")  # Format 3 has factor(y)'s classes as text.
         y = np.select([labels.isin([label]) for label in self.classes], [0.0, 1.0], np.nan)
         if len(
             others := sample.choose(labels.to_numpy(), "kept")[np.isnan(sample.choose(y, "kept"))]
@@ -104,10 +113,23 @@ class Binomial(ByLikelihood):
         weights = trials if sample.weights is None else trials * sample.weights
         return sample._replace(y=y, weights=weights, trials=trials)
 
-    def notes_on_coding(self) -> list[str]:
-        if self.classes == (0, 1):
-            return []
-        return [f"The event is {self.classes[1]!r:.100}, against {self.classes[0]!r:.100}."]
+    def on_events(self, sample: Sample) -> list[str]:
+        y = sample.choose(sample.y, "kept")
+        weights = (
+            np.ones(len(y)) if sample.weights is None else sample.choose(sample.weights, "kept")
+        )
+        named = f"The event is {self.classes[1]!r:.100}, against {self.classes[0]!r:.100}."
+        if sample.trials is not None or np.any(y % 1):
+            named = "The event is a success."
+        if can_be_counts(weights, y) and not len(not_whole(np.append(weights, weights * y), 1e-3)):
+            unit = "rows" if np.all(weights == 1) else "trials"
+            return [
+                f"{named} It occurs in {(weights * y).sum():,.0f} of {weights.sum():,.0f} {unit}."
+            ]
+        share = f"{np.average(y, weights=weights):.3g}"
+        if np.any(y % 1):
+            return [f"The response is a share of successes, whose mean is {share}."]
+        return [f"{named} It occurs in {y.sum():,.0f} of {len(y):,} rows, or by weight {share}."]
 
     def predictions(self, eta: np.ndarray, type: str) -> np.ndarray:
         if type != "class":
@@ -143,15 +165,38 @@ def _classes(sample: Sample, name: str) -> tuple[Any, Any]:
         levels = [by_text[text] for text in collate(by_text)]
     else:
         levels = column.astype("category").cat.remove_unused_categories().cat.categories.tolist()
+    misread = _on_misread(levels)
     if len(levels) > 2:
+        remedy = misread or (
+            f"Compare it with the event, as in y == {levels[-1]!r:.100}, or keep two levels with "
+            "subset=."
+        )
         raise ValueError(
             f"{name} has {len(levels):,} levels ({listing([repr(level) for level in levels], 5)}), "
-            "and family='binomial' takes two. Compare it with the event, as in "
-            f"y == {levels[-1]!r:.100}, or keep two levels with subset=."
+            f"and a binomial response has two. {remedy}"
         )
+    if misread:
+        warn(f"{name} has two classes, which may not be meant as such. {misread}")
     if len(levels) < 2:
         _refuse_one_class(name, levels[0] if levels else np.nan)
     return levels[0], levels[1]
+
+
+def _on_misread(levels: list[Any]) -> str:
+    """Point out near copies of a class and marks of a missing value, or else return ""."""
+    if not (texts := [level for level in levels if isinstance(level, str)]):
+        return ""
+    from lars._formula import near_copies, placeholders  # Matrix fits need not load formulaic.
+
+    advice = []
+    if copies := near_copies(texts):
+        advice.append(
+            f"Some differ only in case, spacing, a final stop or Unicode form: {copies}. If they "
+            "are the same, recode them, as with .str.strip().str.lower()."
+        )
+    if blanks := [repr(level) for level in placeholders(texts)]:
+        advice.append(f"If {listing(blanks, 5, ' or ')} stands for a gap, replace it with NaN.")
+    return " ".join(advice)
 
 
 def _refuse_one_class(name: str, label: Any) -> None:

@@ -147,8 +147,12 @@ class Cox(ByLikelihood):
         n_events = int(np.count_nonzero(table.y))
         return SampleSize(n_events, "events", most_columns_for_aic=n_events / 4)
 
-    def notes_on_coding(self) -> list[str]:
-        notes = ["The event is status 2, and 1 is censored."] * (self.event_code == 2)
+    def on_events(self, sample: Sample) -> list[str]:
+        y = sample.choose(sample.y, "kept")
+        named = (
+            "The event is status 2, and 1 is censored. It" if self.event_code == 2 else "The event"
+        )
+        notes = [f"{named} occurs in {np.count_nonzero(y):,} of {len(y):,} rows."]
         if self.strata is not None and len(self.strata) > 1:
             notes.append(f"Each of {len(self.strata):,} strata has its own baseline hazard.")
         return notes

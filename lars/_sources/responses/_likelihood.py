@@ -28,7 +28,7 @@ class ByLikelihood(Response):
         return SampleSize(table.nobs)
 
     def notes(self, sample: Sample) -> list[str]:
-        return self.notes_on_coding()
+        return self.on_events(sample)
 
     def predictions(self, eta: np.ndarray, type: str) -> np.ndarray:
         return eta if type == "link" else self.family.mean(eta)

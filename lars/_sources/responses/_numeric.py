@@ -57,8 +57,8 @@ class Response:
             'The response has only two values. For logistic regression, fit with family="binomial".'
         ]
 
-    def notes_on_coding(self) -> list[str]:
-        """Return what a reader needs to know of the response, to read the coefficients."""
+    def on_events(self, sample: Sample) -> list[str]:
+        """Name and count the events in the training rows, for every printout, if there are any."""
         return []
 
     def measure(self, name: Any) -> str:
