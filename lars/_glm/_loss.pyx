@@ -102,6 +102,26 @@ cdef class Loss:
         """Return the loss at one linear predictor, offset included, for use from Python."""
         return Evaluated(self, eta)
 
+    def deviances(self, etas):
+        """Return the deviance, with any tilt, at each column of `etas`, which has shape (n, m).
+
+        It is NaN for a column that is not finite, as where a refit does not exist.
+        """
+        cdef const double[::1, :] given = np.asfortranarray(etas, float)
+        if given.shape[0] != self.n:
+            raise ValueError(f"etas has {given.shape[0]} rows, but the loss has {self.n}.")
+        cdef const Py_ssize_t[::1] finite = np.flatnonzero(np.isfinite(etas).all(axis=0))
+        deviances = np.full(given.shape[1], np.nan)
+        cdef double[::1] out = deviances, work = np.empty(self.n + self.n_curvature)
+        cdef RowFit fit = RowFit(NULL, &work[0], &work[self.n])
+        cdef Py_ssize_t k
+        with nogil:
+            for k in range(finite.shape[0]):
+                fit.eta = <double*>&given[0, finite[k]]
+                self.evaluate(&fit)
+                out[finite[k]] = self.tilted_deviance(&fit)
+        return deviances
+
 
 cdef class Evaluated:
     """A loss at one eta. `residuals` and `deviance` include the weights and any tilt."""

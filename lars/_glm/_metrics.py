@@ -8,7 +8,6 @@ import numpy as np
 from lars._base._tolerances import TIED_LINK
 from lars._glm._concordance import Pairs
 from lars._glm._families import Family
-from lars._glm._loss import Loss
 from lars._matrix._follow_up import FollowUp
 
 
@@ -50,14 +49,6 @@ def _concordance(rows: Scored) -> np.ndarray:
     assert rows.follow_up is not None
     pairs = Pairs.of_follow_up(rows.y, rows.weights, rows.follow_up)
     return np.array([pairs.concordance(eta, TIED_LINK) for eta in rows.etas.T])
-
-
-def partial_deviances(loss: Loss, etas: np.ndarray) -> np.ndarray:
-    """Return a loss's deviance at each column of `etas`, or NaN where a refit does not exist."""
-    exists = np.isfinite(etas).all(axis=0)
-    deviances = np.full(len(exists), np.nan)
-    deviances[exists] = [loss.at(etas[:, point]).deviance for point in np.flatnonzero(exists)]
-    return deviances
 
 
 class Metric(NamedTuple):

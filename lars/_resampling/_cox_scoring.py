@@ -12,7 +12,6 @@ The divisor counts the test rows' events. Concordance compares the test rows amo
 import numpy as np
 
 from lars._glm._concordance import Pairs
-from lars._glm._metrics import partial_deviances
 from lars._glm.cox._loss import CoxLoss
 from lars._matrix._follow_up import FollowUp
 from lars._matrix._table import Table
@@ -40,7 +39,7 @@ class CoxScoring(CurvedScoring):
         of_both, of_training, n_training = CoxLoss(both), CoxLoss(training), len(training.y)
         return np.concatenate(
             [
-                partial_deviances(of_both, etas) - partial_deviances(of_training, etas[:n_training])
+                of_both.deviances(etas) - of_training.deviances(etas[:n_training])
                 for etas in linear_predictors(trial, steps, both)
             ]
         )

@@ -2,14 +2,19 @@
 
 A path of K knots on m columns takes about K m^2 operations. To that are added r p^2 to form the
 sums of products of r rows or, with no Gram matrix, some passes over the n by p matrix.
+A curved path passes over its n rows and m columns several times for every point that it solves.
 """
 
 from lars._base._limits import path_numbers
 from lars._base._threads import Workload
+from lars._glm._solution import CurvedSolution
 from lars._path._solution import Solution
 from lars._problem._problem import Problem
 
 _VECTORS = 200  # of a value per row or per column, in a round of a working set
+_POINTS = 100  # that are solved between the knots of a curved path
+_PASSES = 2  # at least, for a knot or a point
+_LOSS = 12  # operations for each row, to evaluate a loss
 
 
 def refit_workload(
@@ -23,6 +28,9 @@ def refit_workload(
     else:
         side = len(solution.path.columns)
         row_operations, row_numbers = 10 * n * p, _VECTORS * (n + p)
+    if isinstance(solution, CurvedSolution):
+        row_operations += _PASSES * (n_knots + _POINTS) * n * (side + _LOSS)
+        row_numbers += n * side
     # Leaving rows out can make any refit need a QR factor.
     numbers = path_numbers(side, n_knots, precise=True)
     return Workload(n_refits, n_knots * side**2 + row_operations, numbers + row_numbers)

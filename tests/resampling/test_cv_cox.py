@@ -115,7 +115,7 @@ def test_test_error_scores_new_rows_among_themselves(data):
 
 
 def test_a_measure_of_another_family_is_refused(data):
-    with pytest.raises(ValueError, match="is for two classes.*'deviance' or 'concordance'"):
+    with pytest.raises(ValueError, match=r"is for two classes.*'deviance' or 'concordance'"):
         lars.fit(PLAIN, data).cv(measure="auc")
     with pytest.raises(ValueError, match="is for survival times"):
         lars.fit("a ~ b", data).cv(measure="concordance")

@@ -10,7 +10,7 @@ from lars._base._options import choice
 from lars._base._text import listing
 from lars._glm._concordance import Pairs
 from lars._glm._families import FAMILIES
-from lars._glm._metrics import METRICS, Scored, partial_deviances
+from lars._glm._metrics import METRICS, Scored
 from lars._glm.cox._hazards import PartialLikelihood
 from lars._glm.cox._loss import CoxLoss
 from lars._input._frames import as_frame, is_frame
@@ -206,7 +206,7 @@ class Cox(ByLikelihood):
             )
         if is_ranked:
             return METRICS[measure].of(rows) * weights.sum()
-        return partial_deviances(CoxLoss(table), etas) / np.average(rows.y, weights=rows.weights)
+        return CoxLoss(table).deviances(etas) / np.average(rows.y, weights=rows.weights)
 
     def random_folds(self, y: np.ndarray, n_folds: int, rng: np.random.Generator) -> np.ndarray:
         return deal_in_order(y, n_folds, rng)
