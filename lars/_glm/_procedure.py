@@ -43,8 +43,9 @@ class CurvedProcedure(Procedure[Solution]):
         sets = self.penalty.sets(problem) if isinstance(self.penalty, ByTerms) else None
         if sets is not None:
             weights[sets.redundant] = np.inf
-        ridge = self.penalty.ridge_weights(problem.scales.length[:-1], weights)
-        start = start_of(likelihood, weights, ridge)
+        lengths = problem.scales.length[:-1]
+        ridge = self.penalty.ridge_weights(lengths, weights)
+        start = start_of(likelihood, weights, ridge, units=1 if self.penalty.normalize else lengths)
         rule = self._rule(start, sets)
         tracer = Tracer(rule, start, self.tuning)
         whole, ridge_df = self._trace(problem, tracer, start, progress)

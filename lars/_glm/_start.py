@@ -56,8 +56,13 @@ def start_of(
     weights: np.ndarray,
     ridge: np.ndarray,
     columns: np.ndarray | None = None,
+    units: np.ndarray | float = 1.0,
 ) -> Start:
-    """Return the start of a path on some columns, or all, with these penalties for each."""
+    """Return the start of a path on some columns, or all, with these penalties for each.
+
+    `units` are their lengths as the penalty sees them, and so as errors are reported.
+    """
+    units = np.append(np.broadcast_to(units, len(weights)), 0)
     weights, ridge = np.append(weights, np.inf), np.append(ridge, 0.0)
     is_penalized, is_tilted = (weights > 0) & (weights < np.inf), likelihood.loss.is_tilted
     has_ridge, corrector = bool(ridge[is_penalized].any()), likelihood.corrector(ridge, columns)
@@ -65,14 +70,17 @@ def start_of(
     try:
         corrector.minimize()
         null_deviance = corrector.deviance
-        greatest = np.abs(corrector.correlations()[weights < np.inf]).max(initial=0)
+        sizes = np.abs(corrector.correlations()) * (weights < np.inf)
+        greatest = sizes.max()
         max_error = max(ACCURACY * greatest, 4 * corrector.noise)
         if len(forced := np.flatnonzero(weights == 0)):
             weights[[j for j in forced.tolist() if not corrector.admit(j)]] = np.inf
             if (separating := corrector.maximize_likelihood()) is not None:
                 if is_tilted:
                     raise NoStartError
-                tether = _tie_down(corrector, ridge, forced, max_error)
+                in_units = ACCURACY * (sizes * units).max() / units[forced].max()
+                pull = TETHER * min(max_error, max(in_units, 4 * corrector.noise))
+                tether = _tie_down(corrector, ridge, forced, pull)
             corrector.correlations()
     except PrecisionError:
         raise NoStartError from None
@@ -91,13 +99,11 @@ def start_of(
     )
 
 
-def _tie_down(
-    corrector: Corrector, ridge: np.ndarray, forced: np.ndarray, max_error: float
-) -> float:
+def _tie_down(corrector: Corrector, ridge: np.ndarray, forced: np.ndarray, pull: float) -> float:
     """Give forced columns that separate the least ridge that holds them, and return it."""
     for _ in range(2):  # The pull depends on how far the coefficients go.
         coef = corrector.coef
-        ridge[forced] = tether = TETHER * max_error / np.abs(coef).max()
+        ridge[forced] = tether = pull / np.abs(coef).max()
         corrector.coef = coef
         corrector.minimize()
     return tether
