@@ -7,6 +7,7 @@ import shutil
 import subprocess
 import tempfile
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -23,11 +24,14 @@ def available() -> bool:
 
 
 def timed(
-    x: np.ndarray, y: np.ndarray, limit: float, family: str = "gaussian"
+    x: Any, y: np.ndarray, limit: float, family: str = "gaussian", task: str = "path"
 ) -> tuple[float, np.ndarray]:
+    """Return the time of a "path" or a 10-fold "cv", and the slopes. x may be a CSC matrix."""
+    parts = ("indices", "indptr", "data")
+    arrays = {"x": x} if isinstance(x, np.ndarray) else {name: getattr(x, name) for name in parts}
     with tempfile.TemporaryDirectory() as folder:
-        x.tofile(Path(folder, "x"))
-        y.tofile(Path(folder, "y"))
+        for name, array in (arrays | {"y": y}).items():
+            array.astype(float, copy=False).tofile(Path(folder, name))
         command = ["Rscript", str(Path(__file__).with_suffix(".R")), folder, *map(str, x.shape)]
-        seconds = subprocess.check_output([*command, family], timeout=limit + STARTING_R)
+        seconds = subprocess.check_output([*command, family, task], timeout=limit + STARTING_R)
         return float(seconds), np.fromfile(Path(folder, "beta")).reshape(-1, x.shape[1])
