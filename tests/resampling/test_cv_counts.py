@@ -97,3 +97,10 @@ def test_whole_weights_on_single_people_are_not_split(formula):
     weights = np.random.default_rng(0).integers(1, 30, 462)
     fit = lars.fit(formula, lars.datasets.heart(), family="binomial", weights=weights)
     assert "split among" not in repr(fit.cv(2, seed=0, index=[1]))
+
+
+def test_rows_that_can_predict_one_another_stay_whole():
+    cells = pd.MultiIndex.from_product([list("abcd")] * 3, names=["u", "v", "w"]).to_frame()
+    cells["s"] = np.random.default_rng(0).poisson(30, 64)
+    fit = lars.fit("s ~ (u + v + w)^2", cells.reset_index(drop=True), family="poisson", max_steps=2)
+    assert "split among" not in repr(fit.cv(seed=0))

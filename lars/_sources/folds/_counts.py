@@ -21,7 +21,8 @@ from lars._sources.responses import Binomial, Poisson, QuasiBinomial, QuasiPoiss
 from lars._sources.responses._sample_size import not_whole
 
 RECURRING = 3 / 4  # Values recur if the distinct ones are at most this share of the rows.
-FEW_ROWS, VERY_FEW_ROWS = 100, 9
+FEW_ROWS = 100
+HANDFUL = 10  # Fewer rows than this cannot fill the usual folds.
 MANY = 5  # counts in the average row
 MOST_DEALT = 10**9  # NumPy's limit for draws without replacement
 
@@ -124,18 +125,18 @@ def _patterns(table: Table) -> np.ndarray:
 def _rows_are_too_few(table: Table, counts: np.ndarray, response: Response) -> bool:
     """Tell whether rows that each sum up many counts are too few to predict one another.
 
-    That is so of a handful, and of a small cross of factors with under two rows for each column.
+    That is so of a handful, and of a cross of factors whose coefficients leave few rows to spare.
     In a quasi family a row's counts are not independent, so it is never split.
     """
     n, p = len(counts), table.x.shape[1]
     is_quasi = isinstance(response, QuasiBinomial | QuasiPoisson)
     if is_quasi or n > FEW_ROWS or counts.mean() < MANY or p >= 2 * n:
         return False
-    if n <= VERY_FEW_ROWS:
+    if n < HANDFUL:
         return True
     x = as_dense(table.x, np.arange(p))[slice(None) if table.rows is None else table.rows]
     are_factors = all(len(np.unique(column)) <= n / 2 for column in x.T)
-    return are_factors and n <= 2 * (p + 1)
+    return are_factors and n - (p + 1) < min(HANDFUL, p + 2)
 
 
 def _weights(table: Table) -> np.ndarray:
