@@ -12,7 +12,7 @@ INSTALL = $(BIN)/python -m pip install -q --no-compile --disable-pip-version-che
 BUILD = $(INSTALL) --no-build-isolation --no-deps
 
 .PHONY: quickstart test test-kernels test-lowest lint docs vignettes benchmark calibration
-.PHONY: cv-choice stability fuzz fuzz-checked test-newest test-windows test-arm build-macos cross-host
+.PHONY: cv-choice terms stability fuzz fuzz-checked test-newest test-windows test-arm build-macos cross-host
 .DELETE_ON_ERROR:
 
 quickstart: .venv/built
@@ -81,6 +81,9 @@ calibration: .venv/built
 
 cv-choice: .venv/built .venv/bench.txt
 	$(BIN)/python benchmarks/cv_choice.py
+
+terms: .venv/built
+	$(BIN)/python benchmarks/terms_against_lasso.py
 
 stability: .venv/built
 	$(BIN)/python benchmarks/stability.py

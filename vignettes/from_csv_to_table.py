@@ -29,7 +29,7 @@ print(field.head(3))
 train = field.sample(frac=0.75, random_state=1)
 test = field.drop(train.index)
 formula = "crop ~ site + depth + (variety + rain + nitrogen)^2"
-fit = lars.fit(formula, train, type="lar", heredity=True)
+fit = lars.fit(formula, train, heredity=True)
 print(fit)
 
 # %% [markdown]

@@ -82,7 +82,7 @@ print(lars.fit(formula, field, type="lar", max_steps=6))
 # effects in with it. Both need `type="lar"`.
 
 # %%
-by_terms = lars.fit(formula, field, type="lar", heredity=True)
+by_terms = lars.fit(formula, field, heredity=True)
 print(by_terms.summary())
 by_terms.plot("step")
 plt.show()
@@ -93,7 +93,7 @@ plt.show()
 
 # %%
 recoded = field.assign(site=field["site"].replace("east", "zone E"), rain=field["rain"] - 600)
-other = lars.fit(formula, recoded, type="lar", heredity=True)
+other = lars.fit(formula, recoded, heredity=True)
 print((by_terms.predict() - other.predict()).abs().max(axis=None) < 1e-9)
 
 # %% [markdown]
@@ -106,7 +106,7 @@ print((by_terms.predict() - other.predict()).abs().max(axis=None) < 1e-9)
 
 # %%
 serum = dict.fromkeys(["s1", "s2", "s3", "s4", "s5", "s6"], "serum")
-print(lars.fit("y ~ .", df, type="lar", group=serum).summary())
+print(lars.fit("y ~ .", df, group=serum).summary())
 
 # %% [markdown]
 # ## Main effects first

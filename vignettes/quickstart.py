@@ -50,7 +50,7 @@ print(round(lars.fit("y ~ .", train).test_error(test, "cp")))
 
 # %%
 df["build"] = pd.cut(df["bmi"], [0, 25, 30, 50], labels=["lean", "heavy", "obese"])
-by_terms = lars.fit("y ~ build * bp + factor(sex) + s5", df, type="lar", heredity=True)
+by_terms = lars.fit("y ~ build * bp + factor(sex) + s5", df, heredity=True)
 print(by_terms.summary())
 
 # %% [markdown]
