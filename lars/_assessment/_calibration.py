@@ -83,7 +83,7 @@ def slope(rows: Predicted) -> Estimate:
         return NewtonStep(shifts + change * centred, change, information)
 
     start = rows.offset.copy()
-    for places in np.split(fold.argsort(), np.bincount(fold).cumsum()[:-1]):
+    for places in rows._replace(fold=fold).by_fold():
         start[places] += family.rough_intercept(rows.y[places], rows.weights[places], start[places])
     n_fitted = 1 + int(is_mixed.sum())
     return _wald(rows, _maximize(_deviance(rows), step, start, 0.0), n_fitted)

@@ -6,7 +6,7 @@ points lie about the diagonal however wide the windows are. The groups are windo
 overlap. The smooth curve slides a window with tricube weights along the ranks of the predictions.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -16,6 +16,7 @@ from lars._assessment._outcomes import outcome_of
 from lars._assessment._predicted import Predicted
 from lars._base._tolerances import NOISE, SAME
 from lars._glm._concordance import ranks_of
+from lars._glm.cox._baseline import Baseline
 
 MOST_GROUPS, FEWEST_IN_GROUP = 10, 10
 SMOOTH_POINTS = 40
@@ -33,15 +34,25 @@ class CalibrationCurves(NamedTuple):
 def calibration_of_means(rows: Predicted, level: float) -> CalibrationCurves:
     """Compare the mean outcome with the predicted mean."""
     outcome = outcome_of(rows)
-    is_share = rows.family == "binomial"
-    observe = _share if is_share else _mean
+    observe = _share if rows.family == "binomial" else _mean
     return _calibration(outcome.noun, rows, outcome.family.mean(rows.eta), observe, level)
 
 
 def calibration_of_survival(
-    rows: Predicted, predicted: np.ndarray, time: float, level: float
+    rows: Predicted, baselines: Sequence[Baseline], time: float, level: float
 ) -> CalibrationCurves:
-    """Compare Kaplan-Meier's estimate at a time with each row's `predicted` survival to it."""
+    """Compare Kaplan-Meier's estimate at a time with the survival that each fold's model predicts.
+
+    A row is left out if its model saw no event in its stratum, and so has no baseline hazard there.
+    """
+    assert rows.follow_up is not None
+    strata = (
+        np.zeros(len(rows.y), int) if rows.follow_up.stratum is None else rows.follow_up.stratum
+    )
+    predicted, eta = np.empty(len(rows.y)), rows.eta
+    for baseline, places in zip(baselines, rows.by_fold(), strict=True):
+        known = np.where(np.isin(strata[places], baseline.strata), strata[places], -1)
+        predicted[places] = baseline.survival(eta[places], known, np.array([time]))[:, 0]
     observe = partial(_kaplan_meier, time)
     return _calibration(f"survival to time {time:.6g}", rows, predicted, observe, level)
 
@@ -74,18 +85,23 @@ def _calibration(
 
 
 def _mean(rows: Predicted, quantile: float) -> tuple[float, float, float]:
-    """The interval rests on the rows' own spread, so it allows for overdispersion."""
+    """The interval rests on the spread of the rows' errors, so it allows for overdispersion."""
     mean, n = rows.mean(rows.y), len(rows.y)
-    pulls = rows.weights / rows.weights.sum() * (rows.y - mean)
-    margin = quantile * np.sqrt(np.square(pulls).sum() * n / (n - 1)) if n > 1 else np.nan
-    return mean, mean - margin, mean + margin
+    errors = rows.y - outcome_of(rows).family.mean(rows.eta)
+    pulls = rows.weights / rows.weights.sum() * (errors - rows.mean(errors))
+    half_width = quantile * np.hypot.reduce(pulls) * np.sqrt(n / (n - 1)) if n > 1 else np.nan
+    return mean, mean - half_width, mean + half_width
 
 
 def _share(rows: Predicted, quantile: float) -> tuple[float, float, float]:
     """The interval is Wilson's, in which the weights count trials."""
     share, pull = rows.mean(rows.y), quantile**2 / rows.weights.sum()
-    margin = np.sqrt(pull * max(share * (1 - share), 0) + pull**2 / 4)
-    return share, (share + pull / 2 - margin) / (1 + pull), (share + pull / 2 + margin) / (1 + pull)
+    half_width = np.sqrt(pull * max(share * (1 - share), 0) + pull**2 / 4)
+    return (
+        share,
+        (share + pull / 2 - half_width) / (1 + pull),
+        (share + pull / 2 + half_width) / (1 + pull),
+    )
 
 
 def _kaplan_meier(time: float, rows: Predicted, quantile: float) -> tuple[float, float, float]:
@@ -121,7 +137,7 @@ def roc_curve(rows: Predicted) -> np.ndarray:
     """
     ranks, curves, n_pairs = rows.ranks(rows.eta), [], []
     split = np.array([1 - rows.y, rows.y]) * (rows.weights / rows.weights.max())
-    for places in np.split(rows.fold.argsort(), np.bincount(rows.fold).cumsum()[:-1]):
+    for places in rows.by_fold():
         falling = np.unique(-ranks[places], return_inverse=True)[1]
         called = np.array([np.bincount(falling + 1, part[places], 1).cumsum() for part in split])
         if called[:, -1].all():

@@ -56,24 +56,27 @@ def _concordance(rows: Predicted) -> Estimate:
     return Estimate(*pairs.with_jackknife_error(rows.ranks(rows.eta)))
 
 
-class Measure(NamedTuple):
+class Statistic(NamedTuple):
     name: str
     of: Callable[[Predicted], Estimate]
     bounds: tuple[float, float] = (-np.inf, np.inf)  # An interval is cut off at these.
 
 
-_DEVIANCE = Measure("Deviance", _deviance)
-_LINE = Measure("Intercept", _calibration.intercept), Measure("Slope", _calibration.slope)
+_DEVIANCE = Statistic("Deviance", _deviance)
+_LINE = Statistic("Intercept", _calibration.intercept), Statistic("Slope", _calibration.slope)
 _MEASURES = {
     "gaussian": (
-        Measure("RMSE", _root_mean_squared_error),
-        Measure("MAE", _mean_absolute_error),
-        Measure("R2", _r_squared),
+        Statistic("RMSE", _root_mean_squared_error),
+        Statistic("MAE", _mean_absolute_error),
+        Statistic("R2", _r_squared),
         *_LINE,
     ),
-    "binomial": (_DEVIANCE, Measure("Brier", _brier), Measure("AUC", _auc, (0, 1)), *_LINE),
+    "binomial": (_DEVIANCE, Statistic("Brier", _brier), Statistic("AUC", _auc, (0, 1)), *_LINE),
     "poisson": (_DEVIANCE, *_LINE),
-    "cox": (Measure("Concordance", _concordance, (0, 1)), Measure("Slope", _calibration.cox_slope)),
+    "cox": (
+        Statistic("Concordance", _concordance, (0, 1)),
+        Statistic("Slope", _calibration.cox_slope),
+    ),
 }
 
 
@@ -93,8 +96,8 @@ def measure(rows: Predicted, level: float) -> Measured:
     lacking: dict[tuple[str, str], list[str]] = {}
     for name, of, bounds in measures:
         value, error, df, why_not = of(rows)
-        margin = -stdtrit(df, (1 - level) / 2) * error
-        values.append(np.clip([value, value - margin, value + margin], *bounds))
+        half_width = -stdtrit(df, (1 - level) / 2) * error
+        values.append(np.clip([value, value - half_width, value + half_width], *bounds))
         if why_not:
             what = "No estimate of" if np.isnan(value) else "No interval for"
             lacking.setdefault((what, why_not), []).append(name)

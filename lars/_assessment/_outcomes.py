@@ -8,7 +8,7 @@ from lars._assessment._predicted import Predicted
 from lars._glm._families import FAMILIES, Family
 
 
-class Normal:
+class NormalFamily:
     """Squared error as a likelihood, with those methods of a `Family` that calibration uses."""
 
     def mean(self, eta: np.ndarray) -> np.ndarray:
@@ -29,17 +29,17 @@ class Normal:
         return float(np.average(y - offset, weights=weights))
 
 
-class Outcome(NamedTuple):
-    family: Family | Normal
+class OutcomeKind(NamedTuple):
+    family: Family | NormalFamily
     has_dispersion: bool  # whether the variance has a factor that must be estimated
     noun: str  # for its mean, on an axis
     why_uniform: str = ""  # what it means if not even an intercept has a finite fit
 
 
-_CLASSES = Outcome(FAMILIES["binomial"], False, "probability", "there is only one class")
-_COUNTS = Outcome(FAMILIES["poisson"], False, "count", "there are no events")
+_CLASSES = OutcomeKind(FAMILIES["binomial"], False, "probability", "there is only one class")
+_COUNTS = OutcomeKind(FAMILIES["poisson"], False, "count", "there are no events")
 _OUTCOMES = {
-    "gaussian": Outcome(Normal(), True, "response"),
+    "gaussian": OutcomeKind(NormalFamily(), True, "response"),
     "binomial": _CLASSES,
     "quasibinomial": _CLASSES._replace(has_dispersion=True),
     "poisson": _COUNTS,
@@ -53,5 +53,5 @@ def is_uniform(family: str, y: np.ndarray) -> bool:
     return bool(abs(_OUTCOMES[family].family.edges(y).sum()) == len(y))
 
 
-def outcome_of(rows: Predicted) -> Outcome:
+def outcome_of(rows: Predicted) -> OutcomeKind:
     return _OUTCOMES[rows.family]

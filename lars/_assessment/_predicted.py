@@ -44,6 +44,10 @@ class Predicted(NamedTuple):
         tie = NOISE * np.abs(values).max() if self.family == "gaussian" else TIED_LINK
         return ranks_of(values, tie)
 
+    def by_fold(self) -> list[np.ndarray]:
+        """Return the positions of each fold's rows."""
+        return np.split(self.fold.argsort(), np.bincount(self.fold).cumsum()[:-1])
+
     def within_folds(self, lack: str) -> str:
         """Return a phrase such as "there is only one class", as it holds of the rows compared."""
         return f"{lack} in each fold" if self.fold.any() else lack

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lars._glm._pair_sums import Move, pair_sums
+from lars._glm._pair_sums import SweepMove, pair_sums
 from lars._matrix._follow_up import FollowUp
 
 
@@ -63,8 +63,10 @@ class Pairs:
     @property
     def any(self) -> bool:
         """Whether some row is at risk at some event, so that there is a pair."""
-        change = np.select([self.moves == Move.LEAVE, self.moves == Move.FAIL], [-1, 0], 1)
-        return bool(change.cumsum()[self.moves == Move.FAIL].any())
+        change = np.select(
+            [self.moves == SweepMove.LEAVE, self.moves == SweepMove.FAIL], [-1, 0], 1
+        )
+        return bool(change.cumsum()[self.moves == SweepMove.FAIL].any())
 
     def concordance(self, score: np.ndarray, tie: float = 0.0) -> float:
         """Return C for a score of shape (n,), or NaN if there is no pair or the score has NaN.
@@ -126,9 +128,9 @@ def _sweep(
     times = np.concatenate(
         [np.full(len(cases), -np.inf) if start is None else start, stop, stop[events]]
     )
-    joins = np.where(failed, Move.JOIN_FAILED, Move.JOIN_CENSORED)
+    joins = np.where(failed, SweepMove.JOIN_FAILED, SweepMove.JOIN_CENSORED)
     moves = np.concatenate(
-        [np.full(len(cases), Move.LEAVE), joins, np.full(len(events), Move.FAIL)]
+        [np.full(len(cases), SweepMove.LEAVE), joins, np.full(len(events), SweepMove.FAIL)]
     )
     order = np.lexsort((moves, -times) if stratum is None else (moves, -times, stratum[movers]))
     return moves[order].astype(np.int8), movers[order]

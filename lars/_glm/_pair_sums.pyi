@@ -2,7 +2,7 @@ from enum import IntEnum
 
 import numpy as np
 
-class Move(IntEnum):
+class SweepMove(IntEnum):
     LEAVE = 0
     JOIN_CENSORED = 1
     FAIL = 2

@@ -11,7 +11,7 @@ cimport cython
 import numpy as np
 
 
-cpdef enum Move:
+cpdef enum SweepMove:
     # In the order in which they are made at one time.
     LEAVE = 0  # The sweep has come to the row's start.
     JOIN_CENSORED = 1  # It outlived the events of this time.

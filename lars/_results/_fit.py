@@ -18,7 +18,7 @@ from lars._results._models import Models
 from lars._results._parts import Parts
 from lars._results._points import Points, read_one_point, read_points, reads_as_point, step_of
 from lars._results._test_error import measure_on
-from lars._results.assessment._choices import ByCriterion
+from lars._results.assessment._choices import CriterionChoice
 from lars._results.assessment._nested import validate
 from lars._results.assessment._result import LarsAssessment
 from lars._results.chosen._diagnostics import diagnostics
@@ -709,7 +709,7 @@ class LarsFit:
         0.5
         """
         return validate(
-            self._parts, ByCriterion(self._parts, criterion), folds, groups, seed, level
+            self._parts, CriterionChoice(self._parts, criterion), folds, groups, seed, level
         )
 
     @explains_keywords

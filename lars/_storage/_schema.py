@@ -92,6 +92,7 @@ RESULTS: dict[str, dict[str, str]] = {
         level="level",
         measured="_measured",
         rows="_rows",
+        baselines="_baselines",
         predictions="_predictions",
         title="_title",
         heading="_heading",

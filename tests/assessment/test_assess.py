@@ -12,7 +12,6 @@ from support import cases, frame
 import lars
 
 HEART = lars.datasets.heart()
-CASES = [case for case in cases("assessment") if case["options"]["family"] != "cox"]
 
 
 def same_table(first, second, tolerance=1e-9):
@@ -38,7 +37,7 @@ def logistic():
     )
 
 
-@pytest.mark.parametrize("case", CASES, ids=lambda case: case["options"]["family"])
+@pytest.mark.parametrize("case", cases("assessment"), ids=lambda case: case["options"]["family"])
 def test_the_table_is_that_of_r(case):
     data = frame(case["data"])
     model = lars.fit(case["formula"], data[::2], **case["options"]).model(lambda_=0)

@@ -120,6 +120,17 @@ def test_inner_and_outer_folds_keep_the_groups_and_the_repeats(data, inner_folds
             assert cells.groupby(data.patient[trained].to_numpy()).nunique().max() == 1
 
 
+def test_a_result_stored_without_its_groups_asks_for_them(data):
+    cv = lars.fit("y ~ bmi + s5", data).cv(3, groups="patient", seed=1)
+    state, earlier = cv.__getstate__(), object.__new__(lars.LarsCV)
+    del state["scheme"]["fields"]["groups"]
+    earlier.__setstate__(state)
+    with pytest.raises(ValueError, match="Pass them as groups="):
+        earlier.validate()
+    found = earlier.validate(folds=3, groups=data.patient, seed=1)
+    assert found.predictions.equals(cv.validate(folds=3, seed=1).predictions)
+
+
 def test_a_seed_fixes_the_result_however_many_threads_run():
     cv = lars.lars(*gaussian(60, 8)).cv(3, seed=0)
     first = cv.validate(folds=4, seed=5)

@@ -28,7 +28,7 @@ class Chosen(NamedTuple):
     step: float
 
 
-class Choice(Protocol):
+class WholeChoice(Protocol):
     """All that was done to get from the data to one model."""
 
     description: str
@@ -38,10 +38,10 @@ class Choice(Protocol):
         """Make the choice again. `training` has the fit's rows, of which some weigh nothing."""
 
 
-class ByCriterion:
+class CriterionChoice:
     """The step with the least Cp, AIC, BIC or AICc. None names the fit's default."""
 
-    groups = None
+    groups: np.ndarray | None = None
 
     def __init__(self, parts: Parts, name: Any) -> None:
         self._parts, self._name = parts, parts.models.default_criterion if name is None else name
@@ -54,11 +54,12 @@ class ByCriterion:
         return Chosen(parts, parts.models.criterion(self._name).best_step())
 
 
-class ByCrossValidation:
+class CVChoice:
     """The point that a rule picks, after tuning if there are `candidates`.
 
     Random folds are drawn afresh, with the same number, groups and repeats. Folds that the user
-    gave are used again, less the rows that the outer fold holds out.
+    gave are used again, less the rows that the outer fold holds out. `outer_groups` stand in for
+    groups that were not stored.
     """
 
     def __init__(
@@ -68,6 +69,7 @@ class ByCrossValidation:
         request: Request,
         candidates: Sequence[Candidate],
         rule: str,
+        outer_groups: Any,
     ) -> None:
         self._parts, self._candidates, self._rule = parts, candidates, rule
         self._scheme, self._request, self._n_repeats = schemes[0], request, len(schemes)
@@ -75,10 +77,13 @@ class ByCrossValidation:
         self._folds = self._scheme.folds(parts.data, parts.problem(), parts.procedure)
         self.groups = self._scheme.groups
         if self._scheme.grouped and self.groups is None:
-            raise ValueError(
-                "This LarsCV was stored without its groups, by an earlier release. Run "
-                "cv.fit.cv(groups=...) again."
-            )
+            if outer_groups is None:
+                raise ValueError(
+                    "This LarsCV was stored without its groups, by an earlier release. Pass them "
+                    "as groups=."
+                )
+            assert isinstance(parts.data, InMemory)
+            self.groups = parts.data.row_groups(outer_groups, "groups")
         self.description = f"{'tuning' if candidates else 'cross-validation'} (rule {rule!r})"
 
     def repeat(self, training: InMemory, seed: int) -> Chosen:

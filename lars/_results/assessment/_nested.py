@@ -20,7 +20,7 @@ from lars._matrix._table import Table
 from lars._resampling._folds import Folds, Split
 from lars._resampling._workload import refit_workload
 from lars._results._parts import Parts
-from lars._results.assessment._choices import Choice, in_memory
+from lars._results.assessment._choices import WholeChoice, in_memory
 from lars._results.assessment._new_rows import on_rows_left_out
 from lars._results.assessment._result import Captions, HeldRows, LarsAssessment, assessment_of
 from lars._sources._dataset import InMemory
@@ -41,7 +41,7 @@ class _OuterModel(NamedTuple):
 
 
 def validate(
-    parts: Parts, choice: Choice, folds: Any, groups: Any, seed: Any, level: Any
+    parts: Parts, choice: WholeChoice, folds: Any, groups: Any, seed: Any, level: Any
 ) -> LarsAssessment:
     """Random outer folds keep whole the `groups` that are given, or else those of the choice."""
     level, rng, sample = confidence_level(level), generator(seed), in_memory(parts)
@@ -63,7 +63,7 @@ def validate(
         f"Validation on {plural(len(found), 'outer fold')}{' by groups' * scheme.grouped} of the "
         f"choice by {choice.description}: {parts.call}"
     )
-    notes = [*_on_folds(scheme, outer, held), *on_rows_left_out(sample)]
+    notes = [*parts.data.on_events(), *on_rows_left_out(sample), *_on_folds(scheme, outer, held)]
     captions = Captions(parts.formula, heading, notes)
     return assessment_of(parts.procedure.family, sample, outer.problem.table, held, level, captions)
 
@@ -89,7 +89,7 @@ def _outer_folds(parts: Parts, scheme: Scheme) -> Folds:
 
 
 def _choose_in_each(
-    parts: Parts, choice: Choice, outer: Folds, rng: np.random.Generator
+    parts: Parts, choice: WholeChoice, outer: Folds, rng: np.random.Generator
 ) -> list[_OuterModel | None]:
     """A fold whose training rows lack a class, or have no events, gives None."""
     table, sample, coding = outer.problem.table, in_memory(parts), parts.data.coding
@@ -107,7 +107,9 @@ def _choose_in_each(
         except ValueError as error:
             size = plural(training.counts.counted, "training row")
             raise ValueError(f"In an outer fold with {size}: {error}") from error
-        predictor = chosen.models.predictor(np.array([step], float), None)
+        predictor = chosen.models.with_baseline(
+            chosen.models.predictor(np.array([step], float), None)
+        )
         return _OuterModel(HeldRows(predictor, tested), chosen.solution.imprecise)
 
     n_folds, found = len(outer.splits), []

@@ -16,7 +16,7 @@ class NewRows(NamedTuple):
 
 
 def read_new_rows(
-    coding: Coding, computes_response: bool, newdata: Any, y: Any, offset: Any
+    coding: Coding, computes_response: bool, newdata: Any, y: Any, offset: Any, strata: Any
 ) -> NewRows:
     """Return rows with their response. A formula's `coding` may lack the means to compute that."""
     if newdata is None:
@@ -30,7 +30,7 @@ def read_new_rows(
     if coding.design is None or computes_response:
         if coding.design is not None and y is not None:
             raise ValueError("This model finds its response in newdata. Leave out y.")
-        sample = coding.test_rows(newdata, y, offset)
+        sample = coding.test_rows(newdata, y, offset, strata)
         if coding.design is not None and coding.design.lacks_weights_in(newdata):
             notes.append("The fit's weights cannot be computed from newdata, and were not used.")
     elif y is None:
@@ -40,10 +40,11 @@ def read_new_rows(
             "new rows as y."
         )
     else:
+        coding.check_strata(strata)
         sample = coding.rows_beside_response(newdata, y, offset)
         notes.append("This stored model knows of no weights or subset, so none was used.")
     check_test_rows(sample.n_unwanted, sample.counts.counted)
-    return NewRows(sample, [*on_rows_left_out(sample), *notes])
+    return NewRows(sample, [*coding.response.on_events(sample), *on_rows_left_out(sample), *notes])
 
 
 def on_rows_left_out(sample: Sample) -> list[str]:

@@ -2,17 +2,25 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
+from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from lars import _storage
-from lars._assessment._curves import calibration_of_means, roc_curve
+from lars._assessment._curves import (
+    CalibrationCurves,
+    calibration_of_means,
+    calibration_of_survival,
+    roc_curve,
+)
 from lars._assessment._measures import Measured, measure
 from lars._assessment._predicted import Predicted
 from lars._base._spelling import explains_keywords
-from lars._base._text import plural, short_line, significant
+from lars._base._text import Format, decimals, plural, short_line, significant
+from lars._glm.cox._baseline import Baseline
 from lars._input._sample import Sample
 from lars._matrix._table import Table
 from lars._results.printing._tables import PrintedTable, TableStyle
@@ -48,6 +56,7 @@ class LarsAssessment:
     level: float
     _measured: Measured
     _rows: Predicted
+    _baselines: tuple[Baseline, ...]  # of each fold's Cox model
     _predictions: pd.Series
     _title: str  # of a plot
     _heading: str
@@ -105,15 +114,26 @@ class LarsAssessment:
         """
         from lars._plot._assessment import draw_calibration, draw_roc, panels  # Matplotlib too.
 
-        if time is not None:
-            raise ValueError("time= is for Cox models, which predict survival. Leave it out.")
-        curves = calibration_of_means(self._rows, self.level)
+        curves = self._calibration(time)
         first, *others = panels(self._title, 1 + ("AUC" in self._measured.names), ax)
         draw_calibration(curves, self.level, first)
         if not others:
             return first
         draw_roc(roc_curve(self._rows), self.table["Estimate"]["AUC"], others[0])
         return np.array([first, *others], object)
+
+    def _calibration(self, time: Any) -> CalibrationCurves:
+        rows = self._rows
+        if rows.follow_up is None:
+            if time is not None:
+                raise ValueError("time= is for Cox models, which predict survival. Leave it out.")
+            return calibration_of_means(rows, self.level)
+        time = np.median(rows.follow_up.stop) if time is None else time
+        if not isinstance(time, Real) or isinstance(time, bool):
+            raise TypeError(f"time must be one number, in the response's units, not {time!r:.100}.")
+        if not float(time) <= (last := rows.follow_up.stop.max()):
+            raise ValueError(f"time must be at most {last:.6g}, where these rows' follow-up ends.")
+        return calibration_of_survival(rows, self._baselines, float(time), self.level)
 
     def __repr__(self) -> str:
         return repr(self._printed())
@@ -122,27 +142,21 @@ class LarsAssessment:
         return self._printed()._repr_html_()
 
     def _printed(self) -> PrintedTable:
-        line = "Slope 1" if self._rows.kind == "cox" else "Intercept 0 and Slope 1"
+        ideal = "Slope is 1" if self._rows.kind == "cox" else "Intercept is 0 and Slope is 1"
+        n_rows = plural(len(self._rows.y), "row")
         notes = (
-            f"{_size(self._rows)}; {100 * self.level:.10g}% intervals. Calibrated predictions "
-            f"have {line}.",
+            f"{100 * self.level:.10g}% intervals, from {n_rows}. Ideally, {ideal}.",
             *self._measured.notes,
             *self._notes,
         )
-        formats = dict.fromkeys(_COLUMNS, significant(3)) | dict.fromkeys(_COLUMNS[1:], _ends)
+        is_small = 0 < self._measured.values[0, 0] < 0.1  # as an RMSE or a rare event's deviance
+        format = significant(3) if is_small else decimals(3)
+        formats = {"Estimate": format} | dict.fromkeys(_COLUMNS[1:], partial(_or_blank, format))
         return PrintedTable.of(self.table, TableStyle(formats, heading=self._heading, notes=notes))
 
 
-def _ends(values: np.ndarray) -> list[str]:
-    return ["" if text == "NaN" else text for text in significant(3)(values)]
-
-
-def _size(rows: Predicted) -> str:
-    """Count the rows and, where they are what limits precision, the events."""
-    text = plural(len(rows.y), "row")
-    if rows.kind in ("binomial", "cox") and not np.any(rows.y % 1):
-        text += f", {np.count_nonzero(rows.y):,} with the event"
-    return text
+def _or_blank(format: Format, values: np.ndarray) -> list[str]:
+    return ["" if text == "NaN" else text for text in format(values)]
 
 
 class HeldRows(NamedTuple):
@@ -185,6 +199,7 @@ def assessment_of(
         level,
         measure(rows, level),
         rows,
+        tuple(each.predictor.baseline for each in held if each.predictor.baseline is not None),
         sample.pad(pd.Series(by_row.to_numpy(), sample.own_labels)),
         short_line(captions.formula or "", _LONGEST_TITLE),
         captions.heading,

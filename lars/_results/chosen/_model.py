@@ -183,6 +183,7 @@ class LarsModel:
         level: float = 0.95,
         unseen: str = "error",
         offset: Any = None,
+        strata: Any = None,
     ) -> LarsAssessment:
         """Measure the model's discrimination and calibration on rows that it has not seen.
 
@@ -199,7 +200,7 @@ class LarsModel:
             for it too.
         level
             The confidence level of the intervals.
-        unseen, offset
+        unseen, offset, strata
             As in `LarsFit.predict`.
 
         Returns
@@ -217,7 +218,7 @@ class LarsModel:
         level, coding = confidence_level(level), self._assessed_coding or self._coding
         computes_response = self._assessed_coding is not None
         sample, notes = read_new_rows(
-            coding.with_unseen(unseen), computes_response, newdata, y, offset
+            coding.with_unseen(unseen), computes_response, newdata, y, offset, strata
         )
         captions = Captions(self.formula, f"Assessment on new rows of: {self._heading}", notes)
         table = InMemory(coding, sample).table()

@@ -14,7 +14,7 @@ from lars._resampling._curve import RULES, Curve, Request, best_point, chosen_st
 from lars._resampling._folds import Folds
 from lars._resampling._tuning import Candidate
 from lars._results._parts import Fit, Parts
-from lars._results.assessment._choices import ByCrossValidation
+from lars._results.assessment._choices import CVChoice
 from lars._results.assessment._nested import validate
 from lars._results.assessment._result import LarsAssessment
 from lars._results.chosen._model import LarsModel, model_at
@@ -419,7 +419,7 @@ class LarsCV(Generic[Fit]):
         """
         rule, schemes = self._rule(rule), self._schemes
         assert self._request is not None  # It is stored whenever the folds are.
-        chosen_by = ByCrossValidation(self._parts, schemes, self._request, self._candidates, rule)
+        chosen_by = CVChoice(self._parts, schemes, self._request, self._candidates, rule, groups)
         return validate(self._parts, chosen_by, folds, groups, seed, level)
 
     def summary(self) -> pd.DataFrame:
