@@ -367,11 +367,11 @@ cdef class Corrector:
         return self.store.heed_interrupts()
 
     cdef double find_moves(self, const double* step) noexcept nogil:
-        """Put a step's moves of eta into the Hessian's `moves`, and return the greatest."""
+        """Put a step's moves of eta into the Hessian's `moves`, and return their extent."""
         memset(self.hessian.moves, 0, self.store.n * sizeof(double))
         self.store.combine(step, self.hessian.moves)
         self.loss.centre(self.hessian.moves)
-        return greatest_size(self.store.n, self.hessian.moves)
+        return self.loss.extent(self.hessian.moves)
 
     # From anywhere.
 

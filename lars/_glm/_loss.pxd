@@ -30,6 +30,7 @@ cdef class Loss:
     cdef int gram(self, const double* curvature, ColumnStore store, double* out,
                   int ld) except -1 nogil
     cdef void centre(self, double* moves) noexcept nogil
+    cdef double extent(self, const double* moves) noexcept nogil
     cdef bint separates(self, const RowFit* fit) noexcept nogil
 
     # What the solver calls.

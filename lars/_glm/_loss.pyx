@@ -17,6 +17,7 @@ import numpy as np
 
 
 cdef extern from "_row_loops.h" nogil:
+    double greatest_size(int, const double*)
     void add_multiple(int, double, const double*, double*)
 
 cdef enum:
@@ -80,6 +81,14 @@ cdef class Loss:
 
         A column is collinear if this leaves nothing of what it adds to the others.
         """
+
+    cdef double extent(self, const double* moves) noexcept nogil:
+        """Return the most by which some centred moves of eta change the logarithm of any mean.
+
+        A Newton step whose extent is below 1 predicts means that are all possible, and that meet
+        the equations. That proves that the loss has a minimum.
+        """
+        return greatest_size(self.n, moves)
 
     cdef bint separates(self, const RowFit* fit) noexcept nogil:
         """Tell whether it is plain that scaling up eta less the offset leads to a perfect fit.

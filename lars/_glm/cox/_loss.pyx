@@ -31,6 +31,9 @@ cdef enum:
 # its eta is lower, it may move by 1 more against that row before the Hessian is another.
 cdef double RUNG = 3
 cdef double FEW_RUNGS = 8  # in the range of eta, which are not worth the search
+# Where an event has nearly all of its set's risk, the Hessian's two parts cancel to rounding error,
+# as do the residual's. This share more of the diagonal keeps Newton's step from dividing the two.
+cdef double FIRMNESS = 1e-14
 
 
 cdef struct Meetings:
@@ -84,7 +87,7 @@ cdef class CoxLoss(Loss):
         self.sets.average(risks, vector, &self.by_term[0])
         self.sets.accumulate(risks, &self.by_term[0], out)
         for i in range(self.n):
-            out[i] = curvature[i] * vector[i] - out[i]
+            out[i] = (1 + FIRMNESS) * curvature[i] * vector[i] - out[i]
 
     cdef void centre(self, double* moves) noexcept nogil:
         """Subtract each block's mean, and clear the rows that are in no risk set."""
@@ -96,9 +99,13 @@ cdef class CoxLoss(Loss):
             block = self.block_of[i]
             moves[i] = moves[i] - self.by_block[block] / self.block_weights[block] if block else 0
 
+    cdef double extent(self, const double* moves) noexcept nogil:
+        """A row's share of a risk set follows its move less the set's mean, so the range counts."""
+        return greatest_of(self.n, 1, moves) + greatest_of(self.n, -1, moves)
+
     cdef double reach(self, const RowFit* fit, const double* moves) noexcept nogil:
         """Only differences of eta count, and those only between rows that share a risk set."""
-        cdef double of_all = (greatest_of(self.n, 1, moves) + greatest_of(self.n, -1, moves)) / 2
+        cdef double of_all = self.extent(moves) / 2
         if self.sets.risks_in(fit.curvature + self.n).range[0] < FEW_RUNGS * RUNG:
             return of_all
         cdef double least_gap = self.meet(fit.eta, moves, 0).least_gap
