@@ -16,7 +16,7 @@ def coef_table(
     With `nonzero`, no room is taken for the columns left out, so wide data cost no more.
     """
     solution = parts.solution
-    used = solution.path.columns
+    used, with_intercept = solution.path.columns, with_intercept and parts.models.lists_intercept
     width = len(used if nonzero else parts.columns) + with_intercept
     require_memory(len(points.steps) * width, "This table", "Ask coef() for fewer points.")
     slopes, intercepts = parts.models.coefficients(points.steps)

@@ -18,6 +18,7 @@ class CoxModels(LikelihoodModels):
     """The solver's eta is centred. The one that users see is x'b, with no constant."""
 
     why_imprecise = "some risks are extreme, or the columns are too nearly collinear to go on"
+    lists_intercept = False
     r_function = "coxph"
 
     @cached_property

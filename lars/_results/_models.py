@@ -64,6 +64,7 @@ class Models(ABC):
     """`problem` gives the standardized data. It may have to read them, so ask only if need be."""
 
     criteria: ClassVar[tuple[str, ...]]  # by the names that users give; the first is the usual one
+    lists_intercept: ClassVar[bool] = True  # among the coefficients, as zero if none was fitted
     why_imprecise: ClassVar[str] = "the columns are too nearly collinear to go on"
 
     def __init__(self, solution: Solution, problem: Callable[[], Problem]) -> None:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from lars._formula._levels import collate
 from lars._formula._values import Factor, MatrixValue, as_factor, is_text, vector
 
 _RANDOM = "Random effects are not served. For a baseline hazard in each group, write strata(id)."
@@ -64,7 +65,8 @@ def strata(*values: Any) -> Factor:
     """Return a level for each combination of values that occurs. It is missing where any is."""
     if not values:
         raise ValueError("Give it the variables whose levels have baseline hazards of their own.")
-    return reduce(_crossed, map(as_factor, values))
+    factors = map(as_factor, values)
+    return reduce(_crossed, (it.with_levels(collate(it.levels)) if it.text else it for it in factors))
 
 
 def _crossed(left: Factor, right: Factor) -> Factor:
@@ -74,7 +76,7 @@ def _crossed(left: Factor, right: Factor) -> Factor:
     # Quotes keep the pairs ("a, b", "c") and ("a", "b, c") apart.
     ends = [repr(level) if {",", "'", '"'} & set(level) else level for level in right.levels]
     names = tuple(f"{left.levels[pair // width]}, {ends[pair % width]}" for pair in pairs)
-    return Factor(codes, names, text=left.text or right.text)
+    return Factor(codes, names)
 
 
 def levels_in_stratum(stratum: str, n_variables: int) -> list[str]:
