@@ -78,6 +78,7 @@ def fit(
         A pandas, polars or Dask frame, or a dict of columns.
     family
         "gaussian", or "binomial" or "poisson" for the exact path of R's `glm`: see docs/glm.md.
+        "quasibinomial" and "quasipoisson" have the same paths, and allow for overdispersion.
         "cox" is for survival times: see docs/cox.md. None is "cox" for a `Surv()` response, and
         otherwise "gaussian".
     type
@@ -104,6 +105,7 @@ def fit(
     sigma2
         The noise variance behind Cp. None is the residual variance of least squares on all the
         columns, by their rank. "cv" estimates it by a cross-validated Lasso. A number is known.
+        For a quasi family it is the dispersion behind QAIC: None or a number.
     weights
         Case weights as in R's `lm`: a vector, a column's name or an expression such as "1/x". A
         weight of zero drops its row.

@@ -4,12 +4,14 @@
 # ## A logistic path
 #
 # The heart data has nine risk factors for 462 South African men, and `chd`, whether each has
-# coronary heart disease (Rossouw et al. 1983). `family=` works as in R's `glm`.
+# coronary heart disease (Rossouw et al. 1983). It is a case-control sample. `family=` works as in
+# R's `glm`.
 
 # %%
 from pathlib import Path
 
 import matplotlib.pyplot as plt
+import numpy as np
 import pandas as pd
 
 import lars
@@ -34,10 +36,12 @@ plt.show()
 cv = fit.cv(seed=1)
 print(cv)
 model = cv.model("1se")
-print(model.summary())
+print(model.summary(exponentiate=True))
 
 # %% [markdown]
-# The coefficients are log odds. As in R, so are predictions, unless you ask for the response.
+# The coefficients are log odds, and `Ratio` is the odds ratio for one unit. As in R, predictions
+# are log odds too, unless you ask for the response. These probabilities are not risks: the study's
+# design fixed the share of cases, and with it the intercept.
 
 # %%
 print(model.predict(heart.head(3), type="response").round(3))
@@ -47,7 +51,8 @@ print(round(fit.cv(seed=1, measure="auc").table["CV"].max(), 3))
 # ## A Poisson rate model
 #
 # These are the claims of car insurance policy holders, by district, engine size and age (Baxter,
-# Coutts and Ross 1980). The offset makes it a model of claims per holder.
+# Coutts and Ross 1980; the copy in R's MASS, which is under the GPL). The offset makes it a model
+# of claims per holder.
 
 # %%
 insurance = pd.read_csv(Path(__file__).with_name("insurance.csv"))
@@ -61,6 +66,27 @@ print(rates)
 # %%
 new = {"District": ["d1", "d4"], "Group": ["g1", "g4"], "Age": ["a4", "a1"], "Holders": [1, 1]}
 print(rates.predict(new, "aic", type="response").round(3))
+
+# %% [markdown]
+# ## Counts that vary too much
+#
+# A Poisson count's variance is its mean. These simulated counts vary several times as much, and
+# only `x1` matters. AIC takes the extra noise for signal, and the printout warns of it.
+
+# %%
+rng = np.random.default_rng(1)
+x = rng.normal(size=(200, 10))
+counts = rng.negative_binomial(np.exp(2 + 0.4 * x[:, 0]) / 5, 1 / 6)
+print(lars.lars(x, counts, family="poisson"))
+
+# %% [markdown]
+# The quasi-Poisson family has the same path. It estimates the dispersion from the full model, and
+# divides the deviance by it.
+
+# %%
+quasi = lars.lars(x, counts, family="quasipoisson")
+print(round(quasi.dispersion, 2))
+print(quasi.model().summary(exponentiate=True))
 
 # %% [markdown]
 # ## When there is no finite fit

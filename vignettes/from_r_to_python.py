@@ -60,6 +60,10 @@ print(fit.coef(s=8).equals(fit.coef(step=7)))
 #
 # glmnet rescales its `penalty.factor` to average 1, and we do not. So with `penalty_factor`,
 # multiply glmnet's `lambda` by the mean of the factors. An infinite factor counts there as 1.
+#
+# Without an intercept the first row does not hold. We then scale the uncentred columns to length 1,
+# while glmnet still divides them by their standard deviations. To match it, fit with
+# `normalize=False` and `penalty_factor=x.std(ddof=0)`: its `lambda` is then ours over W.
 
 # %%
 spread = x.std(ddof=0)
@@ -107,7 +111,8 @@ print(f"The same in R: glmnet(x, y, lambda = {total:.6g}, alpha = {a / total:.6g
 # | --- | --- |
 # | `glm(chd ~ ., binomial, df)` | The end of `lars.fit("chd ~ .", df, family="binomial")` |
 # | `glmnet(x, y, family = "poisson")` | `lars.lars(x, y, family="poisson")` |
-# | `glmnet(..., offset = log(t))` | `+ offset(log(t))` in a formula |
+# | `glmnet(..., offset = log(t))` | `+ offset(log(t))` in a formula, or `offset=np.log(t)` |
+# | `summary(glm(..., quasipoisson))$dispersion` | `fit.dispersion`, with `family="quasipoisson"` |
 # | `deviance(m)`, `AIC(m)`, `BIC(m)` | `fit.deviance`, `.aic`, `.bic`, for every step |
 # | `predict(m, new, type = "response")` | `fit.predict(new, "aic", type="response")` |
 # | `residuals(m, "pearson")` | `fit.residuals("aic", type="pearson")` |

@@ -253,7 +253,8 @@ class LarsFit:
         Parameters
         ----------
         sigma2
-            A number or "cv", to show Cp under another noise variance. The fit stays as it is.
+            A number or "cv", to show Cp under another noise variance. For a quasi family, a
+            number is the dispersion in QAIC. The fit stays as it is.
 
         Returns
         -------
@@ -292,8 +293,10 @@ class LarsFit:
         Parameters
         ----------
         criterion
-            "cp" (the default), "bic" or "aicc". Other families have "aic" in place of "cp". For
-            their formulas, see docs/reference.md#cp-and-degrees-of-freedom.
+            "cp" (the default), "bic" or "aicc". Other families have "aic" in place of "cp", and
+            "aicc" is their default where AIC would fit noise: see
+            docs/glm.md#choosing-by-a-criterion. For the formulas, see
+            docs/reference.md#cp-and-degrees-of-freedom.
 
         Returns
         -------
@@ -507,6 +510,9 @@ class LarsFit:
 
         A matrix fit's test error is unweighted. It refuses missing values in the columns it needs.
 
+        A gap in a variable that these points do not use still drops its row, so that all points are
+        tested on the same rows. A warning counts them. To score them, leave that column out.
+
         Examples
         --------
         >>> data = lars.datasets.diabetes()
@@ -569,7 +575,7 @@ class LarsFit:
             point's columns. `StdResidual` is the weighted residual over its standard error, with
             `Rss / (n - Df)` as the variance, or the family's own. `Cook` is Cook's distance.
 
-            The table's `plot(axes=None)` draws the four panels of R's `plot(lm)`, and names the
+            The table's `plot(axes=None)` draws R's `plot(lm)` or `plot(glm)`, and names the
             three most extreme rows in each. A Dask fit's table is lazy, and has no plot.
 
             A Cox model's table has the linear predictor as `Fitted`, and the `Martingale` and
@@ -909,7 +915,7 @@ class LarsFit:
             "norm", "step", "df", "arc.length", or "lambda" on a logarithmic axis.
         plottype
             "coefficients", "Cp", "correlations" or "rss". Other families have "aic" and
-            "deviance".
+            "deviance", and "aicc" where that is the default.
         breaks
             Number the steps along the top, and draw a line at each knot if there are at most 70.
         columns

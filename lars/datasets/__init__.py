@@ -1,4 +1,4 @@
-"""Example data."""
+"""Example data. They are other people's, and the package's MIT licence does not cover them."""
 
 from importlib.resources import files
 
@@ -14,6 +14,9 @@ def diabetes() -> pd.DataFrame:
     serum measurements `s1` to `s6`, and `y`, the progress of the disease a year later. This is
     the copy that scikit-learn distributes, in which `bp` and `s5` are rounded.
 
+    The source is "Least Angle Regression", Annals of Statistics 32, 407-451. scikit-learn is
+    distributed under the BSD 3-Clause licence, and states no other terms for these data.
+
     Examples
     --------
     >>> lars.datasets.diabetes().shape
@@ -27,8 +30,14 @@ def heart() -> pd.DataFrame:
 
     `chd` is 1 for a case. The risk factors are systolic blood pressure `sbp`, lifetime `tobacco` in
     kg, `ldl` cholesterol, `adiposity`, family history `famhist`, type A behaviour `typea`,
-    `obesity`, `alcohol` and `age`. From Rossouw et al. (1983), South African Medical Journal 64,
-    430-436: the subset used by Hastie, Tibshirani and Friedman.
+    `obesity`, `alcohol` and `age`.
+
+    It is a case-control sample, of 160 cases and 302 controls. So a model's odds ratios apply to
+    the population, but its intercept does not, and its probabilities are not risks.
+
+    From Rossouw et al. (1983), South African Medical Journal 64, 430-436: the subset that Hastie,
+    Tibshirani and Friedman use in The Elements of Statistical Learning. We know of no licence
+    for these data. Cite the study if you use them.
 
     Examples
     --------
