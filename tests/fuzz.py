@@ -66,5 +66,5 @@ def main(n_problems=100_000, first_seed=0):
 
 if __name__ == "__main__":
     # The wider half of the problems also partition their QR factors whenever they can.
-    with tuned(**TINY_WORKING_SETS, partition_columns=8, partition_cost=0):
+    with tuned(**TINY_WORKING_SETS, active_per_station=4, partition_columns=8, partition_cost=0):
         sys.exit(main(*map(int, sys.argv[1:])))

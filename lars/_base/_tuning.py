@@ -23,6 +23,7 @@ class Tuning:
     most_share: float = 0.75  # A set with this share of the columns may as well have them all.
     turnover: float = 1 / 3  # With a greater share to change, a new tableau costs less.
     chord_deviation: float = 0.16  # of a knot from its chord, as a share of a typical bound
+    active_per_station: int = 200  # Each this many put one more knot between two residuals.
 
     # The inactive columns that a curved path watches: at least a number, and a share of all.
     least_watched: int = 256

@@ -91,8 +91,7 @@ class Solver:
         return None
 
     def _screen(self, weights: np.ndarray) -> Screen:
-        positive, tuning = self.stepping.positive, self.stepping.tuning
-        return ColumnScreen(self.problem, weights, positive, tuning.chord_deviation)
+        return ColumnScreen(self.problem, weights, self.stepping.positive, self.stepping.tuning)
 
     def _run_on_all(
         self,

@@ -45,10 +45,10 @@ def test_a_working_set_that_misses_a_column_goes_back(variant, tiny_working_sets
 def test_each_round_is_checked_from_the_correlations_at_its_own_start(monkeypatch):
     errors, violations = [], ColumnScreen.violations
 
-    def spy(self, piece, residuals):
-        true = self._problem.matrix.correlate(residuals[:, :1])[:, 0]
+    def spy(self, piece, residuals_at):
+        true = self._problem.matrix.correlate(residuals_at([0]))[:, 0]
         errors.append(np.abs(self._latest - true).max() / piece.lambdas[0])
-        return violations(self, piece, residuals)
+        return violations(self, piece, residuals_at)
 
     monkeypatch.setattr(ColumnScreen, "violations", spy)
     rng = np.random.default_rng(217)  # This path goes on to all columns, and then needs QR.

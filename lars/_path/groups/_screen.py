@@ -10,7 +10,14 @@ from lars._base._tolerances import SAME
 from lars._matrix._batches import batches
 from lars._path._knots import Knot, Path
 from lars._path.groups._hereditary_sets import HereditarySets
-from lars._path.screening._screen import Ranking, Violations, knots_right, slack_at, touches
+from lars._path.screening._screen import (
+    Ranking,
+    ResidualsAt,
+    Violations,
+    knots_right,
+    slack_at,
+    touches,
+)
 from lars._problem._problem import Problem
 
 
@@ -24,7 +31,7 @@ class TermScreen:
     def look_from(self, correlations: np.ndarray) -> None:
         self._squared_norms = self._sets.squared_norms(correlations[:, None])
 
-    def rank(self, knot: Knot) -> Ranking:
+    def rank(self, knot: Knot, n_steps: int) -> Ranking:
         sets = self._sets
         waiting = sets.eligible & (sets.admissions <= knot.lambda_)
         scores = sets.scores(self._squared_norms, waiting[:, None])[0][:, 0]
@@ -41,8 +48,9 @@ class TermScreen:
     def waited(self, path: Path) -> list[int]:
         return []
 
-    def violations(self, piece: Path, residuals: np.ndarray) -> Violations:
+    def violations(self, piece: Path, residuals_at: ResidualsAt) -> Violations:
         sets, lambdas = self._sets, piece.lambdas
+        residuals = residuals_at(np.arange(len(lambdas)))
         squared_norms = np.hstack(
             [
                 sets.squared_norms(self._problem.matrix.correlate(residuals[:, knots]))

@@ -1,48 +1,67 @@
-"""Prove that the columns outside a working set kept their bounds.
+"""Prove that the columns outside a working set kept their bounds, |z_j' r| <= lambda w_j.
 
 Correlations are linear between knots, so a column that keeps its bound at two knots keeps it
-between them. Most knots need no pass over x either: `Chords` bounds the correlations there by those
-at a few checkpoints. Only the columns that this cannot clear are checked in full.
+between them. Z' r at every knot would still cost far more than the steps, so it is found in stages:
+
+1. The residual r is formed at some of the knots, the stations.
+2. Z' r is formed at a few of those, the checkpoints. `Chords` bounds it at the other stations.
+3. Only the columns that this cannot clear, the suspects, are checked at every station.
 """
 
 import numpy as np
 
+from lars._base._tuning import Tuning
 from lars._matrix._batches import batches
 from lars._path._knots import Knot, Path
 from lars._path.screening._chords import Chords
 from lars._path.screening._copies import find_copies
-from lars._path.screening._screen import Ranking, Violations, knots_right, slack_at, touches
+from lars._path.screening._screen import (
+    Ranking,
+    ResidualsAt,
+    Violations,
+    knots_right,
+    slack_at,
+    touches,
+)
+from lars._path.screening._stations import Stations, stations_of
 from lars._problem._problem import Problem
 
-_NEXT_KNOTS = 8  # beyond a known violation, at which further ones are of use
+_NEXT_STATIONS = 8  # beyond a known violation, at which further ones are of use
+_DETOUR_SHARE = 1 / 8  # of the deviation that is allowed from a chord
+_PERSISTENCE = 0.7  # the share of a correlation's present drift that lasts through a round
 
 
 class ColumnScreen:
+    """The `Screen` of a path on which columns enter one at a time."""
+
     columns_per_step = 1.0
-    _latest: np.ndarray  # the correlations at the latest knot
+    _latest: np.ndarray  # (p,) the correlations at the latest knot
+    _drift: np.ndarray | float = 0.0  # (p,) how correlation / lambda last changed, for each step
 
     def __init__(
-        self, problem: Problem, weights: np.ndarray, positive: bool, deviation: float
+        self, problem: Problem, weights: np.ndarray, positive: bool, tuning: Tuning
     ) -> None:
-        self._problem, self._positive = problem, positive
+        self._problem, self._positive, self._tuning = problem, positive, tuning
         self._eligible = np.isfinite(weights) & (weights > 0)
         among = np.flatnonzero(self._eligible & (not problem.ridge.tells_copies_apart))
         self._copies = find_copies(problem, weights, among, signed=positive)
         self._eligible[self._copies.columns] = False
         self._weights = np.where(self._eligible, weights, 1)
         # A column outside the model meets only the data's own rows of the residual.
-        self._lengths = problem.ridge.data_lengths
+        self._lengths = np.broadcast_to(problem.ridge.data_lengths, problem.p)
         bounds = (weights / self._lengths)[self._eligible]
-        self._allowed = deviation * (np.median(bounds) if len(bounds) else 1.0)
+        self._allowed = tuning.chord_deviation * (np.median(bounds) if len(bounds) else 1.0)
 
     def look_from(self, correlations: np.ndarray) -> None:
         self._latest = correlations
 
-    def rank(self, knot: Knot) -> Ranking:
+    def rank(self, knot: Knot, n_steps: int) -> Ranking:
         nearness = np.where(self._eligible, self._size_of(self._latest) / self._weights, -np.inf)
         lambda_ = max(nearness.max(), 0) if knot.lambda_ == np.inf else knot.lambda_
         slack = slack_at(knot.coef[None], self._problem.max_error)
         due = touches(nearness * self._weights, lambda_ * self._weights, slack)
+        ahead = self._size_of(self._latest + _PERSISTENCE * n_steps * lambda_ * self._drift)
+        np.maximum(nearness, ahead / self._weights, out=nearness, where=self._eligible)
         return Ranking(due, nearness)
 
     def complete(self, chosen: np.ndarray) -> np.ndarray:
@@ -55,41 +74,55 @@ class ColumnScreen:
         tied = np.append(path.columns[path.signs.any(axis=0)], path.waited)
         return copies[np.isin(originals, tied)].tolist()
 
-    def violations(self, piece: Path, residuals: np.ndarray) -> Violations:
+    def violations(self, piece: Path, residuals_at: ResidualsAt) -> Violations:
+        """A column that cannot be cleared up to a station counts as needed after the one before."""
         slack = slack_at(piece.coef, self._problem.max_error)
-        suspects = self._suspects(piece, residuals, slack)
-        n_knots = len(piece.lambdas)
-        n_right = np.full(len(suspects), float(n_knots))
-        for batch in batches(len(suspects), 4 * max(residuals.shape)):
-            columns, knots = suspects[batch], slice(int(n_right.min()) + _NEXT_KNOTS)
-            sizes = self._problem.matrix.select(columns).correlate(residuals[:, knots])
-            sizes = self._size_of(sizes)
-            bounds = np.outer(self._weights[columns], piece.lambdas[knots])
-            touched = touches(sizes, bounds, slack[knots])
-            n_right[batch] = knots_right(touched, sizes - bounds - slack[knots], n_knots)
-        return Violations(suspects, n_right)
+        spacing = 1 + int(np.count_nonzero(piece.signs[0])) // self._tuning.active_per_station
+        most_detour = _DETOUR_SHARE * self._allowed
+        stations = stations_of(piece, residuals_at, slack.max(), spacing, most_detour)
+        lambdas, slack = piece.lambdas[stations.knots], slack[stations.knots]
+        suspects = self._suspects(piece.columns, stations, lambdas, slack)
+        n_right = np.full(len(suspects), float(len(lambdas)))  # in stations
+        for batch in batches(len(suspects), 4 * max(stations.residuals.shape)):
+            columns, first = suspects[batch], slice(int(n_right.min()) + _NEXT_STATIONS)
+            sizes = self._problem.matrix.select(columns).correlate(stations.residuals[:, first])
+            sizes = self._size_of(sizes) + np.outer(self._lengths[columns], stations.detours[first])
+            bounds = np.outer(self._weights[columns], lambdas[first])
+            touched = touches(sizes, bounds, slack[first])
+            n_right[batch] = knots_right(touched, sizes - bounds - slack[first], len(lambdas))
+        in_knots = np.append(0, stations.knots + 1)[n_right.astype(int)] + n_right % 1
+        return Violations(suspects, in_knots)
 
-    def _suspects(self, piece: Path, residuals: np.ndarray, slack: np.ndarray) -> np.ndarray:
-        """Return the outside columns that the checkpoints cannot clear, and go to the last knot."""
-        lambdas, p = piece.lambdas, self._problem.p
+    def _suspects(
+        self, inside: np.ndarray, stations: Stations, lambdas: np.ndarray, slack: np.ndarray
+    ) -> np.ndarray:
+        """Return the outside columns that the checkpoints cannot clear, and go to the last knot.
+
+        `inside` lists the set's columns. `lambdas` and `slack` have an entry for each station.
+        """
+        knots, residuals, detours = stations
         n_open = np.count_nonzero(lambdas)  # Only a last knot has lambda zero, and no dual point.
         chords = Chords(np.asfortranarray(residuals), lambdas[:n_open], self._allowed)
         limits = self._weights - 2 * (slack[:n_open] / lambdas[:n_open]).max(initial=0)
-        limits[piece.columns] = np.inf
+        limits -= self._lengths * (detours[:n_open] / lambdas[:n_open]).max(initial=0)
+        limits[inside] = np.inf
         # The first knot's correlations are known from the round before.
         start, stops = 0, [*chords.checkpoints[1:], *range(n_open, len(lambdas))]
-        suspect, lengths = np.zeros(p, bool), np.broadcast_to(self._lengths, p)
-        for batch in batches(len(stops), p, least=16):
+        suspect = np.zeros(self._problem.p, bool)
+        for batch in batches(len(stops), len(suspect), least=16):
             correlations = self._problem.matrix.correlate(residuals[:, stops[batch]])
             for stop, after in zip(stops[batch], correlations.T, strict=True):
                 if lambdas[stop]:
                     ends = start, stop, self._latest, after
-                    chords.mark_unclear(*ends, self._positive, lengths, limits, suspect)
+                    chords.mark_unclear(*ends, self._positive, self._lengths, limits, suspect)
                 else:
                     suspect |= self._size_of(after) > slack[stop]
+                if start < stop == n_open - 1:
+                    change = after / lambdas[stop] - self._latest / lambdas[start]
+                    self._drift = change / (knots[stop] - knots[start])
                 start, self._latest = stop, after
             self._latest = self._latest.copy()  # which frees the rest of the batch
-        suspect[piece.columns] = False
+        suspect[inside] = False
         return np.flatnonzero(suspect & self._eligible)
 
     def _size_of(self, correlations: np.ndarray) -> np.ndarray:

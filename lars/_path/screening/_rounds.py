@@ -16,13 +16,16 @@ from lars._linalg._sweep import SweepTableau
 from lars._path._knots import Knot, Path
 from lars._path._stepping import Piece, Stepping
 from lars._path.screening._gram_cache import GramCache
+from lars._path.screening._screen import ResidualsAt
 from lars._problem._columns import Remainder
 from lars._problem._problem import Problem
 
 
 class Round(NamedTuple):
+    """The steps that were taken on a working set, before they are checked."""
+
     piece: Piece  # on the columns that were asked for
-    residuals: np.ndarray
+    residuals_at: ResidualsAt
 
 
 class Rounds:
@@ -103,11 +106,11 @@ class Rounds:
         piece = take_steps(stepper, cache.columns)
         self._reusable = piece.status != DRIFTED
         path, places = piece.path, order[wanted[order]]
-        residuals = _residuals(cache, path)
+        residuals_at = _residuals(cache, path)
         path = path._replace(
             columns=columns, coef=path.coef[:, places], signs=path.signs[:, places]
         )
-        return Round(piece._replace(path=path), residuals)
+        return Round(piece._replace(path=path), residuals_at)
 
     def _marks(self, columns: np.ndarray) -> np.ndarray:
         marks = np.zeros(self._problem.p, bool)
@@ -115,9 +118,10 @@ class Rounds:
         return marks
 
 
-def _residuals(data: GramCache, piece: Path) -> np.ndarray:
-    """Return the residuals at each knot, and repair any Rss that needs them."""
+def _residuals(data: GramCache, piece: Path) -> ResidualsAt:
+    """Return the way to a piece's residuals. They are formed now if an Rss needs repair."""
+    if not (lost := np.isnan(piece.lack_of_fit)).any():
+        return lambda knots: data.residuals(piece.coef[knots])
     residuals = data.residuals(piece.coef)
-    if (lost := np.isnan(piece.lack_of_fit)).any():
-        piece.lack_of_fit[lost] = data.rss_of(piece.coef[lost], residuals[:, lost])
-    return residuals
+    piece.lack_of_fit[lost] = data.rss_of(piece.coef[lost], residuals[:, lost])
+    return lambda knots: residuals[:, knots]

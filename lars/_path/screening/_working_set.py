@@ -12,11 +12,18 @@ from lars._path._growing_path import GrowingPath
 from lars._path._knots import Knot, Path
 from lars._path._stepping import Piece, Stepping
 from lars._path.screening._rounds import Rounds
-from lars._path.screening._screen import Screen
+from lars._path.screening._screen import ResidualsAt, Screen
 from lars._problem._problem import Problem
 
 
 class WorkingSet:
+    """Chooses the columns and the length of each round, and keeps the knots that prove right.
+
+    A round's columns are the active ones, `_n_spare` or more of those nearest to their bounds, and
+    any that spoilt the last round. About `_entries` may enter in it. Rounds grow while they are
+    right, and shrink when one is not.
+    """
+
     def __init__(
         self,
         problem: Problem,
@@ -47,10 +54,11 @@ class WorkingSet:
         n_steps = min(
             int(np.ceil(self._entries / self.screen.columns_per_step)), growing.steps_left
         )
-        columns, least_lambda = self._choose(knot, growing.steps_left), growing.least_lambda(np.inf)
-        piece, residuals = self._rounds.run(columns, knot, n_steps, least_lambda, precise)
+        columns = self._choose(knot, n_steps, growing.steps_left)
+        least_lambda = growing.least_lambda(np.inf)
+        piece, residuals_at = self._rounds.run(columns, knot, n_steps, least_lambda, precise)
         path, redundant, status = piece
-        n_knots, n_right = len(path.lambdas), self._verify(path, residuals)
+        n_knots, n_right = len(path.lambdas), self._verify(path, residuals_at)
         if n_right < n_knots:
             self._stepping.counters.discarded_knots += n_knots - n_right
             path, status = path.rows(slice(n_right)), RUNNING
@@ -59,17 +67,18 @@ class WorkingSet:
             growing.add(Piece(path.compact(), redundant, status), precise)
         return status
 
-    def _choose(self, knot: Knot, steps_left: int) -> np.ndarray:
-        due, nearness = self.screen.rank(knot)
+    def _choose(self, knot: Knot, n_steps: int, steps_left: int) -> np.ndarray:
+        """Return the columns for a round of `n_steps` steps from a knot."""
+        due, nearness = self.screen.rank(knot, n_steps)
         chosen = (knot.coef != 0) | (knot.signs != 0) | self._pinned | due
         nearness[chosen] = -np.inf
         chosen |= _greatest(nearness, self._spare(steps_left))
         chosen[0] |= not chosen.any()  # The step loop needs a column, even if none can enter.
         return np.flatnonzero(self.screen.complete(chosen))
 
-    def _verify(self, piece: Path, residuals: np.ndarray) -> int:
+    def _verify(self, piece: Path, residuals_at: ResidualsAt) -> int:
         """Return how many of the piece's knots are right, and size the next round by that."""
-        suspects, n_right = self.screen.violations(piece, residuals)
+        suspects, n_right = self.screen.violations(piece, residuals_at)
         n_knots, least_growth = len(piece.lambdas), self._round // 4
         right = int(n_right.min(initial=n_knots))
         if right > 1:  # Without progress, the pinned columns only grow in number.
@@ -77,7 +86,7 @@ class WorkingSet:
         if right == n_knots:
             self._n_spare = max(self._n_spare * 3 // 4, self._least_spare)
             n_active = int(np.count_nonzero(piece.signs[-1]))
-            longest = min(max(n_active // 5, self._round), 3 * self._round)
+            longest = min(max(n_active // 3, self._round), 4 * self._round)
             self._entries = min(self._entries + max(self._entries // 4, least_growth, 1), longest)
             return right
         violators = np.argsort(n_right, kind="stable")[: 1 + self._n_spare // 2]
@@ -86,14 +95,15 @@ class WorkingSet:
             self._n_spare = min(self._n_spare + self._least_spare, self._most_spare)
         share = max(right / n_knots * 7 / 8, 1 / 2)
         self._entries = max(int(self._entries * share), least_growth, 2)
-        residual = residuals[:, max(right - 1, 0), None]
+        residual = residuals_at(np.array([max(right - 1, 0)]))
         self.screen.look_from(self._problem.matrix.correlate(residual)[:, 0])
         return right
 
     def _spare(self, steps_left: int) -> int:
-        """Return how many inactive columns to take: fewer for a last, short round."""
+        """Return how many inactive columns to take: more for a long round, and fewer for a last."""
+        n_spare = max(self._n_spare, min(2 * self._entries, self._most_spare))
         entries = np.clip(steps_left * self.screen.columns_per_step, self._round // 8, self._round)
-        return max(1, int(self._n_spare * entries // self._round))
+        return max(1, int(n_spare * entries // self._round))
 
 
 def _greatest(values: np.ndarray, count: int) -> np.ndarray:
