@@ -96,6 +96,8 @@ def patterns_of_table(table: Table) -> np.ndarray | None:
     In such a table both the patterns and the outcomes recur, and the weights are counts or their
     shares. It lists each pair of the two once, unless the formula leaves out some of its variables.
     """
+    if table.sqrt_weights is None:
+        return None
     n, weights = len(table.y), _weights(table)
     are_counts = _are_whole(weights)
     if weights.mean() < 2 if are_counts else np.ptp(weights) == 0:
