@@ -25,9 +25,10 @@
 # | `fit$actions`, `$entry`, `$arc.length` | `fit.actions`, `.entry`, `.arc_length` |
 # | `enet(x, y, lambda = 0.3)` | `lars.lars(x, y, ridge=0.3)` |
 # | `larInf(lar(x, y), sigma = 50)` | `lars.lars(x, y, type="lar").step_tests(sigma2=2500)` |
-# | `coef(cv.glmnet(x, y), s = "lambda.1se")` | `fit.cv(mode="lambda").coef("1se")`, [nearly](../docs/cross_validation.md#lambda-and-cvglmnet) |
+# | `coef(cv.glmnet(x, y), s = "lambda.1se")` | `fit.cv(mode="lambda").coef("1se")`, nearly |
 #
 # If you type one of R's or glmnet's spellings, such as `newx=` or `K=`, the error gives ours.
+# The manual says [how `cv.glmnet` differs](../docs/cross_validation.md#lambda-and-cvglmnet).
 #
 # ## R's `s` counts from 1
 #
