@@ -63,7 +63,7 @@ def proportionality(parts: Parts, step: float) -> pd.DataFrame:
     from scipy.special import chdtrc  # It is slow to load.
 
     table = pd.DataFrame({"Chisq": statistics, "Df": df, "P": chdtrc(df, statistics)}, list(names))
-    notes = [_MEANING]
+    notes = [*parts.data.on_events(), _MEANING]
     if np.isnan(statistics).any():
         notes.append("Chisq is NaN where too few times have events to show a change.")
     style = TableStyle(

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from lars._base._options import choice
-from lars._base._text import listing
+from lars._base._text import listing, plural
 from lars._glm._concordance import Pairs
 from lars._glm._families import FAMILIES
 from lars._glm._metrics import METRICS, Scored
@@ -149,10 +149,9 @@ class Cox(ByLikelihood):
 
     def on_events(self, sample: Sample) -> list[str]:
         y = sample.choose(sample.y, "kept")
-        named = (
-            "The event is status 2, and 1 is censored. It" if self.event_code == 2 else "The event"
-        )
-        notes = [f"{named} occurs in {np.count_nonzero(y):,} of {len(y):,} rows."]
+        notes = [f"{plural(int(np.count_nonzero(y)), 'event')} in {plural(len(y), 'row')}."]
+        if self.event_code == 2:
+            notes[0] += " The event is status 2, and 1 is censored."
         if self.strata is not None and len(self.strata) > 1:
             notes.append(f"Each of {len(self.strata):,} strata has its own baseline hazard.")
         return notes
