@@ -28,7 +28,7 @@ X, Y = DATA[["karno", "age"]], DATA[["time", "status"]]
         ("Surv(time, two) ~ age", {"subset": "two == 1"}, "no events"),
         ("Surv(entry, time, status) ~ age", {}, "stop that is 10 in row 105.* after its start"),
         ("Surv(time, time + 1e-9, status) ~ age", {}, "in row 100.* after its start"),
-        ("Surv(time, cause) ~ age", {}, "2 in row 169.* codes that it has are 0, 1, 2.* status == 2"),
+        ("Surv(time, cause) ~ age", {}, "2 in row 169.* are 0, 1, 2.* status == 2"),
         ("Surv(time, 5 * status) ~ age", {}, "status == 5"),
         ("Surv(text, status) ~ age", {}, r"Surv\(text, status\): The times are text.*to_numeric"),
         ("Surv(time, state) ~ age", {}, "competing risks .* status == 'dead'"),
