@@ -123,6 +123,22 @@ print(f"The same in R: glmnet(x, y, lambda = {total:.6g}, alpha = {a / total:.6g
 # `s = 1`. Two columns of counts are in `glm`'s order, successes first, which is the reverse of
 # glmnet's. Where `glm` warns of fitted probabilities of 0 or 1, our path ends early and says why.
 #
+# ## `coxph`, and glmnet's Cox family
+#
+# | R | Python |
+# | --- | --- |
+# | `coxph(Surv(time, status) ~ . + strata(g), df)` | The end of `lars.fit("Surv(time, status) ~ . + strata(g)", df)` |
+# | `glmnet(x, stratifySurv(y, g), family = "cox")` | `lars.lars(x, y, family="cox", strata=g)`, with `ties=` as glmnet's `cox.ties` |
+# | `-2 * logLik(m)`, `AIC(m)`, `BIC(m)` | `fit.deviance`, `.aic`, `.bic`, for every step |
+# | `predict(m, new, type = "risk", reference = "zero")` | `fit.predict(new, "aic", type="risk")` |
+# | `summary(survfit(m, new), times = t, extend = TRUE)$surv` | `fit.predict(new, "aic", type="survival", times=t)`, transposed |
+# | `residuals(m, "deviance")` | `fit.residuals("aic", type="deviance")` |
+# | `cox.zph(m)`, `plot(cox.zph(m))` | `fit.proportionality("aic")`, and its `plot()` |
+# | `+ cluster(id)` | `fit.inference(cluster="id")` and `fit.cv(groups="id")` |
+# | `cv.glmnet(..., type.measure = "C")` | `fit.cv(measure="concordance")` |
+#
+# Here too glmnet's `lambda` is ours over `sqrt(W)`.
+#
 # ## Deliberate differences
 #
 # [Formulas](../docs/formulas.md#differences-from-r) have a list of their own.
