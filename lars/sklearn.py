@@ -354,6 +354,8 @@ class LarsRegressor(RegressorMixin, _LarsEstimator):
         family = choice(getattr(self, "family", "gaussian"), "family", FAMILY_NAMES)
         if family == "binomial":
             raise ValueError("family='binomial' is for two classes. Use LarsClassifier.")
+        if family == "cox":
+            raise ValueError("The estimators do not serve family='cox'. Use lars.fit or lars.lars.")
         # The path keeps its data, and a pipeline may reuse the caller's array, so take a copy.
         X, y = self._validate(X, y, y_numeric=True, copy=True)
         weights, offset = _as_weights(sample_weight, len(y)), _by_position(offset, len(y))

@@ -53,6 +53,11 @@ def test_a_quasi_family_with_no_dispersion_is_cross_validated():
     assert model.criterion_ == "cv"
 
 
+def test_survival_times_are_not_served():
+    with pytest.raises(ValueError, match="do not serve family='cox'"):
+        LarsRegressor(family="cox").fit(X, Y)
+
+
 def test_class_weights_multiply_the_rows_weights():
     labels, weights = np.where(Y, "case", "control"), np.arange(462) % 3
     model = LarsClassifier(class_weight={"case": 2}).fit(X, labels, weights)

@@ -142,8 +142,8 @@ class LikelihoodModels(Models):
         """Return Deviance / dispersion, plus the criterion's charge for each step's Df."""
         scaled = solution.fitted.lack_of_fit / self.noise.sigma2
         if name == "aicc":
-            return aicc(scaled, solution.df, self.sample_size.count)
-        return scaled + (2 if name == "aic" else np.log(self.sample_size.count)) * solution.df
+            return aicc(scaled, solution.df, self.sample_size.n)
+        return scaled + (2 if name == "aic" else np.log(self.sample_size.n)) * solution.df
 
     def _criterion(self, name: str) -> Criterion:
         label = "Q" * self.is_quasi + CRITERIA[name]

@@ -17,6 +17,7 @@ R = json.loads((Path(__file__).parents[1] / "data/quasi/answers.json").read_text
 def test_the_diagnostics_are_those_of_plot_glm():
     case = R["cases"]["counts"]
     fit = lars.fit(case["formula"], pd.DataFrame(R["data"]), family=case["family"])
+    assert fit.plot("step", "QAIC").get_ylabel() == "QAIC"
     table = fit.diagnostics(step=fit.n_steps)
     first, second, third, fourth = (
         next(line for line in ax.lines if line.get_marker() == "o").get_xydata()

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from lars._base._options import CRITERIA, choice, flag
+from lars._base._options import CRITERIA, QUASI_FAMILIES, choice, flag
 from lars._base._text import df_text
 from lars._input._by_name import by_column
 from lars._path._solution import interpolate, zero_crossings
@@ -33,6 +33,8 @@ def plot_path(
 ) -> "Axes":
     models, xvar = parts.models, choice(xvar, "xvar", X_VARIABLES)
     criteria = [CRITERIA[models.criteria[0]]]
+    if parts.procedure.family in QUASI_FAMILIES and str(plottype).lower().startswith("qaic"):
+        plottype = plottype[1:]  # as the table's heading has it
     with suppress(ValueError):  # The caller's array has changed.
         criteria = list(dict.fromkeys([*criteria, CRITERIA[models.default_criterion]]))
     kinds = ("coefficients", *criteria, "correlations", models.measure.name.lower())

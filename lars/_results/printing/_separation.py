@@ -81,7 +81,7 @@ def _causes(parts: Parts, solution: CurvedSolution) -> _Causes:
     for cells in () if design is None else _suspects(design, solution.separating):
         assert design is not None
         rows, edges = _edges_of_cells(parts, solution, cells)
-        for cell in np.flatnonzero(edges):
+        for cell in np.flatnonzero(edges).tolist():
             if not is_named[rows == cell].all():
                 found = causes.only_events if edges[cell] > 0 else causes.without_events
                 found.append(_spell(design, cells, cell))

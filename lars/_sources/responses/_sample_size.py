@@ -15,7 +15,7 @@ NEAR_ONE = 2  # Weights whose mean is within this factor of 1 leave the criteria
 
 
 class SampleSize(NamedTuple):
-    count: int  # the n of BIC and AICc
+    n: int  # in the formulas of BIC and AICc
     unit: str = "rows"  # what it counts
     most_columns_for_aic: float = np.inf  # With more, AIC fits noise, and the default is AICc.
 
