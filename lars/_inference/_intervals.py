@@ -13,9 +13,10 @@ under which 0 lies in neither tail. This is exact for normal errors, and asympto
 from collections.abc import Callable
 from typing import NamedTuple
 
+from lars._glm._start import NoStartError
 from lars._inference._reference import Reference
 from lars._inference._rules import Replay
-from lars._inference._scan import Outcome, scan
+from lars._inference._scan import UNDECIDED, Outcome, scan
 from lars._inference._variances import Coefficient
 
 
@@ -40,12 +41,17 @@ def verdict(
 
     def refit(place: float) -> Outcome:
         tick()
-        return replay(place)
+        try:
+            return replay(place)
+        except ValueError as error:  # A fold's is wrapped in one that names the fold.
+            if not isinstance(error.__cause__ or error, NoStartError):
+                raise
+            return UNDECIDED
 
     estimate, standard_error, direction = coefficient
     if not (refit(-direction.hair).inside and refit(direction.hair).inside):
         raise TiedChoiceError
     zero = -estimate / standard_error  # the place at which the estimate is zero
-    truncation = scan(refit, zero, reference)
+    truncation = scan(refit, zero, reference, direction.thrift)
     lower, upper = (estimate + end * standard_error for end in reference.interval(truncation))
     return Verdict(estimate, standard_error, lower, upper, reference.test(truncation, zero).p)

@@ -7,9 +7,11 @@ Only X'y and y'y then change. For a likelihood the loss is tilted: see `_maximum
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
+from lars._inference._scan import THOROUGH, Thrift
 from lars._matrix._table import Table, view
 from lars._problem._problem import Problem
 from lars._resampling._folds import Fold, HeldOut
@@ -20,6 +22,7 @@ class Direction(ABC):
     """How the data change when one estimate rises by its standard error."""
 
     hair: float  # in standard errors: a move so small that it can only break a tie
+    thrift: ClassVar[Thrift] = THOROUGH  # of a scan along it
 
     @abstractmethod
     def problems(self, problem: Problem) -> Callable[[float], Problem]:

@@ -24,6 +24,7 @@ from lars._glm._solution import CurvedSolution
 from lars._glm.cox._hazards import PartialLikelihood
 from lars._inference._chosen import WIDEST_TIE, ChosenModel, CollinearChoiceError
 from lars._inference._line import Direction, for_all_rows, own_rows, sqrt_weights
+from lars._inference._scan import THRIFTY
 from lars._problem._problem import Problem
 from lars._resampling._folds import Fold
 
@@ -56,6 +57,7 @@ class Tilt(Direction):
 
     rates: np.ndarray
     eta: np.ndarray
+    thrift = THRIFTY
 
     def problems(self, problem: Problem) -> Callable[[float], Problem]:
         rates = self.rates[own_rows(problem.table)]

@@ -76,7 +76,7 @@ class AtPoint:
 
     def along(self, model: ChosenModel, direction: Direction) -> Replay:
         problem_at, target = direction.problems(model.problem), _Target(model)
-        head = Head(self.procedure, self.step, margin=1 if self.mode == "step" else 4)
+        head = Head(self.procedure, self.step, spare=1 if self.mode == "step" else 4)
 
         def refit(place: float) -> Outcome:
             solution, step = head.solve(problem_at(place), self._reached)
@@ -129,14 +129,14 @@ class Head:
     The step that one refit needed is the guess for the next, which is doubled if it falls short.
     """
 
-    def __init__(self, procedure: Procedure, guess: float, margin: int = 4) -> None:
-        self._procedure, self._guess, self._margin = procedure, guess, margin
+    def __init__(self, procedure: Procedure, guess: float, spare: int = 4) -> None:
+        self._procedure, self._guess, self._spare = procedure, guess, spare
 
     def solve(self, problem: Problem, find: Callable[[Solution], float]) -> tuple[Solution, float]:
         """Return a path and the step sought. `find` gives a path's last if it needs more of it."""
         stopping = self._procedure.stopping
         most = np.inf if stopping.max_steps is None else stopping.max_steps
-        limit = int(1.25 * self._guess) + self._margin
+        limit = int(1.25 * self._guess) + self._spare
         while True:
             sooner = stopping._replace(max_steps=int(min(limit, most)))
             solution = replace(self._procedure, stopping=sooner).solve(problem)

@@ -51,6 +51,26 @@ REACH = 1e4  # Beyond this distance, the choice is taken to stay as it is.
 USUAL_LENGTH = 4.0  # The ends of a longer interval are that much more sensitive to the set.
 
 
+class Thrift(NamedTuple):
+    """How much coarser than its `Resolution` a gap may be left, to save refits.
+
+    Widths and weights are multiplied by these factors. After `n_free` places, both also double
+    with each `DOUBLING` more, so that a line with much to search soon comes to an end.
+    """
+
+    width: float = 1
+    weight: float = 1
+    n_free: float = np.inf
+
+    def log_growth(self, n_places: np.ndarray) -> np.ndarray:
+        return np.log(2) * (n_places - self.n_free).clip(min=0) / DOUBLING
+
+
+DOUBLING = 24
+THOROUGH = Thrift()  # for squared error, whose intervals are exact and whose refits are cheap
+THRIFTY = Thrift(2, 4, 150)  # for a likelihood, whose intervals are approximate in any case
+
+
 class _Stakes(NamedTuple):
     """The means under which T must be accurate, and the law under each.
 
@@ -79,9 +99,11 @@ class _Stakes(NamedTuple):
         )
 
 
-def scan(refit: Callable[[float], Outcome], zero: float, reference: Reference) -> Truncation:
+def scan(
+    refit: Callable[[float], Outcome], zero: float, reference: Reference, thrift: Thrift = THOROUGH
+) -> Truncation:
     """Return the set, accurately enough for the reference's interval and its test of `zero`."""
-    tried, law = _Tried(refit), reference.law
+    tried, law = _Tried(refit, thrift), reference.law
     tried.refine(_Stakes(zero, law, (-USUAL_LENGTH / 2, USUAL_LENGTH / 2), law))
     while True:
         truncation = tried.truncation()
@@ -111,8 +133,8 @@ class _Tried:
     There are k + 1 gaps, each with its `Resolution`: one before each place, and one after the last.
     """
 
-    def __init__(self, refit: Callable[[float], Outcome]) -> None:
-        self._refit, self._places = refit, [0.0]
+    def __init__(self, refit: Callable[[float], Outcome], thrift: Thrift) -> None:
+        self._refit, self._thrift, self._places = refit, thrift, [0.0]
         # The estimate is inside by definition, even where rounding could tip a tie.
         self._outcomes = [refit(0.0)._replace(inside=True)]
         self._resolutions = [EDGE, EDGE]
@@ -150,11 +172,18 @@ class _Tried:
         middles[[0, -1]] = min(2 * stops[0], -1), max(2 * starts[-1], 1)
         distances = np.minimum(np.abs(middles), np.abs(middles - stakes.zero))
         width, weight = map(np.array, zip(*self._resolutions, strict=True))
+        width = self._thrift.width * width * np.maximum(distances / NEAR, 1)
         gaps = np.flatnonzero(
-            (stops - starts > width * np.maximum(distances / NEAR, 1))
-            & (stops - starts > EDGE.width * np.abs(middles))
+            (stops - starts > np.maximum(width, EDGE.width * np.abs(middles)))
             & (np.abs(middles) < REACH + 2 * abs(stakes.zero))
         )
         log_weights = stakes.log_weights(self.truncation(), starts[gaps], stops[gaps])
-        gaps = gaps[log_weights > np.log(weight[gaps])]
+        # The log of the factor by which each gap is both too wide and too heavy.
+        excess = np.minimum(
+            np.log((stops - starts)[gaps] / width[gaps]),
+            log_weights - np.log(self._thrift.weight * weight[gaps]),
+        )
+        order = np.argsort(-excess, kind="stable")
+        bars = self._thrift.log_growth(len(self._places) + np.arange(len(gaps)))
+        gaps = np.sort(gaps[order[excess[order] > bars]])
         return list(zip(gaps.tolist(), middles[gaps].tolist(), strict=True))

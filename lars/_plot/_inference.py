@@ -34,11 +34,11 @@ class Forest(NamedTuple):
 def draw_intervals(forest: Forest, title: str, level: float, ax: Axes | None) -> Axes:
     own_figure = ax is None
     ax = prepare(ax, title, forest.ratio.capitalize() or "Standardized coefficient", "")
-    ax.axvline(1 if forest.ratio else 0, color="black", lw=0.7)
+    no_effect = 1 if forest.ratio else 0
+    ax.axvline(no_effect, color="black", lw=0.7)
     if not forest.names:
-        middle = {"ha": "center", "transform": ax.transAxes, "backgroundcolor": "white"}
-        ax.text(0.5, 0.5, "No column was chosen", **middle)
-        ax.set(xlim=(0, 2) if forest.ratio else (-1, 1), ylim=(-1, 1), yticks=[])
+        ax.text(no_effect, 0, "No column was chosen", ha="center", backgroundcolor="white")
+        ax.set(xlim=(no_effect - 1, no_effect + 1), ylim=(-1, 1), yticks=[])
         return ax
     left, right = limits = forest.along_x(np.array(_limits(forest.usual, *forest.selective)))
     if forest.ratio:

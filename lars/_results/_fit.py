@@ -1010,7 +1010,6 @@ class LarsFit:
         """
         from lars._results.inference._request import Arguments, after_point  # It loads SciPy.
 
-        self._parts.squared_error("inference()")
         given = Arguments(level, sigma2, vcov, cluster, bounded, terms, exponentiate)
         return after_point(self._parts, step, lambda_, given)
 

@@ -94,8 +94,6 @@ def test_counts_that_are_not_whole_get_a_warning(family):
         lambda fit: logistic(main_effects_first=0),
         lambda fit: logistic(sigma2=1),
         lambda fit: logistic(data=dd.from_pandas(HEART, npartitions=2)),
-        lambda fit: fit.inference(),
-        lambda fit: fit.cv(2, index=[1]).inference(),
         lambda fit: fit.step_tests(),
         lambda fit: fit.bootstrap_df(),
     ],

@@ -28,8 +28,8 @@ def scans(monkeypatch):
     """Each scan's way of refitting, its mean of zero, and its set."""
     made = []
 
-    def recorded(refit, zero, reference):
-        made.append((refit, zero, scan(refit, zero, reference)))
+    def recorded(refit, zero, *others):
+        made.append((refit, zero, scan(refit, zero, *others)))
         return made[-1][-1]
 
     monkeypatch.setattr(_intervals, "scan", recorded)

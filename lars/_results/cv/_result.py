@@ -501,7 +501,6 @@ class LarsCV(Generic[Fit]):
         """
         from lars._results.inference._request import Arguments, after_cv  # It loads SciPy.
 
-        self._parts.squared_error("inference()")
         if self._candidates:
             raise ValueError(
                 "inference() is not served after tune(), whose choice of ridge and hybrid it "

@@ -55,6 +55,7 @@ def table_of_intervals(
     notes = (
         *on_choice(parts, choice, wanted, chosen),
         *assumptions.notes(df),
+        *parts.data.on_events(),
         *on_likelihood(parts, variance, len(chosen)),
         *on_length(names, rows, df, wanted),
         *on_opposite_sides(names, rows, wanted),
