@@ -104,7 +104,7 @@ def float_blocks(frame: pd.DataFrame, positions: Sequence[int]) -> Iterator[np.n
 def with_true_zeros(values: np.ndarray) -> np.ndarray:
     """Restore an XPORT file's zeros. A product of nothing else would be scaled into a column."""
     misread = values == _XPORT_ZERO
-    return np.where(misread, 0.0, values) if misread.any() else values
+    return np.where(misread, 0.0, values) if np.count_nonzero(misread) else values
 
 
 def _days(column: pd.Series) -> np.ndarray:

@@ -6,7 +6,7 @@ from lars._base._limits import require_path
 from lars._base._progress import Progress
 from lars._path._knots import Ending, Knot, Path, join
 from lars._path._stepping import Piece
-from lars._path._stopping import Stopping, n_penalized
+from lars._path._stopping import NEVER, Stopping, n_penalized
 from lars._problem._problem import Problem
 
 
@@ -51,7 +51,8 @@ class GrowingPath:
         self._n_knots += path.n_steps
         n_steps = self._n_knots - 1 - len(self._redundant)
         self.show(n_steps - self._n_shown)
-        self._ask_stopping(path, n_steps)
+        if self._stopping != NEVER:
+            self._ask_stopping(path, n_steps)
 
     def show(self, n_steps: int) -> None:
         """Count some steps as progress, even before their piece is added."""

@@ -37,7 +37,8 @@ def null_model(problem: Problem, weights: np.ndarray) -> tuple[np.ndarray, Knot]
     A column that is collinear with earlier ones among them is left out, by an infinite weight.
     """
     null = origin(problem.p)
-    if len(forced := (weights == 0).nonzero()[0]):
+    if np.count_nonzero(weights) < problem.p:
+        forced = np.flatnonzero(weights == 0)
         null.coef[forced], null.signs[forced], _ = least_squares(problem, forced)
         weights[forced[null.signs[forced] == 0]] = np.inf
     return weights, null

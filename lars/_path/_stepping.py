@@ -26,7 +26,7 @@ class Piece(NamedTuple):
     status: int
 
 
-@dataclass(frozen=True)
+@dataclass
 class Stepping:
     """What every stepper of a path is told."""
 
@@ -85,7 +85,7 @@ class Stepping:
         *by_knot, redundant = stepper.run(n_steps, least_lambda, stride, report)
         self.counters.partitions += getattr(tableau, "n_partitions", 0) - before
         coef, signs, lambdas, rss, arc = by_knot
-        waited = tuple([int(columns[j]) for j in stepper.waited()])
+        waited = tuple(columns[places].tolist()) if (places := stepper.waited()) else ()
         path = Path(columns, coef, signs, lambdas, rss, arc, "complete", waited)
         return Piece(path, redundant if stepper.needs_repair else None, stepper.status)
 

@@ -46,6 +46,9 @@ class Stopping(NamedTuple):
         return by_steps if self.max_columns is None else min(by_steps, self.max_columns + per_step)
 
 
+NEVER = Stopping()
+
+
 def n_penalized(path: Path, weights: np.ndarray) -> np.ndarray:
     """Count the penalized columns that are in the model during each step."""
     return np.count_nonzero(path.in_model & (weights[path.columns] > 0), axis=1)

@@ -144,7 +144,8 @@ class SquaredErrorModels(Models):
 
     @cached_property
     def _dependent(self) -> np.ndarray:
-        return np.setdiff1d(dependent_columns(self.problem, self.solution), self._aliased)
+        dependent = dependent_columns(self.problem, self.solution)
+        return np.setdiff1d(dependent, self._aliased) if len(dependent) else dependent
 
     def on_the_end(self) -> str:
         return f"R-squared at the last step: {self.measure.shares[-1]:.3f}"

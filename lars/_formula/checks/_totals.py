@@ -37,14 +37,14 @@ def totals_of(
     frame: pd.DataFrame, names: Sequence[str], kept: np.ndarray, read: Mapping[str, np.ndarray]
 ) -> Totals:
     """Sum up the first few of the named columns that hold numbers. Some are already `read`."""
-    positions, is_plain = column_positions(frame), plain_numbers(frame)
-    chosen = [name for name in names if positions[name] >= 0 and is_plain[positions[name]]]
-    chosen = chosen[:_MOST_COLUMNS]
-    rows = kept[[0, -1]] if len(kept) else kept
-    ends = tuple(EndRow(label, {}) for label in frame.index[rows].tolist())
+    if any(name not in read for name in names):
+        positions, is_plain = column_positions(frame), plain_numbers(frame)
+        names = [name for name in names if positions[name] >= 0 and is_plain[positions[name]]]
+    rows = kept[[0, -1]].tolist() if len(kept) else []
+    ends = tuple(EndRow(label, {}) for label in frame.index.take(rows).tolist())
     totals = Totals(len(frame), {}, {}, ends)
     with np.errstate(all="ignore"):
-        for name in chosen:
+        for name in names[:_MOST_COLUMNS]:
             if (column := read.get(name)) is None:
                 column = frame.iloc[:, positions[name]].to_numpy(float, na_value=np.nan)
             totals.sums[name], totals.squares[name] = _sum_and_squares(column)

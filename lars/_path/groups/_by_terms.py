@@ -40,7 +40,7 @@ class ByTerms(Penalty):
         return f"{kind} by terms" + " with heredity" * (self.groups.margins is not None)
 
 
-@dataclass(frozen=True)
+@dataclass
 class _TermStepping(Stepping):
     sets: HereditarySets = field(kw_only=True)
 

@@ -75,6 +75,8 @@ class PrintedTable(pd.DataFrame, metaclass=_AnyFrame):
 
     def _valid_style(self) -> TableStyle | None:
         made = self._as_made
+        if made is not None and made.equals(self):  # The usual case, and far quicker to tell.
+            return self._given_style
         if made is None or not self.columns.is_unique or not set(made) <= set(self):
             return None
         return self._given_style if made.equals(self[made.columns]) else None
