@@ -16,7 +16,7 @@ from lars._results._points import lambdas_at
 from lars._results.cv._tune import table_of_candidates
 from lars._results.cv._validation import WHY_UNSCORED, on_left_out, on_unscored
 from lars._results.printing._notes import on_stopping_rule
-from lars._results.printing._tables import Mark, PrintedTable, TableStyle
+from lars._results.printing._tables import MarkedRow, PrintedTable, TableStyle
 from lars._sources.folds._assignment import SplitCounts
 from lars._sources.folds._scheme import Scheme
 
@@ -108,7 +108,7 @@ def _on_candidates(candidates: Sequence[Candidate]) -> list[str]:
     lacks_score = any(np.isnan(each.error) for each in candidates)
     style = TableStyle(
         {"ridge": as_typed, "hybrid": as_typed, "CV": significant(6)},
-        mark=Mark(
+        mark=MarkedRow(
             winner_of(candidates),
             "CV",
             "The best. Being the best of several, its CV is a little hopeful.",
@@ -144,7 +144,7 @@ def table_of_points(parts: Parts, curve: Curve, errors: pd.DataFrame) -> pd.Data
         )
     notes += on_unscored(curve)
     notes += parts.data.on_events()
-    mark = Mark(best_point(solution, curve, "min"), "CV", "The pick of the rule 'min'")
+    mark = MarkedRow(best_point(solution, curve, "min"), "CV", "The pick of the rule 'min'")
     return PrintedTable.of(
         table, TableStyle(_FORMATS, mark=mark, labels=labels, notes=tuple(notes))
     )

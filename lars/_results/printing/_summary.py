@@ -5,7 +5,7 @@ import pandas as pd
 from lars._base._text import decimals, significant
 from lars._results._models import Models
 from lars._results._parts import Parts
-from lars._results.printing._tables import Mark, PrintedTable, TableStyle
+from lars._results.printing._tables import MarkedRow, PrintedTable, TableStyle
 
 
 def table_of_steps(parts: Parts, models: Models) -> pd.DataFrame:
@@ -40,7 +40,7 @@ def table_of_steps(parts: Parts, models: Models) -> pd.DataFrame:
     style = TableStyle(
         formats,
         optional=("Lambda", measure.share_name, "Norm"),
-        mark=None if criterion.best is None else Mark(criterion.best, criterion.name, least),
+        mark=None if criterion.best is None else MarkedRow(criterion.best, criterion.name, least),
         notes=(*notes, *parts.data.on_events()),
     )
     return PrintedTable.of(table, style)

@@ -22,7 +22,7 @@ _LONG_LIST = 48  # characters
 _BETWEEN_MOVES = re.compile(r" (?=[+-]\S)")
 
 
-class Mark(NamedTuple):
+class MarkedRow(NamedTuple):
     """A star beside one cell, whose row is always shown."""
 
     row: int  # a position
@@ -36,7 +36,7 @@ class TableStyle:
 
     formats: Mapping[str, Format] = field(default_factory=dict)
     optional: tuple[str, ...] = ()  # columns to leave out of a narrow screen, the last first
-    mark: Mark | None = None
+    mark: MarkedRow | None = None
     labels: str | None = None  # a column that repeats the index, and is shown in its place
     heading: str = ""
     notes: tuple[str, ...] = ()
@@ -151,7 +151,7 @@ def _shorten(text: str, width: int) -> str:
     return f"{text[: ends[-1]]} {_SKIPPED}" if ends else elide(text, width)
 
 
-def _shown_rows(n_rows: int, mark: Mark | None) -> np.ndarray:
+def _shown_rows(n_rows: int, mark: MarkedRow | None) -> np.ndarray:
     rows, most = np.arange(n_rows), pd.get_option("display.max_rows")
     if not most or n_rows <= most:
         return rows
@@ -180,7 +180,7 @@ def _cells(table: pd.DataFrame, style: TableStyle, rows: np.ndarray) -> list[_Ce
     return columns
 
 
-def _marked_line(rows: np.ndarray, mark: Mark) -> int:
+def _marked_line(rows: np.ndarray, mark: MarkedRow) -> int:
     """Return the marked row's place among the names, the rows and the dots."""
     above = rows[rows <= mark.row]
     return len(above) + int(np.count_nonzero(np.diff(above) > 1))
