@@ -119,9 +119,9 @@ cdef class Between:
         cdef int i, j, first, row = self.row
         cdef double share, least, correlation
         cdef double* inside = self.corrector.trial.direction  # which is otherwise unused
-        for i in range(self.store.n_active):
-            j = self.store.active[i]
-            inside[j] = self.coef[row, j] + (row - step) * (self.coef[row - 1, j] - self.coef[row, j])
+        self.corrector.copy(&self.coef[row, 0], inside)
+        self.corrector.add(step - row, inside, inside)
+        self.corrector.add(row - step, &self.coef[row - 1, 0], inside)
         while True:
             first, least = -1, 2
             for i in range(self.store.n_active):

@@ -17,8 +17,7 @@ cdef struct Point:
     double* direction     # the coefficients' rise
     double* falls         # the correlations' fall
     double doubt          # in one of `falls`
-    double greatest_move  # of a row's eta
-    double reach          # of those moves, as the loss judges it
+    double extent, reach  # of eta's moves, as the loss judges them
 
 
 cdef class Event:
@@ -53,7 +52,8 @@ cdef class Corrector:
     cdef int refresh(self, const Point* point) except -1 nogil
     cdef int correct(self, Point* point, double tolerance, Event event) except -1 nogil
     cdef int descend(self, Point* point, bint may_separate) except -1 nogil
-    cdef int find_tangent(self, Point* point) except -1 nogil
+    cdef int find_tangent(self, Point* point, double share) except -1 nogil
+    cdef void estimate_tangent(self, const Point* start, Point* end) noexcept nogil
     cdef void copy(self, const double* source, double* target) noexcept nogil
     cdef void add(self, double factor, const double* source, double* target) noexcept nogil
     cdef double inner(self, const double* first, const double* second) noexcept nogil
@@ -65,7 +65,7 @@ cdef class Corrector:
     cdef double noise_at(self, const Point* point) noexcept nogil
     cdef void review_hessian(self, int n_iterations, double work) noexcept nogil
     cdef double find_moves(self, const double* step) noexcept nogil
-    cdef int search_line(self, Point* point, double greatest_move) except -1 nogil
+    cdef int search_line(self, Point* point, double extent) except -1 nogil
 
 
 cdef int run_out_of_precision() except -1 nogil

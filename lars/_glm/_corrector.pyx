@@ -47,7 +47,6 @@ cdef double SLOW = 1 / 8.0  # An iteration that leaves more of the error gets a 
 cdef double NEAR = 0.03  # Within this, the Hessian is as good as new.
 cdef double STALE = 0.5  # Beyond this, it is formed anew whatever that costs.
 cdef double ASTRAY = 2   # One correction, or one step of a descent, may go no further.
-cdef double TANGENT_ERROR = 0.01  # that is allowed, as a share of the greatest ratio
 cdef double ENDLESS_MOVE = 1e12   # A tilted loss whose Newton step is so long has no minimum.
 cdef double VAST_VARIANCE = exp(299)  # where the losses hold their exponentials back
 
@@ -330,17 +329,18 @@ cdef class Corrector:
             self.store.heed_interrupts()
         return False
 
-    cdef int find_tangent(self, Point* point) except -1 nogil:
+    cdef int find_tangent(self, Point* point, double share) except -1 nogil:
         """Solve (X' H X + ridge) direction = ratios, and find the watched columns' falls.
 
-        H is the point's own. An old factor's answer is refined until it is good enough to aim by.
+        H is the point's own. An old factor's answer is refined until the active columns' falls are
+        right to within a `share` of the greatest ratio.
         """
         cdef int i, j
         cdef double last_error = self.greatest(self.ratios)
-        cdef double error, allowed = TANGENT_ERROR * last_error
+        cdef double error, allowed = share * last_error
         self.hessian.solve(self.ratios, point.direction)
         while True:
-            point.greatest_move = self.find_moves(point.direction)
+            point.extent = self.find_moves(point.direction)
             self.loss.multiply(point.rows.curvature, self.hessian.moves, self.hessian.taken)
             if self.formed_at == point.serial:
                 error = 0
@@ -352,19 +352,36 @@ cdef class Corrector:
                 point.falls[j] += self.ridge[j] * point.direction[j]
                 self.imbalance[j] = self.ratios[j] - point.falls[j]
             error = self.greatest(self.imbalance)
-            if error <= allowed:
-                break
-            if error < SLOW * last_error:
+            if error <= SLOW * last_error:
                 self.hessian.solve(self.imbalance, self.step)
                 self.add(1, self.step, point.direction)
+                if error <= allowed:
+                    break
             else:
                 self.refresh(point)
                 self.hessian.solve(self.ratios, point.direction)
             last_error = error
         self.store.correlate(WATCHED, self.hessian.taken, point.falls)
         point.reach = self.loss.reach(&point.rows, self.hessian.moves)
-        point.doubt = 3 * error  # Other columns' errors are combinations of these.
+        point.doubt = 2 * error  # Other columns' errors are combinations of these.
         return self.store.heed_interrupts()
+
+    cdef void estimate_tangent(self, const Point* start, Point* end) noexcept nogil:
+        """Give the end of a short step the tangent that it would have on a parabola.
+
+        The chord's slope is then the mean of those at the two ends. This takes no pass over X.
+        """
+        cdef int i, j
+        cdef double fall = start.lambda_ - end.lambda_
+        for i in range(self.store.n_active):
+            j = self.store.active[i]
+            end.direction[j] = 2 * (end.coef[j] - start.coef[j]) / fall - start.direction[j]
+            end.falls[j] = start.falls[j]
+        for i in range(self.store.n_watched):
+            j = self.store.watched[i]
+            end.falls[j] = 2 * (start.correlations[j] - end.correlations[j]) / fall - start.falls[j]
+        end.doubt = start.doubt + 2 * (start.noise + end.noise) / fall
+        end.doubt += (fall * start.reach) ** 2 * self.greatest(self.ratios)
 
     cdef double find_moves(self, const double* step) noexcept nogil:
         """Put a step's moves of eta into the Hessian's `moves`, and return their extent."""
@@ -384,14 +401,14 @@ cdef class Corrector:
         """
         cdef int _, n_outward = 0, n = self.store.n
         cdef const double* weights = &self.loss.weights[0]
-        cdef double greatest_move, descent, flat = 0
+        cdef double extent, descent, flat = 0
         self.balance(point)
         for _ in range(MOST_DESCENTS):
             if self.hessian.drift(&point.rows) > NEAR:
                 self.refresh(point)
             self.hessian.solve(self.imbalance, self.step)
-            greatest_move = self.find_moves(self.step)
-            if greatest_move <= SHORT_MOVE:
+            extent = self.find_moves(self.step)
+            if extent <= SHORT_MOVE:
                 self.add(1, self.step, point.coef)
                 self.copy(point.coef, self.saved)
                 if self.correct(point, SAME * self.residual_length(point), None):
@@ -411,12 +428,12 @@ cdef class Corrector:
                 descent = self.inner(self.step, self.imbalance)
                 descent /= weighted_length(n, self.hessian.moves, weights)
                 n_outward = n_outward + 1 if descent <= flat else 0
-                if n_outward > 1 or (self.loss.is_tilted and greatest_move > ENDLESS_MOVE):
+                if n_outward > 1 or (self.loss.is_tilted and extent > ENDLESS_MOVE):
                     return False
-            self.search_line(point, greatest_move)
+            self.search_line(point, extent)
         return run_out_of_precision()
 
-    cdef int search_line(self, Point* point, double greatest_move) except -1 nogil:
+    cdef int search_line(self, Point* point, double extent) except -1 nogil:
         """Take a share of a long `step`, along which the objective falls.
 
         It asks for slopes alone, which keep their accuracy where the objective's changes are lost.
@@ -424,14 +441,14 @@ cdef class Corrector:
         cdef double reach = self.loss.reach(&point.rows, self.hessian.moves)
         cdef double first = self.inner(self.step, self.imbalance)
         cdef double share = ASTRAY / max(reach, ASTRAY)
-        if not (isfinite(reach) and isfinite(greatest_move)):
+        if not (isfinite(reach) and isfinite(extent)):
             return run_out_of_precision()
         self.copy(point.coef, self.saved)
         while True:
             self.add(share, self.step, point.coef)
             self.balance(point)
             self.store.heed_interrupts()
-            if (share * greatest_move <= SHORT_MOVE
+            if (share * extent <= SHORT_MOVE
                     or self.inner(self.step, self.imbalance) >= -first / 4):
                 return 0
             self.copy(self.saved, point.coef)

@@ -20,7 +20,7 @@ cdef extern from "_row_loops.h" nogil:
     double dual_distance(int, double, const double*, double, const double*, const double*)
     int count_within(int, double, const double*)
 
-cdef double BULGE = 1 / 4.0  # how far a step's dual points may be from its chord, as a share of that
+cdef double BULGE = 0.25  # how far a step's dual points may be from its chord, as a share of that
 cdef double LEAST_RADIUS = 1e-3  # as a share of the dual point: it keeps tied columns well inside
 
 
@@ -59,7 +59,7 @@ cdef class DualScreen:
         ) < self.radius
 
     cdef void focus(self, const Point* start, Point* end) noexcept nogil:
-        """Choose the columns anew, to cover a step and the next few. `end` gets all correlations."""
+        """Choose anew, to cover a step and the next few. `end` gets all its correlations."""
         cdef int i, j, n = self.store.n, n_watched = 0, count = self.store.n_active + self.n_spare
         self.store.correlate(INACTIVE, end.rows.residuals, end.correlations)
         self.radius = INFINITY

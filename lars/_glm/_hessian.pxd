@@ -15,6 +15,9 @@ cdef class Hessian:
     cdef double* eta        # where it was formed
     cdef double* curvature  # the loss's, there
     cdef double cost        # of forming it, as the store counts work
+    cdef int newcomer       # the inactive column whose products are at hand, or -1
+    cdef double* of_newcomer
+    cdef bint is_newcomer_flat
     cdef double* moves      # work space by row, which others may borrow between calls
     cdef double* taken
     cdef double* by_column
@@ -25,6 +28,7 @@ cdef class Hessian:
     cdef void products(self, double* out) noexcept nogil
     cdef double drift(self, const RowFit* fit) noexcept nogil
     cdef double effective_df(self) except -1 nogil
+    cdef const double* products_with(self, int j) noexcept nogil
     cdef int spans(self, int j) except -1 nogil
     cdef int add(self, int j) except -1 nogil
     cdef void remove(self, int j) noexcept nogil

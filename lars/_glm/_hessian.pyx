@@ -53,6 +53,7 @@ cdef class Hessian:
         self.moves = <double*>take(&self.scratch, store.n, sizeof(double))
         self.taken = <double*>take(&self.scratch, store.n, sizeof(double))
         self.diagonal = <double*>take(&self.scratch, store.p, sizeof(double))
+        self.of_newcomer = <double*>take(&self.scratch, store.p, sizeof(double))
         self.by_column = <double*>take(&self.scratch, store.p, sizeof(double))
         self.by_place = <double*>take(&self.scratch, 2 * <Py_ssize_t>store.p, sizeof(double))
 
@@ -84,6 +85,7 @@ cdef class Hessian:
         cdef int i, j, n = self.store.n
         cdef blas_int failed = 0, k = self.store.n_active, ld
         cdef double least, pivot, before = self.store.work
+        self.newcomer = -1
         memcpy(self.eta, fit.eta, n * sizeof(double))
         memcpy(self.curvature, fit.curvature, self.loss.n_curvature * sizeof(double))
         if self.damping:
@@ -219,33 +221,42 @@ cdef class Hessian:
 
     # Columns join and leave.
 
+    cdef const double* products_with(self, int j) noexcept nogil:
+        """Return X' H x_j for an inactive column. Its event needs that, and then so does R."""
+        if j != self.newcomer:
+            self.newcomer = j
+            self.is_newcomer_flat = self.residual_of(j, 0, NULL) <= COLLINEAR and not self.ridge[j]
+            self.products(self.of_newcomer)
+            self.diagonal[j] = max(dot(self.store.n, self.moves, self.taken), 0.0) + self.ridge[j]
+        return self.of_newcomer
+
     cdef int spans(self, int j) except -1 nogil:
         """Tell whether column j is collinear with the active ones. R is left ready for it."""
         cdef int i, k = self.store.n_active
-        cdef bint is_flat = self.residual_of(j, 0, NULL) <= COLLINEAR and not self.ridge[j]
+        cdef const double* products = self.products_with(j)
         self.make_room(k + 1)
-        self.products(self.by_column)
         for i in range(k):
-            self.r[i + <Py_ssize_t>k * self.room] = self.by_column[self.store.active[i]]
-        self.diagonal[j] = max(dot(self.store.n, self.moves, self.taken), 0.0) + self.ridge[j]
+            self.r[i + <Py_ssize_t>k * self.room] = products[self.store.active[i]]
         self.store.heed_interrupts()
-        return not self.border(j, k, self.diagonal[j]) or is_flat
+        return not self.border(j, k, self.diagonal[j]) or self.is_newcomer_flat
 
     cdef int add(self, int j) except -1 nogil:
         """Make column j the last active one, unless it is collinear. Tell whether it joined."""
         if self.spans(j):
             return False
         self.store.append(j)
+        self.newcomer = -1
         return True
 
     cdef void remove(self, int j) noexcept nogil:
-        """Make column j inactive. Later columns move left, and rotations make R a triangle again."""
+        """Make column j inactive. Later columns move left, and rotations restore the triangle."""
         cdef int i, k, place = self.store.place_of[j]
         cdef double length, upper
         cdef double* column
         cdef double* cosines = self.by_place
         cdef double* sines = self.by_place + self.store.p
         self.store.remove(j)
+        self.newcomer = -1
         for k in range(place, self.store.n_active):
             column = self.r + <Py_ssize_t>k * self.room
             memcpy(column, column + self.room, (k + 2) * sizeof(double))

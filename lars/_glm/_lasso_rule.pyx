@@ -168,12 +168,10 @@ cdef class LassoRule(EventRule):
 
     cdef double gradient(self, const Point* point, double* by_coef) noexcept nogil:
         cdef int i, j = self.store.watched[self.aimed // 2], sign = -1 if self.aimed % 2 else 1
+        for i in range(self.store.n_active):
+            by_coef[self.store.active[i]] = 0
         if self.corrector.signs[j]:
-            for i in range(self.store.n_active):
-                by_coef[self.store.active[i]] = 0
             by_coef[j] = sign * self.aimed_scale
             return 0
-        memset(self.corrector.hessian.moves, 0, self.store.n * sizeof(double))
-        self.store.add_column(j, sign, self.corrector.hessian.moves)
-        self.corrector.hessian.products(by_coef)
+        self.corrector.add(sign, self.corrector.hessian.products_with(j), by_coef)
         return self.weights[j]

@@ -9,6 +9,9 @@ The stepper is handed a `Corrector`, which solves the active equations for some 
 3. Correction. Newton's method solves for the point, and for the event's lambda with it.
 4. Verdict. The step stands if no slack is negative there, and none can have been on the way.
    Otherwise it is aimed again, at what came first.
+
+Tangents only aim and judge steps, and do not affect where the knots are. So they start rough, and
+get more care only when a decision is too close to call.
 """
 
 cimport cython
@@ -25,6 +28,9 @@ cdef double SHORT_MOVE = _tolerances.SHORT_MOVE
 # A cubic is above its Bezier control points, which lie on its end tangents a third of the way in.
 # A step is cleared if those are positive a little further, since a slack is only nearly a cubic.
 cdef double TANGENT_SHARE = 0.4
+cdef double PARABOLIC = 0.25  # A step of less reach than this is nearly a parabola.
+# The error that a tangent may have, as a share, by the care that a step is taken with.
+cdef double[3] TANGENT_ERRORS = [1 / 16.0, 1 / 1024.0, 0]
 
 cdef enum:
     MOST_ATTEMPTS = 100  # at one step
@@ -55,7 +61,7 @@ cdef class CurvedStepper:
         cdef Point* here = self.corrector.here
         cdef Point* end = self.corrector.trial
         cdef Crossing first
-        self.is_exact, self.has_overshot, self.n_pivots = False, False, 0
+        self.care, self.has_overshot, self.n_pivots = ROUGH, False, 0
         self.choose_direction()
         self.lowest = self.lowest_lambda(floor)
         first = self.rule.first_crossing(here, self.at_start, here.lambda_ - self.lowest)
@@ -76,9 +82,17 @@ cdef class CurvedStepper:
 
     cdef int measure(self, Point* point, Slack* slacks) except -1 nogil:
         """Find the tangent and the slacks, at a point that has its watched correlations."""
-        self.corrector.find_tangent(point)
+        if self.care == EXACT:
+            self.corrector.refresh(point)
+        self.corrector.find_tangent(point, TANGENT_ERRORS[<int>self.care])
         self.rule.measure(point, slacks)
+        self.is_estimated = False
         return 0
+
+    cdef int take_care(self, Care care) except -1 nogil:
+        """Measure the start again, and use this care for the rest of the step."""
+        self.care = care
+        return self.measure(self.corrector.here, self.at_start)
 
     # 1. The direction.
 
@@ -88,13 +102,15 @@ cdef class CurvedStepper:
         for i in range(self.rule.n_slacks):
             n_tied += is_tied(&self.at_start[i])
         if n_tied > 1:
-            self.make_exact()
+            self.take_care(EXACT)
         while n_pivots < 16 * (4 + n_tied) + self.rule.n_slacks * (not self.rule.holds_signs):
             slack = self.rule.next_pivot(self.corrector.here, self.at_start)
-            if slack == NO_EVENT:
+            if slack == NO_EVENT and not self.is_estimated:
                 return 0
-            if n_pivots and not self.is_exact:
-                self.make_exact()
+            if slack == NO_EVENT:
+                self.take_care(self.care)
+            elif n_pivots and self.care != EXACT:
+                self.take_care(EXACT)
             else:
                 self.pivot(slack)
                 n_pivots += 1
@@ -104,19 +120,13 @@ cdef class CurvedStepper:
         self.rule.pivot(self.corrector.here, slack)
         return self.measure(self.corrector.here, self.at_start)
 
-    cdef int make_exact(self) except -1 nogil:
-        """Use each end's own Hessian, for the rest of this step."""
-        self.is_exact = True
-        self.corrector.refresh(self.corrector.here)
-        return self.measure(self.corrector.here, self.at_start)
-
     # 2. The prediction.
 
     cdef double lowest_lambda(self, double floor) noexcept nogil:
         """Return how far down the tangent can be trusted."""
         cdef Point* here = self.corrector.here
         cdef double lowest
-        if here.lambda_ * here.greatest_move <= SHORT_MOVE:
+        if here.lambda_ * here.extent <= SHORT_MOVE:
             return 0
         lowest = here.lambda_ - min(here.lambda_ / 2, 1 / here.reach)
         return floor if lowest < floor < here.lambda_ else lowest
@@ -153,9 +163,12 @@ cdef class CurvedStepper:
             self.rule.store.correlate(WATCHED, end.rows.residuals, end.correlations)
         else:
             self.refocus()
-        if self.is_exact:
-            self.corrector.refresh(end)
-        self.measure(end, self.at_end)
+        if self.care == ROUGH and (here.lambda_ - end.lambda_) * here.reach < PARABOLIC:
+            self.corrector.estimate_tangent(here, end)
+            self.rule.measure(end, self.at_end)
+            self.is_estimated = True
+        else:
+            self.measure(end, self.at_end)
         return self.aim.slack == NO_EVENT or self.lowest > 0 or not self.only_ties_at_zero()
 
     cdef bint only_ties_at_zero(self) noexcept nogil:
@@ -177,8 +190,6 @@ cdef class CurvedStepper:
         cdef Point* here = self.corrector.here
         self.screen.focus(here, self.corrector.trial)
         self.rule.store.correlate(WATCHED, here.rows.residuals, here.correlations)
-        if self.is_exact:
-            self.corrector.refresh(here)
         return self.measure(here, self.at_start)
 
     cdef void aim_after_failure(self) noexcept nogil:
@@ -215,11 +226,10 @@ cdef class CurvedStepper:
             return False
         if not self.may_dip():
             return True
-        if self.is_exact:
+        if self.care == EXACT:
             self.aim_halfway(end.lambda_)
             return False
-        self.make_exact()
-        self.corrector.refresh(end)
+        self.take_care(REFINED if self.care == ROUGH else EXACT)
         self.measure(end, self.at_end)
         return self.stands()
 
@@ -245,7 +255,7 @@ cdef class CurvedStepper:
         """
         cdef int i, level = NO_EVENT, n_wrong = 0
         cdef double lambda_ = self.corrector.trial.lambda_, noise
-        self.make_exact()
+        self.take_care(EXACT)
         noise = 8 * self.rule.noise_at_zero(self.corrector.here)
         for i in range(self.rule.n_slacks):
             if is_tied(&self.at_start[i]) and is_negative(&self.at_end[i]):

@@ -106,7 +106,7 @@ cdef class Tracer:
 
     @property
     def ending(self):
-        """Why there are no more knots: "complete", "separated" or "imprecise". None if there are."""
+        """None while there are more knots, and then "complete", "separated" or "imprecise"."""
         return _ENDINGS[self.end] if self.is_drained else None
 
     @property
@@ -134,7 +134,8 @@ cdef class Tracer:
         coef = np.empty((n_steps + 1, self.store.p))
         signs, table = np.empty(coef.shape, np.int8), np.empty((n_steps + 1, N_NUMBERS))
         if self.n_rows:
-            coef[0], signs[0], table[0] = self.coef_rows[last], self.sign_rows[last], self.table[last]
+            coef[0], signs[0] = self.coef_rows[last], self.sign_rows[last]
+            table[0] = self.table[last]
         self.coef_rows, self.sign_rows, self.table = coef, signs, table
         self.n_rows = min(self.n_rows, 1)
         try:
@@ -227,7 +228,7 @@ cdef class Tracer:
         return False
 
     cdef int separates(self) except -1 nogil:
-        """Tell whether the active columns have no unpenalized fit, in a direction that is allowed."""
+        """Tell whether the active columns separate, in a direction that the rule allows."""
         cdef int i, j
         cdef Point* far = self.corrector.trial
         cdef const double* direction = self.corrector.step
