@@ -129,7 +129,7 @@ def _why_unbounded(ranks: np.ndarray, edges: np.ndarray, fold: np.ndarray) -> st
     """Say why the likelihood has no one finite maximum in the slope, or return "".
 
     It never falls as the slope grows if, in every fold, no row that a higher mean could harm
-    outranks a row that a lower mean could harm. `edges` are those of `Family.edges`.
+    outranks a row that a lower mean could harm. `edges` are those of `RowFamily.edges`.
     """
 
     def never_falls(ranks: np.ndarray) -> bool:

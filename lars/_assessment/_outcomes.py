@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from lars._assessment._predicted import Predicted
-from lars._glm._families import FAMILIES, Family
+from lars._glm._families import ROW_FAMILIES, RowFamily
 
 
 class NormalFamily:
-    """Squared error as a likelihood, with those methods of a `Family` that calibration uses."""
+    """Squared error as a likelihood, with those methods of a `RowFamily` that calibration uses."""
 
     def mean(self, eta: np.ndarray) -> np.ndarray:
         return eta
@@ -30,14 +30,14 @@ class NormalFamily:
 
 
 class OutcomeKind(NamedTuple):
-    family: Family | NormalFamily
+    family: RowFamily | NormalFamily
     has_dispersion: bool  # whether the variance has a factor that must be estimated
     noun: str  # for its mean, on an axis
     why_uniform: str = ""  # what it means if not even an intercept has a finite fit
 
 
-_CLASSES = OutcomeKind(FAMILIES["binomial"], False, "probability", "there is only one class")
-_COUNTS = OutcomeKind(FAMILIES["poisson"], False, "count", "there are no events")
+_CLASSES = OutcomeKind(ROW_FAMILIES["binomial"], False, "probability", "there is only one class")
+_COUNTS = OutcomeKind(ROW_FAMILIES["poisson"], False, "count", "there are no events")
 _OUTCOMES = {
     "gaussian": OutcomeKind(NormalFamily(), True, "response"),
     "binomial": _CLASSES,

@@ -1,9 +1,10 @@
-"""Exponential families with their canonical links (McCullagh and Nelder 1989, chapter 2).
+"""The families of curved paths: Cox's, and exponential families with their canonical links.
 
-Each formula is arranged to keep its relative accuracy where a mean nears the edge of its range.
+For the latter see McCullagh and Nelder (1989), chapter 2. Each of their formulas is arranged to
+keep its relative accuracy where a mean nears the edge of its range.
 """
 
-from typing import Protocol, cast
+from typing import Protocol
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from lars._matrix._table import Table
 
 
 class Family(Protocol):
-    """A likelihood for a response y, given its linear predictor eta, at a weight of one."""
+    """A likelihood for a response y, given its linear predictor eta."""
 
     name: str
     adjective: str  # in a title
@@ -22,6 +23,10 @@ class Family(Protocol):
 
     def loss(self, table: Table) -> Loss:
         """Return the compiled loss of a table's rows, which is all that the solver sees."""
+
+
+class RowFamily(Family, Protocol):
+    """A family whose likelihood is a product over rows. These are a row's, at a weight of one."""
 
     def mean(self, eta: np.ndarray) -> np.ndarray: ...
 
@@ -150,10 +155,15 @@ class ProportionalHazards:
         return CoxLoss(table)
 
 
-FAMILIES: dict[str, Family] = {
+ROW_FAMILIES: dict[str, RowFamily] = {
     family.name: family for family in (Binomial(), Poisson(), QuasiBinomial(), QuasiPoisson())
 }
-FAMILIES["cox"] = cast(Family, ProportionalHazards())
+FAMILIES: dict[str, Family] = {**ROW_FAMILIES, "cox": ProportionalHazards()}
+
+
+def by_row(family: Family) -> RowFamily:
+    """Return a family as the `RowFamily` that the caller knows it to be."""
+    return ROW_FAMILIES[family.name]
 
 
 def _exp(eta: np.ndarray) -> np.ndarray:
@@ -172,4 +182,4 @@ def _log_factorial(x: np.ndarray) -> np.ndarray:
 
 def lacks_a_class(family: Family, y: np.ndarray) -> bool:
     """Tell whether every y is at the same edge, so that not even an intercept has a finite fit."""
-    return bool(abs(family.edges(y).sum()) == len(y))
+    return bool(abs(by_row(family).edges(y).sum()) == len(y))

@@ -18,7 +18,7 @@ import numpy as np
 
 from lars._base._tuning import current_tuning
 from lars._glm._corrector import Corrector
-from lars._glm._families import Family
+from lars._glm._families import Family, by_row
 from lars._glm._store import ColumnStore
 from lars._matrix._coded import CodedMatrix
 from lars._matrix._dense import DenseMatrix
@@ -62,7 +62,7 @@ class Likelihood:
         if not self.intercept:
             return Corrector(self.loss, store, ridge, None, damping)
         if constant is None:
-            constant = self.family.rough_intercept(self.y, self.weights, self.offset)
+            constant = by_row(self.family).rough_intercept(self.y, self.weights, self.offset)
         return Corrector(self.loss, store, ridge, constant * self.ones_length, damping)
 
 

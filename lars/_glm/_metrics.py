@@ -7,7 +7,7 @@ import numpy as np
 
 from lars._base._tolerances import TIED_LINK
 from lars._glm._concordance import Pairs
-from lars._glm._families import Family
+from lars._glm._families import Family, by_row
 from lars._matrix._follow_up import FollowUp
 
 
@@ -25,12 +25,12 @@ class Scored(NamedTuple):
 
 
 def _deviance(rows: Scored) -> np.ndarray:
-    return rows.mean(rows.family.deviances(rows.y[:, None], rows.etas))
+    return rows.mean(by_row(rows.family).deviances(rows.y[:, None], rows.etas))
 
 
 def _squared_error(rows: Scored) -> np.ndarray:
     with np.errstate(over="ignore"):
-        return rows.mean(np.square(rows.y[:, None] - rows.family.mean(rows.etas)))
+        return rows.mean(np.square(rows.y[:, None] - by_row(rows.family).mean(rows.etas)))
 
 
 def _misclassified(rows: Scored) -> np.ndarray:

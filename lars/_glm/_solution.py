@@ -14,7 +14,7 @@ import numpy as np
 
 from lars._base._tolerances import EPSILON, SAME
 from lars._glm._between import Between
-from lars._glm._families import FAMILIES, Family
+from lars._glm._families import FAMILIES, Family, by_row
 from lars._glm._likelihood import Likelihood
 from lars._linalg._active_set import FREE
 from lars._matrix._batches import batches
@@ -149,7 +149,9 @@ class CurvedSolution(Solution):
         likelihood = self.likelihood()
         trials = likelihood.problem.table.trials
         trials = likelihood.weights if trials is None or trials.max() <= 1 else trials
-        return self.family.saturated_log_likelihood(likelihood.y, likelihood.weights, trials)
+        return by_row(self.family).saturated_log_likelihood(
+            likelihood.y, likelihood.weights, trials
+        )
 
     def etas(self, linear: Linear) -> Iterator[tuple[slice, np.ndarray]]:
         """Yield batches of points, with a column of the linear predictor for each."""

@@ -10,6 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from lars._base._limits import widest_square
+from lars._glm._families import by_row
 from lars._glm._solution import CurvedSolution
 from lars._path._full_model import full_rank
 from lars._path._noise import Noise
@@ -29,7 +30,7 @@ def dispersion_at(problem: Problem, solution: CurvedSolution, step: float) -> fl
     if residual_df <= 0:
         return np.nan
     ((_, etas),) = solution.etas(solution.linear(steps))
-    residuals, variances = solution.family.residuals_and_variances(table.y, etas[:, 0])
+    residuals, variances = by_row(solution.family).residuals_and_variances(table.y, etas[:, 0])
     return float((weights_of(table) * residuals * (residuals / variances)).sum() / residual_df)
 
 

@@ -10,6 +10,7 @@ import pandas as pd
 from lars._base._options import CRITERIA, QUASI_FAMILIES
 from lars._base._text import MOST_NAMES, df_text, listing
 from lars._base._tolerances import NOISE
+from lars._glm._families import by_row
 from lars._glm._kkt import worst_violation
 from lars._glm._refit import LikelihoodRefitter
 from lars._glm._solution import CurvedSolution
@@ -79,7 +80,9 @@ class LikelihoodModels(Models):
     def variances(self, step: float) -> np.ndarray:
         solution = self.solution
         ((_, etas),) = solution.etas(solution.linear(np.array([step], float)))
-        return solution.family.residuals_and_variances(self.problem().table.y, etas[:, 0])[1]
+        return by_row(solution.family).residuals_and_variances(self.problem().table.y, etas[:, 0])[
+            1
+        ]
 
     def dispersion(self, step: float) -> float:
         return dispersion_at(self.problem(), self.solution, step) if self.is_quasi else 1.0

@@ -9,12 +9,12 @@ import pandas as pd
 from lars._base._text import listing
 from lars._base._tolerances import TIED_LINK
 from lars._base._warnings import warn
-from lars._glm._families import FAMILIES, lacks_a_class
+from lars._glm._families import ROW_FAMILIES, lacks_a_class
 from lars._input._kinds import kind_of, numbers_only
 from lars._input._sample import Sample
 from lars._matrix._table import Table
 from lars._sources.folds._assignment import deal_in_order
-from lars._sources.responses._likelihood import ByLikelihood, require_valid
+from lars._sources.responses._likelihood import ByRowLikelihood, require_valid
 from lars._sources.responses._numeric import PREDICTION_TYPES, Response
 from lars._sources.responses._sample_size import (
     SampleSize,
@@ -25,12 +25,12 @@ from lars._sources.responses._sample_size import (
 
 
 @dataclass(frozen=True)
-class Binomial(ByLikelihood):
+class Binomial(ByRowLikelihood):
     """y becomes the share of events, and the weights are multiplied by the trials."""
 
     classes: tuple[Any, Any] = (0, 1)  # the second is the event
 
-    family = FAMILIES["binomial"]
+    family = ROW_FAMILIES["binomial"]
     allows_no_exposure = True
     types = PREDICTION_TYPES
     measures = ("deviance", "mse", "class", "auc")
@@ -146,7 +146,7 @@ class Binomial(ByLikelihood):
 
 @dataclass(frozen=True)
 class QuasiBinomial(Binomial):
-    family = FAMILIES["quasibinomial"]
+    family = ROW_FAMILIES["quasibinomial"]
 
     def _warn_of_fractions(self, sample: Sample, coded: Sample, name: str) -> None:
         """Any share will do whose variance is in proportion to mean (1 - mean)."""

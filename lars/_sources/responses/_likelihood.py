@@ -1,11 +1,11 @@
-"""What the responses of logistic and Poisson fits have in common."""
+"""What the responses of all curved families have in common, and what logistic and Poisson add."""
 
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
 import numpy as np
 
-from lars._glm._families import Family, lacks_a_class
+from lars._glm._families import RowFamily, lacks_a_class
 from lars._glm._metrics import METRICS, Scored
 from lars._input._sample import Sample
 from lars._input._vectors import as_outcomes
@@ -16,12 +16,9 @@ from lars._sources.responses._sample_size import SampleSize
 
 @dataclass(frozen=True)
 class ByLikelihood(Response):
-    is_numeric = False
-    default_residual = "deviance"
-    family: ClassVar[Family]
+    """A response that is coded by its family, and keeps its offset apart."""
 
-    def given(self, y: Any, length: int, of: str = "x has {:,} rows") -> Any:
-        return as_outcomes(y, "y", length, of)
+    is_numeric = False
 
     def sample_size(self, table: Table) -> SampleSize:
         """Say how many observations count for BIC and AICc, and for the default point."""
@@ -29,6 +26,17 @@ class ByLikelihood(Response):
 
     def notes(self, sample: Sample) -> list[str]:
         return self.on_events(sample)
+
+
+@dataclass(frozen=True)
+class ByRowLikelihood(ByLikelihood):
+    """Each row has a mean and a deviance of its own."""
+
+    default_residual = "deviance"
+    family: ClassVar[RowFamily]
+
+    def given(self, y: Any, length: int, of: str = "x has {:,} rows") -> Any:
+        return as_outcomes(y, "y", length, of)
 
     def predictions(self, eta: np.ndarray, type: str) -> np.ndarray:
         return eta if type == "link" else self.family.mean(eta)

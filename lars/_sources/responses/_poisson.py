@@ -5,17 +5,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from lars._base._warnings import warn
-from lars._glm._families import FAMILIES
+from lars._glm._families import ROW_FAMILIES
 from lars._input._kinds import numbers_only
 from lars._input._sample import Sample
-from lars._sources.responses._likelihood import ByLikelihood, require_valid
+from lars._sources.responses._likelihood import ByRowLikelihood, require_valid
 from lars._sources.responses._numeric import Response
 from lars._sources.responses._sample_size import not_whole
 
 
 @dataclass(frozen=True)
-class Poisson(ByLikelihood):
-    family = FAMILIES["poisson"]
+class Poisson(ByRowLikelihood):
+    family = ROW_FAMILIES["poisson"]
     allows_no_exposure = True
 
     def learned(self, sample: Sample, name: str) -> tuple[Response, Sample]:
@@ -45,7 +45,7 @@ class Poisson(ByLikelihood):
 
 @dataclass(frozen=True)
 class QuasiPoisson(Poisson):
-    family = FAMILIES["quasipoisson"]
+    family = ROW_FAMILIES["quasipoisson"]
 
     def _warn_of_fractions(self, counts: np.ndarray, name: str) -> None:
         """Any amount will do whose variance is in proportion to its mean."""
