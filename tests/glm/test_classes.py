@@ -110,7 +110,8 @@ def test_a_models_summary_can_add_ratios(formula, family, ratio):
     assert list(table) == [*model.summary(), "Ratio", "RefitRatio"]
     assert np.log(table.iloc[:, 3:].to_numpy()) == pytest.approx(table.iloc[:, :3:2].to_numpy())
     assert f"are {ratio} ratios" in words(table)
-    assert "occurs in 160 of 462 rows" in words(table) or ratio == "rate"
+    counted = "160 events in 462 rows" if family == "cox" else "occurs in 160 of 462 rows"
+    assert counted in words(table) or ratio == "rate"
 
 
 def test_squared_error_has_no_ratios():

@@ -66,7 +66,9 @@ def strata(*values: Any) -> Factor:
     if not values:
         raise ValueError("Give it the variables whose levels have baseline hazards of their own.")
     factors = map(as_factor, values)
-    return reduce(_crossed, (it.with_levels(collate(it.levels)) if it.text else it for it in factors))
+    return reduce(
+        _crossed, (it.with_levels(collate(it.levels)) if it.text else it for it in factors)
+    )
 
 
 def _crossed(left: Factor, right: Factor) -> Factor:
