@@ -85,7 +85,7 @@ def test_rows_without_an_event_have_nothing_to_fit():
     assert not PartialLikelihood.of(table).at(np.arange(3.0)).expected.any()
 
 
-@pytest.mark.parametrize(("kind", "most"), [("plain", 2), ("short", 5), ("late entry", 10)])
+@pytest.mark.parametrize(("kind", "most"), [("plain", 2), ("short", 5), ("late entry", 5.5)])
 def test_the_spans_are_a_few_for_each_row(kind, most):
     follow_up, y = follow_up_of(kind, np.zeros(20_000), np.random.default_rng(0))
     assert PartialLikelihood(follow_up, np.ones_like(y), None).risk_sets.n_spans <= most * len(y)

@@ -18,7 +18,7 @@ its digits whenever a large risk left. Instead each span is a single set or the 
 shorter spans, its halves. A row's risk is handed down from its span to the sets, and hazards are
 summed up the same way. The halves come from path compression (Tarjan 1979, JACM 26, 690-715). If
 every row is at risk from the beginning they form a chain, and these are the usual running sums.
-With late entry there are O(n log n) at worst.
+With late entry there are a few for each row, and O(n log n) at worst.
 
 Bands. Near separation eta ranges over thousands. So each span keeps its sum on a scale of its
 own, which is within a factor of exp(BAND) of its greatest risk.
@@ -42,6 +42,7 @@ cdef enum:
     LAST_BAND = 1 << 30
 
 cdef double ONE_BAND_DOWN = exp(-<double>BAND)
+cdef double STRIDE_POWER = 0.6  # The pairs of a stride's multiples are then fewer than the sets.
 cdef double LOWEST = 600  # A risk further below its scale than this is held there, and is nothing.
 
 
@@ -60,7 +61,7 @@ cdef class RiskSets:
         self.terms_by_time, self.n_sets = layout.terms_by_time, layout.n_sets
         self.n, self.n_times = len(weights), len(layout.terms_by_time)
         self.n_terms = layout.terms_by_time.sum()
-        self.span_of, self.halves = _join_spans(layout.first_set, layout.stop_set, self.n_sets)
+        self.span_of, self.halves = _spans_of_rows(layout.first_set, layout.stop_set, self.n_sets)
         self.n_spans = self.n_sets + 1 + self.halves.shape[0]
         self.n_numbers = <Py_ssize_t>self.n + self.n_terms + 2 + (self.n_spans + 1) // 2
         self.by_span = np.empty(self.n_spans)
@@ -239,22 +240,45 @@ cdef _with_rows(columns, int n_rows):
     return np.asfortranarray(columns, float)
 
 
+cdef tuple _spans_of_rows(first, stop, int n_sets):
+    """Return each row's span, and the halves of the spans, given rows in the sets first:stop.
+
+    Long runs that begin all over would cost about log n unions each. Cut at the multiples of a
+    stride, their three pieces are shared with many other rows, and two unions join them.
+    """
+    stride = max(int(n_sets ** STRIDE_POWER), 1)
+    is_long = stop - first >= 2 * stride
+    if len(np.unique(first[is_long])) <= n_sets // stride:
+        return _join_spans(first, stop, n_sets)
+    cut = np.flatnonzero(is_long)
+    low, high = (first[cut] // stride + 1) * stride, (stop[cut] - 1) // stride * stride
+    ends = np.concatenate([stop, high, stop[cut]])
+    ends[cut] = low
+    spans, halves = _join_spans(np.concatenate([first, low, high]), ends, n_sets)
+    span_of, middles, tails = np.split(spans, [len(first), len(first) + len(cut)])
+    joined = n_sets + 1 + len(halves) + np.arange(len(cut), dtype=np.intc)
+    unions = np.column_stack([span_of[cut], middles]), np.column_stack([joined, tails])
+    span_of = span_of.copy()
+    span_of[cut] = joined + len(cut)
+    return span_of, np.concatenate([halves, *unions])
+
+
 cdef tuple _join_spans(const int[::1] first, const int[::1] stop, int n_sets):
-    """Return each row's span, and the halves of the spans, given rows in the sets first:stop."""
+    """Return the span of each run of sets first:stop, and the halves of the spans."""
     cdef const Py_ssize_t[::1] order = np.argsort(stop)
     cdef int[::1] span_of = np.empty(first.shape[0], np.intc)
     cdef int[:, ::1] halves = np.empty((0, 2), np.intc)
     cdef Py_ssize_t n_unions = _compress(first, stop, order, n_sets, span_of, halves)
-    if n_sets + n_unions >= np.iinfo(np.intc).max:
+    if n_sets + n_unions + first.shape[0] >= np.iinfo(np.intc).max:
         raise MemoryError("There are too many distinct intervals. Round the times.")
     halves = np.empty((n_unions, 2), np.intc)
     _compress(first, stop, order, n_sets, span_of, halves)
-    return span_of, halves
+    return np.asarray(span_of), np.asarray(halves)
 
 
 cdef Py_ssize_t _compress(const int[::1] first, const int[::1] stop, const Py_ssize_t[::1] order,
                           int n_sets, int[::1] span_of, int[:, ::1] halves) except -1:
-    """Make the rows' spans in order of their ends. Fill in `halves` if it has room, and count them.
+    """Make the runs' spans in order of their ends. Fill in `halves` if it has room, and count them.
 
     From each set, `longest` is the longest span made so far, and `ends` where that stops. A row
     hops along such spans to its own end, and each set that it lands on gets a span to that end.
