@@ -31,7 +31,7 @@ from lars._sources._given import GivenColumns
 from lars._sources._grouping import is_asked
 from lars._sources._procedure import read_procedure
 from lars._sources.dask._partitioned import Partitioned
-from lars._sources.responses import RESPONSES, Cox, Response
+from lars._sources.responses import RESPONSES, CoxResponse, Response
 
 _NEEDS_ROWS = "every step must read all the rows again. Pass frame.compute(), or a sample of it"
 
@@ -315,7 +315,7 @@ def _family_of(formula: str, family: Any) -> Any:
 
 
 def _response(options: Options) -> Response:
-    return Cox(options.ties) if options.family == "cox" else RESPONSES[options.family]
+    return CoxResponse(options.ties) if options.family == "cox" else RESPONSES[options.family]
 
 
 def _fit(

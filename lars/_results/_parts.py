@@ -17,7 +17,7 @@ from lars._results._likelihood import LikelihoodModels
 from lars._results._models import Models
 from lars._results._squared_error import SquaredErrorModels
 from lars._sources._dataset import Dataset
-from lars._sources.responses import Cox, Response
+from lars._sources.responses import CoxResponse, Response
 from lars._sources.responses._likelihood import ByLikelihood
 
 
@@ -39,7 +39,7 @@ Fit = TypeVar("Fit", bound=AnswersAtPoints)  # always `LarsFit`
 def models_of(solution: Solution, problem: Callable[[], Problem], response: Response) -> Models:
     if isinstance(solution, CurvedSolution):
         assert isinstance(response, ByLikelihood)
-        kind = CoxModels if isinstance(response, Cox) else LikelihoodModels
+        kind = CoxModels if isinstance(response, CoxResponse) else LikelihoodModels
         return kind(solution, problem, response)
     assert isinstance(solution, StraightSolution)
     return SquaredErrorModels(solution, problem)

@@ -17,7 +17,7 @@ from lars._matrix._batches import batches
 from lars._sources._coding import Coding
 from lars._sources._dataset import Dataset, sum_test_rows
 from lars._sources._predictor import Predictor
-from lars._sources.responses import Cox
+from lars._sources.responses import CoxResponse
 
 _OUTSIDE_SUBSET = "To test on rows outside it, fit on data.query(...) in place of subset=."
 
@@ -50,7 +50,9 @@ def measure_on(
     if newdata is None:
         raise TypeError("test_error needs new rows. For the fit's own rows, see summary().")
     measure = predictor.response.measure(measure)
-    if is_dask(newdata) and (METRICS[measure].ranks_rows or isinstance(predictor.response, Cox)):
+    if is_dask(newdata) and (
+        METRICS[measure].ranks_rows or isinstance(predictor.response, CoxResponse)
+    ):
         raise ValueError(f"measure={measure!r} ranks all the rows at once. Pass newdata.compute().")
     coding = data.coding.narrowed(predictor.needed, for_testing=True).with_unseen(unseen)
     sums = sum_test_rows(

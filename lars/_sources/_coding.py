@@ -21,7 +21,7 @@ from lars._sources._offsets import (
     require_offset_as_fitted,
     without_unexposed_rows,
 )
-from lars._sources.responses import Cox, Response
+from lars._sources.responses import CoxResponse, Response
 
 if TYPE_CHECKING:
     from lars._formula import Design
@@ -231,7 +231,7 @@ class Coding:
 
     def check_strata(self, strata: Any) -> None:
         """Refuse a `strata=` for new rows, unless this is a Cox fit to a matrix."""
-        if strata is not None and not isinstance(self.response, Cox):
+        if strata is not None and not isinstance(self.response, CoxResponse):
             raise ValueError("strata= is for Cox models, and this fit is not one. Leave it out.")
         if strata is not None and self.design is not None:
             raise ValueError(

@@ -46,7 +46,14 @@ from lars._sources.dask._partitioned import Partitioned
 from lars._sources.dask._tally import Reduction
 from lars._sources.folds._assignment import CodedFolds, DrawnFolds, LazyFolds, SplitCounts
 from lars._sources.folds._scheme import Scheme
-from lars._sources.responses import Binomial, Cox, Poisson, QuasiBinomial, QuasiPoisson, Response
+from lars._sources.responses import (
+    BinomialResponse,
+    CoxResponse,
+    PoissonResponse,
+    QuasiBinomialResponse,
+    QuasiPoissonResponse,
+    Response,
+)
 
 
 class Record:
@@ -218,11 +225,11 @@ RECORDS: dict[str, Record] = {
         HeldOutPredictor, models="models", response="response", type="type"
     ),
     "numeric response": Record(Response),
-    "binomial response": Record(Binomial, classes="classes"),
-    "poisson response": Record(Poisson),
-    "quasibinomial response": Record(QuasiBinomial, classes="classes"),
-    "quasipoisson response": Record(QuasiPoisson),
-    "cox response": Record(Cox, ties="ties", event_code="event_code", strata="strata"),
+    "binomial response": Record(BinomialResponse, classes="classes"),
+    "poisson response": Record(PoissonResponse),
+    "quasibinomial response": Record(QuasiBinomialResponse, classes="classes"),
+    "quasipoisson response": Record(QuasiPoissonResponse),
+    "cox response": Record(CoxResponse, ties="ties", event_code="event_code", strata="strata"),
     "in memory": Record(InMemory, coding="coding", sample="sample"),
     "sample": Record(
         Sample,

@@ -13,7 +13,7 @@ from lars._results.survival._curves import read_times, survival_curves
 from lars._sources._coding import Coding
 from lars._sources._dataset import map_new_rows
 from lars._sources._predictor import Predictor
-from lars._sources.responses import Cox
+from lars._sources.responses import CoxResponse
 
 
 class PredictArguments(NamedTuple):
@@ -53,7 +53,7 @@ def predict_new_rows(
     coding.check_strata(given.strata)
     coding = coding.narrowed(predictor.needed).with_unseen(given.unseen)
     task = _task(coding, predictor.narrowed(), given)
-    if not isinstance(coding.response, Cox):
+    if not isinstance(coding.response, CoxResponse):
         return map_new_rows(coding, newdata, task, given.offset)
     if is_dask(newdata):
         raise ValueError("A Dask frame is not served with family='cox'. Pass newdata.compute().")

@@ -10,7 +10,7 @@ from lars._input._frames import as_series
 from lars._input._kinds import numbers_only
 from lars._input._sample import Sample
 from lars._sources._predictor import Predictor
-from lars._sources.responses import Cox
+from lars._sources.responses import CoxResponse
 
 
 def read_times(times: Any) -> pd.Index:
@@ -30,7 +30,7 @@ def survival_curves(
 ) -> pd.DataFrame:
     """Return a row for each of the sample's, and a column for each time."""
     response, baseline = predictor.response, predictor.baseline
-    assert isinstance(response, Cox) and baseline is not None
+    assert isinstance(response, CoxResponse) and baseline is not None
     require_memory(3 * sample.x.shape[0] * len(times), "These curves", "Ask for fewer times.")
     strata, eta = response.stratum_codes(sample, unseen), predictor.links(sample)[:, 0]
     chances = baseline.survival(eta, strata, numbers_only(times.to_series(), "times", ""))

@@ -17,7 +17,13 @@ from lars._glm._concordance import ranks_of
 from lars._matrix._table import Table, as_dense, view
 from lars._problem._problem import Problem
 from lars._sources.folds._assignment import SplitCounts
-from lars._sources.responses import Binomial, Poisson, QuasiBinomial, QuasiPoisson, Response
+from lars._sources.responses import (
+    BinomialResponse,
+    PoissonResponse,
+    QuasiBinomialResponse,
+    QuasiPoissonResponse,
+    Response,
+)
 from lars._sources.responses._sample_size import not_whole
 
 RECURRING = 3 / 4  # Values recur if the distinct ones are at most this share of the rows.
@@ -73,14 +79,14 @@ def counts_to_split(table: Table, response: Response) -> People | Events | None:
     if response.is_numeric:  # As in R's lm, its weights are precisions.
         return None
     weights = _weights(table)
-    if isinstance(response, Binomial) and np.any(table.y % 1):
+    if isinstance(response, BinomialResponse) and np.any(table.y % 1):
         trials = weights if table.trials is None else table.trials
         by_outcome = np.concatenate([trials * (1 - table.y), trials * table.y])
         if not _are_whole(by_outcome) or not _rows_are_too_few(table, trials, response):
             return None
         outcomes, rows = np.divmod(np.arange(len(by_outcome)), len(trials))
         return People(rows, outcomes * 1.0, _integers(by_outcome), outcomes)
-    is_poisson = isinstance(response, Poisson)
+    is_poisson = isinstance(response, PoissonResponse)
     if _are_whole(weights) and _are_whole(table.y) and patterns_of_table(table) is not None:
         strata = np.zeros(len(weights)) if is_poisson else table.y
         return People(np.arange(len(weights)), table.y, _integers(weights), strata)
@@ -131,7 +137,7 @@ def _rows_are_too_few(table: Table, counts: np.ndarray, response: Response) -> b
     In a quasi family a row's counts are not independent, so it is never split.
     """
     n, p = len(counts), table.x.shape[1]
-    is_quasi = isinstance(response, QuasiBinomial | QuasiPoisson)
+    is_quasi = isinstance(response, QuasiBinomialResponse | QuasiPoissonResponse)
     if is_quasi or n > FEW_ROWS or counts.mean() < MANY or p >= 2 * n:
         return False
     if n < HANDFUL:

@@ -25,7 +25,7 @@ from lars._sources.responses._sample_size import (
 
 
 @dataclass(frozen=True)
-class Binomial(ByRowLikelihood):
+class BinomialResponse(ByRowLikelihood):
     """y becomes the share of events, and the weights are multiplied by the trials."""
 
     classes: tuple[Any, Any] = (0, 1)  # the second is the event
@@ -145,7 +145,7 @@ class Binomial(ByRowLikelihood):
 
 
 @dataclass(frozen=True)
-class QuasiBinomial(Binomial):
+class QuasiBinomialResponse(BinomialResponse):
     family = ROW_FAMILIES["quasibinomial"]
 
     def _warn_of_fractions(self, sample: Sample, coded: Sample, name: str) -> None:

@@ -31,7 +31,7 @@ _OTHER_NAMES = {"lp": "link", "response": "risk"}  # in survival and in glmnet
 
 
 @dataclass(frozen=True, eq=False)
-class Cox(ByLikelihood):
+class CoxResponse(ByLikelihood):
     """y becomes 1 for an event and 0 otherwise. The times and the strata go to the `follow_up`."""
 
     ties: str = "efron"

@@ -14,7 +14,7 @@ from lars._sources.responses._sample_size import not_whole
 
 
 @dataclass(frozen=True)
-class Poisson(ByRowLikelihood):
+class PoissonResponse(ByRowLikelihood):
     family = ROW_FAMILIES["poisson"]
     allows_no_exposure = True
 
@@ -44,7 +44,7 @@ class Poisson(ByRowLikelihood):
 
 
 @dataclass(frozen=True)
-class QuasiPoisson(Poisson):
+class QuasiPoissonResponse(PoissonResponse):
     family = ROW_FAMILIES["quasipoisson"]
 
     def _warn_of_fractions(self, counts: np.ndarray, name: str) -> None:
