@@ -19,7 +19,7 @@ from lars._assessment._curves import (
 from lars._assessment._measures import Measured, measure
 from lars._assessment._predicted import Predicted
 from lars._base._spelling import explains_keywords
-from lars._base._text import Format, decimals, plural, short_line, significant
+from lars._base._text import Format, decimals, plural, significant
 from lars._glm.cox._baseline import Baseline
 from lars._input._sample import Sample
 from lars._matrix._table import Table
@@ -27,7 +27,6 @@ from lars._results.printing._tables import PrintedTable, TableStyle
 from lars._sources._predictor import Predictor
 
 _COLUMNS = ("Estimate", "Lower", "Upper")
-_LONGEST_TITLE = 56
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -201,7 +200,7 @@ def assessment_of(
         rows,
         tuple(each.predictor.baseline for each in held if each.predictor.baseline is not None),
         sample.pad(pd.Series(by_row.to_numpy(), sample.own_labels)),
-        short_line(captions.formula or "", _LONGEST_TITLE),
+        captions.formula or "",
         captions.heading,
         tuple(captions.notes),
     )
