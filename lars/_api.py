@@ -33,6 +33,7 @@ from lars._sources._procedure import read_procedure
 from lars._sources.dask._partitioned import Partitioned
 from lars._sources.responses import RESPONSES, CoxResponse, Response
 
+_STOP_SOONER = "stop sooner with max_columns"
 _NEEDS_ROWS = "every step must read all the rows again. Pass frame.compute(), or a sample of it"
 
 
@@ -325,7 +326,8 @@ def _fit(
     problem = data.problem(procedure)
     if options.sigma2 == "cv":
         procedure = replace(procedure, noise=cv_noise(data, problem, procedure, options.progress))
-    with Progress(options.progress, "step", options.max_steps) as bar:
+    advice = None if options.max_steps or options.backward else _STOP_SOONER
+    with Progress(options.progress, "step", options.max_steps, advice) as bar:
         solution = procedure.solve(problem, bar)
     parts = Parts(data, solution, call, options.progress, problem)
     result = LarsFit(parts)

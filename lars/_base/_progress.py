@@ -10,10 +10,15 @@ PATIENCE = 1.0  # seconds of work before a bar appears unasked
 
 
 class Progress:
-    """Counts work. `show` is True, False, or None for long work that someone is watching."""
+    """Counts work. `show` is True, False, or None for long work that someone is watching.
 
-    def __init__(self, show: bool | None, unit: str, total: int | None = None) -> None:
-        self._show, self._unit, self._total = show, unit, total
+    `advice` is printed at the end of the bar.
+    """
+
+    def __init__(
+        self, show: bool | None, unit: str, total: int | None = None, advice: str | None = None
+    ) -> None:
+        self._show, self._unit, self._total, self._advice = show, unit, total, advice
         self._due = monotonic() + (0 if show else PATIENCE)
         self._done = 0
         self._bar: Any = None
@@ -39,6 +44,7 @@ class Progress:
                 unit=self._unit,
                 total=self._total,
                 initial=self._done,
+                postfix=self._advice,
                 leave=bool(self._show),
             )
 

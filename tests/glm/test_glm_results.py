@@ -198,7 +198,7 @@ def test_plots_draw_the_solved_path(fit):
 
 def test_progress_is_shown_and_ctrl_c_is_heeded(capsys, monkeypatch):
     logistic(progress=True)
-    assert "step" in capsys.readouterr().err
+    assert "step/s, stop sooner with max_columns" in capsys.readouterr().err
     monkeypatch.setattr("tqdm.tqdm.update", lambda *_: _thread.interrupt_main())
     with tuned(uninterrupted_work=1), pytest.raises(KeyboardInterrupt):
         logistic(progress=True)
