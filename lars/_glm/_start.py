@@ -62,7 +62,6 @@ def start_of(
 
     `units` are their lengths as the penalty sees them, and so as errors are reported.
     """
-    units = np.append(np.broadcast_to(units, len(weights)), 0)
     weights, ridge = np.append(weights, np.inf), np.append(ridge, 0.0)
     is_penalized, is_tilted = (weights > 0) & (weights < np.inf), likelihood.loss.is_tilted
     has_ridge, corrector = bool(ridge[is_penalized].any()), likelihood.corrector(ridge, columns)
@@ -78,7 +77,8 @@ def start_of(
             if (separating := corrector.maximize_likelihood()) is not None:
                 if is_tilted:
                     raise NoStartError
-                in_units = ACCURACY * (sizes * units).max() / units[forced].max()
+                units = np.broadcast_to(units, len(sizes) - 1)
+                in_units = ACCURACY * (sizes[:-1] * units).max() / units[forced].max()
                 pull = TETHER * min(max_error, max(in_units, 4 * corrector.noise))
                 tether = _tie_down(corrector, ridge, forced, pull)
             corrector.correlations()
