@@ -9,6 +9,8 @@ squares fit on the active set (equation 2.22), so b, c and lambda all move linea
 ends. It goes the share gamma of the way: until an inactive correlation meets its bound or, for
 the Lasso, a coefficient meets zero. A backward path heads for a large `final_lambda` instead.
 
+"The whole move" is the one with gamma = 1. The tableau holds it, as `direction`.
+
 The kinds of path differ only in which columns are tied at a knot (`find_ties`), which of those
 become active (`choose_direction`), and which events end a step (`next_knot`).
 """
@@ -63,7 +65,7 @@ LAR, LASSO, STAGEWISE, STEPWISE = C_LAR, C_LASSO, C_STAGEWISE, C_STEPWISE
 
 
 cdef class Stepper(ActiveSet):
-    """Follows a path from a given knot.
+    """Follows a path from a given knot, on the n columns of a tableau. Every array is (n,).
 
     `coef`, `signs` (of the step that led here; 0 for inactive), `correlations`, `lambda_` and
     `rss` describe the knot. An infinite `lambda_` means the start of a path, and an infinite
@@ -99,9 +101,9 @@ cdef class Stepper(ActiveSet):
     def run(self, int n_steps, double least_lambda, int stride, report):
         """Take up to `n_steps` steps, until `status` changes or lambda is down to `least_lambda`.
 
-        Returns coefficients, signs, lambda, Rss, arc length and whether the knot is redundant, for
-        each knot. An Rss that has cancelled is NaN. After every `stride` steps, Ctrl-C is heeded
-        and `report(stride)` is called.
+        Returns the coefficients and signs, (knots, n), and then lambda, Rss, arc length and whether
+        the knot is redundant, (knots,). An Rss that has cancelled is NaN. After every `stride`
+        steps, Ctrl-C is heeded and `report(stride)` is called.
         """
         cdef int k = 0
         coef, signs = np.empty((n_steps + 1, self.n)), np.empty((n_steps + 1, self.n), np.int8)

@@ -39,7 +39,8 @@ cdef struct Sums:
 cdef class TermStepper(Stepper):
     """A `Stepper` that admits the waiting `terms`, and writes their lambdas into `admissions`.
 
-    `bases` is a `TermBases`, and `place` gives each of its columns' place in the tableau.
+    `bases` is a `TermBases`, and `place`, (p,), gives each of its columns' place in the tableau.
+    `group_weights` holds d_t f_t^2. It and `admissions` have an entry for every term.
     """
 
     cdef const Py_ssize_t[::1] set_starts, members, column_starts, columns

@@ -1,8 +1,14 @@
 """Signed active columns on a tableau, and the choice among tied ones.
 
-That choice is non-negative least squares, by the active-set method of Lawson and Hanson (1974,
-Solving Least Squares Problems, chapter 23). The step loop makes it at each knot, and `Refitter`
-makes it once for a whole model. Equation numbers are those of Efron et al. (2004).
+Where several columns are on their bounds at once, with signs s, the next move d of the
+coefficients solves
+
+    minimize |r - Z d|^2    subject to s_j d_j >= 0 for the tied columns,
+
+with the other active columns free and the rest at zero. That is non-negative least squares, by the
+active-set method of Lawson and Hanson (1974, Solving Least Squares Problems, chapter 23). The step
+loop solves it at each knot, and `Refitter` once for a whole model. Equation numbers are those of
+Efron et al. (2004).
 """
 
 cimport cython
@@ -31,9 +37,11 @@ NON_NEGATIVE, FREE = C_NON_NEGATIVE, C_FREE
 
 
 cdef class ActiveSet:
-    """The moves head for correlations of `final_lambda` times the signed `weights`.
+    """Which of a tableau's n columns are active, and with what signs. Every array is (n,).
 
-    No more than `max_rank` columns are independent, and no correlation may be wrong by `max_error`.
+    The whole move is the one to correlations of `final_lambda` times the signed `weights`: on a
+    forward path, to least squares. No more than `max_rank` columns are independent, and no
+    correlation may be wrong by `max_error`.
     """
 
     def __init__(self, Tableau tableau, const double[::1] weights, bint positive,

@@ -56,9 +56,10 @@ cpdef void put_columns(double[::1, :] lower, const Py_ssize_t[::1] places,
 
 
 cdef class SweepTableau(Tableau):
-    """SweepTableau(gram, correlations): reads the lower triangle, and changes neither.
+    """The fast tableau, from the lower triangle of G = Z'Z and from Z'r, (size,).
 
-    `gram` may be larger than `correlations` is long. That leaves room for `carry_over` to grow.
+    It changes neither. `gram` may be larger than (size, size), which leaves room for
+    `carry_over` to grow.
     """
 
     cdef const double[::1, :] gram

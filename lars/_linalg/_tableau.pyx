@@ -14,6 +14,11 @@ from lars._linalg._scratch cimport release, take
 
 
 cdef class Tableau:
+    """The interface, for `size` columns of which `rank` are active.
+
+    `direction`, `rhs` and `active` each have an entry for every column.
+    """
+
     cdef int allocate(self, int size) except -1:
         self.size = size
         self.direction, self.rhs, self.active = self.columns(1), self.columns(1), self.columns(1)

@@ -1,4 +1,7 @@
-"""Reading a path between its knots. Cross-validation does this for every fold."""
+"""Invert a function that is linear between knots: find the first step s with f(s) = value.
+
+f is lambda or the L1 norm, and need not be monotone. Cross-validation does this for every fold.
+"""
 
 from libc.math cimport fabs
 

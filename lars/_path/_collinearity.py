@@ -1,4 +1,8 @@
-"""The columns that least squares on all of them would have to leave out."""
+"""Find the columns z_j that lie in the span of others, so that a printed fit can name them.
+
+A column is dependent if least squares on all the columns, taken in order, must leave it out. It is
+aliased if that, or being constant, is why it never entered the path.
+"""
 
 from collections.abc import Callable
 
@@ -11,14 +15,15 @@ from lars._path._least_squares import least_squares, refit
 from lars._path._solution import Solution
 from lars._problem._problem import Problem
 
-# For a path that stops early, no more operations than this are spent on a note about its end.
+# The most operations to spend on the search, unless the path itself took about as many.
 _QUICK = 2e9
 
 
 def dependent_columns(problem: Callable[[], Problem], solution: Solution) -> np.ndarray:
-    """Return the usable columns that depend on earlier ones, if that is quick and worth telling.
+    """Return the numbers of the usable columns that lie in the span of earlier ones.
 
-    It is not worth telling where the columns can fit any response, as nearly all wide data can.
+    There are none to report if the search would be slow, or if the columns can fit any response, as
+    nearly all wide data can. `problem` is called only if the path itself leaves a doubt.
     """
     columns = np.flatnonzero(solution.weights < np.inf)
     if solution.procedure.penalty.is_strictly_convex:  # The coefficients are unique all the same.

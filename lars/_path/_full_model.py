@@ -1,4 +1,8 @@
-"""The full least squares model: its residual variance, behind Cp."""
+"""The noise variance behind Cp, from least squares on all the usable columns.
+
+With k their rank, it is sigma2 = Rss / (n - k - 1), or Rss / (n - k) without an intercept. A path
+that reaches lambda zero has usually found both numbers already.
+"""
 
 from collections.abc import Callable
 

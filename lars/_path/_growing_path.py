@@ -1,4 +1,8 @@
-"""A path as it grows, piece by piece, and how much further it may go."""
+"""Collect a path piece by piece, and ask its stopping rule how much further it may go.
+
+A solver adds a piece whenever its step loop returns. Each piece starts at the last knot of the one
+before, and may be on other columns. Straight and curved paths both grow this way.
+"""
 
 import numpy as np
 
@@ -11,6 +15,13 @@ from lars._problem._problem import Problem
 
 
 class GrowingPath:
+    """The pieces of a path so far, from the knot `start`, under penalty `weights` of shape (p,).
+
+    `steps_left` is the most steps that the next piece should take. `stopped_by` names the option
+    that ends the path, once one does. A redundant knot, at which the path did not turn, counts as
+    no step, and `finish` leaves it out.
+    """
+
     _used: np.ndarray  # the columns of all the pieces
 
     def __init__(
@@ -31,10 +42,12 @@ class GrowingPath:
         return self._pieces[-1].last_knot(len(self._weights))
 
     def least_lambda(self, present_lambda: float) -> float:
+        """Return the lambda at which to stop. Before any piece, `present_lambda` is the first."""
         first = self._pieces[0].lambdas[0] if self._pieces else present_lambda
         return self._stopping.least_lambda(first)
 
     def add(self, piece: Piece, precise: bool) -> None:
+        """Append a piece. `precise` tells whether a QR factor is held, which takes more memory."""
         path = piece.path
         if self._n_knots == 1:  # A first knot with no step after it is found afresh.
             self._pieces.clear()

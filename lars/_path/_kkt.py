@@ -1,4 +1,11 @@
-"""Recompute a path's optimality (KKT) conditions from the data and its coefficients.
+"""Recompute a straight path's optimality (KKT) conditions from the data and its coefficients.
+
+With correlations c = Z'(y - Z b), every path keeps |c_j| <= lambda w_j. On the columns in use,
+
+    the Lasso has    c_j = lambda w_j sign(b_j),
+    LAR has          |c_j| = lambda w_j,
+    Stagewise has    c_j = lambda w_j times the sign of b_j's move, and
+    stepwise has     c_j = 0.
 
 Correlations and coefficients are linear within a step, so a condition that holds at both of its
 ends, with one sign, holds all along it. Equation numbers are those of Efron et al. (2004).
@@ -17,9 +24,9 @@ from lars._problem._problem import Problem
 def knot_correlations(
     problem: Problem, path: Path, ridge: np.ndarray
 ) -> Iterator[tuple[slice, np.ndarray]]:
-    """Yield batches of knots, with a row of all columns' correlations for each.
+    """Yield batches of knots, with the correlations there, (knots, p).
 
-    The gradient of the `ridge` penalty is taken out of them.
+    The gradient of the penalty sum(ridge_j b_j^2) / 2 is taken out of them.
     """
     used = problem.select(path.columns)
     length = max(*problem.matrix.shape, 8 * len(path.columns))  # Callers make arrays of those.
@@ -50,6 +57,7 @@ def column_violations(problem: Problem, solution: Solution) -> np.ndarray:
 
 
 def _stage(problem: Problem, solution: Solution, path: Path, weights: np.ndarray) -> np.ndarray:
+    """Return each column's worst violation, (p,), in one stage with its own penalty weights."""
     procedure, eligible = solution.procedure, weights < np.inf
     weights = np.where(eligible, weights, 0)
     one_sided = procedure.positive & (weights > 0)
@@ -71,7 +79,10 @@ def _stage(problem: Problem, solution: Solution, path: Path, weights: np.ndarray
 def _active_violation(
     kind: str, coef: np.ndarray, active: np.ndarray, c: np.ndarray, bounds: np.ndarray
 ) -> np.ndarray:
-    """Return how far the correlations of the columns in use are from where `kind` holds them."""
+    """Return how far the correlations of the columns in use are from where `kind` holds them.
+
+    Each array is (knots, used columns), and `bounds` holds lambda w_j.
+    """
     before, after = slice(None, -1), slice(1, None)
     moving = np.diff(coef, axis=0)
     if kind == "lasso":  # (3.1)

@@ -1,4 +1,8 @@
-"""A path of knots on the unit scale, stored by the columns that it uses."""
+"""A path as the table of its knots: the lambdas at which a column enters or leaves.
+
+Knot 0 is the start, and step k leads from knot k - 1 to knot k. The coefficients are on the unit
+scale, that of columns and a response of length 1. Only the columns that a path uses are stored.
+"""
 
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
@@ -12,25 +16,28 @@ Ending = Literal[
 
 
 class Knot(NamedTuple):
-    """A place to start from, with an entry for every column. Infinity starts a path."""
+    """A point from which a solver can go on. An infinite lambda asks it to find the first knot."""
 
-    coef: np.ndarray
-    signs: np.ndarray
+    coef: np.ndarray  # (p,)
+    signs: np.ndarray  # (p,) int8, of the step that led here, as in `Path`
     lambda_: float = np.inf
 
     def on(self, columns: np.ndarray) -> "Knot":
+        """Return the knot with the entries of only some columns."""
         return Knot(self.coef[columns], self.signs[columns], self.lambda_)
 
 
 class Path(NamedTuple):
-    """Row k describes knot k, and the step that led there."""
+    """K steps on m of the columns. Row k describes knot k, and the step that led there."""
 
-    columns: np.ndarray  # increasing; every other column has coefficient and sign zero
-    coef: np.ndarray
-    signs: np.ndarray  # of the active columns' correlations; FREE for an unpenalized one
-    lambdas: np.ndarray
-    lack_of_fit: np.ndarray  # the Rss on the unit scale, or for a curved path the deviance
-    arc: np.ndarray  # how far the fitted values moved
+    columns: np.ndarray  # (m,) increasing; every other column has coefficient and sign zero
+    coef: np.ndarray  # (K + 1, m)
+    # (K + 1, m) int8: the sign of an active column's correlation, FREE if it has no penalty, and
+    # 0 for an inactive column.
+    signs: np.ndarray
+    lambdas: np.ndarray  # (K + 1,)
+    lack_of_fit: np.ndarray  # (K + 1,) the Rss on the unit scale, or a curved path's deviance
+    arc: np.ndarray  # (K + 1,) the distance that the fitted values moved in the step
     ending: Ending = "complete"
     waited: tuple[int, ...] = ()  # columns that were tied at a knot, but collinear
 
@@ -44,6 +51,7 @@ class Path(NamedTuple):
 
     @property
     def in_model(self) -> np.ndarray:
+        """Marks, (K + 1, m), on the columns that are active or have a coefficient."""
         return (self.signs != 0) | (self.coef != 0)
 
     def rows(self, chosen: slice | np.ndarray) -> "Path":
@@ -52,6 +60,7 @@ class Path(NamedTuple):
         return Path(self.columns, coef, signs, lambdas, lack_of_fit, arc, self.ending, self.waited)
 
     def first(self, n_steps: int | None, ending: Ending = "max_steps") -> "Path":
+        """Return the first steps, with `ending` as the reason if any are cut off."""
         if n_steps is None or n_steps >= self.n_steps:
             return self
         return self.rows(slice(n_steps + 1))._replace(ending=ending)
@@ -72,6 +81,7 @@ class Path(NamedTuple):
 
 
 def origin(p: int) -> Knot:
+    """Return the start of a path on p columns, with none active."""
     return Knot(np.zeros(p), np.zeros(p, np.int8))
 
 

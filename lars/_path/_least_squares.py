@@ -1,4 +1,8 @@
-"""Least squares on chosen columns, by the step loop's own pivots."""
+"""Solve `minimize |y - Z_M b|^2` for one set of columns M after another, with b >= 0 if asked.
+
+The fits use the step loop's own tableaus, so they judge collinearity as the path does. Going from
+one model to the next costs a pivot for each column that differs.
+"""
 
 from collections import deque
 from collections.abc import Iterator
@@ -17,14 +21,18 @@ from lars._problem._problem import Problem
 
 
 class Refits(NamedTuple):
-    coef: np.ndarray
-    signs: np.ndarray  # zero for a column that is out, collinear, or held at zero by its sign
-    rss: np.ndarray
+    """The fits of k models on m columns. From `least_squares` there is one, and no axis for k."""
+
+    coef: np.ndarray  # (k, m)
+    signs: np.ndarray  # (k, m) zero for a column that is out, collinear, or held at zero
+    rss: np.ndarray  # (k,)
 
 
 class Refit(NamedTuple):
-    coef: np.ndarray
-    signs: np.ndarray
+    """The fit of one model, as in `Refits`."""
+
+    coef: np.ndarray  # (m,)
+    signs: np.ndarray  # (m,)
     rss: float  # NaN if it has cancelled
     tableau: Tableau  # as this fit left it, until the next is made
 

@@ -1,4 +1,4 @@
-"""The noise variance behind Cp, and where it came from."""
+"""The noise variance sigma2 in Cp = Rss / sigma2 - n + 2 Df, and where it came from."""
 
 from typing import NamedTuple
 
@@ -6,10 +6,12 @@ import numpy as np
 
 
 class Noise(NamedTuple):
+    """A variance in the response's units squared, or a family's dispersion."""
+
     sigma2: float
     why_not: str = ""  # why sigma2 is NaN
-    df: float = np.inf  # that an estimate rests on
-    by_cv: bool = False
+    df: float = np.inf  # the degrees of freedom of an estimate; infinite for a known value
+    by_cv: bool = False  # whether it comes from cross-validation
 
     @property
     def remedy(self) -> str:

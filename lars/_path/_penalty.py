@@ -1,4 +1,8 @@
-"""The plain penalty, lambda sum(f |b|), and the questions that every penalty answers."""
+"""The plain penalty, lambda sum(f_j |b_j|), and the questions that every penalty answers.
+
+The solver always works on columns of unit length. So with `normalize=False`, a column of length
+l_j has the penalty weight w_j = f_j / l_j there, and otherwise w_j = f_j.
+"""
 
 from dataclasses import dataclass
 from typing import ClassVar
@@ -14,14 +18,16 @@ from lars._problem._problem import Problem
 
 @dataclass(frozen=True, eq=False)
 class Penalty:
-    factors: np.ndarray | None = None  # f, for each column
+    """The L1 penalty. `ElasticNet` and `ByTerms` are its subclasses."""
+
+    factors: np.ndarray | None = None  # (p,) f; None for ones
     normalize: bool = True  # whether b belongs to the columns of unit length
 
     # Whether the path's end is unique on collinear columns, and so is not least squares.
     is_strictly_convex: ClassVar[bool] = False
 
     def weights(self, problem: Problem) -> np.ndarray:
-        """The solver always scales columns to unit length. Other scalings move into the penalty."""
+        """Return w, (p,): zero for a forced column, and infinite for a constant or barred one."""
         length = problem.scales.length[:-1]
         weights = np.empty(problem.p)
         weights[:] = 1.0 if self.factors is None else self.factors
@@ -32,7 +38,7 @@ class Penalty:
         return weights
 
     def ridge_weights(self, lengths: np.ndarray, weights: np.ndarray) -> np.ndarray:
-        """Return each column's squared penalty on the unit scale, from its length and weight."""
+        """Return the R_j of a further sum(R_j b_j^2) / 2 on the unit scale. All are (p,)."""
         return np.zeros(len(weights))
 
     def solver(self, problem: Problem, stepping: Stepping, progress: Progress | None) -> Solver:

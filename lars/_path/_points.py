@@ -1,4 +1,8 @@
-"""Every way of naming a point on a path comes down to a fractional step."""
+"""Turn each way of naming a point on a path into a fractional step.
+
+Step k + t lies the share t of the way from knot k to knot k + 1. The other modes are lambda, the
+penalized L1 norm, and that norm as a fraction of its value at the least shrunken end.
+"""
 
 import numpy as np
 

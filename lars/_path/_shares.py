@@ -1,4 +1,7 @@
-"""Several values of `hybrid`, from one path and one set of refits."""
+"""Solve for several values of `hybrid` with one path and one set of refits.
+
+For a share h, the coefficients are (1 - h) b + h b_refit, and neither b nor b_refit depends on h.
+"""
 
 from collections.abc import Iterator, Sequence
 from copy import copy

@@ -20,7 +20,7 @@ from lars._problem._scales import Scales
 
 
 def interpolate(rows: np.ndarray, steps: np.ndarray) -> np.ndarray:
-    """Return the rows at some fractional places."""
+    """Return rows of an array at fractional row numbers, by straight lines between the rows."""
     if steps.dtype.kind == "i":
         return rows[steps]
     below = steps.astype(int)
@@ -32,7 +32,7 @@ def interpolate(rows: np.ndarray, steps: np.ndarray) -> np.ndarray:
 
 
 def zero_crossings(rows: np.ndarray) -> np.ndarray:
-    """Return the fractional places at which an entry changes its sign."""
+    """Return the fractional row numbers at which an entry of a matrix changes its sign."""
     k, j = np.nonzero(np.sign(rows[:-1]) * np.sign(rows[1:]) < 0)
     return k + rows[k, j] / (rows[k, j] - rows[k + 1, j])
 
@@ -47,25 +47,32 @@ class Restart(NamedTuple):
 class Bends(NamedTuple):
     """The knots and the places where a coefficient crosses zero. The norm is linear between."""
 
-    steps: np.ndarray
-    norms: np.ndarray  # the penalized L1 norm
+    steps: np.ndarray  # fractional, and increasing
+    norms: np.ndarray  # sum(w_j |b_j|) at each, in the response's units
 
 
 @dataclass(eq=False)
 class Solution:
+    """A path of K steps on a problem of p columns, with all that it takes to read it.
+
+    `path` is on the unit scale, and `scales` leads back to the data's units. Methods that take
+    `steps` read the path at fractional steps, and return a row for each. The used columns are
+    those of `path.columns`.
+    """
+
     procedure: Procedure["Solution"]
     nobs: int
     scales: Scales
-    weights: np.ndarray  # of the penalty, on the unit scale; infinite for an unusable column
+    weights: np.ndarray  # (p,) of the penalty, on the unit scale; infinite if unusable
     path: Path
     restarts: tuple[Restart, ...] = ()
-    effective_df: np.ndarray | None = None  # without the intercept, where Df is not a count
-    admissions: np.ndarray | None = None  # of a path by terms: see `HereditarySets`
+    effective_df: np.ndarray | None = None  # (K + 1,) Df less the intercept, if not a count
+    admissions: np.ndarray | None = None  # the lambda at which each term entered, if by terms
     counters: Counters | None = field(default=None, init=False)
 
     @property
     def fitted(self) -> Path:
-        """The rows that the user sees."""
+        """The knots that the user sees: the path's own, or a hybrid's blend with its refits."""
         return self.path
 
     @property
@@ -75,14 +82,17 @@ class Solution:
 
     @property
     def after_jumps(self) -> np.ndarray:
-        """The steps just beyond each knot at which the coefficients jump."""
+        """The steps just beyond each knot at which a hybrid's coefficients jump, for drawing."""
         return np.zeros(0)
 
     def attach(self, problem: Callable[[], Problem]) -> None:
         """Take note of the data, if the points between knots must be solved for."""
 
     def with_norms(self, steps: np.ndarray, norms: np.ndarray) -> np.ndarray:
-        """Return the steps that have some norms, given where they lie between the `bends`."""
+        """Return the steps at which the L1 norm has some values.
+
+        `steps` are the answers if the norm is linear between the `bends`, as on a straight path.
+        """
         return steps
 
     def norms_at(self, steps: np.ndarray) -> np.ndarray:
@@ -90,7 +100,7 @@ class Solution:
 
     @property
     def vertices(self) -> np.ndarray:
-        """The steps through which straight lines draw the coefficients."""
+        """The fractional steps that a plot joins by straight lines to draw the coefficients."""
         return self.bends.steps
 
     @property
@@ -179,10 +189,12 @@ class Solution:
 
     @property
     def max_rank(self) -> int:
+        """The most centred columns that can be independent."""
         return self.nobs - self.procedure.intercept
 
     @cached_property
     def lambdas(self) -> np.ndarray:
+        """Lambda at each knot, (K + 1,), in the response's units."""
         return self.path.lambdas * self.y_length
 
     @cached_property
@@ -205,10 +217,12 @@ class Solution:
 
     @property
     def norm(self) -> np.ndarray:
+        """The penalized L1 norm at each knot, (K + 1,)."""
         return self.bends.norms[self.bends.steps % 1 == 0]
 
     @cached_property
     def df(self) -> np.ndarray:
+        """The degrees of freedom at each knot, (K + 1,), with the intercept."""
         if self.effective_df is not None:
             return self.effective_df + self.procedure.intercept
         return (self.fitted.signs != 0).sum(axis=1) + int(self.procedure.intercept)

@@ -1,4 +1,9 @@
-"""Set the compiled step loop going from a knot, on a fast tableau or a precise one."""
+"""Set the compiled step loop going from a knot, and collect the steps that it takes.
+
+At a knot with coefficients b, the loop is given the residual r = y - Z b in place of y. It sees Z
+and r through a tableau: a fast one made from Z'Z and Z'r, or a precise one made from the R factor
+of [Z r].
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -19,25 +24,30 @@ from lars._problem._columns import Columns, Remainder
 
 
 class Piece(NamedTuple):
-    """What one run of the step loop gives."""
+    """The steps from one run of the step loop."""
 
     path: Path
-    redundant: np.ndarray | None  # marks on knots; None if there is none, and every Rss is known
-    status: int
+    # Marks on the knots at which the path did not turn. None if there is no such knot, and no Rss
+    # has cancelled.
+    redundant: np.ndarray | None
+    status: int  # RUNNING, FINISHED, DRIFTED or IMPRECISE, as in `_linalg/_active_set.pxd`
 
 
 @dataclass
 class Stepping:
-    """What every stepper of a path is told."""
+    """The settings that stay the same along a path, and the means to make and run its `Stepper`s.
 
-    kind: int
+    In the methods, `weights` and `knot` have an entry for each of the columns of `data`.
+    """
+
+    kind: int  # LAR, LASSO, STAGEWISE or STEPWISE
     positive: bool
     tuning: Tuning
     counters: Counters
     backward: bool = False
 
     def start(self, data: Columns, weights: np.ndarray, knot: Knot, precise: bool) -> Stepper:
-        """Pose the problem on the knot's residual, which leaves earlier rounding errors behind."""
+        """Return a stepper at a knot, on a new tableau, which has no earlier rounding errors."""
         require_square(len(weights))
         remainder = data.remainder(knot.coef)
         if precise:
@@ -55,6 +65,7 @@ class Stepping:
         remainder: Remainder,
         order: np.ndarray | None = None,
     ) -> Stepper:
+        """Return a stepper at a knot, on a given tableau. It tries tied columns in `order`."""
         return self._stepper_class(data, weights, knot)(
             tableau=tableau,
             kind=self.kind,
@@ -79,7 +90,11 @@ class Stepping:
         least_lambda: float,
         report: Callable[[int], None] = lambda n_steps: None,
     ) -> Piece:
-        """Take some steps. `report` is told of them now and then, when Ctrl-C is heeded too."""
+        """Take up to `n_steps` steps, until lambda is down to `least_lambda`.
+
+        `columns` numbers the stepper's columns in the whole problem. Every few tenths of a second,
+        Ctrl-C is heeded and `report` is told how many more steps have been taken.
+        """
         stride, tableau = 1 + self.tuning.uninterrupted_work // len(columns) ** 2, stepper.tableau
         before = getattr(tableau, "n_partitions", 0)
         *by_knot, redundant = stepper.run(n_steps, least_lambda, stride, report)

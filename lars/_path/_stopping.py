@@ -1,4 +1,8 @@
-"""The one rule for ending a path early. Whatever it asks, the result is the path's first rows."""
+"""The one rule for ending a path early. The result is always the whole path's first knots.
+
+A path ends after `max_steps` steps, at the first knot with lambda <= `min_lambda_ratio` lambda_0,
+or before the first step with more than `max_columns` penalized columns: whichever comes first.
+"""
 
 import sys
 from typing import NamedTuple
@@ -10,6 +14,8 @@ from lars._path._knots import Path
 
 
 class Stopping(NamedTuple):
+    """The three limits on a path. None is no limit."""
+
     max_steps: int | None = None
     min_lambda_ratio: float | None = None
     max_columns: int | None = None

@@ -1,4 +1,8 @@
-"""A solved path by squared error, whose coefficients are linear between its knots."""
+"""A solved path by squared error, whose coefficients are linear between its knots.
+
+At step k + t they are (1 - t) b_k + t b_(k+1), so every point is read without the data. Equation
+numbers are those of Efron et al. (2004).
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -22,9 +26,9 @@ SAME_RSS = 16 * NOISE
 
 
 class Pieces(NamedTuple):
-    """Some models, each of which is interpolated at a fractional place among rows."""
+    """Some models on m columns: model i is `coef` at the fractional row number `places[i]`."""
 
-    coef: np.ndarray  # of the used columns, on the unit scale
+    coef: np.ndarray  # (rows, m) on the unit scale
     places: np.ndarray
 
 
@@ -110,5 +114,6 @@ class StraightSolution(Solution):
         return self.unit_coef(steps) * lengths + 0.0  # Adding zero clears the sign of -0.0.
 
     def intercepts(self, slopes: np.ndarray) -> np.ndarray:
+        """Return mean(y) - slopes @ mean(x), for each row of slopes."""
         means = self.scales.mean_high + self.scales.mean_low
         return means[-1] - np.einsum("kj,j->k", slopes, means[self.path.columns])

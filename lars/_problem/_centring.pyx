@@ -1,4 +1,8 @@
-"""From sums of squares and products about a rough centre to standardized ones."""
+"""From sums of squares and products about a rough centre to standardized ones.
+
+For columns a and b that have had a guess at their means subtracted, and a total weight W, the
+centred sum of products is sum(a b) - sum(a) sum(b) / W. `_sums.py` has the arrays' layout.
+"""
 
 from libc.math cimport fabs, sqrt
 

@@ -1,4 +1,8 @@
-"""The columns that the step loop is given, and the two sources of their Gram matrix."""
+"""Some unit columns Z and the response y, as the step loop sees them: through Z'Z and Z'(y - Z b).
+
+Their Gram matrix Z'Z is either cut from the whole problem's (`WholeGram`) or formed from the rows
+when it is asked for (`GramFromRows`). Only its lower triangle is ever filled in.
+"""
 
 from functools import cached_property
 from typing import NamedTuple
@@ -14,23 +18,24 @@ from lars._problem._ridge import NoRidge, RidgeRows
 
 
 class Remainder(NamedTuple):
-    """What some coefficients leave of the response."""
+    """The residual r = y - Z b of some coefficients on m columns, with its sums."""
 
-    correlations: np.ndarray
+    correlations: np.ndarray  # (m,) Z' r
     rss: float
-    residual: np.ndarray | None = None  # None for the response itself
+    residual: np.ndarray | None = None  # (n, 1); None if b is zero, and so r is y
 
 
 class Columns:
-    """Some standardized columns and the response: all that the step loop is given.
+    """m standardized columns of n rows, and the response: all that the step loop is given.
 
-    `matrix` and `residuals` leave out a ridge's extra rows, and the other members count them.
+    `matrix` is Z, (n, m), and `y` is (n,). They and `residuals` leave out a ridge's extra rows, and
+    the other members count them.
     """
 
-    columns: np.ndarray  # their numbers in the whole problem
-    xty: np.ndarray
-    max_rank: int
-    max_error: float  # in a correlation
+    columns: np.ndarray  # (m,) their numbers in the whole problem
+    xty: np.ndarray  # (m,) Z' y
+    max_rank: int  # the most columns that can be independent
+    max_error: float  # the most that a correlation may be wrong by
     ridge: RidgeRows | NoRidge = NoRidge()
 
     @cached_property
@@ -43,11 +48,11 @@ class Columns:
 
     @property
     def gram(self) -> np.ndarray:
-        """The lower triangle."""
+        """The lower triangle of Z'Z, (m, m)."""
         raise NotImplementedError
 
     def residuals(self, coef: np.ndarray) -> np.ndarray:
-        """Return a column of residuals for each row of coefficients."""
+        """Return y - Z b, (n, k), for k rows of coefficients, (k, m)."""
         fitted = self.matrix.combine(coef.T)
         return np.subtract(self.y[:, None], fitted, out=fitted)
 
@@ -108,9 +113,10 @@ class Columns:
 class WholeGram(NamedTuple):
     """The Gram matrix of all a problem's columns, formed with their scales."""
 
-    lower: np.ndarray
+    lower: np.ndarray  # (p, p)
 
     def is_of(self, columns: np.ndarray) -> bool:
+        """Tell whether some distinct columns are all of them."""
         return len(columns) == len(self.lower)
 
     def of(self, data: Columns) -> np.ndarray:
@@ -118,6 +124,7 @@ class WholeGram(NamedTuple):
         return self.lower if self.is_of(columns) else self.lower.T[np.ix_(columns, columns)].T
 
     def with_ridge(self, stretch: np.ndarray, ridge: RidgeRows) -> "WholeGram":
+        """Return the Gram matrix of the columns over `stretch`, with a ridge's rows below them."""
         lower = self.lower / stretch
         lower /= stretch[:, None]
         ridge.add_products(lower, np.arange(len(lower)))

@@ -1,4 +1,8 @@
-"""What is left of a problem when some rows are held out."""
+"""The problem that is left when some rows are held out, as for a fold.
+
+Sums of products add over rows. So the training rows' sums are S_all - S_held, which costs a pass
+over the held-out rows alone.
+"""
 
 from functools import cached_property
 
@@ -11,10 +15,10 @@ from lars._problem._sums import Sums
 
 
 class DowndatedProblem(Problem):
-    """The problem on the other rows, by subtracting sums where that keeps the digits.
+    """The problem on the rows not in `held_out`, by subtracting sums where that keeps the digits.
 
-    Most such problems never read their rows, so those are listed only on demand. `held_sums` are
-    about the whole problem's shift.
+    `held_sums` are the held-out rows' sums about the whole problem's shift, and `n_held` counts
+    their observations. Most such problems never read their rows, so `table` is made on demand.
     """
 
     def __init__(

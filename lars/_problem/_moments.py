@@ -1,7 +1,10 @@
-"""Centred moments of many rows, which merge stably and give pseudo-observations.
+"""Reduce rows that do not fit in memory to their means and their centred sums of products, S.
 
-The sums of squares and products are kept as an R factor R, with R'R equal to them. Unlike the sums
-themselves, an R factor keeps the digits of a nearly collinear design or a nearly exact fit.
+A path by squared error depends on nothing else. So each partition of a Dask frame is reduced, the
+results are merged, and a few pseudo-observations with the same moments stand in for the rows.
+
+S is kept as a factor R with R'R = S. Unlike S itself, R keeps the digits of a nearly collinear
+design or a nearly exact fit.
 
 Two parts merge by the pairwise update of Chan, Golub and LeVeque (1983), The American
 Statistician 37.
@@ -24,13 +27,13 @@ from lars._problem._sums import Sums
 
 
 class Moments(NamedTuple):
-    """Of the columns [x y]. Their means are mean_high + mean_low."""
+    """The weighted moments of some rows of [x y]. Each vector is (p + 1,)."""
 
     nobs: int
-    weight: float
-    mean_high: np.ndarray
+    weight: float  # the rows' total
+    mean_high: np.ndarray  # The means are mean_high + mean_low.
     mean_low: np.ndarray
-    r_factor: np.ndarray
+    r_factor: np.ndarray  # R, with p + 1 columns and no more rows than that
     # The range of constants that a column could be but for rounding. It is empty if it varies.
     low: np.ndarray
     high: np.ndarray
@@ -39,7 +42,7 @@ class Moments(NamedTuple):
 def moments_of(
     table: Table, known: Sums | None = None, least_rcond: float = CHOLESKY_RCOND
 ) -> Moments:
-    """`known` is as in `Problem`. The factor comes from QR if `cholesky_factor` gives none."""
+    """Return a table's moments. `known` gives its sums of products, if they are at hand."""
     # With an origin, rounding noise is kept. Whether that is all depends on the other rows too.
     unjudged = table._replace(origin=np.zeros(table.x.shape[1] + 1))
     problem = Problem(unjudged, intercept=True, with_gram=True, known=known)
@@ -99,6 +102,7 @@ def _vanish(problem: Problem, combinations: np.ndarray) -> bool:
 
 
 def merge(a: Moments, b: Moments) -> Moments:
+    """Return the moments of two sets of rows together."""
     weight = a.weight + b.weight
     gap = (b.mean_high - a.mean_high) + (b.mean_low - a.mean_low)
     between = np.sqrt(a.weight / weight * b.weight) * gap

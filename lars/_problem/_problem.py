@@ -1,5 +1,6 @@
 """The standardized problem: centred, weighted columns Z and response y, all of unit length.
 
+With row weights v, z_j = sqrt(v) (x_j - mean_j) / length_j. Z is a view of x, and never a copy.
 This is the form that Efron, Hastie, Johnstone and Tibshirani (2004), Annals of Statistics 32,
 assume in their (1.1), except that y is scaled too.
 """
@@ -21,9 +22,10 @@ from lars._problem._sums import ColumnwiseSums, Sums, cross_sums
 
 
 class Problem(Columns):
-    """All the columns of a table. `with_gram` says whether to form their whole Gram matrix.
+    """All p columns of a table, standardized. Without an `intercept`, nothing is centred.
 
-    `known` gives the table's sums of products, if they are at hand.
+    `with_gram` says whether to form Z'Z, (p, p). `known` gives the table's sums of products, if
+    they are at hand. `scales` leads back to the data's units, and `weight` is the rows' total.
     """
 
     def __init__(
@@ -62,7 +64,7 @@ class Problem(Columns):
 
     @property
     def original_scales(self) -> Scales:
-        """The scales of the data as it was before the table's origin was subtracted."""
+        """The scales in the data's units, with any origin that the table subtracted put back."""
         if self.origin is None:
             return self.scales
         mean_high, mean_low, length = self.scales
@@ -89,20 +91,20 @@ class Problem(Columns):
         return self if self.gram_source.is_of(columns) else Selection(self, columns)
 
     def correlations_at(self, coef: np.ndarray) -> np.ndarray:
-        """Return the correlations that some coefficients, mostly zero, leave in the data's rows."""
+        """Return Z'(y - Z b), (p,), without a ridge's rows, for a b that is mostly zero."""
         support = np.flatnonzero(coef)
         if not len(support):
             return self.xty.copy()
         return self.matrix.correlate(self.select(support).residuals(coef[None, support]))[:, 0]
 
     def with_response(self, y: np.ndarray, length: float, xty: np.ndarray) -> "Problem":
-        """Return the problem for `length` times another unit response, on the same columns."""
+        """Return the problem for the response `length * y`, whose Z' y is `xty`."""
         other = self._rescaled(np.concatenate([self.scales.length[:-1], [length]]), xty)
         other.matrix, other.y = self.matrix, y
         return other
 
     def with_ridge(self, penalties: np.ndarray) -> "Problem":
-        """Return the problem with a row of sqrt(penalty) below each column, at unit length."""
+        """Return the problem with diag(sqrt(penalties)) below Z, rescaled to unit columns."""
         stretch, ridge = np.sqrt(1 + penalties), RidgeRows(penalties / (1 + penalties))
         other = self._rescaled(self.scales.length * np.append(stretch, 1), self.xty / stretch)
         other.ridge, other.max_rank = ridge, self.p

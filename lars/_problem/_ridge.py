@@ -1,7 +1,7 @@
 """The extra rows by which a ridge penalty becomes least squares.
 
-Each column has a row of its own, in which the other columns and the response are zero: Lemma 1 of
-Zou and Hastie (2005), Journal of the Royal Statistical Society B 67. The rows are never stored.
+|y - Z b|^2 + sum(R_j b_j^2) is the Rss when Z has diag(sqrt(R)) below it, and y has zeros: Lemma 1
+of Zou and Hastie (2005), Journal of the Royal Statistical Society B 67. The rows are never stored.
 """
 
 from typing import NamedTuple
@@ -13,7 +13,9 @@ from lars._matrix._r_factor import r_factor_of
 
 
 class RidgeRows(NamedTuple):
-    squares: np.ndarray  # of each unit column's entry in its own row
+    """The extra rows of m columns that have been rescaled to unit length, those rows included."""
+
+    squares: np.ndarray  # (m,) R_j / (1 + R_j), the square of a column's entry in its own row
 
     @property
     def tells_copies_apart(self) -> bool:

@@ -1,8 +1,8 @@
-"""Columns that are constant but for rounding, such as the differences of a regular grid.
+"""Find the columns that are constant but for rounding, such as the differences of a regular grid.
 
 Their spread does not tell them from timestamps, but their last bits do. A difference of large
-numbers is a multiple of those numbers' last place, and is in doubt by a few such units. A column
-is constant if one number lies within the doubt of all its values.
+numbers is a multiple of those numbers' last place, so each value x_i has a doubt d_i of a few such
+units. A column is constant if max(x_i - d_i) <= min(x_i + d_i).
 """
 
 import numpy as np

@@ -1,4 +1,4 @@
-"""The means and lengths that take the columns of [x y] to unit length, and back."""
+"""The means and lengths in z_j = (x_j - mean_j) / length_j, for each column of [x y]."""
 
 from typing import NamedTuple
 
@@ -6,7 +6,7 @@ import numpy as np
 
 
 class Scales(NamedTuple):
-    """The means and centred lengths of [x y]. A constant has length zero.
+    """The means and centred lengths of [x y], each (p + 1,). A constant has length zero.
 
     A mean is the sum of two parts, so that a column far from zero keeps its digits.
     """

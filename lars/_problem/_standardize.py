@@ -1,8 +1,11 @@
-"""Find a table's scales, and the unit columns' correlations with y, in one pass if possible.
+"""Find a table's means and lengths, and Z' y, in one pass over the rows if possible.
 
-Sums are taken about a guess at the means and then corrected: the shifted-data algorithm of Chan,
-Golub and LeVeque (1983), The American Statistician 37. If the correction cancels a sum of squares,
-the guess is improved and the pass repeated.
+Sums are taken about a guess s at each mean. With total weight W, they are then corrected:
+
+    mean = s + sum(x - s) / W,    length^2 = sum((x - s)^2) - W (mean - s)^2.
+
+This is the shifted-data algorithm of Chan, Golub and LeVeque (1983), The American Statistician 37.
+If that difference cancels, the guess is improved and the pass repeated.
 """
 
 from collections.abc import Callable
@@ -26,8 +29,10 @@ class UnusableColumnError(ValueError):
 
 
 class Standardized(NamedTuple):
+    """What `standardize` finds, and the sums that it was found from."""
+
     scales: Scales
-    xty: np.ndarray
+    xty: np.ndarray  # (p,) Z' y
     greatest: float  # of the correlations `xty`, in size
     sums: Sums | ColumnwiseSums
 
@@ -35,7 +40,7 @@ class Standardized(NamedTuple):
 def standardize(
     rows: Callable[[], Table], intercept: bool, with_gram: bool, known: Sums | None = None
 ) -> Standardized:
-    """If the sums are `known`, `rows` is called only where they leave a doubt."""
+    """Standardize the table `rows()`. If its sums are `known`, it is read only in case of doubt."""
     sum_up = cross_sums if with_gram else columnwise_sums
     sums = known or sum_up(rows(), _first_shift(rows(), intercept))
     while True:

@@ -1,6 +1,7 @@
 """Weighted sums of products about a rough centre, from one pass over the rows.
 
-A problem needs either all of them, or only those of each column with itself, y and the ones.
+With A = [x - shift, y - shift, 1] and row weights v, they are A' diag(v) A. A problem needs either
+all of that matrix, or only its diagonal and its columns for y and the ones.
 """
 
 from typing import NamedTuple
@@ -16,8 +17,8 @@ from lars._problem._scales import Scales
 class Sums(NamedTuple):
     """All the sums of products of [x y] - shift and a column of ones."""
 
-    shift: np.ndarray
-    products: np.ndarray  # the lower triangle
+    shift: np.ndarray  # (p + 1,)
+    products: np.ndarray  # (p + 2, p + 2) the lower triangle
 
     @property
     def squares(self) -> np.ndarray:
@@ -32,11 +33,11 @@ class Sums(NamedTuple):
 
 
 class ColumnwiseSums(NamedTuple):
-    """The same sums, but for those between two columns of x."""
+    """The same sums, without those between two columns of x."""
 
-    shift: np.ndarray
-    squares: np.ndarray
-    with_y_and_ones: np.ndarray
+    shift: np.ndarray  # (p + 1,)
+    squares: np.ndarray  # (p + 1,)
+    with_y_and_ones: np.ndarray  # (p + 2, 2)
 
     def gram_source(self, scales: Scales) -> GramFromRows:
         return GramFromRows()

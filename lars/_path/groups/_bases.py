@@ -1,7 +1,9 @@
-"""An orthonormal basis for each term, as combinations of the standardized columns.
+"""Find an orthonormal basis Q_t for each term t, as combinations of the unit columns: Q = Z V'.
 
-It spans what the term's columns add to those of its margins. Each basis vector belongs to one of
-the term's columns, and a column that adds nothing to the ones before it has none.
+Q_t spans what the term's columns add to those of its margins, the terms that it contains. If L is
+the Cholesky factor of the Gram matrix of the margins' columns and then the term's, the term's rows
+of V are the last rows of L^-1. Each basis vector belongs to one of the term's columns, and a column
+that adds nothing to the ones before it has none.
 """
 
 from collections import defaultdict
@@ -49,10 +51,12 @@ class Lists(NamedTuple):
 
 
 class TermBases(NamedTuple):
+    """The terms' bases, with the sparse (p, p) matrix V stored by rows, for the compiled loop."""
+
     hereditary_sets: Lists  # for each term: its margins, the simplest first, and itself
     columns: Lists  # for each term: its columns that have a basis vector
     supports: Lists  # for each column: the columns that its basis vector combines
-    coefficients: np.ndarray  # of those combinations
+    coefficients: np.ndarray  # the entries of V, in the order of `supports.items`
 
     def vectors(self) -> Any:
         """Return the sparse matrix whose row j combines the columns into j's basis vector."""
@@ -60,6 +64,8 @@ class TermBases(NamedTuple):
 
 
 class _Entries(NamedTuple):
+    """Some entries of V: their rows, their columns and their values."""
+
     vectors: np.ndarray
     columns: np.ndarray
     coefficients: np.ndarray
@@ -98,7 +104,10 @@ def _find_bases(problem: Problem, groups: Groups) -> TermBases:
 
 
 def _orthonormalize(problem: Problem, members: np.ndarray, n_own: int) -> Iterator[_Entries]:
-    """Each row of `members` holds the columns of a term's margins, and then `n_own` of its own."""
+    """Yield the entries of V for some terms of one shape.
+
+    Each row of `members` holds the columns of a term's margins, and then `n_own` of its own.
+    """
     count, width = members.shape
     for batch in batches(count, width * width, least=1):
         sets = members[batch]

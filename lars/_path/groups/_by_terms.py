@@ -1,4 +1,8 @@
-"""The penalty of a path by terms, and its solver. `lars/_terms.pyx` has the method."""
+"""The penalty of a path by terms, and its solver. `lars/_terms.pyx` has the method.
+
+A term t with orthonormal basis Q_t, rank d_t and penalty factor f_t enters whole, when
+|Q_t' r| / (f_t sqrt(d_t)) meets lambda. With heredity, its waiting margins count and enter with it.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -21,9 +25,12 @@ from lars._problem._problem import Problem
 
 @dataclass(frozen=True, eq=False)
 class ByTerms(Penalty):
+    """A penalty under which the columns of each group enter together, and never leave."""
+
     groups: Groups = field(kw_only=True)
 
     def sets(self, problem: Problem, admissions: np.ndarray | None = None) -> HereditarySets:
+        """Return the terms' state on a problem: at the start, or after some `admissions`."""
         return HereditarySets(problem, self.groups, self.factors, admissions)
 
     def solver(self, problem: Problem, stepping: Stepping, progress: Progress | None) -> Solver:
@@ -42,6 +49,8 @@ class ByTerms(Penalty):
 
 @dataclass
 class _TermStepping(Stepping):
+    """Makes `TermStepper`s, which share the state in `sets`."""
+
     sets: HereditarySets = field(kw_only=True)
 
     def _stepper_class(
@@ -52,6 +61,8 @@ class _TermStepping(Stepping):
 
 @dataclass(eq=False)
 class _TermSolver(Solver):
+    """Follows a straight path by terms, whose state is in `sets`."""
+
     sets: HereditarySets
 
     def effective_df(self, path: Path) -> np.ndarray:

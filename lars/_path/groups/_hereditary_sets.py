@@ -1,4 +1,12 @@
-"""The state of a path by terms, and the numbers that follow from it. `_terms.pyx` has the rules."""
+"""The state of a path by terms, and the numbers that follow from it. `_terms.pyx` has the rules.
+
+Term t has an orthonormal basis Q_t of rank d_t, and a penalty factor f_t. Its hereditary set is
+itself and those of its margins that are still waiting. At residual r, that set's score is
+
+    sqrt(sum |Q_t' r|^2 / sum d_t f_t^2),
+
+and the set is admitted when its score meets lambda.
+"""
 
 from functools import cached_property, partial
 from typing import Any
@@ -13,7 +21,14 @@ from lars._terms import WAITING, TermStepper
 
 
 class HereditarySets:
-    """`admissions` holds the lambda at which each term entered: infinity if forced, or WAITING."""
+    """The T terms of a problem with p columns, and when each entered the path.
+
+    term_of        (p,) each column's term
+    eligible       (T,) whether a term is neither forced in nor barred
+    group_weights  (T,) d_t f_t^2, or zero if it is not eligible
+    admissions     (T,) the lambda at which it entered: infinity if forced, or WAITING.
+                   The steppers write into this.
+    """
 
     def __init__(
         self,
@@ -40,9 +55,9 @@ class HereditarySets:
         return self.bases.supports.sizes == 0
 
     def stepper_class(self, columns: np.ndarray, weights: np.ndarray, knot: Knot) -> Any:
-        """Go back to a knot, and return what makes a stepper for some whole sets.
+        """Undo the admissions since a knot, and return what makes a stepper from there.
 
-        `weights` and `knot` are those of the tableau's `columns`.
+        The tableau's `columns` hold whole sets, and `weights` and `knot` have an entry for each.
         """
         undone = (self.admissions <= knot.lambda_) & self.eligible
         undone[self.term_of[columns[knot.signs != 0]]] = False
@@ -79,7 +94,10 @@ class HereditarySets:
     def scores(
         self, squared_norms: np.ndarray, waiting: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
-        """Return each set's score, and the square root of its weight, by term and knot."""
+        """Return each set's score, and the square root of its weight.
+
+        The results and the arguments are all (T, knots).
+        """
         group_weights = self.members @ (self.group_weights[:, None] * waiting)
         totals = self.members @ (squared_norms * waiting)
         scores = np.divide(

@@ -1,4 +1,11 @@
-"""Recompute the rules of a path by terms from the data and its coefficients."""
+"""Recompute the rules of a path by terms from the data and its coefficients.
+
+With Q_t the basis of term t and r the residual:
+
+- An admitted term's correlations Q_t' r shrink in proportion to lambda. A forced term's are zero.
+- No waiting set scores above lambda, and each step starts where one meets it.
+- A term has coefficients only once it and its margins have been admitted.
+"""
 
 import numpy as np
 

@@ -1,7 +1,8 @@
 """Prove that the hereditary sets outside a working set kept their scores below lambda.
 
-A score is convex in the residual, so a set that is below lambda at both ends of a step is below
-it all along. Such paths have few knots, and each is checked in full.
+A score, sqrt(sum |Q_t' r|^2 / sum d_t f_t^2), is convex in the residual r. So a set that is below
+lambda at both ends of a step is below it all along. Such paths have few knots, and each is checked
+in full.
 """
 
 import numpy as np
@@ -22,7 +23,9 @@ from lars._problem._problem import Problem
 
 
 class TermScreen:
-    _squared_norms: np.ndarray  # of each term at the latest knot, as one column
+    """The `Screen` of a path by terms. It gives each column the rank and verdict of its term."""
+
+    _squared_norms: np.ndarray  # (terms, 1) |Q_t' r|^2 at the latest knot
 
     def __init__(self, problem: Problem, sets: HereditarySets) -> None:
         self._problem, self._sets = problem, sets

@@ -16,9 +16,10 @@ import numpy as np
 
 @cython.final
 cdef class Chords:
-    """Chords(residuals, lambdas, allowed): every knot is within `allowed` of its chord.
+    """Chooses checkpoints among k knots, so that each dual point is within `allowed` of its chord.
 
-    No lambda is zero. The first and last knots are checkpoints, even if they are the same.
+    `residuals` is (n, k), and none of the k `lambdas` is zero. The first and last knots are
+    checkpoints, even if they are the same.
     """
 
     cdef readonly list checkpoints

@@ -1,8 +1,8 @@
-"""Find the columns that repeat an earlier one, penalty and all, and so can never enter before it.
+"""Find the columns that repeat an earlier one, z_j = +-z_i with w_j = w_i, and so never enter.
 
-Copies have equal correlations with everything. Those with the response cost nothing, and leave few
-candidates; those with a few random directions decide. A column at distance d from another passes
-for its copy with a chance of about (1e-13 / d)^4.
+Copies have equal correlations with every vector. Those with the response are known already, and
+leave few candidates. Those with a few random vectors decide. A column at distance d from another
+passes for its copy with a chance of about (1e-13 / d)^4.
 """
 
 from typing import NamedTuple
@@ -16,6 +16,8 @@ N_DIRECTIONS = 4
 
 
 class Copies(NamedTuple):
+    """Column `columns[i]` repeats the earlier column `originals[i]`."""
+
     columns: np.ndarray
     originals: np.ndarray
 

@@ -1,4 +1,7 @@
-"""A changing selection of a problem's columns, which pays only for the columns that are new."""
+"""Keep Z_W and Z_W' Z_W for a working set W whose columns change from round to round.
+
+A column that stays keeps its place, so only a new one costs products with the others.
+"""
 
 from functools import cached_property
 
@@ -12,7 +15,10 @@ from lars._problem._problem import Problem
 
 
 class GramCache(Columns):
-    """Place i holds column `columns[i]`. `gram` has room for `capacity` of them."""
+    """The columns of a working set, in no order: place i holds column `columns[i]`.
+
+    `gram` is (capacity, capacity), and the lower triangle of its leading block is in use.
+    """
 
     def __init__(self, problem: Problem, columns: np.ndarray, capacity: int) -> None:
         self._problem, self.y = problem, problem.y
@@ -30,7 +36,10 @@ class GramCache(Columns):
         return gram
 
     def replace(self, places: np.ndarray, columns: np.ndarray) -> np.ndarray:
-        """Put columns in some places, old ones or the next new ones. Return their Gram columns."""
+        """Put columns in some places, old ones or the next new ones.
+
+        Returns their products with all the columns now held, (held, len(columns)).
+        """
         self._hold(places, columns)
         n, size = self.matrix.shape
         products = np.empty((size, len(places)))

@@ -1,7 +1,8 @@
 """Take the steps of a working set's rounds, on a tableau that lives from one to the next.
 
-Forming a round's Gram matrix and sweeping its active columns in would be cubic work. Instead the
-columns that stay keep their places. A new one costs a product with them, and one with the tableau.
+For m columns and n rows, forming a round's Gram matrix and sweeping its active columns in would
+cost m^2 (n + m). Instead the columns that stay keep their places, and each new one costs m (n + m):
+a product with them, and one with the tableau.
 """
 
 from collections.abc import Callable
@@ -29,6 +30,11 @@ class Round(NamedTuple):
 
 
 class Rounds:
+    """Holds the working set's columns and tableau between rounds.
+
+    `weights` are the penalty's, (p,). Room is kept for about `most_active` active columns.
+    """
+
     _cache: GramCache
     _tableau: SweepTableau
     _remainder: Remainder  # at the knot that the round starts from
@@ -42,6 +48,7 @@ class Rounds:
     def run(
         self, columns: np.ndarray, knot: Knot, n_steps: int, least_lambda: float, precise: bool
     ) -> Round:
+        """Take steps from a knot on some columns. A tableau that has drifted is made anew."""
         stepping = self._stepping
         take_steps = partial(stepping.run, n_steps=n_steps, least_lambda=least_lambda)
         if precise:
@@ -96,6 +103,7 @@ class Rounds:
         return True
 
     def _sweep(self, columns: np.ndarray, knot: Knot, take_steps: Callable[..., Piece]) -> Round:
+        """Step on the tableau in hand. Held columns that are not among `columns` stay out."""
         cache = self._cache
         wanted = self._marks(columns)[cache.columns]
         weights = np.where(wanted, self._weights[cache.columns], np.inf)

@@ -1,8 +1,9 @@
 """Follow a wide path on a few promising columns, a round at a time.
 
-A `Screen` ranks the other columns, and proves after each round that they stayed out. If one did
-not, the path goes back to before it was needed. This is the strong rules' cycle of screening,
-fitting and checking (Tibshirani et al. 2012, JRSS B 74, 245-266), for an exact path.
+The path on those columns is the whole problem's while every other keeps |z_j' r| <= lambda w_j.
+A `Screen` ranks the other columns, and proves after each round that they did. If one did not, the
+path goes back to before it was needed. This is the strong rules' cycle of screening, fitting and
+checking (Tibshirani et al. 2012, JRSS B 74, 245-266), for an exact path.
 """
 
 import numpy as np
@@ -46,6 +47,7 @@ class WorkingSet:
         screen.look_from(problem.correlations_at(knot.coef))
 
     def would_take_all(self, knot: Knot, steps_left: int) -> bool:
+        """Tell whether the next set would hold so many columns that it may as well hold all."""
         size = np.count_nonzero(knot.coef) + self._spare(steps_left)
         return bool(size >= self._stepping.tuning.most_share * self._problem.p)
 

@@ -1,1 +1,1 @@
-"""The variants of a path. Each is a small type that a `Procedure` holds."""
+"""The variants of a path. Each is a `Penalty`, a `Course` or a kind of `Solution`."""

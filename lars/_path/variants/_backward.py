@@ -1,4 +1,7 @@
-"""The Lasso from least squares back to the null model (Efron et al. 2004, section 3.4)."""
+"""The Lasso from least squares back to the null model (Efron et al. 2004, section 3.4).
+
+Lambda starts at zero and rises, through the same knots as on the forward path.
+"""
 
 from dataclasses import dataclass
 
@@ -17,7 +20,7 @@ from lars._path._straight_solution import StraightSolution
 
 @dataclass(frozen=True, eq=False)
 class Backward(Course):
-    """Row k equals the forward path's row K - k."""
+    """The backward course. Of K steps, its knot k is the forward path's knot K - k."""
 
     growth = -1
 

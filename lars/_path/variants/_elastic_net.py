@@ -1,7 +1,9 @@
-"""The elastic net: the same paths, on columns with the rows sqrt(ridge) I below them.
+"""The elastic net: `minimize |y - Z b|^2 / 2 + sum(R_j b_j^2) / 2 + lambda sum(w_j |b_j|)`.
 
-The solver wants unit columns, so the longer ones are scaled down again, and their coefficients and
-penalty weights with them. Knots and paths outside this file are those of the plain columns.
+That is the plain problem for columns that have the rows diag(sqrt(R)) below them, where y has
+zeros. The solver wants unit columns, so each is divided by its stretch, sqrt(1 + R_j). Its
+coefficient is multiplied by that, and its weight divided. Knots and paths outside this file are
+those of the plain columns.
 
 A heavy ridge leaves those columns such small correlations that they would pass for rounding. The
 path is linear in the response, so it is then followed for a multiple of the response.
@@ -57,6 +59,8 @@ class ElasticNet(Penalty):
 
 
 class _ElasticNetSolver(Solver):
+    """Follows the plain path on the extended columns, and converts it. `penalties` is R, (p,)."""
+
     def __init__(self, plain: Solver, penalties: np.ndarray) -> None:
         super().__init__(**vars(plain))
         self._penalties, self._stretch = penalties, np.sqrt(1 + penalties)

@@ -1,7 +1,8 @@
-"""The LARS-OLS hybrid: each step's columns, refitted by least squares (section 3.4).
+"""The LARS-OLS hybrid: each step's columns, refitted by least squares (Efron et al. 2004, 3.4).
 
-Part of the way to the refit is the relaxed Lasso: Meinshausen (2007), CSDA 52, 374-393, in the
-simple form of Hastie, Tibshirani and Tibshirani (2020), Statistical Science 35, 579-592.
+For a share h, the coefficients are (1 - h) b + h b_refit, and Df is blended likewise. With h below
+1 this is the relaxed Lasso: Meinshausen (2007), CSDA 52, 374-393, in the simple form of Hastie,
+Tibshirani and Tibshirani (2020), Statistical Science 35, 579-592.
 """
 
 from copy import copy
@@ -29,10 +30,13 @@ class Refitted(Solution):
     Lambda and the norm stay those of the path.
     """
 
-    refits: Path = field(kw_only=True)
+    refits: Path = field(kw_only=True)  # with the path's shape: row k refits step k's columns
 
     def with_share(self, share: float) -> Self:
-        """Return another blend of the same path and refits. For one below 1, so must this be."""
+        """Return another blend of the same path and refits.
+
+        A share below 1 can be made only from another below 1, since a pure refit keeps less.
+        """
         other = copy(self)
         other.procedure = replace(self.procedure, hybrid=share)
         for name in ("fitted", "df", "rss"):
@@ -80,7 +84,10 @@ class Refitted(Solution):
 
 @dataclass(eq=False)
 class HybridSolution(Refitted, StraightSolution):
-    # For a blend: each positive refit's correlations with the columns that it holds at zero.
+    """A straight path with the least squares refit of each step."""
+
+    # (knots, used columns) the correlations of the columns that a positive refit holds at zero,
+    # and zero elsewhere. None if there are none, or the share is 1.
     slack: np.ndarray | None = field(default=None, kw_only=True)
 
     @classmethod

@@ -1,6 +1,8 @@
-"""The main effects first, and then their interactions from that residual.
+"""The main effects first, and then their interactions: Efron et al. (2004), section 3.4.
 
-Efron et al. (2004), section 3.4.
+The first stage is a path on the main effects, which stops at some b. The second is a new path for
+the residual y - Z b, on the products whose parents are all in the model. It leaves b as it is, and
+its lambda starts afresh. An infinite penalty weight keeps a column out of a stage.
 """
 
 from dataclasses import dataclass
@@ -20,9 +22,11 @@ from lars._path._straight_solution import StraightSolution
 
 @dataclass(frozen=True, eq=False)
 class TwoStages(Course):
+    """The course of `main_effects_first`. `terms` and `parents` have an item for each column."""
+
     main_steps: int | None  # None runs to the main effects' own least Cp
-    terms: tuple[int, ...]  # for each column, its term's number
-    parents: tuple[tuple[int, ...], ...]  # and those of the main effects that it is made from
+    terms: tuple[int, ...]  # the number of its term
+    parents: tuple[tuple[int, ...], ...]  # the numbers of the main effects that it is made from
 
     @property
     def heeds_refits(self) -> bool:
