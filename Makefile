@@ -12,7 +12,7 @@ INSTALL = $(BIN)/python -m pip install -q --no-compile --disable-pip-version-che
 BUILD = $(INSTALL) --no-build-isolation --no-deps
 
 .PHONY: quickstart test test-kernels test-lowest lint docs vignettes benchmark calibration
-.PHONY: cv-choice terms stability fuzz fuzz-checked test-newest test-windows test-arm build-macos cross-host
+.PHONY: cv-choice terms stability validation fuzz fuzz-checked test-newest test-windows test-arm build-macos cross-host
 .DELETE_ON_ERROR:
 
 quickstart: .venv/built
@@ -87,6 +87,9 @@ terms: .venv/built
 
 stability: .venv/built
 	$(BIN)/python benchmarks/stability.py
+
+validation: .venv/built
+	$(BIN)/python benchmarks/validation.py
 
 fuzz: .venv/built .venv/test.txt
 	$(BIN)/python tests/fuzz.py 100000
