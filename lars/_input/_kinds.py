@@ -9,8 +9,8 @@ from typing import Any, cast
 import numpy as np
 import pandas as pd
 
-# Columns are converted in blocks of about this many cells, to spread pandas' cost per call.
-_BLOCK_CELLS = 1 << 22
+# Columns are converted in blocks of about this many numbers, to spread pandas' cost per call.
+_BLOCK_NUMBERS = 1 << 22
 # With more rows than this, a view of each column is cheaper than a copy of a block.
 _TALL = 1 << 14
 # pandas.read_sas gives this, 5.4e-79, for each zero of an XPORT file.
@@ -90,7 +90,7 @@ def plain_numbers(frame: pd.DataFrame) -> list[bool]:
 
 def float_blocks(frame: pd.DataFrame, positions: Sequence[int]) -> Iterator[np.ndarray]:
     """Yield columns of plain numbers as the rows of float64 blocks, which may be views."""
-    width = 1 if len(frame) > _TALL else _BLOCK_CELLS // max(1, len(frame))
+    width = 1 if len(frame) > _TALL else _BLOCK_NUMBERS // max(1, len(frame))
     for start in range(0, len(positions), width):
         block = list(positions[start : start + width])
         adjacent = block == list(range(block[0], block[0] + len(block)))

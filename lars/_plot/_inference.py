@@ -15,7 +15,7 @@ APART = 0.16  # of the distance between two rows
 ROW_HEIGHT = 0.24  # inches
 MOST_HEIGHT = 200  # inches for all the rows, beyond which they and their names shrink
 LONGEST_NAME = 48
-MOST_LOG = 200  # A log axis and its margins must stay within the range of a double.
+MOST_LOG = 200  # A log axis and its padding must stay within the range of a double.
 
 
 class Forest(NamedTuple):

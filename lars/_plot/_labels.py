@@ -1,4 +1,4 @@
-"""Names in the margin beside their tracks, kept apart whatever size the figure takes."""
+"""Names at the side, next to their tracks, kept apart whatever size the figure takes."""
 
 from collections.abc import Sequence
 

@@ -107,7 +107,7 @@ def map_splits(
         return compute(scoring.trial(fold)) if scoring.can_score(fold) else None
 
     first, tasks = repeats[0], [(folds, split) for folds in repeats for split in folds.splits]
-    rows_read = sum(len(first.rows(cells)) for cells in first.splits[0] if cells is not None)
+    rows_read = sum(len(first.rows(parcels)) for parcels in first.splits[0] if parcels is not None)
     load = refit_workload(first.problem, scoring.whole, len(tasks), rows_read)
     found: list[list[Result | None]] = []
     with (

@@ -1,7 +1,7 @@
 """Splits of the rows into training and test rows, each made ready to solve.
 
-Rows are gathered into cells, which no split separates, and a split names cells. In K-fold
-cross-validation there are K cells, and split k tests on cell k and trains on the others.
+Rows are gathered into parcels, which no split separates, and a split names parcels. In K-fold
+cross-validation there are K parcels, and split k tests on parcel k and trains on the others.
 
 The training rows are centred and scaled afresh, so nothing of the test rows reaches their path.
 Where a problem keeps its sums of products S = [x y 1]' W [x y 1], theirs are S - S_test.
@@ -20,7 +20,7 @@ from lars._problem._sums import Sums
 
 
 class Split(NamedTuple):
-    """The numbers of the cells to test on and to train on. A cell may be repeated."""
+    """The numbers of the parcels to test on and to train on. A parcel may be repeated."""
 
     test: np.ndarray
     train: np.ndarray | None = None  # None for all the others
@@ -49,9 +49,9 @@ class Fold(NamedTuple):
 
 
 class Folds:
-    """The splits of one repeat. `cells` has the cell of each of the problem's rows.
+    """The splits of one repeat. `parcels` has the parcel of each of the problem's rows.
 
-    Without `splits`, each cell is held out in turn. A split with no test rows is left out.
+    Without `splits`, each parcel is held out in turn. A split with no test rows is left out.
 
     If the caller `labelled` the splits, each one's losses are divided by its own test weight, so
     all count equally. Those of a random split are divided by the weight that so many rows have on
@@ -64,34 +64,38 @@ class Folds:
     def __init__(
         self,
         problem: Problem,
-        cells: np.ndarray,
+        parcels: np.ndarray,
         labelled: bool,
         splits: Sequence[Split] | None = None,
     ) -> None:
         self.problem, self.labelled = problem, labelled
-        sizes = np.bincount(cells)
+        sizes = np.bincount(parcels)
         if splits is None:
-            splits = [Split(cell) for cell in sizes.nonzero()[0][:, None]]
-        else:  # A cell may have lost all its rows.
+            splits = [Split(parcel) for parcel in sizes.nonzero()[0][:, None]]
+        else:  # A parcel may have lost all its rows.
             last = max(int(part.max()) for split in splits for part in split if part is not None)
             sizes = np.pad(sizes, (0, max(last + 1 - len(sizes), 0)))
-        self._order, self._sizes, self._stops = cells.argsort(kind="stable"), sizes, sizes.cumsum()
+        self._order, self._sizes, self._stops = (
+            parcels.argsort(kind="stable"),
+            sizes,
+            sizes.cumsum(),
+        )
         counts = problem.table.counts
-        self._counts = sizes if counts is None else np.bincount(cells, counts, len(sizes))
+        self._counts = sizes if counts is None else np.bincount(parcels, counts, len(sizes))
         self.splits = [split for split in splits if self._nobs(split.test)]
         self.fewest_rows = min(map(self._n_trained, self.splits), default=0)  # in a training set
 
-    def rows(self, cells: np.ndarray) -> np.ndarray:
-        """Return the table's rows that lie in some cells."""
-        if len(cells) == 1:
-            stop = self._stops.item(cells.item())
-            return self._order[stop - self._sizes.item(cells.item()) : stop]
-        sizes, stops = self._sizes[cells], self._stops[cells]
+    def rows(self, parcels: np.ndarray) -> np.ndarray:
+        """Return the table's rows that lie in some parcels."""
+        if len(parcels) == 1:
+            stop = self._stops.item(parcels.item())
+            return self._order[stop - self._sizes.item(parcels.item()) : stop]
+        sizes, stops = self._sizes[parcels], self._stops[parcels]
         places = np.arange(sizes.sum()) + np.repeat(stops - sizes.cumsum(), sizes)
         return np.sort(self._order[places])
 
-    def _nobs(self, cells: np.ndarray) -> int:
-        return round(sum(self._counts[cells].tolist()))
+    def _nobs(self, parcels: np.ndarray) -> int:
+        return round(sum(self._counts[parcels].tolist()))
 
     def _n_trained(self, split: Split) -> int:
         if split.train is None:

@@ -70,10 +70,10 @@ def mean_of(*results: pd.Series) -> pd.Series:
 
 
 class Division(NamedTuple):
-    """The data, divided into the cells of some folds."""
+    """The data, divided into the parcels of some folds."""
 
-    table: Table | None  # one that can be split into those cells; None for the data's own
-    cells: np.ndarray  # for each of its rows
+    table: Table | None  # one that can be split into those parcels; None for the data's own
+    parcels: np.ndarray  # for each of its rows
     level_counts: LevelCounts
 
 
@@ -127,7 +127,7 @@ class Dataset:
         raise NotImplementedError
 
     def map_folded_rows(self, folds: Assignment, compute: Callable[[Sample, Any], Any]) -> Any:
-        """Compute a Series from the training rows, and the cells of those that count."""
+        """Compute a Series from the training rows, and the parcels of those that count."""
         raise NotImplementedError
 
     def mean_by_row(self, results: Sequence[Any]) -> Any:
@@ -183,10 +183,10 @@ class InMemory(Dataset):
     def split(self, folds: Assignment) -> Division:
         if isinstance(folds, SplitCounts):
             pieces = folds.pieces_of(self.table())
-            return Division(pieces, folds.cells, count_levels(self.coding, pieces, folds.cells))
+            return Division(pieces, folds.parcels, count_levels(self.coding, pieces, folds.parcels))
         assert isinstance(folds, CodedFolds)
-        cells = self._of_counted_rows(folds, "folds")
-        return Division(None, cells, count_levels(self.coding, self.table(), cells))
+        parcels = self._of_counted_rows(folds, "folds")
+        return Division(None, parcels, count_levels(self.coding, self.table(), parcels))
 
     def column(self, name: str, what: str) -> Any:
         if self.coding.design is not None:
@@ -242,7 +242,7 @@ class InMemory(Dataset):
     def map_folded_rows(self, folds: Assignment, compute: Callable[[Sample, Any], Any]) -> Any:
         self.require_unchanged()
         if isinstance(folds, SplitCounts):
-            return compute(self.sample, folds.cells_by_row())
+            return compute(self.sample, folds.parcels_by_row())
         assert isinstance(folds, CodedFolds)
         return compute(self.sample, self.sample.choose(folds.codes, folds.per))
 

@@ -296,7 +296,7 @@ RECORDS: dict[str, Record] = {
     ),
     "scheme": Record(
         Scheme,
-        cells="cells",
+        cells="parcels",
         labelled="labelled",
         splits="splits",
         grouped="grouped",
@@ -306,7 +306,7 @@ RECORDS: dict[str, Record] = {
     "coded folds": Record(CodedFolds, codes="codes", per="per"),
     "drawn folds": Record(DrawnFolds, n_folds="n_folds", key="key"),
     "lazy folds": Record(LazyFolds, labels="labels"),
-    "split counts": Record(SplitCounts, rows="rows", cells="cells", y="y", shares="shares"),
+    "split counts": Record(SplitCounts, rows="rows", parcels="parcels", y="y", shares="shares"),
     "frequencies": Record(
         Frequencies,
         numbers="numbers",

@@ -116,8 +116,8 @@ def test_inner_and_outer_folds_keep_the_groups_and_the_repeats(data, inner_folds
         assert not set(data.patient[trained]) & set(data.patient[~trained & (data.w > 0)])
         assert validation.request.repeats == (4, 4)
         for scheme in validation.schemes:
-            cells = pd.Series(training.split(scheme.cells).cells)
-            assert cells.groupby(data.patient[trained].to_numpy()).nunique().max() == 1
+            parcels = pd.Series(training.split(scheme.parcels).parcels)
+            assert parcels.groupby(data.patient[trained].to_numpy()).nunique().max() == 1
 
 
 def test_a_result_stored_without_its_groups_asks_for_them(data):

@@ -68,11 +68,11 @@ def test_for_squared_error_cv_glmnet_also_keeps_the_penalty_per_row():
 
 
 def test_a_held_out_deviance_has_its_own_rows_tilt():
-    heart, cells = lars.datasets.heart(), np.arange(462) % 2
+    heart, parcels = lars.datasets.heart(), np.arange(462) % 2
     weights, tilt = np.random.default_rng(0).uniform(0.5, 1.5, (2, 462))
     parts = Parts.of(lars.fit("chd ~ age + ldl", heart, family="binomial", weights=weights))
-    folds = Folds(parts.problem(), cells, labelled=True)
-    fold, tested = folds.fold(folds.splits[0]), cells == 0
+    folds = Folds(parts.problem(), parcels, labelled=True)
+    fold, tested = folds.fold(folds.splits[0]), parcels == 0
     held = fold.held._replace(table=fold.held.table._replace(tilt=tilt[tested]), constant=3.0)
     request = Request("lambda", np.array([0.0]), 231, "deviance")
     plain, tilted = (

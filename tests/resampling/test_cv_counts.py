@@ -39,9 +39,9 @@ def test_a_table_keeps_the_columns_that_its_people_would(kind):
 def test_split_counts_score_as_the_expanded_rows_do(kind):
     fit = FITS[kind]()
     cv = fit.cv(3, seed=1, index=[2, 0.5, 0])
-    pieces = cv._schemes[0].cells
+    pieces = cv._schemes[0].parcels
     counts = pieces.shares * (100 if kind == "cbind" else TABLE["n"].to_numpy()[pieces.rows])
-    people = pd.DataFrame({"g": TABLE["g"][pieces.rows], "y": pieces.y, "fold": pieces.cells})
+    people = pd.DataFrame({"g": TABLE["g"][pieces.rows], "y": pieces.y, "fold": pieces.parcels})
     people = people.iloc[np.repeat(np.arange(len(people)), counts.round().astype(int))]
     assert people.groupby("g")["y"].sum().tolist() == EVENTS.tolist()
     assert people["fold"].value_counts().tolist() == [200] * 3

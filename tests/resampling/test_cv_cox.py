@@ -125,7 +125,7 @@ def test_random_folds_share_the_events_and_can_be_repeated_or_grouped(data):
     fit = lars.fit(PLAIN, data)
     cv = fit.cv(4, repeats=2, seed=0, index=LAMBDAS)
     for scheme in cv._schemes:
-        assert np.ptp(np.bincount(scheme.cells.codes, data["status"])) <= 1
+        assert np.ptp(np.bincount(scheme.parcels.codes, data["status"])) <= 1
     by_groups, by_labels = fit.cv(3, groups=FOLDS, index=LAMBDAS), fit.cv(FOLDS, index=LAMBDAS)
     assert_close(by_groups.table, by_labels.table)
 

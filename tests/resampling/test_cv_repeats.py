@@ -83,7 +83,7 @@ def test_inference_repeats_the_same_choice(data):
     """Under 'min' only the mean counts, so repeats choose as their splits do together."""
     fit = lars.fit("y ~ bmi + s6 + age", data[:60])
     cv = fit.cv(2, repeats=2, seed=0, mode="step")
-    splits = [(s.cells.codes != k, s.cells.codes == k) for s in cv._schemes for k in (0, 1)]
+    splits = [(s.parcels.codes != k, s.parcels.codes == k) for s in cv._schemes for k in (0, 1)]
     ours, pooled = (each.inference(terms="bmi") for each in (cv, fit.cv(splits, mode="step")))
     assert_close(ours, pooled)
 

@@ -13,7 +13,7 @@ from lars._problem._problem import Problem
 
 UNFELT = 1e-9  # A unit column with less than this left of it is constant within the blocks.
 N_PROBES = 3
-MOST_CELLS = 20_000_000  # of a dense copy that is made only for a note
+MOST_NUMBERS = 20_000_000  # of a dense copy that is made only for a note
 
 
 class WithinBlocks:
@@ -37,7 +37,7 @@ class WithinBlocks:
     def problem(self) -> Problem:
         """A least squares problem on what is left, or the whole one if that would be too large."""
         whole, n_rows = self._whole, len(self._blocks)
-        if np.all(self._blocks == 1) or n_rows * whole.p > MOST_CELLS:
+        if np.all(self._blocks == 1) or n_rows * whole.p > MOST_NUMBERS:
             return whole
         x = self._centred(whole.matrix.block(0, n_rows))
         x[:, self.is_constant] = 0

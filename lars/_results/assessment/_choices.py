@@ -108,8 +108,8 @@ class CVChoice:
         elif self.groups is not None:
             groups = self._by_row(self.groups)
             folds = min(folds, len(np.unique(training.sample.choose(groups, "kept"))))
-        elif isinstance(scheme.cells, CodedFolds) and scheme.labelled:
-            folds = self._by_row(self._parts.data.split(scheme.cells).cells)
+        elif isinstance(scheme.parcels, CodedFolds) and scheme.labelled:
+            folds = self._by_row(self._parts.data.split(scheme.parcels).parcels)
         elif counts_in(training) is None:
             folds = min(folds, training.counts.counted)  # Leave-one-out now has fewer folds.
         mode, points, measure = self._request.mode, self._request.points, self._request.measure

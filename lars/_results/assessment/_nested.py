@@ -69,7 +69,7 @@ def validate(
 
 
 def _outer_folds(parts: Parts, scheme: Scheme) -> Folds:
-    division = parts.data.split(scheme.cells)
+    division = parts.data.split(scheme.parcels)
     outer = scheme.folds_of(division, parts.data, parts.problem(), parts.procedure)
     tested = np.concatenate([split.test for split in outer.splits])
     if len(np.unique(tested)) < len(tested):
@@ -78,7 +78,7 @@ def _outer_folds(parts: Parts, scheme: Scheme) -> Folds:
             "once. Give test sets that do not overlap."
         )
     trained = (split.train for split in outer.splits if split.train is not None)
-    if any(len(np.unique(cells)) < len(cells) for cells in trained):
+    if any(len(np.unique(parcels)) < len(parcels) for parcels in trained):
         raise ValueError(
             "A training set in folds repeats rows, which inner folds would then test on. Give "
             "each row at most once."
@@ -150,7 +150,7 @@ def _on_folds(scheme: Scheme, outer: Folds, held: list[HeldRows]) -> list[str]:
         f"The folds' models have {span}. The intervals take the predictions as fixed"
         f"{' and the rows as independent' * scheme.grouped}, so they are somewhat short."
     ]
-    if isinstance(scheme.cells, SplitCounts):
+    if isinstance(scheme.parcels, SplitCounts):
         notes.append("Few rows hold many counts, so each row's were split, and count as rows here.")
     if n_left_out := len(outer.splits) - len(held):
         notes.append(

@@ -35,7 +35,7 @@ class HeldOutRows:
             pairs = zip(predictors, folds.splits, strict=True)
             models = [FoldModel(each, split.test) for each, split in pairs if each is not None]
             self._predictors.append(HeldOutPredictor(models, response))
-        self._margins: dict[float, tuple[float, float]] = {}
+        self._quantiles: dict[float, tuple[float, float]] = {}
 
     def predictions(self, type: str) -> pd.Series:
         """A class is that of the mean probability."""
@@ -52,12 +52,12 @@ class HeldOutRows:
         """Return the mean by row of what each repeat computes from its own folds."""
         pairs = zip(self._schemes, computes, strict=True)
         return self._data.mean_by_row(
-            [self._data.map_folded_rows(scheme.cells, compute) for scheme, compute in pairs]
+            [self._data.map_folded_rows(scheme.parcels, compute) for scheme, compute in pairs]
         )
 
-    def margins(self, level: float) -> tuple[float, float]:
+    def quantiles(self, level: float) -> tuple[float, float]:
         """Return the held-out residuals that a prediction interval adds to its centre."""
-        if level not in self._margins:
+        if level not in self._quantiles:
             errors = self._mean([each.errors for each in self._predictors]).dropna()
             count = _rank(len(errors), level)
             ends = errors.nsmallest(count).max(), errors.nlargest(count).min()
@@ -65,8 +65,8 @@ class HeldOutRows:
                 from dask import compute
 
                 ends = compute(*ends)
-            self._margins[level] = float(ends[0]), float(ends[1])
-        return self._margins[level]
+            self._quantiles[level] = float(ends[0]), float(ends[1])
+        return self._quantiles[level]
 
 
 def _predictor(parts: Parts, scoring: Scoring, curve: Curve, trial: Trial) -> Predictor:
@@ -97,5 +97,5 @@ def read_interval(parts: Parts, interval: Any, level: Any) -> float | None:
     return confidence_level(level)
 
 
-def with_margins(fitted: pd.Series, margins: tuple[float, float]) -> pd.DataFrame:
-    return fitted.to_frame("Fit").assign(Lower=fitted + margins[0], Upper=fitted + margins[1])
+def with_interval(fitted: pd.Series, quantiles: tuple[float, float]) -> pd.DataFrame:
+    return fitted.to_frame("Fit").assign(Lower=fitted + quantiles[0], Upper=fitted + quantiles[1])

@@ -38,7 +38,7 @@ def as_text(
     paragraphs += [_on_pick(parts, curve, rule) for rule in rules]
     paragraphs += _on_repeats(parts.solution, curve)
     paragraphs.append(_on_matching(curve))
-    if schemes and isinstance(schemes[0].cells, SplitCounts):
+    if schemes and isinstance(schemes[0].parcels, SplitCounts):
         paragraphs.append("Few rows hold many counts, so each row's were split among the folds.")
     if curve.n_left_out:
         paragraphs.append(on_left_out(curve))

@@ -19,7 +19,7 @@ from lars._results.assessment._nested import validate
 from lars._results.assessment._result import LarsAssessment
 from lars._results.chosen._model import LarsModel, model_at
 from lars._results.cv._best import as_best
-from lars._results.cv._held_out import HeldOutRows, read_interval, with_margins
+from lars._results.cv._held_out import HeldOutRows, read_interval, with_interval
 from lars._results.cv._printing import as_text, table_of_points
 from lars._results.cv._tune import table_of_candidates
 from lars._results.cv._validation import (
@@ -244,7 +244,7 @@ class LarsCV(Generic[Fit]):
         )
         if coverage is None:
             return fitted
-        return with_margins(fitted, self._held_out_rows(rule).margins(coverage))
+        return with_interval(fitted, self._held_out_rows(rule).quantiles(coverage))
 
     @explains_keywords
     def held_out(self, rule: str = "min", *, type: str = "link") -> pd.Series:

@@ -45,7 +45,7 @@ class Validation:
         if index is not None and not len(index):
             raise ValueError("index is empty. Give the points to try, or leave it out.")
         self.schemes = read_schemes(given.folds, given.groups, given.repeats, given.seed, data)
-        self._divisions = [data.split(scheme.cells) for scheme in self.schemes]
+        self._divisions = [data.split(scheme.parcels) for scheme in self.schemes]
         self._own_repeats = repeats = self._repeats(parts.problem(), parts.procedure)
         warn_of_unseen_levels(self._divisions[0], repeats[0])
         warn_of_whole_counts(data, self.schemes[0])

@@ -177,8 +177,8 @@ def _splits_clusters(folds: Folds, by_row_of_x: np.ndarray) -> bool:
     clusters = by_row_of_x[own_rows(folds.problem.table)]
     sizes = np.bincount(clusters)
 
-    def rows_by_cluster(cells: np.ndarray) -> np.ndarray:
-        return np.bincount(clusters[folds.rows(cells)], minlength=len(sizes))
+    def rows_by_cluster(parcels: np.ndarray) -> np.ndarray:
+        return np.bincount(clusters[folds.rows(parcels)], minlength=len(sizes))
 
     for test, train in folds.splits:
         tested = rows_by_cluster(test)

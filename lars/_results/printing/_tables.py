@@ -23,7 +23,7 @@ _BETWEEN_MOVES = re.compile(r" (?=[+-]\S)")
 
 
 class MarkedRow(NamedTuple):
-    """A star beside one cell, whose row is always shown."""
+    """A star beside one value, whose row is always shown."""
 
     row: int  # a position
     column: str
@@ -59,7 +59,7 @@ class PrintedTable(pd.DataFrame, metaclass=_AnyFrame):
     """A DataFrame with its own way of printing.
 
     The style speaks of the table as it was made. So whatever pandas derives from it is a plain
-    DataFrame, as is its pickle, and it prints plainly once its own cells have been changed.
+    DataFrame, as is its pickle, and it prints plainly once its own values have been changed.
     """
 
     _given_style: TableStyle | None = None
@@ -116,7 +116,7 @@ def plain_html(body: str) -> str:
 
 
 @dataclass(eq=False)
-class _Cells:
+class _PrintedColumn:
     """One column as it is shown, its name first."""
 
     texts: list[str]
@@ -161,10 +161,12 @@ def _shown_rows(n_rows: int, mark: MarkedRow | None) -> np.ndarray:
     return rows[(from_end < _END_ROWS) | (np.abs(rows - mark.row) <= _NEAR_ROWS)]
 
 
-def _cells(table: pd.DataFrame, style: TableStyle, rows: np.ndarray) -> list[_Cells]:
+def _printed_columns(
+    table: pd.DataFrame, style: TableStyle, rows: np.ndarray
+) -> list[_PrintedColumn]:
     """Return the index and then each column, with dots wherever rows are skipped."""
     skips = np.flatnonzero(np.diff(rows) > 1) + 1
-    columns: list[_Cells] = []
+    columns: list[_PrintedColumn] = []
     for name, whole in [(table.index.name or "", table.index), *table.items()]:
         values = whole.to_numpy()[rows]
         is_words = values.dtype.kind not in "fiu"
@@ -176,7 +178,7 @@ def _cells(table: pd.DataFrame, style: TableStyle, rows: np.ndarray) -> list[_Ce
             texts = decimals(0)(values)
         for skip in skips[::-1]:
             texts.insert(skip, "" if columns else _SKIPPED)
-        columns.append(_Cells([printable(str(name)), *texts], is_words))
+        columns.append(_PrintedColumn([printable(str(name)), *texts], is_words))
     return columns
 
 
@@ -193,25 +195,27 @@ def _notes(table: pd.DataFrame, style: TableStyle, rows: np.ndarray) -> list[str
     return [*notes, *style.notes]
 
 
-def _fit_to(width: int, columns: list[_Cells], optional: list[_Cells]) -> list[_Cells]:
+def _fit_to(
+    width: int, columns: list[_PrintedColumn], optional: list[_PrintedColumn]
+) -> list[_PrintedColumn]:
     """Cut long lists of moves, then leave out optional columns, and only then cut names."""
 
-    def excess(width_of: Callable[[_Cells], int]) -> int:
-        return sum(width_of(cells) + len(_GAP) for cells in columns) - len(_GAP) - width
+    def excess(width_of: Callable[[_PrintedColumn], int]) -> int:
+        return sum(width_of(column) + len(_GAP) for column in columns) - len(_GAP) - width
 
-    while optional and excess(lambda cells: cells.wanted_width) > 0:
+    while optional and excess(lambda column: column.wanted_width) > 0:
         spare = optional.pop()
-        columns = [cells for cells in columns if cells is not spare]
-    for cells in sorted(columns, key=lambda cells: -cells.width):
-        if cells.is_words and (over := excess(lambda cells: cells.width)) > 0:
-            cells.shorten(max(cells.width - over, _NARROWEST_TEXT))
+        columns = [column for column in columns if column is not spare]
+    for column in sorted(columns, key=lambda column: -column.width):
+        if column.is_words and (over := excess(lambda column: column.width)) > 0:
+            column.shorten(max(column.width - over, _NARROWEST_TEXT))
     return columns
 
 
-def _lines(labels: list[str], columns: list[_Cells], width: int) -> Iterator[str]:
+def _lines(labels: list[str], columns: list[_PrintedColumn], width: int) -> Iterator[str]:
     """A row's label that was cut gets a line of its own, since two cut labels may look alike."""
     for label, (first, *rest) in zip(
-        labels, zip(*map(_Cells.padded, columns), strict=True), strict=True
+        labels, zip(*map(_PrintedColumn.padded, columns), strict=True), strict=True
     ):
         if len(label) > len(first):
             yield elide(label, width)
@@ -221,11 +225,11 @@ def _lines(labels: list[str], columns: list[_Cells], width: int) -> Iterator[str
 
 def _as_text(table: pd.DataFrame, style: TableStyle, width: int) -> str:
     rows = _shown_rows(len(table), style.mark)
-    index, *columns = _cells(table, style, rows)
+    index, *columns = _printed_columns(table, style, rows)
     named = dict(zip(table.columns, columns, strict=True))
     if style.mark:
-        cells, line = named[style.mark.column], _marked_line(rows, style.mark)
-        cells.texts = [text + (" *" if i == line else "  ") for i, text in enumerate(cells.texts)]
+        column, line = named[style.mark.column], _marked_line(rows, style.mark)
+        column.texts = [text + (" *" if i == line else "  ") for i, text in enumerate(column.texts)]
     labels = index.texts
     shown = _fit_to(width, [index, *columns], [named[name] for name in style.optional])
     lines = list(_lines(labels, shown, width))
@@ -238,18 +242,18 @@ def _as_text(table: pd.DataFrame, style: TableStyle, width: int) -> str:
 
 def _as_html(table: pd.DataFrame, style: TableStyle) -> str:
     rows = _shown_rows(len(table), style.mark)
-    columns = _cells(table, style, rows)
+    columns = _printed_columns(table, style, rows)
     marked = _marked_line(rows, style.mark) if style.mark else None
     if style.mark and marked:
-        cells = columns[1 + table.columns.get_loc(style.mark.column)]
-        cells.texts[marked] = f"* {cells.texts[marked]}"
+        column = columns[1 + table.columns.get_loc(style.mark.column)]
+        column.texts[marked] = f"* {column.texts[marked]}"
 
     def row(line: int) -> str:
         html = '<tr style="font-weight: bold">' if line == marked else "<tr>"
-        for cells in columns:
-            tag = "td" if line and cells is not columns[0] else "th"
-            side = "left" if cells.is_words else "right"
-            text = escape(_shorten(cells.texts[line], 200))
+        for column in columns:
+            tag = "td" if line and column is not columns[0] else "th"
+            side = "left" if column.is_words else "right"
+            text = escape(_shorten(column.texts[line], 200))
             html += f'<{tag} style="text-align: {side}">{text}</{tag}>'
         return html + "</tr>\n"
 

@@ -26,9 +26,9 @@ def select_stably(
     unit = "column" if parts.groups is None else "term"
     candidates, names = _candidates(parts)
     draws = islice(random_folds(data, 2, groups, seed), pairs)
-    schemes = (Scheme.of_random(cells, groups is not None) for cells in draws)
+    schemes = (Scheme.of_random(parcels, groups is not None) for parcels in draws)
     first = next(schemes)
-    n_half = parts.solution.nobs // (1 if isinstance(first.cells, SplitCounts) else 2)
+    n_half = parts.solution.nobs // (1 if isinstance(first.parcels, SplitCounts) else 2)
     q = _q(parts, n_half, max_columns, cutoff, candidates.size, unit)
     procedure = stopping_early(parts.procedure, q)
     problem = parts.problem_for(procedure)

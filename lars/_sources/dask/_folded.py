@@ -12,7 +12,9 @@ from lars._sources._coding import Coding
 from lars._sources.dask._tally import CHANGED, LABEL, draw_folds
 from lars._sources.folds._assignment import CodedFolds, DrawnFolds
 
-Compute = Callable[[Sample, np.ndarray], pd.Series]  # from rows, and the cells of those that count
+Compute = Callable[
+    [Sample, np.ndarray], pd.Series
+]  # from rows, and the parcels of those that count
 
 
 @dataclass(eq=False)
@@ -30,7 +32,7 @@ class FoldedTask:
     def __call__(self, *partitions: pd.DataFrame) -> list[pd.Series]:
         if isinstance(self.folds, DrawnFolds):
             drawn = draw_folds(self.coding, self.folds, self.is_whole, partitions)
-            return [self.compute(sample, cells) for sample, cells in drawn]
+            return [self.compute(sample, parcels) for sample, parcels in drawn]
         (partition,) = partitions
         sample = self.coding.training_rows(partition)
         if isinstance(self.folds, CodedFolds):
@@ -38,8 +40,8 @@ class FoldedTask:
                 raise ValueError(CHANGED)
             return [self.compute(sample, sample.choose(self.folds.codes, self.folds.per))]
         codes, labels = pd.factorize(partition[LABEL])
-        cells = np.array([*(self.folds.get(label, -1) for label in labels), -1])[codes]
-        return [self.compute(sample, sample.choose(cells, "given"))]
+        parcels = np.array([*(self.folds.get(label, -1) for label in labels), -1])[codes]
+        return [self.compute(sample, sample.choose(parcels, "given"))]
 
 
 def lazy_series(

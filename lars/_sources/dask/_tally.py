@@ -39,7 +39,9 @@ class PartitionTally(NamedTuple):
     def renamed(self, rename: Callable[[Any], Hashable]) -> "PartitionTally":
         """Return the tally with other names for its folds."""
         moments = {rename(fold): part for fold, part in self.moments.items()}
-        levels = {key._replace(cell=rename(key.cell)): n for key, n in self.level_counts.items()}
+        levels = {
+            key._replace(parcel=rename(key.parcel)): n for key, n in self.level_counts.items()
+        }
         return self._replace(moments=moments, level_counts=Counter(levels))
 
 

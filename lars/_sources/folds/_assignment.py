@@ -38,7 +38,7 @@ class SplitCounts(NamedTuple):
     """Folds that divide each row's counts into pieces. Each array has shape (pieces,)."""
 
     rows: np.ndarray  # the piece's row, among those that count
-    cells: np.ndarray  # its fold
+    parcels: np.ndarray  # its fold
     y: np.ndarray  # its response
     shares: np.ndarray  # of its row's weight
 
@@ -48,11 +48,11 @@ class SplitCounts(NamedTuple):
         weights = root if pieces.sqrt_weights is None else root * pieces.sqrt_weights
         return pieces._replace(y=self.y, sqrt_weights=weights, trials=None)
 
-    def cells_by_row(self) -> np.ndarray:
+    def parcels_by_row(self) -> np.ndarray:
         """Return each row's folds, of shape (rows, folds), with -1 where it has no piece."""
-        cells = np.full((self.rows.max() + 1, self.cells.max() + 1), -1)
-        cells[self.rows, self.cells] = self.cells
-        return cells
+        parcels = np.full((self.rows.max() + 1, self.parcels.max() + 1), -1)
+        parcels[self.rows, self.parcels] = self.parcels
+        return parcels
 
 
 Assignment = CodedFolds | DrawnFolds | LazyFolds | SplitCounts

@@ -54,10 +54,10 @@ class People(NamedTuple):
                 dealt[members, fold] = rng.multivariate_hypergeometric(left, size)
                 left = left - dealt[members, fold]
             n_before += total
-        sets, cells = dealt.nonzero()
+        sets, parcels = dealt.nonzero()
         rows = self.rows[sets]
-        shares = dealt[sets, cells] / np.bincount(self.rows, self.counts)[rows]
-        return SplitCounts(rows, cells, self.y[sets], shares)
+        shares = dealt[sets, parcels] / np.bincount(self.rows, self.counts)[rows]
+        return SplitCounts(rows, parcels, self.y[sets], shares)
 
 
 class Events(NamedTuple):
@@ -70,8 +70,8 @@ class Events(NamedTuple):
         """Give each fold an equal part of every row's weight, and each event to a random fold."""
         dealt = rng.multinomial(self.counts, np.full(n_folds, 1 / n_folds))
         y = dealt * (n_folds * self.y / self.counts.clip(1))[:, None]
-        rows, cells = np.divmod(np.arange(y.size), n_folds)
-        return SplitCounts(rows, cells, y.ravel(), np.full(y.size, 1 / n_folds))
+        rows, parcels = np.divmod(np.arange(y.size), n_folds)
+        return SplitCounts(rows, parcels, y.ravel(), np.full(y.size, 1 / n_folds))
 
 
 def counts_to_split(table: Table, response: Response) -> People | Events | None:

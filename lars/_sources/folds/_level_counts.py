@@ -1,4 +1,4 @@
-"""Count each factor's levels in each cell of the folds, to find those that a split never trains on.
+"""Count each factor's levels in each parcel, to find those that a split never trains on.
 
 A fit keeps its columns and not its frame, so levels are told apart by their rows in those columns.
 """
@@ -15,25 +15,25 @@ from lars._resampling._folds import Split
 from lars._sources._coding import Coding
 
 
-class LevelInCell(NamedTuple):
+class LevelInParcel(NamedTuple):
     factor: str
     level: float  # a mark, which is the same in every partition
-    cell: Hashable
+    parcel: Hashable
 
 
-LevelCounts = Counter[LevelInCell]  # of rows
+LevelCounts = Counter[LevelInParcel]  # of rows
 
 
-def count_levels(coding: Coding, table: Table, cells: np.ndarray) -> LevelCounts:
+def count_levels(coding: Coding, table: Table, parcels: np.ndarray) -> LevelCounts:
     counts: LevelCounts = Counter()
-    if coding.design is None or not len(cells):
+    if coding.design is None or not len(parcels):
         return counts
     for factor, columns, is_scaled in coding.design.factor_columns:
         levels, marks = pd.factorize(_marks(table, np.array(columns), is_scaled))
-        pairs, sizes = np.unique(cells.astype(np.int64) * len(marks) + levels, return_counts=True)
+        pairs, sizes = np.unique(parcels.astype(np.int64) * len(marks) + levels, return_counts=True)
         for pair, size in zip(pairs.tolist(), sizes.tolist(), strict=True):
-            cell, level = divmod(pair, len(marks))
-            counts[LevelInCell(factor, marks.item(level), cell)] = size
+            parcel, level = divmod(pair, len(marks))
+            counts[LevelInParcel(factor, marks.item(level), parcel)] = size
     return counts
 
 
@@ -50,20 +50,20 @@ def _marks(table: Table, columns: np.ndarray, is_scaled: bool) -> np.ndarray:
 def unseen_shares(counts: LevelCounts, splits: Sequence[Split]) -> Iterator[tuple[str, float]]:
     """Yield each factor, and the share of test rows whose level is not in their training rows."""
     by_factor: dict[str, list[tuple[float, Hashable, int]]] = {}
-    for (factor, level, cell), size in counts.items():
-        by_factor.setdefault(factor, []).append((level, cell, size))
+    for (factor, level, parcel), size in counts.items():
+        by_factor.setdefault(factor, []).append((level, parcel, size))
     for factor, entries in by_factor.items():
-        marks, cells, sizes = map(np.array, zip(*entries, strict=True))
-        yield factor, _unseen_share(pd.factorize(marks)[0], cells, sizes, splits)
+        marks, parcels, sizes = map(np.array, zip(*entries, strict=True))
+        yield factor, _unseen_share(pd.factorize(marks)[0], parcels, sizes, splits)
 
 
 def _unseen_share(
-    levels: np.ndarray, cells: np.ndarray, sizes: np.ndarray, splits: Sequence[Split]
+    levels: np.ndarray, parcels: np.ndarray, sizes: np.ndarray, splits: Sequence[Split]
 ) -> float:
-    n_cells, total = cells.max() + 1, np.bincount(levels, sizes)
+    n_parcels, total = parcels.max() + 1, np.bincount(levels, sizes)
 
     def rows_by_level(chosen: np.ndarray) -> np.ndarray:
-        return np.bincount(levels, sizes * np.bincount(chosen, minlength=n_cells)[cells])
+        return np.bincount(levels, sizes * np.bincount(chosen, minlength=n_parcels)[parcels])
 
     n_unseen = n_tested = 0.0
     for split in splits:

@@ -1,4 +1,4 @@
-"""Read `folds`: a count, labels, their column, pairs or a splitter. All become splits of cells."""
+"""Read `folds`: a count, labels, their column, pairs or a splitter, each as splits of parcels."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
@@ -27,34 +27,34 @@ MOST_UNSEEN = 1 / 5  # the share of test rows that may have a level that is new 
 class Scheme(NamedTuple):
     """All that it takes to make the same folds again. The first fields are those of `Folds`."""
 
-    cells: Assignment
+    parcels: Assignment
     labelled: bool
     splits: Sequence[Split] | None = None
     grouped: bool = False  # whether random folds kept groups of rows whole
     groups: np.ndarray | None = None  # each counted row's, to draw such folds again; not for Dask
 
     @classmethod
-    def of_random(cls, cells: Assignment, grouped: bool) -> "Scheme":
+    def of_random(cls, parcels: Assignment, grouped: bool) -> "Scheme":
         """Folds of counts have equal weights by design, so each is divided by its own."""
-        return cls(cells, labelled=isinstance(cells, SplitCounts), grouped=grouped)
+        return cls(parcels, labelled=isinstance(parcels, SplitCounts), grouped=grouped)
 
     def folds(self, data: Dataset, problem: Problem, procedure: Procedure) -> Folds:
-        return self.folds_of(data.split(self.cells), data, problem, procedure)
+        return self.folds_of(data.split(self.parcels), data, problem, procedure)
 
     def folds_of(
         self, division: Division, data: Dataset, problem: Problem, procedure: Procedure
     ) -> Folds:
-        table, cells = division.table, division.cells
-        lowest = cells.min()
+        table, parcels = division.table, division.parcels
+        lowest = parcels.min()
         if lowest < 0:
             what = "group" if self.grouped else "fold"
             raise ValueError(f"{what}s has a missing label. Give every row that is used a {what}.")
-        if self.splits is None and lowest == cells.max():
+        if self.splits is None and lowest == parcels.max():
             raise ValueError(
                 "folds puts every row in one fold. Give at least two different labels."
             )
         problem = problem if table is None else data.problem(procedure, table)
-        folds = Folds(problem, cells, self.labelled, self.splits)
+        folds = Folds(problem, parcels, self.labelled, self.splits)
         if not folds.fewest_rows:
             raise ValueError(
                 f"The fit uses none of the {'training' if folds.splits else 'test'} rows of a "
@@ -77,11 +77,11 @@ def warn_of_unseen_levels(division: Division, folds: Folds) -> None:
 
 def warn_of_whole_counts(data: Dataset, scheme: Scheme) -> None:
     """Warn if the rows form a frequency table, and folds part the outcomes of the same columns."""
-    if not isinstance(data, InMemory) or isinstance(scheme.cells, SplitCounts):
+    if not isinstance(data, InMemory) or isinstance(scheme.parcels, SplitCounts):
         return
     if (patterns := patterns_of_table(data.table())) is None:
         return
-    pairs = np.column_stack([patterns, data.split(scheme.cells).cells])
+    pairs = np.column_stack([patterns, data.split(scheme.parcels).parcels])
     if len(np.unique(pairs, axis=0)) > patterns.max() + 1:
         remedy = "Expand the rows, as in data.loc[data.index.repeat(data['n'])], and drop weights"
         if not data.coding.response.is_numeric:
@@ -104,7 +104,7 @@ def read_schemes(
         if groups is not None and isinstance(data, InMemory):
             groups = codes = data.row_groups(groups, "groups")
         draws = islice(random_folds(data, n_folds, groups, seed), n_repeats)
-        first, *later = (Scheme.of_random(cells, groups is not None) for cells in draws)
+        first, *later = (Scheme.of_random(parcels, groups is not None) for parcels in draws)
         return first._replace(groups=codes), *later
     if groups is not None or n_repeats > 1:
         name = "repeats" if groups is None else "groups"
@@ -165,8 +165,8 @@ def _is_vector(value: Any) -> bool:
 
 
 def _scheme_of_pairs(pairs: Iterable[Any], n: int) -> Scheme:
-    """Put rows in one cell if every pair treats them alike."""
-    cells, by_row, indexes, n_leaky = np.zeros(n, np.intp), [], [], 0
+    """Put rows in one parcel if every pair treats them alike."""
+    parcels, by_row, indexes, n_leaky = np.zeros(n, np.intp), [], [], 0
     from_dask = False
     for pair in pairs:
         if not _is_vector(pair) or len(pair) != 2:
@@ -181,7 +181,7 @@ def _scheme_of_pairs(pairs: Iterable[Any], n: int) -> Scheme:
         n_leaky += bool(trained[test].any())
         is_rest = np.array_equal(trained, tested == 0) and tested.max() == 1
         for times in (tested,) if is_rest else (tested, trained):
-            cells = pd.factorize(cells * (times.max() + 1) + times)[0]
+            parcels = pd.factorize(parcels * (times.max() + 1) + times)[0]
         by_row.append(Split(test, None if is_rest else train))
     if not by_row:
         raise ValueError(
@@ -194,17 +194,18 @@ def _scheme_of_pairs(pairs: Iterable[Any], n: int) -> Scheme:
             f"In {n_leaky:,} of {len(by_row):,} splits, some test rows are training rows too, "
             "which makes their errors too small. Keep the two apart."
         )
-    stands_for_cell = np.zeros(n, bool)
-    stands_for_cell[np.unique(cells, return_index=True)[1]] = True
-    cells = cells.astype(np.min_scalar_type(-cells.max() - 2))
+    stands_for_parcel = np.zeros(n, bool)
+    stands_for_parcel[np.unique(parcels, return_index=True)[1]] = True
+    parcels = parcels.astype(np.min_scalar_type(-parcels.max() - 2))
 
-    def cells_of(rows: np.ndarray) -> np.ndarray:
-        return cells[rows[stands_for_cell[rows]]]
+    def parcels_of(rows: np.ndarray) -> np.ndarray:
+        return parcels[rows[stands_for_parcel[rows]]]
 
     splits = [
-        Split(cells_of(test), None if train is None else cells_of(train)) for test, train in by_row
+        Split(parcels_of(test), None if train is None else parcels_of(train))
+        for test, train in by_row
     ]
-    coded = CodedFolds(cells, "given", indexes[0] if indexes else None, from_dask)
+    coded = CodedFolds(parcels, "given", indexes[0] if indexes else None, from_dask)
     return Scheme(coded, True, splits)
 
 
