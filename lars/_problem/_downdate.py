@@ -37,7 +37,7 @@ class DowndatedProblem(Problem):
         return None if left is None else Sums(whole.shift, left)
 
     @cached_property
-    def table(self) -> Table:
+    def table(self) -> Table:  # type: ignore[override]  # It can be assigned all the same.
         kept = np.ones(len(self._whole.table.y), bool)
         kept[self._held_out] = False
         return self._whole.table.subset(kept.nonzero()[0])
