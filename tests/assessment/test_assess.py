@@ -77,7 +77,7 @@ def test_weighted_squared_error_with_an_offset_has_the_intervals_of_lm(diabetes)
     assert list(found.table.Estimate[:3]) == pytest.approx([mse**0.5, mae, 1 - mse / variance])
     assert "36 rows of weight zero" in text_of(found)
     assert found.predictions.isna().equals(data.w[300:] == 0)
-    assert "weights cannot be computed" in text_of(model.assess(diabetes[300:]))
+    assert "Not used: the fit's weights" in text_of(model.assess(diabetes[300:]))
 
 
 def test_counts_of_trials_are_assessed_as_their_rows():
@@ -125,6 +125,15 @@ def test_the_subset_applies_to_new_rows(diabetes):
         found = model.assess(diabetes[300:])
     same_table(found, model.assess(diabetes[300:].query("age > 40")), 0)
     assert "outside the fit's subset" in text_of(found)
+
+
+@pytest.mark.parametrize("subset", ["id %in% enrolled", "id != 'patient 1'"])
+def test_a_model_keeps_no_subset_that_lists_its_rows(diabetes, subset):
+    enrolled = [f"patient {number}" for number in range(300)]
+    train = diabetes[:300].assign(id=pd.Categorical(enrolled))[1:]
+    model = lars.fit("y ~ bmi", train, subset=subset).model()
+    assert b"patient 2" not in pickle.dumps(model)
+    assert "Not used: the fit's subset" in text_of(model.assess(diabetes[300:].assign(id="new")))
 
 
 @pytest.mark.parametrize(

@@ -154,10 +154,12 @@ class Design:
         """Return a design for `test_rows` without its unused variables, or any training row."""
         return Design(self.formula, self.intercept, *for_assessment(self.recipe, self.layout))
 
-    def lacks_weights_in(self, data: Any) -> bool:
-        """Tell whether the fit had weights that cannot be computed from a frame's columns."""
-        recipe = self.recipe.for_testing(set(column_names(as_frame(data))))
-        return recipe.weights != self.recipe.weights
+    def rules_lost_in(self, data: Any) -> list[str]:
+        """Name those of the fit's weights and subset that a frame's columns cannot give."""
+        own, left = self.recipe, self.recipe.for_testing(set(column_names(as_frame(data))))
+        return ["weights"] * (left.weights != own.weights) + ["subset"] * (
+            left.subset != own.subset
+        )
 
     def rows(self, data: Any) -> Sample:
         """Return the training rows of the training frame, or of one of its partitions."""

@@ -2,20 +2,25 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from math import prod
 
 import numpy as np
 
+from lars._formula._values import shape_of
 from lars._formula.design._layout import Layout
 from lars._formula.evaluate._model import RESPONSE, Recipe
 from lars._formula.parse._nodes import (
     Bound,
     BoundCall,
+    Column,
     Constant,
     Outside,
     PythonCall,
     PythonObject,
     inputs,
 )
+
+MOST_IN_SUBSET = 20  # values or levels, in a subset that a model keeps
 
 
 def layout_of_columns(layout: Layout, columns: Sequence[int]) -> Layout:
@@ -63,6 +68,8 @@ def for_assessment(recipe: Recipe, layout: Layout) -> tuple[Recipe, Layout]:
     needed = sorted({RESPONSE, *others, *(v for v in rules if v is not None)})
     numbers = {old: new for new, old in enumerate(needed)}
     variables = [_without_rows(recipe.variables[v]) for v in needed]
+    if recipe.subset is not None and _may_list_rows(recipe, recipe.variables[recipe.subset]):
+        variables[numbers[recipe.subset]] = Outside("subset", np.empty(0))  # like a mask
     nodes = [node for variable in variables for node in _nodes(variable)]
     names = dict.fromkeys(
         node.label if isinstance(node, BoundCall) else node.name
@@ -91,6 +98,18 @@ def for_assessment(recipe: Recipe, layout: Layout) -> tuple[Recipe, Layout]:
         atoms=tuple(replace(atom, variable=numbers[atom.variable]) for atom in layout.atoms),
         levels={numbers[v]: levels for v, levels in layout.levels.items()},
     )
+
+
+def _may_list_rows(recipe: Recipe, condition: Bound) -> bool:
+    """Tell whether a condition holds a long vector or many levels, such as patients' numbers."""
+    nodes = list(_nodes(condition))
+    names = {node.name for node in nodes if isinstance(node, Column)}
+    names |= {node.label for node in nodes if isinstance(node, BoundCall)}
+    sizes = [prod(shape_of(node.value)) for node in nodes if isinstance(node, Constant)]
+    for (name, kind), fact in recipe.facts.items():
+        if name in names and kind in ("categories", "present"):
+            sizes.append(len(fact[0] if kind == "categories" else fact))
+    return max(sizes, default=0) > MOST_IN_SUBSET
 
 
 def _nodes(node: Bound) -> Iterator[Bound]:

@@ -31,8 +31,9 @@ def read_new_rows(
         if coding.design is not None and y is not None:
             raise ValueError("This model finds its response in newdata. Leave out y.")
         sample = coding.test_rows(newdata, y, offset, strata)
-        if coding.design is not None and coding.design.lacks_weights_in(newdata):
-            notes.append("The fit's weights cannot be computed from newdata, and were not used.")
+        if coding.design is not None and (lost := coding.design.rules_lost_in(newdata)):
+            what = " and ".join(lost)
+            notes.append(f"Not used: the fit's {what}, which the model cannot find from newdata.")
     elif y is None:
         raise ValueError(
             "This model cannot compute its response: it was stored by an earlier release, or its "
