@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from support import DATA
-from support.equations import FORMULAS, N_TRAINING, ODD_LEVELS, cases, rows
+from support.equations import FORMULAS, N_TRAINING, ODD_LEVELS, SURVIVAL, cases, rows
 
 import lars
 from lars._formula.r_functions._vocabulary import FUNCTIONS
@@ -47,8 +47,8 @@ def test_r_evaluates_it_to_the_linear_predictor(models, name):
 def test_r_has_evaluated_every_case_function_and_odd_level(models):
     assert models.keys() == ANSWERS.keys()
     assert set(rows()["odd"][N_TRAINING:]) == set(ODD_LEVELS)
-    written = " ".join(FORMULAS.values())
-    named = {name for name in FUNCTIONS if name[0].isalpha()} - {"Surv", "strata"}
+    written = " ".join((FORMULAS | SURVIVAL).values())
+    named = {name for name in FUNCTIONS if name[0].isalpha()}
     assert {name for name in named if not re.search(rf"\b{re.escape(name)}\b", written)} == set()
 
 

@@ -78,6 +78,12 @@ FORMULAS = {
     "rounding noise": "I(a * (tenth > 0.1) + b)",
 }
 
+SURVIVAL = {
+    "cox": "Surv(p, t) ~ ns(a, 2) + g * b + offset(y) + strata(h)",
+    "slopes by stratum": "Surv(p, t) ~ a * strata(k) + b:strata(g)",
+    "crossed strata": "Surv(p, t) ~ a:strata(b > 0, odd, p < 1)",
+}
+
 
 @cache
 def rows():
@@ -151,6 +157,11 @@ def cases():
         models["outside"] = fit.model(step=fit.n_steps)
         models["binomial"] = _last("t ~ a * g + offset(b)", train, family="binomial")
         models["poisson"] = _last("k ~ ns(a, 2) + h + offset(log(p))", train, family="poisson")
+        for family in "quasibinomial", "quasipoisson":
+            models[family] = _last("p ~ a + g", train, family=family)
+        models |= {name: _last(formula, train) for name, formula in SURVIVAL.items()}
+        fit = lars.lars(train[["a", "b"]], train[["p", "t"]], family="cox", strata=train["g"])
+        models["cox matrix"] = fit.model(step=fit.n_steps)
         models["relaxed"] = lars.fit("y ~ a + b + g", train, hybrid=0.5).model(step=2.5)
         models["null"] = lars.fit("y ~ a + offset(b)", train).model(step=0)
         fit = lars.lars(train[ODD_NAMES], train["y"], intercept=False)
