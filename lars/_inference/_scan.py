@@ -9,6 +9,7 @@ as long as it could hide something that matters. That depends on how the neighbo
 under a coefficient of zero, or at an end of the interval, whichever is greatest.
 """
 
+import sys
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -54,21 +55,23 @@ USUAL_LENGTH = 4.0  # The ends of a longer interval are that much more sensitive
 class Thrift(NamedTuple):
     """How much coarser than its `Resolution` a gap may be left, to save refits.
 
-    Widths and weights are multiplied by these factors. After `n_free` places, both also double
-    with each `DOUBLING` more, so that a line with much to search soon comes to an end.
+    Widths and weights are multiplied by these factors. Once half of the `most_places` are spent,
+    both grow further, by (half / places left)^3, which keeps the rest for the gaps that count.
     """
 
     width: float = 1
     weight: float = 1
-    n_free: float = np.inf
+    most_places: int = sys.maxsize
 
     def log_growth(self, n_places: np.ndarray) -> np.ndarray:
-        return np.log(2) * (n_places - self.n_free).clip(min=0) / DOUBLING
+        """Return the log of that further factor, after some numbers of places."""
+        with np.errstate(divide="ignore"):
+            return -3 * np.log((2 - 2 * n_places / self.most_places).clip(0, 1))
 
 
-DOUBLING = 24
 THOROUGH = Thrift()  # for squared error, whose intervals are exact and whose refits are cheap
-THRIFTY = Thrift(2, 4, 150)  # for a likelihood, whose intervals are approximate in any case
+# For a likelihood, whose intervals are approximate in any case. The test for a tie makes it 300.
+THRIFTY = Thrift(2, 4, 298)
 
 
 class _Stakes(NamedTuple):

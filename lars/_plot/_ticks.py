@@ -75,7 +75,10 @@ def log_along_x(ax: Axes, values: np.ndarray) -> None:
 def ratios_along_x(ax: Axes, limits: np.ndarray) -> None:
     """Make x logarithmic between two limits, with the round numbers in which ratios are read."""
     log_along_x(ax, limits)
-    if 10 < limits[1] / limits[0] < 1000:
+    ax.xaxis.set_major_formatter("{x:.10g}")
+    if (span := limits[1] / limits[0]) < 6:  # Each of these steps passes through 1.
+        ax.xaxis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10]))
+    elif span < 1000:
         ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
 
 

@@ -13,7 +13,7 @@ import pandas as pd
 from pandas.plotting import PlotAccessor
 
 from lars import _storage
-from lars._base._text import p_values, significant
+from lars._base._text import Format, p_values, significant
 from lars._inference._contents import Contents, IntervalPlot
 from lars._results.printing._tables import PrintedTable, TableStyle
 
@@ -25,6 +25,16 @@ _FORMATS = {
     **dict.fromkeys(_DRAWN, significant(3)),
     **dict.fromkeys(["P", "Spacing", "CovTest", "ForwardStop"], p_values),
 }
+
+
+def _ratio_format(errors: np.ndarray) -> Format:
+    """Ratios lie near 1, so their decimals must resolve the least standard error."""
+    places = int(np.clip(-np.floor(np.log10(errors.min(initial=1))), 2, 10))
+
+    def one(ratio: float) -> str:
+        return f"{ratio:.{places}f}" if 10.0 ** (1 - places) <= ratio < 1e4 else f"{ratio:.2g}"
+
+    return lambda ratios: [one(ratio) for ratio in ratios]
 
 
 def _plot(table: pd.DataFrame, details: IntervalPlot, *, ax: "Axes | None" = None) -> "Axes":
@@ -71,14 +81,14 @@ class _Whole(NamedTuple):
         return rows if is_same else None
 
 
-class _Sliceable(PrintedTable):
+class Sliceable(PrintedTable):
     """A frame that pandas derives from a table of intervals. It is plain, but for its `plot`."""
 
     _intervals: _Whole | None = None
 
     @property
     def _constructor(self) -> type[pd.DataFrame]:
-        return pd.DataFrame if self._intervals is None else _Sliceable
+        return pd.DataFrame if self._intervals is None else Sliceable
 
     def __finalize__(self, other: Any, method: str | None = None, **keywords: Any) -> Self:
         object.__setattr__(self, "_intervals", getattr(other, "__dict__", {}).get("_intervals"))
@@ -105,7 +115,7 @@ class _SlicePlot(PlotAccessor):
         return self._intervals.draw(rows, **keywords)
 
 
-class InferenceTable(_Sliceable):
+class InferenceTable(Sliceable):
     """The result of `inference` and `step_tests`: a DataFrame that prints what it rests on.
 
     A table of intervals has a `plot(ax=None)`, which draws them beside those that ignore
@@ -132,12 +142,15 @@ class InferenceTable(_Sliceable):
     def _fill(self, contents: Contents) -> None:
         index = pd.Index(contents.labels, name=contents.labels_name)
         frame, draw = pd.DataFrame(contents.columns, index=index), None
-        intervals = None
+        intervals, formats = None, _FORMATS
         if contents.plot is not None:
             draw = partial(_plot, frame, contents.plot)
             draw.__doc__ = _plot.__doc__
             intervals = _Whole(frame, partial(_plot_rows, frame, contents.plot))
-        style = TableStyle(_FORMATS, heading=contents.heading, notes=contents.notes, plot=draw)
+            if contents.plot.ratio:
+                as_ratio = _ratio_format(contents.columns["SE"])
+                formats = formats | dict.fromkeys(["Estimate", "Lower", "Upper"], as_ratio)
+        style = TableStyle(formats, heading=contents.heading, notes=contents.notes, plot=draw)
         pd.DataFrame.__init__(self, frame, copy=True)
         own = {
             "_given_style": style,
