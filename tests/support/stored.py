@@ -28,6 +28,11 @@ def matrix(start=0):
     return rows(start)[["age", "sex", "bmi", "s5"]]
 
 
+def offsets():
+    """Return an offset for each row, for the matrix fit that takes one."""
+    return np.arange(N_ROWS) % 5 / 10
+
+
 def own_numbers(result):
     """Return what a result gives without a Dask frame's rows."""
     match type(result).__name__:
@@ -45,7 +50,7 @@ def own_numbers(result):
             words = repr(
                 (result.variables, result.formula, result.family, list(result.coef().index))
             )
-            return {
+            return _survival_curves(result) | {
                 "words": words,
                 "place": _listed([result.step, result.lambda_, result.nobs]),
                 "table": _listed(result.summary()),
@@ -54,6 +59,10 @@ def own_numbers(result):
         case "LarsStability":
             words = repr((list(result.table.index), result.selected))
             return {"words": words, "table": _listed(result.table), "bound": _listed(result.bound)}
+        case "LarsAssessment":
+            words = repr((list(result.table.index), result.level))
+            predictions = _listed(result.predictions)
+            return {"words": words, "table": _listed(result.table), "predictions": predictions}
         case "BootstrapDf":
             return {"table": _listed(result.table.reset_index())}
         case "LarsRegressor" | "LarsClassifier":
@@ -96,11 +105,18 @@ def fold_numbers(cv):
 def _numbers_of_fit(fit):
     names = ("lambdas", "norm", "df", "arc_length", "nobs")
     names += ("rss", "r2", "cp", "sigma2") if hasattr(fit, "rss") else ("deviance", "aic")
+    offset = {"offset": offsets()} if "offset=..." in fit.__getstate__()["call"] else {}
     return {name: _listed(getattr(fit, name)) for name in names} | {
         "words": repr((fit.type, fit.columns, fit.actions, fit.aliased)),
         "coef": _listed(fit.coef()),
-        "predict": _listed(fit.predict(_new_data(fit), step=fit.n_steps / 2)),
+        "predict": _listed(fit.predict(_new_data(fit), step=fit.n_steps / 2, **offset)),
     }
+
+
+def _survival_curves(model):
+    if model.family != "cox":
+        return {}
+    return {"survival": _listed(model.predict(rows(N_ROWS), type="survival", times=[100, 200]))}
 
 
 def row_numbers(fit):

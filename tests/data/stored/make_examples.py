@@ -24,6 +24,7 @@ from support.stored import (
     halved,  # noqa: F401
     later_numbers,
     matrix,
+    offsets,
     own_numbers,
     row_numbers,
     rows,
@@ -97,6 +98,9 @@ def fits_on_dask():
         "predictions from a matrix": on_matrix.predict(frame, step=2),
         "own call of predict": frame.map_partitions(on_matrix.predict, step=2, meta=(None, float)),
     }
+    if FORMAT >= 4:
+        lazy["held-out predictions"] = first.cv(3, seed=0).held_out()
+        lazy["leverages"] = first.diagnostics(step=2)["Leverage"]
     for name, column in lazy.items():
         yield f"dask with {name}", lars.fit("y ~ lazy + bp + g", frame.assign(lazy=column))
 
@@ -200,6 +204,43 @@ def surer_choices():
     yield "cv on dask with groups", on_dask.cv(2, groups="w", repeats=2, seed=0)
 
 
+def survival():
+    formula = "Surv(y, w > 0) ~ g + bmi + s5"
+    fit = lars.fit(formula, DATA)
+    yield "cox", fit
+    yield "cox model", fit.model(step=3)
+    yield "cox cv", fit.cv(3, measure="concordance", seed=0)
+    yield "cox inference", fit.inference(2, exponentiate=True)
+    yield "cox assessment", fit.model(step=3).assess(rows(N_ROWS))
+    yield "cox by terms", lars.fit(formula, DATA, group=True, ties="breslow", hybrid=True)
+    intervals = "Surv(age / 4, y, 1 + (w > 0)) ~ bmi + s5 + bp + strata(sex)"
+    stratified = lars.fit(intervals, DATA, weights="w + 1")
+    yield "cox with intervals and strata", stratified
+    yield "cox model with strata", stratified.model(step=2)
+    yield "cox of a matrix", lars.lars(X, np.column_stack([Y, DATA["w"] > 0]), family="cox")
+
+
+def added_in_format_4():
+    quasi = {"quasipoisson": "y", "quasibinomial": "cbind(w, sex)"}
+    for family, response in quasi.items():
+        fit = lars.fit(f"{response} ~ g + bmi + s5", DATA, family=family)
+        yield family, fit
+        yield f"{family} model", fit.model(step=2)
+    yield "offset", lars.lars(X, Y, family="poisson", offset=offsets())
+    yield "weighted classifier", LarsClassifier(class_weight="balanced").fit(X, Y > 200)
+    logistic = lars.fit("y > 140 ~ g * bmi + s5", DATA, family="binomial", heredity=True)
+    yield "binomial with heredity", logistic
+    yield "binomial stability", logistic.stability(2, pairs=5, seed=0)
+    yield "binomial assessment", logistic.model(step=2).assess(rows(N_ROWS))
+    yield "poisson lar", lars.lars(X, Y, family="poisson", type="lar")
+    counts = DATA.assign(yes=Y // 10, no=20 + DATA["w"])
+    table = lars.fit("cbind(yes, no) ~ g + factor(sex)", counts[:6], family="binomial")
+    yield "cv of a frequency table", table.cv(3, seed=0)
+    cv = lars.fit("y ~ bmi + s5 + age", DATA).cv(3, groups=np.arange(N_ROWS) // 4, seed=0)
+    yield "cv that keeps its groups", cv
+    yield "validation", cv.validate(folds=3, seed=0)
+
+
 def with_factors_as_levels(formula):
     """Fit as on a large frame, whose wide factors are never written out as columns."""
     with tuned(**FACTORS_AS_LEVELS):
@@ -220,16 +261,27 @@ def example(result):
     return recorded
 
 
+def require_every_record(pickles):
+    from lars._storage._schema import RECORDS
+
+    if absent := [kind for kind in RECORDS if kind.encode() not in pickles]:
+        sys.exit(f"No example holds the records {absent}. Add one to this script.")
+
+
 def main():
     results = dict([*fits_in_memory(), *fits_on_dask(), *other_results()])
     if FORMAT >= 2:
         results |= dict([*added_in_format_2(), *combinations()])
     if FORMAT >= 3:
         results |= dict([*chosen_models(), *other_families(), *surer_choices()])
+    if FORMAT >= 4:
+        results |= dict([*survival(), *added_in_format_4()])
     public = {name for name in lars.__all__ if isinstance(getattr(lars, name), type)}
     if absent := public - {type(result).__name__ for result in results.values()}:
         sys.exit(f"No example is a {' or a '.join(sorted(absent))}. Add one to this script.")
     examples = {name: example(result) for name, result in results.items()}
+    if FORMAT >= 4:
+        require_every_record(b"".join(recorded["pickle"] for recorded in examples.values()))
     versions = {name: version(name) for name in ("dask", "pandas")}
     # Mode "x" never replaces a file.
     name = "_".join(["examples", str(FORMAT), *sys.argv[1:]])
