@@ -193,17 +193,17 @@ class LarsFit:
 
     @cached_property
     def deviance(self) -> np.ndarray:
-        """The residual deviance of a binomial or Poisson fit."""
+        """The residual deviance, for every family but the Gaussian."""
         return _read_only(self._models.statistic("deviance"))
 
     @cached_property
     def aic(self) -> np.ndarray:
-        """The AIC of a binomial or Poisson fit, with the constants that R's `glm` includes."""
+        """The AIC, as R's `glm` or `coxph` counts it. For a quasi family it is QAIC."""
         return _read_only(self._models.statistic("aic"))
 
     @cached_property
     def bic(self) -> np.ndarray:
-        """The same as `cp` or `aic`, with log(n) in place of 2 for each degree of freedom."""
+        """The same as `cp` or `aic`, with log(n) in place of 2. For a Cox model, n counts events."""
         return _read_only(self._models.statistic("bic"))
 
     @cached_property
@@ -504,14 +504,14 @@ class LarsFit:
         Notes
         -----
         A formula fit drops a row with a gap in any of the formula's variables that `newdata` has,
-        so that all steps are compared on the same rows. Its `weights` and `subset` apply too, if
-        they were given as text and `newdata` has their columns. A subset that drops new rows gets
-        a warning. To test on rows outside it, fit on `data.query(...)` instead.
+        so that all steps are compared on the same rows. A warning counts those that are lost to a
+        variable which these points do not use. To score them, leave that column out.
+
+        Its `weights` and `subset` apply too, if they were given as text and `newdata` has their
+        columns. A subset that drops new rows gets a warning. To test on rows outside it, fit on
+        `data.query(...)` instead.
 
         A matrix fit's test error is unweighted. It refuses missing values in the columns it needs.
-
-        A gap in a variable that these points do not use still drops its row, so that all points are
-        tested on the same rows. A warning counts them. To score them, leave that column out.
 
         Examples
         --------
