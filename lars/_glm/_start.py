@@ -94,8 +94,7 @@ def start_of(
         () if separating is None else tuple(separating.tolist()),
         tether,
         -np.inf if is_tilted else _least_deviance(likelihood, null_deviance),
-        # The most heavily penalized column must have had its chance.
-        greatest / (weights[is_penalized].max(initial=0) or 1),
+        _lambda_scale(likelihood, greatest) / (weights[is_penalized].max(initial=0) or 1),
     )
 
 
@@ -107,6 +106,16 @@ def _tie_down(corrector: Corrector, ridge: np.ndarray, forced: np.ndarray, pull:
         corrector.coef = coef
         corrector.minimize()
     return tether
+
+
+def _lambda_scale(likelihood: Likelihood, greatest_correlation: float) -> float:
+    """For a penalty weight of 1. It is for the heaviest, so that every column has had its chance.
+
+    At a small lambda, the rows that separate keep a deviance of about lambda sqrt(sum(w)). With
+    large counts, a share of the greatest correlation would leave too much of that.
+    """
+    enough = WORTHLESS_DEVIANCE / 100 / likelihood.ones_length
+    return min(greatest_correlation, enough / LEAST_LAMBDA)
 
 
 def _least_deviance(likelihood: Likelihood, null_deviance: float) -> float:

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import sparse
+from scipy.special import expit
 from support import assert_close, designs, gaussian, glm_oracle, moves, peak_memory
 from support.designs import FAMILIES
 from support.tuning import FACTORS_AS_LEVELS, TINY_WORKING_SETS, tuned
@@ -20,7 +21,7 @@ def responded(n, p, family, seed=0, shift=0.0):
 def judged(x, y, offset=None, **options):
     offset = np.zeros(len(y)) if offset is None else offset
     fit = glm_oracle.fit(x, y, offset, {"intercept": True} | options)
-    assert glm_oracle.worst_violation(fit, x, y, offset, options, per_step=2) < 1e-9
+    glm_oracle.judge(fit, x, y, offset, options, per_step=2, tolerance=1e-9)
     return fit
 
 
@@ -32,10 +33,12 @@ def assert_same_knots(actual, expected):
 
 @pytest.mark.filterwarnings("ignore:Precision ran out")
 @pytest.mark.parametrize("design", FAMILIES, ids=lambda design: design.__name__)
-def test_hard_designs_meet_the_optimality_conditions(design):
-    for seed in range(6):
+def test_hard_designs_meet_the_optimality_conditions_to_their_ends(design):
+    """Only high powers may run out of precision, and then not before the last of their fit."""
+    for seed, kind in [*enumerate(["lasso"] * 6), (6, "lar"), (7, "lar")]:
         with tuned(**TINY_WORKING_SETS if seed % 2 else {}):
-            glm_oracle.judge_hard_design(design, seed)
+            gave_up_at = glm_oracle.judge_hard_design(design, seed, kind)
+        assert gave_up_at <= (1e-6 if design is designs.powers else 0)
 
 
 @pytest.mark.filterwarnings("ignore:Precision ran out")
@@ -44,7 +47,7 @@ def test_hard_designs_meet_the_optimality_conditions(design):
     [("duplicates", 1175), ("genotypes", 1296), ("correlated", 557), ("far_from_zero", 1066)],
 )
 def test_points_are_right_where_the_objective_is_nearly_flat(name, seed):
-    glm_oracle.judge_hard_design(getattr(designs, name), seed)
+    assert glm_oracle.judge_hard_design(getattr(designs, name), seed) < 1e-3
 
 
 @pytest.mark.parametrize("family", ["binomial", "poisson"])
@@ -142,6 +145,35 @@ def test_complete_separation_ends_finite_and_names_the_column():
     assert "Separation by x1" in repr(fit)
     with pytest.raises(ValueError, match="off the path"):
         fit.coef(lambda_=0)
+
+
+@pytest.mark.parametrize("options", [{}, {"type": "lar"}, {"group": True}])
+def test_rows_that_separate_do_not_end_the_path_of_large_counts(options):
+    rng, is_off = np.random.default_rng(0), np.arange(200) < 6
+    x, a = rng.normal(size=(200, 2)).T
+    s = rng.binomial(50_000, expit(3 * x + 0.015 * a)) * ~is_off
+    data, left = pd.DataFrame({"x": x, "a": a, "off": is_off, "s": s}), "cbind(s, 50000 - s)"
+    fit = lars.fit(f"{left} ~ x + a + off", data, family="binomial", **options)
+    without = lars.fit(f"{left} ~ x + a", data[~is_off], family="binomial")
+    assert fit.deviance[-1] == pytest.approx(without.deviance[-1], abs=0.5)
+    assert_close(fit.beta.iloc[-1][["x", "a"]], without.beta.iloc[-1], 1e-4)
+
+
+def test_a_few_mixed_rows_are_fitted_among_many_that_separate():
+    rng, g = np.random.default_rng(0), np.repeat([-1, 0, 1], [20_000, 30, 20_000])
+    u = rng.normal(size=len(g)) * (g == 0)
+    y = np.where(g == 0, 2 * u > rng.logistic(size=len(g)), g > 0)
+    fit = lars.lars(np.column_stack([g, u]), y, family="binomial", penalty_factor=[1, 1e4])
+    alone = lars.lars(u[g == 0, None], y[g == 0], family="binomial")
+    assert fit.beta.iloc[-1, 1] == pytest.approx(alone.beta.iloc[-1, 0], rel=1e-2)
+
+
+def test_a_heavily_penalized_column_enters_before_a_separated_path_ends():
+    x, y = responded(90, 1, "poisson")
+    is_off = np.arange(90) < 20
+    fit = lars.lars(np.c_[is_off, x], y * ~is_off, family="poisson", penalty_factor=[1, 1e7])
+    without = lars.lars(x[~is_off], y[~is_off], family="poisson")
+    assert fit.beta.iloc[-1, 1] == pytest.approx(without.beta.iloc[-1, 0], rel=1e-4)
 
 
 @pytest.fixture

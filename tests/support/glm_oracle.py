@@ -1,6 +1,7 @@
 """Judge a logistic or Poisson path by its optimality conditions, in extended precision."""
 
 import numpy as np
+from scipy.optimize import linprog
 
 import lars
 from support import designs
@@ -80,9 +81,10 @@ def worst_violation(fit, x, y, offset, options, per_step=4):
     factors = np.where(usable, factors, 0)
     c = residuals.T @ centred / units - options.get("ridge", 0) * (factors > 0) * slopes * units
     bounds, one_sided = np.outer(lambdas, factors), options.get("positive", False) & (factors > 0)
+    signs = np.sign(c if options.get("type") == "lar" else slopes)
     breaches = np.where(
         slopes != 0,
-        np.abs(c - np.sign(slopes) * bounds),
+        np.abs(c - signs * bounds),
         np.where(one_sided, c, np.abs(c)) - bounds,
     )
     assert not (slopes[:, ~usable].any() or (slopes[:, one_sided] < 0).any())
@@ -106,10 +108,48 @@ def _null_means(y, w, offset, options):
     return means(low)
 
 
-def judge_hard_design(design, seed):
+def separates(x, y, options):
+    """Tell whether some allowed direction improves the fit of some rows, and harms none."""
+    used = np.asarray(options.get("weights", np.ones(len(y)))) > 0
+    factors = options.get("penalty_factor")
+    factors = np.asarray(factors if np.ndim(factors) else np.ones(x.shape[1]), float)
+    is_free = np.isfinite(factors) & ((factors == 0) | (not options.get("ridge")))
+    x, y, has_intercept = x[used][:, is_free], y[used], options.get("intercept", True)
+    x = x - has_intercept * x[0]
+    x = np.column_stack([x / np.abs(x).max(axis=0).clip(1e-300), np.full(len(y), has_intercept)])
+    sides = (y == 1) * (options["family"] == "binomial") * 1.0 - (y == 0)
+    one_sided = [*(options.get("positive", False) & (factors > 0))[is_free], False]
+    leads, level = sides[:, None] * x, x[sides == 0]
+    bounds = [(0 if is_bounded else -1, 1) for is_bounded in one_sided]
+    found = linprog(-leads.sum(axis=0), -leads, 0 * y, level, np.zeros(len(level)), bounds)
+    return found.status != 0 or -found.fun > 1e-12
+
+
+def require_far_along(fit):
+    """A path ends at lambda zero, or else it says that the data separate, with nothing to gain."""
+    if fit.lambdas[-1] > 0:
+        assert "Separation" in repr(fit)
+        is_fitted = fit.summary()["Explained"].iloc[-1] >= 0.999 or not fit.n_steps
+        is_fitted &= fit.family == "cox" or fit.deviance[-1] <= 1
+        assert is_fitted or fit.lambdas[-1] <= 1.001e-6 * fit.lambdas[0]
+
+
+def judge(path, x, y, offset, options, per_step=4, tolerance=1e-8):
+    """Hold a fit to its optimality conditions and, unless precision ran out, to its end."""
+    assert worst_violation(path, x, y, offset, options, per_step) < tolerance
+    assert np.all(np.diff(path.lambdas) < 0) and all(path.actions)
+    if "precision ran out" not in repr(path):
+        require_far_along(path)
+        assert not path.lambdas[-1] or separates(x, 1.0 * y, options)
+
+
+def judge_hard_design(design, seed, type="lasso"):
+    """Return the share of its first lambda at which the path ran out of precision, or else 0."""
     x, y, offset, options = problem(design, seed)
-    if has_both_classes(y, options):
-        path = fit(x, y, offset, options)
-        assert worst_violation(path, x, y, offset, options) < 1e-8
-        assert path.check() < 1e-8
-        assert np.all(np.diff(path.lambdas) < 0) and all(path.actions)
+    if not has_both_classes(y, options):
+        return 0
+    options |= {"type": type, "positive": options["positive"] and type == "lasso"}
+    path = fit(x, y, offset, options)
+    judge(path, x, y, offset, options)
+    assert path.check() < 1e-8
+    return path.lambdas[-1] / path.lambdas[0] if "precision ran out" in repr(path) else 0
