@@ -1,7 +1,8 @@
 """Run the property tests' generators at length: python tests/fuzz.py [problems] [first seed].
 
 Each problem is fitted in two of its variants, in turn, and as one elastic net. After every tenth
-comes a problem by terms, with and without heredity, a logistic or Poisson one, and a Cox one.
+come a straight and a curved problem by terms, with and without heredity, a logistic or Poisson
+one by the Lasso and by LAR, and a Cox one.
 """
 
 import sys
@@ -9,7 +10,7 @@ import warnings
 from collections import Counter
 from functools import partial
 
-from support import cox_oracle, glm_oracle
+from support import cox_oracle, curved_term_oracle, glm_oracle
 from support.designs import FAMILIES, problem, ridge_variants, variants
 from support.oracle import judge
 from support.term_oracle import TERM_FAMILIES, judge_hard_design
@@ -39,11 +40,15 @@ def trials(n_problems, first_seed):
             seed, number = divmod(i // 10, len(TERM_FAMILIES))
             case = TERM_FAMILIES[number], first_seed + seed
             yield "terms", f"{case[0].__name__} {case[1]}", lambda _, c=case: judge_hard_design(*c)
+            run = partial(curved_term_oracle.judge_hard_design, *case)
+            yield "curved terms", f"curved {case[0].__name__} {case[1]}", lambda _, run=run: run()
             seed, number = divmod(i // 10, len(FAMILIES))
             case = FAMILIES[number], first_seed + seed
             for kind, oracle in ("glm", glm_oracle), ("cox", cox_oracle):
                 run = partial(oracle.judge_hard_design, *case)
                 yield kind, f"{kind} {case[0].__name__} {case[1]}", lambda _, run=run: run()
+            run = partial(glm_oracle.judge_hard_design, *case, "lar")
+            yield "glm by LAR", f"LAR {case[0].__name__} {case[1]}", lambda _, run=run: run()
 
 
 def main(n_problems=100_000, first_seed=0):

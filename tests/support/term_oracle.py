@@ -18,7 +18,7 @@ class TermPath(NamedTuple):
     df: np.ndarray  # without the intercept
 
 
-def _beyond(basis, columns):
+def beyond(basis, columns):
     """Return an orthonormal basis of what unit columns add to another."""
     for _ in range(2):
         columns = columns - basis @ (basis.T @ columns)
@@ -33,18 +33,18 @@ def term_path(x, y, terms, margins=None, factors=None, **scaling):
     margins, factors = margins or {}, dict.fromkeys(names, 1) | (factors or {})
     nothing = z[:, :0]
     bases = {
-        t: _beyond(_beyond(nothing, z[:, np.isin(terms, margins.get(t, []))]), z[:, terms == t])
+        t: beyond(beyond(nothing, z[:, np.isin(terms, margins.get(t, []))]), z[:, terms == t])
         for t in names
     }
     waiting = [t for t in names if 0 < factors[t] < np.inf]
-    model = _beyond(nothing, z[:, np.isin(terms, [t for t in names if factors[t] == 0])])
+    model = beyond(nothing, z[:, np.isin(terms, [t for t in names if factors[t] == 0])])
 
     def candidates():
         for t in waiting:
             family = [s for s in [*margins.get(t, []), t] if s in waiting]
             q = np.hstack([bases[s] for s in family])
             price = sum(bases[s].shape[1] * factors[s] ** 2 for s in family)
-            if price and _beyond(model, q).shape[1]:
+            if price and beyond(model, q).shape[1]:
                 yield family, q / np.sqrt(price), q
 
     def scores(residual):
@@ -57,7 +57,7 @@ def term_path(x, y, terms, margins=None, factors=None, **scaling):
     while lambdas[-1]:
         while (top := max(now := scores(y - fit), default=0)) >= lambda_ * (1 - TIE) - blur:
             family, _, q = list(candidates())[np.argmax(np.array(now) >= top * (1 - TIE))]
-            model = np.hstack([model, _beyond(model, q)])
+            model = np.hstack([model, beyond(model, q)])
             waiting = [t for t in waiting if t not in family]
         target, left = model @ (model.T @ y), 0
         for _, scaled, _ in candidates():
