@@ -21,7 +21,6 @@ from lars._glm._corrector import Corrector
 from lars._glm._families import Family, by_row
 from lars._glm._store import ColumnStore
 from lars._matrix._coded import CodedMatrix
-from lars._matrix._dense import DenseMatrix
 from lars._matrix._protocol import Matrix
 from lars._matrix._table import view
 from lars._problem._problem import Problem
@@ -89,7 +88,7 @@ def _store_of(matrix: Matrix, constant: float) -> ColumnStore:
     if isinstance(matrix, CodedMatrix):
         is_dense[:-1] = ~matrix.is_coded
         sparse = _sparse_columns(matrix.coded, ~is_dense)
-    elif not isinstance(matrix, DenseMatrix):
+    elif hasattr(matrix, "entries"):  # A `SparseMatrix`, whose module dense fits need not load.
         is_dense[:-1] = False
         sparse = _sparse_columns(matrix, ~is_dense)
     copied = np.empty((n, np.count_nonzero(is_dense)), order="F")

@@ -91,7 +91,8 @@ class CurvedProcedure(Procedure[Solution]):
         """Return the path, whose last column is the constant, and its knots' Df under a ridge."""
         weights, first_lambda = np.append(start.weights[:-1], 0), tracer.first_lambda
         growing = GrowingPath(weights, origin(len(weights)), self.stopping, progress)
-        room, dfs = min(2 * len(weights) + 8, 1 + PIECE // len(weights)), []
+        room = min(2 * len(weights) + 8, 1 + PIECE // len(weights))
+        dfs: list[np.ndarray] = []
         while not (ending := tracer.ending or growing.stopped_by):
             coef, signs, lambdas, deviances, arcs, df = tracer.run(
                 min(room, growing.steps_left), growing.least_lambda(first_lambda)
