@@ -19,6 +19,7 @@ from scipy.linalg.blas import dgemm
 
 from lars._base._limits import require_memory
 from lars._glm._likelihood import tilted
+from lars._glm._loss import Evaluated
 from lars._glm._refit import LikelihoodRefitter
 from lars._glm._solution import CurvedSolution
 from lars._glm.cox._hazards import PartialLikelihood
@@ -106,7 +107,7 @@ class MaximumLikelihoodModel(ChosenModel):
             raise CollinearChoiceError(int(columns[(refit.signs == 0).argmax()]))
         weighted = problem.matrix.select(columns).block(0, len(table.y))
         eta = np.einsum("ij,j->i", weighted, refit.coef) / self._roots + refit.constant
-        self._fit = self._family.loss(table).at(eta if table.offset is None else eta + table.offset)
+        self._eta = eta if table.offset is None else eta + table.offset
         if solution.procedure.intercept:
             weighted = np.column_stack([weighted, self._roots / np.sqrt(problem.weight)])
         root, self._whitened = self._factor(weighted)
@@ -114,6 +115,11 @@ class MaximumLikelihoodModel(ChosenModel):
         self._root = root[:k] / lengths[:, None]
         self.estimates = refit.coef / lengths
         self.unit_errors = np.linalg.norm(self._root, axis=1)
+
+    @property
+    def _fit(self) -> Evaluated:
+        """The loss at the fit. It is made afresh, as threads cannot share its work space."""
+        return self._family.loss(self.problem.table).at(self._eta)
 
     def _factor(self, weighted: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return T and F, given the unit columns times the roots of the weights."""
@@ -139,7 +145,7 @@ class MaximumLikelihoodModel(ChosenModel):
         table, combination = self.problem.table, self._combination(j)
         if table.follow_up is None:
             return self._fit.residuals * combination
-        hazards = PartialLikelihood.of(table).at(self._fit.eta)
+        hazards = PartialLikelihood.of(table).at(self._eta)
         return hazards.score_residuals(combination[:, None])[:, 0]
 
     def direction_of_rows(self, factors: np.ndarray) -> Direction:
@@ -152,7 +158,7 @@ class MaximumLikelihoodModel(ChosenModel):
 
         def residuals(growth: float) -> np.ndarray:
             reweighted = table._replace(sqrt_weights=self._roots * np.sqrt(1 + growth * factors))
-            return self._family.loss(reweighted).at(self._fit.eta).residuals
+            return self._family.loss(reweighted).at(self._eta).residuals
 
         return self._tilt((residuals(nudge) - residuals(-nudge)) / (2 * nudge))
 
@@ -162,4 +168,4 @@ class MaximumLikelihoodModel(ChosenModel):
     def _tilt(self, moves: np.ndarray) -> Tilt:
         table = self.problem.table
         rates = for_all_rows(table, moves / self._roots**2)
-        return Tilt(WIDEST_TIE / 10, rates, for_all_rows(table, self._fit.eta))
+        return Tilt(WIDEST_TIE / 10, rates, for_all_rows(table, self._eta))

@@ -8,8 +8,10 @@ import pytest
 from scipy import stats
 from scipy.special import expit
 from support import cases, frame
+from support.tuning import tuned
 
 import lars
+from lars._base import _threads
 from lars._inference import _intervals
 from lars._inference._laws import Normal
 from lars._inference._maximum_likelihood import MaximumLikelihoodModel
@@ -170,6 +172,14 @@ def test_a_line_with_endless_detail_takes_at_most_300_refits():
     truncation = scan(refit, -3.0, Conditional(Normal(), 0.95), THRIFTY)
     assert len(places) <= 298
     assert truncation.starts[0] == pytest.approx(-0.01, rel=0.01)
+
+
+def test_threads_give_the_same_table(monkeypatch):
+    fit = lars.fit(VISITS, frame("cgd.csv"))
+    alone = fit.inference(2)
+    monkeypatch.setattr(_threads, "allowed_threads", lambda: 2)
+    with tuned(threaded_work=0):
+        np.testing.assert_allclose(fit.inference(2), alone, rtol=1e-9)
 
 
 def test_ratios_are_printed_plotted_and_stored(heart):
