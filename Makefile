@@ -77,6 +77,7 @@ benchmark: .venv/built .venv/bench.txt build/adelie/built
 
 calibration: .venv/built
 	$(BIN)/python benchmarks/calibration.py
+	$(BIN)/python benchmarks/calibration_curved.py
 	$(BIN)/python benchmarks/prediction_intervals.py
 
 cv-choice: .venv/built .venv/bench.txt

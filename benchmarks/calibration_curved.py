@@ -23,8 +23,8 @@ from timing import print_table
 import lars
 from lars._inference import _intervals
 
-N_INTERVALS, N_COPIES, N_CLUSTERS, N_TRIALS = 1000, 400, 40, 10
-MAIN_EFFECTS, TERMS = "a + b + c + d + e", "a * b + g"
+N_INTERVALS, N_COPIES, N_CLUSTERS, N_TRIALS, N_FOLDS = 1000, 400, 40, 10, 5
+TERMS = "a * b + g"
 
 Draw = Callable[[np.ndarray, np.random.Generator], dict[str, np.ndarray]]
 
@@ -75,9 +75,14 @@ QUASI_BINOMIAL = Outcome("quasibinomial", "cbind(y, failures)", spread_shares, 1
 
 class Study(NamedTuple):
     outcome: Outcome
-    by_cv: bool = False  # in five folds, and otherwise by the least AIC
+    by_cv: bool = False  # and otherwise by the default criterion
     by_terms: bool = False
     clustered: bool = False
+    n_numbers: int = 5
+
+    @property
+    def numbers(self) -> list[str]:
+        return ["a", "b", *(f"x{j}" for j in range(2, self.n_numbers))]
 
 
 STUDIES = {
@@ -88,6 +93,8 @@ STUDIES = {
     "Logistic, rare events": Study(LOGISTIC._replace(rows=300, intercept=-2.8, slope=0.4)),
     "Logistic, overdispersed": Study(QUASI_BINOMIAL),
     "Logistic, clusters": Study(LOGISTIC, clustered=True),
+    "Logistic, strong effect": Study(LOGISTIC._replace(rows=100, slope=2)),
+    "Logistic, 60 x 80": Study(LOGISTIC._replace(rows=60, slope=1.5), n_numbers=80),
     "Poisson, AIC": Study(POISSON),
     "Poisson, cross-validation": Study(POISSON, by_cv=True),
     "Poisson, by terms": Study(POISSON, by_terms=True),
@@ -104,11 +111,11 @@ STUDIES = {
 
 @cache
 def columns_of(study: Study) -> pd.DataFrame:
-    """Five numbers and a factor. With clusters, half of each number's variance is its cluster's."""
+    """Numbers and a factor. With clusters, half of each number's variance is its cluster's."""
     rng, rows = np.random.default_rng(0), np.arange(study.outcome.rows)
-    x = design(len(rows), "abcde", rng)
+    x = design(len(rows), study.numbers, rng)
     if study.clustered:
-        x = (x + design(N_CLUSTERS, "abcde", rng).to_numpy()[rows % N_CLUSTERS]) / np.sqrt(2)
+        x = (x + design(N_CLUSTERS, study.numbers, rng).to_numpy()[rows % N_CLUSTERS]) / np.sqrt(2)
     return x.assign(g=np.array(list("pqr"))[rows % 3], cluster=rows % N_CLUSTERS)
 
 
@@ -121,7 +128,9 @@ def sample(study: Study, seed: int) -> pd.DataFrame:
 
 
 def fit_of(study: Study, data: pd.DataFrame, **options: Any) -> lars.LarsFit:
-    formula = f"{study.outcome.left_side} ~ {TERMS if study.by_terms else MAIN_EFFECTS}"
+    formula = (
+        f"{study.outcome.left_side} ~ {TERMS if study.by_terms else ' + '.join(study.numbers)}"
+    )
     return lars.fit(formula, data, family=study.outcome.family, progress=False, **options)
 
 
@@ -155,9 +164,9 @@ def replicate(study: Study, seed: int) -> pd.DataFrame:
 
     with patch.object(_intervals, "scan", counted_scan):
         if study.by_cv:
-            table = fit.cv(5, seed=seed).inference()
+            table = fit.cv(N_FOLDS, seed=seed).inference()
         else:
-            table = fit.inference("aic", cluster="cluster" if study.clustered else None)
+            table = fit.inference(cluster="cluster" if study.clustered else None)
     true = truth(study, tuple(table.index), tuple(fit.columns)) if len(table) else []
     return pd.DataFrame(table).assign(truth=true, seed=seed, places=n_places)
 
