@@ -157,6 +157,29 @@ print(both.inference(lambda_=0, vcov="HC3").loc[["dose"]].round(2))
 # This interval makes no allowance for the two selections. It needs none in large samples, if a few
 # of the controls account for all the confounding.
 #
+# ## Odds ratios
+#
+# The same call serves logistic, Poisson and Cox fits. Here AIC chooses among nine risk factors for
+# coronary heart disease, and `exponentiate=True` gives the odds ratio for one unit of each.
+
+# %%
+heart = lars.fit("chd ~ .", lars.datasets.heart(), family="binomial")
+ratios = heart.inference("aic", exponentiate=True)
+print(ratios)
+
+# %% [markdown]
+# The estimates are those of `glm` on the seven columns. Family history would have been chosen
+# anyway, and has nearly `glm`'s interval. `obesity` only just got in, so the data say little of it:
+# its interval reaches 1.20, where `glm`'s stops at 1.02.
+
+# %%
+ratios.plot()
+plt.show()
+
+# %% [markdown]
+# `vcov` and `cluster` work as before. For counts that vary more than the family allows, fit with
+# `family="quasipoisson"`. If you chose nothing, `lambda_=0` gives the full model's usual table.
+#
 # ## Testing the steps
 #
 # `step_tests` asks another question: does each column, as it enters, add anything to those before
@@ -176,7 +199,7 @@ print(lar.step_tests())
 # | --- | --- | --- |
 # | Conditions on | The columns, their order, their signs and more | The set of columns |
 # | Paths | LAR | Every kind |
-# | Rules | A fixed step, or a rise in AIC | Cp, BIC, cross-validation or a fixed point |
+# | Rules | A fixed step, or a rise in AIC | Cp, AIC, BIC, cross-validation or a fixed point |
 # | P-values | One-sided | Two-sided |
 # | Interval ends | Can be infinite | Finite |
 # | Level and noise | `alpha = 0.1`, `sigma` | `level=0.95`, `sigma2` |
