@@ -203,7 +203,7 @@ class LarsFit:
 
     @cached_property
     def bic(self) -> np.ndarray:
-        """The same as `cp` or `aic`, with log(n) in place of 2. For a Cox model, n counts events."""
+        """The same as `cp` or `aic`, with log(n) in place of 2. A Cox model counts events in n."""
         return _read_only(self._models.statistic("bic"))
 
     @cached_property
