@@ -5,6 +5,7 @@ site_dir: build/site
 use_directory_urls: false  # So that it can be read from the disk. Only search needs a server.
 strict: true
 hooks: [tools/site/hooks.py]
+extra_css: [tools/site/tables.css]
 watch: [README.md, CONTRIBUTING.md, vignettes]
 
 validation:

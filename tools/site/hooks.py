@@ -22,7 +22,14 @@ from mkdocs.structure.files import File, Files
 from mkdocs.structure.pages import Page
 
 ROOT = Path(__file__).parents[2]
-PUBLISHED = ("README.md", "CONTRIBUTING.md", "docs/*.*", "vignettes/*.*", "vignettes/figures/*.*")
+PUBLISHED = (
+    "README.md",
+    "CONTRIBUTING.md",
+    "docs/*.*",
+    "vignettes/*.*",
+    "vignettes/figures/*.*",
+    "tools/site/*.css",
+)
 
 TABLE_OF_PAGES = re.compile(r"^\| (.+?) \| Content \|\n((?:\|.*\n)+)", re.MULTILINE)
 ROW_OF_PAGE = re.compile(r"^\| \[(.+?)\]\((.+?)\)", re.MULTILINE)
