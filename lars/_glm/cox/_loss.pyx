@@ -32,7 +32,8 @@ cdef enum:
 cdef double RUNG = 3
 cdef double FEW_RUNGS = 8  # in the range of eta, which are not worth the search
 # Where an event has nearly all of its set's risk, the Hessian's two parts cancel to rounding error,
-# as do the residual's. This share more of the diagonal keeps Newton's step from dividing the two.
+# as do the residual's. So that Newton's step does not divide one such error by another, a row's
+# diagonal gains this share of itself, and of the mean diagonal.
 cdef double FIRMNESS = 1e-14
 
 
@@ -52,6 +53,7 @@ cdef class CoxLoss(Loss):
     cdef const int[::1] block_of
     cdef const double[::1] block_weights
     cdef double[::1] by_term, by_block
+    cdef double least_curvature  # at a weight of one
 
     def __init__(self, table):
         super().__init__(table)
@@ -62,6 +64,7 @@ cdef class CoxLoss(Loss):
         self.block_weights = np.bincount(blocks, weights)
         self.by_term = np.empty(self.sets.n_terms + 1)
         self.by_block = np.empty(self.block_weights.shape[0])
+        self.least_curvature = FIRMNESS * weights[layout.events].sum() / weights.sum()
         self.n_curvature = self.n + self.sets.n_numbers
         self.cost = COST_BY_ROW + <double>COST_BY_SPAN * self.sets.n_spans / self.n
 
@@ -83,11 +86,13 @@ cdef class CoxLoss(Loss):
     cdef void multiply(self, const double* curvature, const double* vector,
                        double* out) noexcept nogil:
         cdef int i
+        cdef double least
         cdef Risks risks = self.sets.risks_in(curvature + self.n)
         self.sets.average(risks, vector, &self.by_term[0])
         self.sets.accumulate(risks, &self.by_term[0], out)
         for i in range(self.n):
-            out[i] = (1 + FIRMNESS) * curvature[i] * vector[i] - out[i]
+            least = self.least_curvature * self.weights[i] if self.block_of[i] else 0
+            out[i] = ((1 + FIRMNESS) * curvature[i] + least) * vector[i] - out[i]
 
     cdef void centre(self, double* moves) noexcept nogil:
         """Subtract each block's mean, and clear the rows that are in no risk set."""
