@@ -82,6 +82,11 @@ def test_a_bad_matrix_response_is_refused(y, options, message):
         lars.lars(X, y, **{"family": "cox"} | options)
 
 
+def test_strata_as_a_keyword_point_to_the_formula():
+    with pytest.raises(TypeError, match=r"Put it in the formula.*strata\(b\)"):
+        lars.fit("Surv(time, status) ~ age", DATA, strata="trt")
+
+
 def test_dask_is_refused():
     with pytest.raises(ValueError, match="not served with family='cox'"):
         lars.fit("Surv(time, status) ~ age", dd.from_pandas(DATA, 2))
