@@ -29,6 +29,14 @@ def test_hard_designs_meet_the_optimality_conditions(design):
             cox_oracle.judge_hard_design(design, seed)
 
 
+@pytest.mark.parametrize(
+    ("name", "seed"),
+    [("far_from_zero", 136), ("genotypes", 44), ("binary", 99), ("factorial", 211)],
+)
+def test_separation_is_seen_where_residuals_are_rounding_error(name, seed):
+    cox_oracle.judge_hard_design(getattr(designs, name), seed)
+
+
 @pytest.mark.parametrize("kind", KINDS)
 def test_wide_data_goes_on_until_it_separates(kind):
     case = drawn(30, 200, kind)
