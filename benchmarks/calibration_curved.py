@@ -94,7 +94,7 @@ STUDIES = {
     "Logistic, overdispersed": Study(QUASI_BINOMIAL),
     "Logistic, clusters": Study(LOGISTIC, clustered=True),
     "Logistic, strong effect": Study(LOGISTIC._replace(rows=100, slope=2)),
-    "Logistic, 60 x 80": Study(LOGISTIC._replace(rows=60, slope=1.5), n_numbers=80),
+    "Logistic, 60 x 40": Study(LOGISTIC._replace(rows=60, slope=1.5), n_numbers=40),
     "Poisson, AIC": Study(POISSON),
     "Poisson, cross-validation": Study(POISSON, by_cv=True),
     "Poisson, by terms": Study(POISSON, by_terms=True),

@@ -28,6 +28,8 @@ from lars._resampling._cross_validation import error_curve
 from lars._resampling._curve import Request, chosen_step
 from lars._resampling._folds import Fold
 
+CLEARANCE = 2
+
 Replay = Callable[[float], Outcome]
 
 
@@ -57,7 +59,8 @@ class ByCriterion:
 
         def refit(place: float) -> Outcome:
             solution = self.procedure.solve(problem_at(place))
-            if (step := self.least_step(solution)) is None:
+            horizon = _end_before_plunge(solution)
+            if (step := self.least_step(solution)) is None or step >= horizon:
                 return UNDECIDED
             knots = np.arange(solution.path.n_steps + 1)
             return target.outcome(solution, knots, step, _route(solution, solution.path.n_steps))
@@ -177,6 +180,23 @@ class _Target:
             if not has_all:
                 strays |= self._at_zero - {(j, 0.0) for j in columns[wanted].tolist()}
         return Outcome(bool(has_all and is_decided and not n_wrong[chosen]), model, route, strays)
+
+
+def _end_before_plunge(solution: Solution) -> float:
+    """Make a criterion see a path as ending well short of where its loss loses its minimum.
+
+    Near that lambda the coefficients run off, and the tilt's term sends the deviance to minus
+    infinity, where no real response could take it. Every criterion would choose those knots. So
+    the step that passes `CLEARANCE` times that lambda is given the deviance there, and later ones
+    none. Returns that step, or infinity for a path that is left as it is.
+    """
+    if not (isinstance(solution, CurvedSolution) and is_dead_end(solution, np.inf)):
+        return np.inf
+    end = locate(solution, "lambda", CLEARANCE * solution.lambdas[-1:])
+    step, deviances = ceil(end[0]), solution.fitted.lack_of_fit
+    deviances[step] = solution.deviances(end)[0]
+    deviances[step + 1 :] = np.nan
+    return step
 
 
 def is_dead_end(solution: Solution, step: float) -> bool:
