@@ -28,7 +28,7 @@ from lars._resampling._cross_validation import error_curve
 from lars._resampling._curve import Request, chosen_step
 from lars._resampling._folds import Fold
 
-CLEARANCE = 2
+CLEARANCE = 2  # times the lambda at which a tilted loss loses its minimum, where it is still tame
 
 Replay = Callable[[float], Outcome]
 

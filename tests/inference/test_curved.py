@@ -239,6 +239,15 @@ def test_separation_beyond_the_chosen_model_does_not_matter():
     assert row["Lower"] < 1 < row["Upper"] < row["Lower"] + 5 * row["SE"]
 
 
+def test_the_plunge_of_a_wide_tilted_path_does_not_cut_the_line_at_the_estimate():
+    rng = np.random.default_rng(1)
+    x = rng.standard_normal((40, 30))
+    fit = lars.lars(x, rng.binomial(1, expit(2 * x[:, 0])), family="binomial")
+    row = fit.inference("bic", terms="x1").loc["x1"]
+    assert fit.lambdas[-1] > 0
+    assert row["Lower"] < row["Estimate"] < row["Upper"] < row["Estimate"] + 5 * row["SE"]
+
+
 def test_a_tie_is_refused_by_name():
     data = {"a": [0, 1, 0, 1], "b": [0, 0, 1, 1], "y": [10, 20, 20, 40]}
     with pytest.raises(ValueError, match=r"rests on a tie.*moves \+a \+b are tied"):
