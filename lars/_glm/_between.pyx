@@ -1,7 +1,7 @@
 """Points inside the steps of a curved path, where the active columns and their ratios are known.
 
-The fraction of a step is that of its fall in lambda. Each point starts from the chord between the
-nearest points that are known, and the path's own corrector finishes it.
+The fraction of a step is that of its fall in lambda. Each point starts from a parabola through the
+last two points solved and the step's end, and the path's own corrector finishes it.
 """
 
 cimport cython
@@ -37,10 +37,13 @@ cdef class Between:
     cdef const double[::1] lambdas, sizes
     cdef bint holds_signs
     cdef int row  # at the end of the step in which `here` lies, or 0 if it is no guide
+    cdef double[::1] earlier  # the coefficients that were solved before `here`, in the same step
+    cdef double earlier_lambda
 
     def __init__(self, Corrector corrector, coef, signs, lambdas, sizes, bint holds_signs):
         self.corrector, self.store, self.holds_signs = corrector, corrector.store, holds_signs
         self.coef, self.signs, self.lambdas, self.sizes = coef, signs, lambdas, sizes
+        self.earlier = np.zeros(self.store.p)
 
     def at(self, const double[::1] steps):
         """Return a row of coefficients for each fractional step. Rising steps are the quickest."""
@@ -59,32 +62,47 @@ cdef class Between:
         cdef int row = <int>ceil(step)
         cdef double below = self.lambdas[row]
         cdef double lambda_ = below + (row - step) * (self.lambdas[row - 1] - below)
+        cdef double most_error = SAME * self.corrector.residual_length(here)
         cdef bint is_formed = row == self.row or self.enter_step(row)
         if row != self.row or lambda_ >= here.lambda_:
             self.corrector.copy(&self.coef[row - 1, 0], here.coef)
-            here.lambda_ = self.lambdas[row - 1]
-        self.move_along_chord(row, lambda_, here.coef)
-        here.lambda_, self.row = lambda_, row
+            here.lambda_ = self.earlier_lambda = self.lambdas[row - 1]
+        self.row = row
+        self.guess(lambda_)
         if not is_formed:
             self.corrector.evaluate(here)
             self.corrector.refresh(here)
-        self.finish()
+        self.finish(most_error)
         if self.holds_signs:
             self.keep_signs(step)
         return 0
 
-    cdef void move_along_chord(self, int row, double lambda_, double* coef) noexcept nogil:
-        """Move coefficients at `here`'s lambda straight towards a knot's, as far as `lambda_`."""
-        cdef double above = self.corrector.here.lambda_
-        cdef double share = (above - lambda_) / (above - self.lambdas[row])
-        self.corrector.add(-share, coef, coef)
-        self.corrector.add(share, &self.coef[row, 0], coef)
+    cdef void guess(self, double lambda_) noexcept nogil:
+        """Move `here` down to a lambda, by Newton's divided differences.
 
-    cdef int finish(self) except -1 nogil:
+        With no earlier point, or one too near to show the bend, the parabola is a chord.
+        """
+        cdef int i, j
         cdef Point* here = self.corrector.here
-        self.corrector.copy(here.coef, self.corrector.trial.coef)
-        if not self.corrector.correct(here, SAME * self.corrector.residual_length(here), None):
-            self.corrector.copy(self.corrector.trial.coef, here.coef)
+        cdef const double* end = &self.coef[self.row, 0]
+        cdef double behind = self.earlier_lambda - here.lambda_, fall = here.lambda_ - lambda_
+        cdef double ahead = here.lambda_ - self.lambdas[self.row], slope, bend = 0
+        for i in range(self.store.n_active):
+            j = self.store.active[i]
+            slope = (end[j] - here.coef[j]) / ahead if ahead else 0
+            if 8 * behind > fall:
+                bend = (slope - (here.coef[j] - self.earlier[j]) / behind) / (behind + ahead)
+            self.earlier[j] = here.coef[j]
+            here.coef[j] += fall * (slope - (ahead - fall) * bend)
+        self.earlier_lambda, here.lambda_ = here.lambda_, lambda_
+
+    cdef int finish(self, double most_error) except -1 nogil:
+        """Correct the guess. If it is too poor, descend from the start of the step instead."""
+        cdef Point* here = self.corrector.here
+        cdef double first = self.lambdas[0] * self.corrector.greatest(self.corrector.ratios)
+        cdef double tolerance = min(most_error, ACCURACY * first / 4)
+        if not self.corrector.correct(here, tolerance, None) or here.error > most_error:
+            self.corrector.copy(&self.coef[self.row - 1, 0], here.coef)
             self.corrector.descend(here, False)
         return 0
 

@@ -282,7 +282,7 @@ cdef class Corrector:
         """
         cdef int iteration
         cdef long long bordered_at = -1
-        cdef bint is_slow, is_fresh = False
+        cdef bint is_slow, has_stalled, is_fresh = False
         cdef double error, last_error = INFINITY, most_noise = 0, noise = 0, missed = 0
         cdef double drift, slope = 0, rise, work = 0, before = self.store.work
         for iteration in range(MOST_CORRECTIONS):
@@ -290,15 +290,16 @@ cdef class Corrector:
             if event is not None:
                 missed = event.error(point)
                 error = max(error, fabs(missed))
-            if not iteration:
-                most_noise = self.noise_at(point)
-                noise = min(most_noise, tolerance)
-                work = self.store.work - before + <double>self.store.n_active ** 2
             if not (isfinite(error) and isfinite(missed)):
                 return False
+            if not iteration:
+                work = self.store.work - before + <double>self.store.n_active ** 2
             is_slow = not error < SLOW * last_error
-            if error <= noise / 8 or (
-                    is_slow and error <= (8 * most_noise if is_fresh else noise / 2)):
+            if is_slow or not iteration:
+                most_noise = self.noise_at(point)
+                noise = min(most_noise, tolerance)
+            has_stalled = is_fresh and not error < last_error / 2
+            if error <= (8 * most_noise if has_stalled else noise / 2 if is_slow else noise / 8):
                 point.noise, point.error = max(noise, 2 * error), error
                 self.review_hessian(iteration, work)
                 return True
@@ -418,7 +419,11 @@ cdef class Corrector:
                 self.balance(point)
                 continue
 
-            if may_separate:
+            if not may_separate:  # It may be only rounding that asks for so long a step.
+                point.noise, point.error = self.noise_at(point), self.greatest(self.imbalance)
+                if point.error <= point.noise / 8:
+                    return True
+            else:
                 if not self.loss.is_tilted and self.loss.separates(&point.rows):
                     self.copy(point.coef, self.step)
                     return False

@@ -18,6 +18,7 @@ cdef class Hessian:
     cdef int newcomer       # the inactive column whose products are at hand, or -1
     cdef double* of_newcomer
     cdef bint is_newcomer_flat
+    cdef bint is_faint      # The column last bordered adds to the others only in faded rows.
     cdef double* moves      # work space by row, which others may borrow between calls
     cdef double* taken
     cdef double* by_column

@@ -32,6 +32,7 @@ cdef extern from "_row_loops.h" nogil:
 
 cdef double COLLINEAR = _tolerances.COLLINEAR
 cdef double EPSILON = _tolerances.EPSILON
+cdef double FITTED_SURELY = _tolerances.FITTED_SURELY
 cdef double GRAM_INFLATION = _tolerances.GRAM_INFLATION
 cdef double HESSIAN_RCOND = _tolerances.HESSIAN_RCOND
 cdef double SMALLEST_SQUARE = _tolerances.SMALLEST_SQUARE
@@ -132,7 +133,8 @@ cdef class Hessian:
         cdef double* above = self.r + <Py_ssize_t>k * self.room
         cdef double* coef = self.by_place
         cdef double* left = self.by_place + k
-        cdef double rest, magnitude = square
+        cdef double rest, length, magnitude = square
+        self.is_faint = False
         trsv(b"T", k, self.r, self.room, above)
         rest = square - dot(k, above, above)
         memcpy(coef, above, k * sizeof(double))
@@ -150,11 +152,14 @@ cdef class Hessian:
                 self.solve_leading(k, left)
                 for i in range(k):
                     coef[i] += left[i]
-            is_independent = self.residual_of(j, k, coef) > COLLINEAR or self.ridge[j] > 0
+            length = self.residual_of(j, k, coef)
+            is_independent = length > COLLINEAR or self.ridge[j] > 0
             self.loss.multiply(self.curvature, self.moves, self.taken)
             rest = dot(self.store.n, self.moves, self.taken) + self.ridge[j]
             for i in range(k):
                 rest += self.ridge[self.store.active[i]] * coef[i] * coef[i]
+            self.is_faint = is_independent and rest < FITTED_SURELY * length**2 * greatest_ratio(
+                self.store.n, self.curvature, &self.loss.weights[0])
             memcpy(above, coef, k * sizeof(double))
             blas.dtrmv(b"U", b"N", b"N", &size, self.r, &ld, above, &one)
         # Where rows have lost their variance, a direction can be flat but for rounding.

@@ -149,11 +149,22 @@ cdef class LassoRule(EventRule):
         if self.corrector.signs[j]:
             self.corrector.leave(j)
             memset(self.is_excused, 0, self.store.p)
+        elif self.hardly_counts(point, j, sign):
+            self.is_excused[j] = True
         elif not self.corrector.enter(j, sign, sign * self.weights[j]):
             if self.is_excused[j]:
                 return run_out_of_precision()
             self.is_excused[j] = self.is_waiting[j] = True
         return 0
+
+    cdef int hardly_counts(self, const Point* point, int j, int sign) except -1 nogil:
+        """Tell whether a column only drifts onto its bound, as the rows that set it apart fade.
+
+        If it entered, rounding errors would decide its coefficient.
+        """
+        cdef double excess = point.lambda_ * (self.weights[j] - sign * point.falls[j])
+        return (not self.is_excused[j] and excess < self.max_error / 2
+                and not self.corrector.hessian.spans(j) and self.corrector.hessian.is_faint)
 
     # The event.
 

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from scipy import sparse
 from scipy.special import expit
-from support import assert_close, designs, gaussian, glm_oracle, moves, peak_memory
+from support import assert_close, cox_oracle, designs, gaussian, glm_oracle, moves, peak_memory
 from support.designs import FAMILIES
 from support.tuning import FACTORS_AS_LEVELS, TINY_WORKING_SETS, tuned
 
@@ -48,6 +48,18 @@ def test_hard_designs_meet_the_optimality_conditions_to_their_ends(design):
 )
 def test_points_are_right_where_the_objective_is_nearly_flat(name, seed):
     assert glm_oracle.judge_hard_design(getattr(designs, name), seed) < 1e-3
+
+
+@pytest.mark.filterwarnings("ignore:Precision ran out")
+@pytest.mark.parametrize(("name", "seed"), [("powers", 123), ("powers", 250), ("correlated", 98)])
+def test_points_are_right_where_the_chord_between_knots_is_far_off(name, seed):
+    assert glm_oracle.judge_hard_design(getattr(designs, name), seed, "lar") < 1e-3
+
+
+def test_a_column_that_only_drifts_onto_its_bound_does_not_end_the_path():
+    assert glm_oracle.judge_hard_design(designs.genotypes, 24) == 0
+    for design, seed in (designs.binary, 671), (designs.factorial, 657):
+        cox_oracle.judge_hard_design(design, seed)
 
 
 @pytest.mark.parametrize("family", ["binomial", "poisson"])
