@@ -9,6 +9,7 @@ A test need not choose a backend, close its figures or set the terminal's width.
 - Give Dask only what can be pickled, which an iterator cannot.
 """
 
+import gc
 import signal
 
 import matplotlib.pyplot as plt
@@ -22,6 +23,12 @@ import lars
 def _ctrl_c_interrupts():
     """A shell starts background jobs with Ctrl-C ignored, and some tests press it."""
     signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _imports_are_not_searched_for_garbage():
+    """Each full collection would otherwise visit every module and every collected test."""
+    gc.freeze()
 
 
 @pytest.fixture(scope="session", autouse=True)
