@@ -242,7 +242,10 @@ def test_separation_beyond_the_chosen_model_does_not_matter():
 def test_the_plunge_of_a_wide_tilted_path_does_not_cut_the_line_at_the_estimate():
     rng = np.random.default_rng(1)
     x = rng.standard_normal((40, 30))
-    fit = lars.lars(x, rng.binomial(1, expit(2 * x[:, 0])), family="binomial")
+    y = rng.binomial(1, expit(2 * x[:, 0]))
+    with pytest.raises(ValueError, match=r"Some steps have no refit.*hybrid=False"):
+        lars.lars(x, y, family="binomial", hybrid=True).inference("bic", terms="x1")
+    fit = lars.lars(x, y, family="binomial")
     row = fit.inference("bic", terms="x1").loc["x1"]
     assert fit.lambdas[-1] > 0
     assert row["Lower"] < row["Estimate"] < row["Upper"] < row["Estimate"] + 5 * row["SE"]

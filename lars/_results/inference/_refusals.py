@@ -4,6 +4,8 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import cast
 
+import numpy as np
+
 from lars._base._text import MOST_NAMES, elide, listing
 from lars._inference._chosen import CollinearChoiceError
 from lars._inference._intervals import TiedChoiceError
@@ -83,6 +85,11 @@ def _on_tie(parts: Parts, choice: Choice, column: str) -> str:
         f"The choice by {choice.chooser} rests on a tie: the slightest change in the estimate "
         f"of {elide(column, 80)!r} would choose other columns, so no interval can allow for it."
     )
+    if np.isnan(parts.models.measure.values).any():
+        return (
+            f"{text} Some steps have no refit, because of separation, and that change can give "
+            "them one. Use hybrid=False, or end the path before them with max_steps."
+        )
     if parts.groups is None:  # The columns of a term move together without any tie.
         for step, moves in enumerate(parts.actions):
             if len(moves) > 1 and any(move.column == column for move in moves):
