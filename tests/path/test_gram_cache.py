@@ -33,3 +33,12 @@ def test_a_carried_tableau_is_right_without_being_rebuilt(variant):
     done = counters(lars.lars(x, y, use_gram=False, max_steps=295, **variant))
     assert done.carried_tableaus > 0
     assert done.drifted_tableaus == 0
+
+
+def test_the_jumps_of_stepwise_are_not_taken_for_a_drift():
+    """Columns that were ranked by them would be the wrong ones, and most rounds would be lost."""
+    rng = np.random.default_rng(0)
+    x = rng.normal(size=(150, 900)) * np.exp(rng.normal(size=900))
+    y = x[:, :20] @ rng.normal(size=20) + 3 * rng.normal(size=150)
+    fit = lars.lars(x, y, type="stepwise", max_steps=130, use_gram=False)
+    assert counters(fit).discarded_knots < 3 * fit.n_steps

@@ -29,6 +29,7 @@ from lars._problem._problem import Problem
 _NEXT_STATIONS = 8  # beyond a known violation, at which further ones are of use
 _DETOUR_SHARE = 1 / 8  # of the deviation that is allowed from a chord
 _PERSISTENCE = 0.7  # the share of a correlation's present drift that lasts through a round
+_LEAST_TREND = 4  # steps on one chord. A path that turns sooner, as stepwise does, has no drift.
 
 
 class ColumnScreen:
@@ -36,7 +37,7 @@ class ColumnScreen:
 
     columns_per_step = 1.0
     _latest: np.ndarray  # (p,) the correlations at the latest knot
-    _drift: np.ndarray | float = 0.0  # (p,) how correlation / lambda last changed, for each step
+    _drift: np.ndarray | float = 0.0  # (p,) the change in correlation / lambda at a recent step
 
     def __init__(
         self, problem: Problem, weights: np.ndarray, positive: bool, tuning: Tuning
@@ -117,9 +118,10 @@ class ColumnScreen:
                     chords.mark_unclear(*ends, self._positive, self._lengths, limits, suspect)
                 else:
                     suspect |= self._size_of(after) > slack[stop]
-                if start < stop == n_open - 1:
+                if stop == n_open - 1:
+                    n_steps = knots[stop] - knots[start]
                     change = after / lambdas[stop] - self._latest / lambdas[start]
-                    self._drift = change / (knots[stop] - knots[start])
+                    self._drift = change / n_steps if n_steps >= _LEAST_TREND else 0.0
                 start, self._latest = stop, after
             self._latest = self._latest.copy()  # which frees the rest of the batch
         suspect[inside] = False

@@ -103,7 +103,7 @@ class WorkingSet:
 
     def _spare(self, steps_left: int) -> int:
         """Return how many inactive columns to take: more for a long round, and fewer for a last."""
-        n_spare = max(self._n_spare, min(2 * self._entries, self._most_spare))
+        n_spare = max(self._n_spare, min(2 * self._entries, self._most_spare // 3))
         entries = np.clip(steps_left * self.screen.columns_per_step, self._round // 8, self._round)
         return max(1, int(n_spare * entries // self._round))
 
