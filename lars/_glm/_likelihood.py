@@ -16,6 +16,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from lars._base._limits import require_memory
 from lars._base._tuning import current_tuning
 from lars._glm._corrector import Corrector
 from lars._glm._families import Family, by_row
@@ -26,6 +27,7 @@ from lars._matrix._table import view
 from lars._problem._problem import Problem
 
 TILE = 1 << 16  # entries of x that are copied at a time, and stay in cache while they are turned
+VECTORS = 16  # with an entry for each row, that the solver keeps beside its copy of the columns
 
 
 class Likelihood:
@@ -91,7 +93,11 @@ def _store_of(matrix: Matrix, constant: float) -> ColumnStore:
     elif hasattr(matrix, "entries"):  # A `SparseMatrix`, whose module dense fits need not load.
         is_dense[:-1] = False
         sparse = _sparse_columns(matrix, ~is_dense)
-    copied = np.empty((n, np.count_nonzero(is_dense)), order="F")
+    n_dense = int(np.count_nonzero(is_dense))
+    require_memory(
+        n * (n_dense + VECTORS), "This path", "Use fewer rows or columns, or a sparse x."
+    )
+    copied = np.empty((n, n_dense), order="F")
     copied[:, -1] = constant
     _copy_in_tiles(dense, copied[:, :-1])
     between_checks = current_tuning().uninterrupted_work / 2

@@ -271,3 +271,11 @@ def test_the_summary_of_a_cv_prints_lambda_once(fit):
     assert len(first) == len(names) and float(first[0]) == 2
     assert table._repr_html_().count(">2.00<") == 1
     assert list(table["Lambda"]) == list(table.index) == [2, 1]
+
+
+def test_a_copy_of_x_that_cannot_fit_in_memory_is_refused(monkeypatch):
+    x = np.random.default_rng(0).normal(size=(2000, 10))
+    assert lars.lars(x, x[:, 0] > 0, family="binomial", max_steps=1).n_steps == 1
+    monkeypatch.setattr("lars._base._limits.memory_limit", lambda: x.nbytes)
+    with pytest.raises(MemoryError, match=r"This path needs .* Use fewer rows or columns"):
+        lars.lars(x, x[:, 0] > 0, family="binomial")
