@@ -104,6 +104,7 @@ class Coding:
         """Return the coding with what the training rows show of the response, and those rows."""
         response, sample = self.response.learned(self._less_offset(sample), self._response_name)
         sample = without_unexposed_rows(sample, response, self.offset_name)
+        response.require_outcomes(sample, self._response_name)
         return self if response is self.response else replace(self, response=response), sample
 
     def _less_offset(self, sample: Sample) -> Sample:

@@ -38,13 +38,17 @@ class BinomialResponse(ByRowLikelihood):
     def learned(self, sample: Sample, name: str) -> tuple[Response, Sample]:
         response = self if sample.y.ndim > 1 else replace(self, classes=_classes(sample, name))
         coded = response.coded(sample, name)
-        shares = coded.choose(coded.y, "kept")
-        if not len(shares):
-            raise ValueError(f"{name} has no trials: both of its columns are zero in every row.")
-        if lacks_a_class(self.family, shares):
-            _refuse_one_class(name, response.classes[int(shares[0])])
         self._warn_of_fractions(sample, coded, name)
         return response, coded
+
+    def require_outcomes(self, sample: Sample, name: str) -> None:
+        shares = sample.choose(sample.y, "kept")
+        if not len(shares):
+            raise ValueError(
+                f"{name} has no trials: both of its columns are zero in every row that is used."
+            )
+        if lacks_a_class(self.family, shares):
+            _refuse_one_class(name, self.classes[int(shares[0])])
 
     def _warn_of_fractions(self, sample: Sample, coded: Sample, name: str) -> None:
         shares = coded.choose(coded.y, "kept")
@@ -202,5 +206,5 @@ def _on_misread(levels: list[Any]) -> str:
 def _refuse_one_class(name: str, label: Any) -> None:
     raise ValueError(
         f"{name} has only one class, {label!r:.100}, in the rows that are used. family='binomial' "
-        "needs both. Check how it was coded, and any subset or weights."
+        "needs both. Check how it was coded, and any subset, weights or exposures of zero."
     )

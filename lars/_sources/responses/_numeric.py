@@ -44,6 +44,9 @@ class Response:
         """Return the response that the training rows show, and those rows coded."""
         return self, sample
 
+    def require_outcomes(self, sample: Sample, name: str) -> None:
+        """Refuse coded training rows whose outcomes leave even the null model without a fit."""
+
     def coded(self, sample: Sample, name: str) -> Sample:
         return sample
 
