@@ -137,3 +137,27 @@ def test_the_zeros_of_an_xport_file_are_zeros_in_arrays_too():
     data, misread = study(), np.where(np.arange(60) < 5, 16.0**-65, 1)
     assert lars.lars(data[["a"]], data["y"], weights=misread).nobs == 55
     assert lars.fit("y ~ a", data, weights=misread).nobs == 55
+
+
+def test_one_class_among_the_exposed_is_named_as_the_fault():
+    data = study("binomial")
+    data.loc[~data["y"], "t"] = 0
+    with pytest.raises(ValueError, match=r"only one class, True.* exposures of zero"):
+        lars.fit(RATES, data, family="binomial")
+    with pytest.raises(ValueError, match="only one class"):
+        as_matrix_fit(data, family="binomial")
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_a_row_that_does_not_count_may_have_an_infinite_predictor(family):
+    data, formula = study(family).assign(w=1.0), "y ~ a * log(t) + offset(log(t))"
+    data.loc[0, ["t", "y", "w"]] = 0, data["y"].min(), float(family == "poisson")
+    fit, rest = (lars.fit(formula, rows, family=family, weights="w") for rows in (data, data[1:]))
+    assert_allclose(fit.coef(), rest.coef(), atol=1e-9)
+    assert_allclose(fit.predict(step=2), [np.nan, *rest.predict(step=2)])
+    assert_allclose(fit.test_error(data, step=2), rest.test_error(data[1:], step=2))
+    assert_allclose(
+        fit.cv(3, seed=0).model().predict(data[1:]), rest.cv(3, seed=0).model().predict(data[1:])
+    )
+    with pytest.raises(ValueError, match=r"log\(t\) is infinite"):
+        lars.fit("y ~ log(t)", data, family=family)

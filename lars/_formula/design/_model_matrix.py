@@ -24,8 +24,8 @@ def fill_matrix(
 ) -> np.ndarray | CodedArray:
     """Return the matrix of some rows. `binding` marks those in which a bad value is an error.
 
-    Rows marked `blank` hold NaN. Main effects go straight from the frame to the matrix. Only the
-    atoms of products are kept.
+    In the others an infinite value becomes NaN. Rows marked `blank` hold NaN throughout. Main
+    effects go straight from the frame to the matrix. Only the atoms of products are kept.
     """
     codes = {variable: _codes(layout, frame, variable, rows, binding) for variable in layout.levels}
 
@@ -59,11 +59,13 @@ def fill_matrix(
         if not isfinite(dense.sum()):
             for j, column in zip(dense_columns, dense.T, strict=True):
                 _refuse_overflow(layout.columns[j], column[binding])
+                column[np.isinf(column)] = np.nan
         for target, block in zip(multipliers.T, blocks, strict=True):
             fill(target, block.powers)
             if block.powers:
                 largest = np.abs(target[binding]).max(initial=0) * abs(block.coding).max()
                 _refuse_overflow(layout.terms[block.columns[0]], largest)
+                target[np.isinf(target)] = np.nan
         if blank is not None:
             dense[blank], multipliers[blank] = np.nan, np.nan
         return coded_array(dense, blocks, codes, multipliers, is_coded) if blocks else dense

@@ -139,8 +139,6 @@ class ModelFrame:
                 f"{self.recipe.labels[variable]} is missing in {where}. Fill the values in, or "
                 "pass na_action='omit' to drop such rows."
             )
-        if self.unsure is None:
-            self.refuse_infinite(kept)
         is_whole = len(kept) == len(self.data) and self.recipe.positions is None
         rows = slice(None) if is_whole else kept
         weights = self._weights(kept)
@@ -148,6 +146,8 @@ class ModelFrame:
         for offset in self.recipe.offsets:
             if not isinstance(self[offset], Pending):
                 counted &= ~np.isneginf(self.vector(offset)[kept])
+        if self.unsure is None:
+            self.refuse_infinite(kept[counted])
         return ChosenRows(kept, rows, dropped, is_dropped, chosen, weights, counted)
 
     def _weights(self, kept: np.ndarray) -> np.ndarray | None:
