@@ -5,7 +5,8 @@ places. The README is the home page, and its tables of pages are the navigation.
 a page for each public name, which mkdocstrings fills from the docstrings.
 
 A page links a public call to its source file, as in [`fit.cv`](../lars/_results/_fit.py). In the
-site, that link leads to the call's entry in the reference.
+site, that link leads to the call's entry in the reference. The site has no source files, so a link
+to one, or to a private name in one, becomes plain text.
 """
 
 import logging
@@ -86,14 +87,13 @@ def on_page_markdown(markdown: str, page: Page, **_: Any) -> str:
     def to_reference(link: re.Match[str]) -> str:
         call, target = link.groups()
         source = ROOT / posixpath.normpath(posixpath.join(page.file.src_uri, "..", target))
-        if target.endswith(call) and source.exists():  # It names the file, which the site lacks.
-            return f"`{call}`"
-        name = call.rpartition(".")[2]
-        paths = [path for path, each in entries() if (each.name, each.filepath) == (name, source)]
-        if not paths:
-            log.warning(f"{page.file.src_uri}: {target} defines no public {name!r}.")
-            return link[0]
-        text = link[0].rpartition("(")[0]
-        return f"{text}[{paths[0]}]"
+        text, name = link[0].rpartition("(")[0], call.rpartition(".")[2]
+        for path, each in entries():
+            if (each.name, each.filepath) == (name, source):
+                return f"{text}[{path}]"
+        code = source.read_text("utf-8") if source.exists() else ""
+        if not (code and (target.endswith(call) or re.search(rf"(class|def) {name}\b", code))):
+            log.warning(f"{page.file.src_uri}: {target} does not define {name!r}.")
+        return text[1:-1]
 
     return LINK_TO_SOURCE.sub(to_reference, markdown)
