@@ -127,11 +127,12 @@ print(f"The same in R: glmnet(x, y, lambda = {total:.6g}, alpha = {a / total:.6g
 #
 # | R | Python |
 # | --- | --- |
-# | `coxph(Surv(time, status) ~ . + strata(g), df)` | The end of `lars.fit("Surv(time, status) ~ . + strata(g)", df)` |
-# | `glmnet(x, stratifySurv(y, g), family = "cox")` | `lars.lars(x, y, family="cox", strata=g)`, with `ties=` as glmnet's `cox.ties` |
+# | `coxph(Surv(t, d) ~ x + strata(g), df)` | The end of `lars.fit`, on that formula |
+# | `glmnet(x, stratifySurv(y, g), family = "cox")` | `lars.lars(x, y, family="cox", strata=g)` |
+# | glmnet's `cox.ties` | `ties=` |
 # | `-2 * logLik(m)`, `AIC(m)`, `BIC(m)` | `fit.deviance`, `.aic`, `.bic`, for every step |
 # | `predict(m, new, type = "risk", reference = "zero")` | `fit.predict(new, "aic", type="risk")` |
-# | `summary(survfit(m, new), times = t, extend = TRUE)$surv` | `fit.predict(new, "aic", type="survival", times=t)`, transposed |
+# | `summary(survfit(m, new), t, extend = TRUE)$surv` | `type="survival", times=t`, transposed |
 # | `residuals(m, "deviance")` | `fit.residuals("aic", type="deviance")` |
 # | `cox.zph(m)`, `plot(cox.zph(m))` | `fit.proportionality("aic")`, and its `plot()` |
 # | `+ cluster(id)` | `fit.inference(cluster="id")` and `fit.cv(groups="id")` |
