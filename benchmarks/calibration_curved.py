@@ -23,7 +23,7 @@ from timing import print_table
 import lars
 from lars._inference import _intervals
 
-N_INTERVALS, N_COPIES, N_CLUSTERS, N_TRIALS, N_FOLDS = 1000, 400, 40, 10, 5
+N_INTERVALS, N_COPIES, N_CLUSTERS, N_TRIALS, N_FOLDS = 1000, 400, 40, 10, 3
 TERMS = "a * b + g"
 
 Draw = Callable[[np.ndarray, np.random.Generator], dict[str, np.ndarray]]
