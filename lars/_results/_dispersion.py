@@ -17,6 +17,7 @@ from lars._path._noise import Noise
 from lars._path._penalty import Penalty
 from lars._path._stopping import Stopping
 from lars._problem._problem import Problem
+from lars._sources.folds._counts import people_in
 from lars._sources.responses._sample_size import weights_of
 
 OVERDISPERSED = 2  # the dispersion above which a printout has a note
@@ -69,13 +70,28 @@ def on_overdispersion(problem: Problem, solution: CurvedSolution, best: int) -> 
     steps = np.flatnonzero(solution.df[: best + 1] <= solution.nobs / 2)
     if solution.path.is_cut_short or not len(steps) or _has_single_events(problem):
         return
-    dispersion = dispersion_at(problem, solution, steps[-1])
-    by_chance = 1 + 4 * np.sqrt(2 / (solution.nobs - solution.df[steps[-1]]))
-    if dispersion > max(OVERDISPERSED, by_chance):
+    dispersion, df = dispersion_at(problem, solution, steps[-1]), solution.df[steps[-1]]
+    if not dispersion > OVERDISPERSED:
+        return
+    n_people = people_in(problem.table)
+    residual_df = (n_people or solution.nobs) - df
+    dispersion *= (solution.nobs - df) / residual_df
+    if dispersion > max(OVERDISPERSED, 1 + 4 * np.sqrt(2 / residual_df)):
         yield (
             f"Overdispersed: the variance is about {dispersion:.3g} times what the family allows. "
             "AIC then chooses too many columns, so use fit.cv() or "
-            f'family="quasi{solution.family.name}".'
+            f'family="quasi{solution.family.name}"{" on the expanded rows" * (n_people > 0)}.'
+        )
+
+
+def on_frequencies(problem: Problem, estimate: Noise) -> Iterator[str]:
+    """Say if an estimate is too large because each row of a frequency table counted as one."""
+    if np.isfinite(estimate.df) and (n_people := people_in(problem.table)):
+        residual_df = estimate.df + n_people - problem.table.nobs
+        yield (
+            "The rows look like a frequency table. As in glm, the dispersion counts each row once, "
+            "which makes it too large. Expand the rows, or give theirs as "
+            f"sigma2={estimate.sigma2 * estimate.df / residual_df:.4g}."
         )
 
 

@@ -19,7 +19,12 @@ from lars._path._collinearity import aliased_columns, dependent_columns
 from lars._path._noise import Noise
 from lars._path._solution import Solution
 from lars._problem._problem import Problem
-from lars._results._dispersion import dispersion_at, full_model_dispersion, on_overdispersion
+from lars._results._dispersion import (
+    dispersion_at,
+    full_model_dispersion,
+    on_frequencies,
+    on_overdispersion,
+)
 from lars._results._models import Coefficients, Criterion, Measure, Models, UnitRefit
 from lars._sources._predictor import Predictor
 from lars._sources.responses._likelihood import ByLikelihood
@@ -225,7 +230,7 @@ class LikelihoodModels(Models):
                 f"({self.measure.shares[best]:.1%} explained){dispersion}"
             )
         yield from self.on_criteria()
-        yield from self._on_overdispersion()
+        yield from self._on_dispersion()
         if aliased := [names[j] for j in self._aliased]:
             yield f"Aliased (constant or collinear): {listing(aliased, MOST_NAMES)}"
         dependent = np.setdiff1d(self._dependent(), self._aliased)
@@ -246,13 +251,15 @@ class LikelihoodModels(Models):
         chosen, default = self.criterion(criterion), self.criterion()
         if chosen.name == self.criterion("aic").name and chosen.best != default.best:
             yield f"{self._why_not_aic} Prefer 'aicc', which chooses step {default.best}."
-        yield from self._on_overdispersion()
+        yield from self._on_dispersion()
 
     @property
     def _why_not_aic(self) -> str:
         unit, aic = self.sample_size.unit, self.criterion("aic").name
         return f"With more columns than a quarter of the {unit}, {aic} fits noise."
 
-    def _on_overdispersion(self) -> Iterator[str]:
-        if not self.is_quasi:
+    def _on_dispersion(self) -> Iterator[str]:
+        if self.is_quasi:
+            yield from on_frequencies(self.problem(), self.noise)
+        else:
             yield from on_overdispersion(self.problem(), self.solution, self.criterion().best or 0)

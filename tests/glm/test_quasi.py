@@ -2,6 +2,7 @@
 
 import json
 import pickle
+import re
 from pathlib import Path
 
 import numpy as np
@@ -102,3 +103,29 @@ def test_with_no_full_model_there_are_no_criteria(formula, family, rows, why):
     for criterion in (None, "bic", "aicc"):
         with pytest.raises(ValueError, match=why):
             fit.best_step(criterion)
+
+
+def frequency_table(counts):
+    table = pd.DataFrame({"x": np.repeat([0, 1], 4), "y": np.tile([0, 1, 2, 9], 2), "n": counts})
+    return table, table.loc[table.index.repeat(table["n"])]
+
+
+@pytest.mark.parametrize(("n_large", "is_overdispersed"), [(0, False), (20, True)])
+def test_overdispersion_in_a_frequency_table_is_that_of_its_people(n_large, is_overdispersed):
+    table, people = frequency_table([50, 35, 15, n_large, 30, 40, 30, n_large])
+    said = [
+        re.findall(r"about \S+ times", str(lars.fit("y ~ x", data, family="poisson", weights=w)))
+        for data, w in [(table, "n"), (people, None)]
+    ]
+    assert said[0] == said[1]
+    assert bool(said[0]) == is_overdispersed
+
+
+def test_a_frequency_table_is_told_the_dispersion_of_its_people():
+    table, people = frequency_table([50, 35, 15, 2, 30, 40, 30, 3])
+    fit = lars.fit("y ~ x", table, family="quasipoisson", weights="n")
+    right = lars.fit("y ~ x", people, family="quasipoisson").dispersion
+    assert f"sigma2={right:.4g}." in str(fit)
+    assert f"sigma2={right:.4g}." in str(fit.model())
+    given = lars.fit("y ~ x", table, family="quasipoisson", weights="n", sigma2=right)
+    assert "frequency" not in str(given)

@@ -87,13 +87,20 @@ def counts_to_split(table: Table, response: Response) -> People | Events | None:
         outcomes, rows = np.divmod(np.arange(len(by_outcome)), len(trials))
         return People(rows, outcomes * 1.0, _integers(by_outcome), outcomes)
     is_poisson = isinstance(response, PoissonResponse)
-    if _are_whole(weights) and _are_whole(table.y) and patterns_of_table(table) is not None:
+    if people_in(table):
         strata = np.zeros(len(weights)) if is_poisson else table.y
         return People(np.arange(len(weights)), table.y, _integers(weights), strata)
     events = weights * table.y if _are_whole(weights * table.y) else table.y
     if is_poisson and _are_whole(events) and _rows_are_too_few(table, events, response):
         return Events(table.y, _integers(events))
     return None
+
+
+def people_in(table: Table) -> int:
+    """Return the sum of the weights if they are a frequency table's counts, and otherwise 0."""
+    weights = _weights(table)
+    is_table = _are_whole(weights) and _are_whole(table.y) and patterns_of_table(table) is not None
+    return round(weights.sum()) if is_table else 0
 
 
 def patterns_of_table(table: Table) -> np.ndarray | None:
