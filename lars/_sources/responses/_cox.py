@@ -22,7 +22,7 @@ from lars._matrix._table import Table, weighted_table
 from lars._sources.folds._assignment import deal_in_order
 from lars._sources.responses._likelihood import ByLikelihood, require_valid
 from lars._sources.responses._numeric import Response
-from lars._sources.responses._sample_size import SampleSize
+from lars._sources.responses._sample_size import SampleSize, are_whole, weights_of
 
 # Times that differ by less than this share of the usual time are tied, as in R's coxph.
 TIED = float(np.sqrt(np.finfo(float).eps))
@@ -145,11 +145,18 @@ class CoxResponse(ByLikelihood):
 
     def sample_size(self, table: Table) -> SampleSize:
         n_events = int(np.count_nonzero(table.y))
-        return SampleSize(n_events, "events", most_columns_for_aic=n_events / 4)
+        weights = weights_of(table)
+        in_all = (weights * table.y).sum() if are_whole(weights) else n_events
+        return SampleSize(n_events, "events", most_columns_for_aic=round(in_all) / 4)
 
     def on_events(self, sample: Sample) -> list[str]:
         y = sample.choose(sample.y, "kept")
-        notes = [f"{plural(int(np.count_nonzero(y)), 'event')} in {plural(len(y), 'row')}."]
+        count = f"{plural(int(np.count_nonzero(y)), 'event')} in {plural(len(y), 'row')}"
+        if sample.weights is not None:
+            weights = sample.choose(sample.weights, "kept")
+            if are_whole(weights) and weights.max(initial=1) > 1:
+                count += f", or by weight {(weights * y).sum():,.0f} in {weights.sum():,.0f}"
+        notes = [f"{count}."]
         if self.event_code == 2:
             notes[0] += " The event is status 2, and 1 is censored."
         if self.strata is not None and len(self.strata) > 1:

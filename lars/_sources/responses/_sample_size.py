@@ -33,14 +33,14 @@ def weights_of(table: Table) -> np.ndarray:
 def count_individuals(table: Table) -> int:
     """Return how many rows the table would have with one for each trial or unit of frequency."""
     for counts in (weights_of(table), table.trials):
-        if counts is not None and _are_whole(counts):
+        if counts is not None and are_whole(counts):
             return round(counts.sum())
     return table.nobs
 
 
 def can_be_counts(weights: np.ndarray, y: np.ndarray) -> bool:
     """Tell whether positive weights are frequencies or trials, or the exposures of rates in y."""
-    return _are_whole(weights) or (len(not_whole(y)) > 0 and _are_whole((weights * y)[y > 0]))
+    return are_whole(weights) or (len(not_whole(y)) > 0 and are_whole((weights * y)[y > 0]))
 
 
 def on_scale_of_weights(table: Table) -> str:
@@ -58,5 +58,6 @@ def on_scale_of_weights(table: Table) -> str:
     )
 
 
-def _are_whole(counts: np.ndarray) -> bool:
+def are_whole(counts: np.ndarray) -> bool:
+    """Tell whether all are whole numbers of at least 1."""
     return bool(counts.min(initial=1) > 1 / 2) and not len(not_whole(counts))
