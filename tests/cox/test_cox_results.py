@@ -206,3 +206,19 @@ def test_a_fit_and_its_model_come_back_from_a_pickle(stratified):
     assert repr(fit) == repr(stratified) and model.variables[-1] == "celltype"
     assert_frame_equal(fit.predict(DATA, step=1.5, **TIMES), curves)
     assert_frame_equal(model.predict(DATA, **TIMES), curves)
+
+
+def test_whole_weights_multiply_the_events_that_are_printed_and_set_the_default():
+    rows, formula = DATA[:12].assign(n=10), "Surv(time, status) ~ karno + age + prior + diagtime"
+    assert "Least AICc" in str(lars.fit(formula, rows))
+    printed = str(lars.fit(formula, rows, weights="n"))
+    assert "11 events in 12 rows, or by weight 110 in 120." in printed
+    assert "Least AIC at" in printed
+
+
+def test_a_vanishing_ratio_does_not_stretch_the_others():
+    data = DATA.assign(spared=DATA["status"] == 0)
+    model = lars.fit("Surv(time, status) ~ karno + spared", data).model(step=2)
+    ratios = [line.split()[-2] for line in str(model.summary(exponentiate=True)).splitlines()[2:4]]
+    assert ratios[0] == f"{np.exp(model.coef()['karno']):.4f}"
+    assert "e-" in ratios[1]

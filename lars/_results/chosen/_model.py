@@ -269,6 +269,7 @@ class LarsModel:
         if with_ratios:
             with np.errstate(over="ignore"):
                 frame[["Ratio", "RefitRatio"]] = np.exp(self._values[:, ::2])
+            formats |= {"Ratio": _ratios, "RefitRatio": _ratios}
             notes = (f"Ratio and RefitRatio are {FAMILIES[self.family].ratio}s.", *notes)
         return PrintedTable.of(frame, TableStyle(formats, heading=self._heading, notes=notes))
 
@@ -277,6 +278,13 @@ def _own_objects(coding: Coding | None) -> set[str]:
     """Name the caller's functions and objects that a coding holds, apart from NumPy's."""
     objects = {} if coding is None or coding.design is None else coding.design.recipe.objects
     return {name for name, it in objects.items() if not isinstance(it, np.ufunc)}
+
+
+def _ratios(values: np.ndarray) -> list[str]:
+    """Give an extreme ratio an exponent, so that it adds no digits to the others."""
+    is_extreme = (values < 1e-3) | (values > 1e6)
+    usual = significant(4)(np.where(is_extreme, np.nan, values))
+    return np.where(is_extreme, [f"{value:.2e}" for value in values], usual).tolist()
 
 
 def _three_places(values: np.ndarray) -> list[str]:
