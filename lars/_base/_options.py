@@ -200,11 +200,15 @@ def count(value: Any, name: str, least: int) -> int:
     raise error(f"{name} must be a whole number, {least} or more, not {value!r}.")
 
 
+class LevelTypeError(TypeError, ValueError):
+    """`level` is not a number. Callers catch that as either kind of error, so it is both."""
+
+
 def confidence_level(value: Any) -> float:
     is_number = isinstance(value, Real) and not isinstance(value, bool)
     if is_number and 0 < value < 1:
         return float(value)
-    error = ValueError if is_number else TypeError
+    error = ValueError if is_number else LevelTypeError
     raise error(f"level must be between 0 and 1, such as 0.95, not {value!r:.100}.")
 
 

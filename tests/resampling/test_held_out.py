@@ -82,8 +82,9 @@ def test_an_interval_adds_order_statistics_for_a_row_of_weight_1():
     assert_close(bounds, cv.predict(DATA).to_numpy()[:, None] + [0, errors[2], errors[-3]])
     with pytest.raises(ValueError, match="at least 199 held-out rows, but there are 59"):
         cv.predict(DATA, interval="prediction", level=0.99)
-    with pytest.raises(ValueError, match="level must be between"):
-        cv.predict(DATA, interval="prediction", level=95)
+    for level, error in (95, ValueError), ("95%", ValueError), ("95%", TypeError):
+        with pytest.raises(error, match="level must be between"):
+            cv.predict(DATA, interval="prediction", level=level)
     with pytest.raises(ValueError, match="interval must be 'prediction'"):
         cv.predict(DATA, interval="confidence")
 
