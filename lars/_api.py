@@ -2,6 +2,7 @@
 
 import sys
 from collections import ChainMap
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -157,9 +158,11 @@ def fit(
     from lars._formula import build  # Matrix fits need not load formulaic.
 
     refuse_swapped_call(formula, wants_formula=True)
+    caller = sys._getframe(2)  # past explains_keywords
+    scope = ChainMap(caller.f_locals, caller.f_globals)
     options = check_options(
         is_asked(group),
-        family=_family_of(formula, family),
+        family=_family_of(formula, scope, family),
         type=type,
         positive=positive,
         hybrid=hybrid,
@@ -176,9 +179,8 @@ def fit(
         main_effects_first=main_effects_first,
         heredity=heredity,
     )
-    caller = sys._getframe(2)  # past explains_keywords
     settings: dict[str, Any] = {
-        "scope": ChainMap(caller.f_locals, caller.f_globals),
+        "scope": scope,
         "subset": subset,
         "na_action": na_action,
         "weights": weights,
@@ -304,11 +306,11 @@ def lars(
     return _fit(dataset, options, penalty_factor, group, call, trace)
 
 
-def _family_of(formula: str, family: Any) -> Any:
+def _family_of(formula: str, scope: Mapping[str, Any], family: Any) -> Any:
     """Return the family that was given, or else the one that the formula's response implies."""
     from lars._formula import has_survival_response
 
-    if not has_survival_response(formula):
+    if not has_survival_response(formula, scope):
         return DEFAULTS.family if family is None else family
     if family is not None and check_option("family", family) != "cox":
         raise ValueError(f"A Surv() response is for a Cox model. Leave out family={family!r}.")

@@ -90,3 +90,15 @@ def test_strata_as_a_keyword_point_to_the_formula():
 def test_dask_is_refused():
     with pytest.raises(ValueError, match="not served with family='cox'"):
         lars.fit("Surv(time, status) ~ age", dd.from_pandas(DATA, 2))
+
+
+def test_the_callers_own_functions_hide_surv_and_strata():
+    def Surv(x):
+        return 2 * x
+
+    def strata(x):
+        return x / 10
+
+    fit = lars.fit("Surv(time) ~ strata(age)", DATA)
+    assert fit.family == "gaussian"
+    assert np.allclose(fit.beta, 20 * lars.fit("time ~ age", DATA).beta)

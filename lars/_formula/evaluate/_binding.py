@@ -58,6 +58,11 @@ def _has_rows(node: Bound) -> bool:
     return isinstance(node, Column | Outside)
 
 
+def is_callers_own(function: Any, scope: Mapping[str, Any]) -> bool:
+    """A function defined by the caller hides R's. One that was merely imported does not."""
+    return inspect.isfunction(function) and function.__module__ == scope.get("__name__")
+
+
 class Binder:
     """Looks names up in the data, then in the caller's scope. `index` is None for partitions."""
 
@@ -76,7 +81,7 @@ class Binder:
                 return Column(text)
             case Call(name) if name != "$":
                 function = self._look_up(name)
-                if name in FUNCTIONS and not self._is_callers_own(function):
+                if name in FUNCTIONS and not is_callers_own(function, self._scope):
                     return self._bind_r_call(node, role)
                 return self._bind_python_call(node, function)
         return self._bind_variable(node, role)
@@ -106,10 +111,6 @@ class Binder:
         root, *path = dotted.split(".")
         found = self._scope.get(root, np if root == "np" else _ABSENT)
         return reduce(lambda owner, name: getattr(owner, name, _ABSENT), path, found)
-
-    def _is_callers_own(self, function: Any) -> bool:
-        """A function defined by the caller hides R's. One that was merely imported does not."""
-        return inspect.isfunction(function) and function.__module__ == self._scope.get("__name__")
 
     def _variable(self, node: Written) -> Any:
         match node:

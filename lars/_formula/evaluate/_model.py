@@ -1,6 +1,6 @@
 """Read a formula and its options into a recipe for evaluation and a list of terms."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -9,7 +9,7 @@ import pandas as pd
 
 from lars._formula._facts import Key
 from lars._formula._messages import warn_briefly
-from lars._formula.evaluate._binding import Binder
+from lars._formula.evaluate._binding import Binder, is_callers_own
 from lars._formula.parse._nodes import (
     Bound,
     Call,
@@ -88,9 +88,9 @@ def _is_r_call(node: Bound, function: str) -> bool:
     return isinstance(node, RCall) and node.function == function
 
 
-def has_survival_response(formula: Any) -> bool:
-    """Tell from its text alone whether a formula starts with a call of Surv()."""
-    if not isinstance(formula, str):
+def has_survival_response(formula: Any, scope: Mapping[str, Any]) -> bool:
+    """Tell, before the data are read, whether a formula starts with a call of R's Surv()."""
+    if not isinstance(formula, str) or is_callers_own(scope.get("Surv"), scope):
         return False
     reader = Reader(formula)
     if reader.accept("survival"):
