@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 
 from lars._assessment._curves import CalibrationCurves
 from lars._base._text import short_line
-from lars._plot._style import BLUE, GREY, VERMILION, add_key, prepare
+from lars._plot._style import BLUE, GREY, VERMILION, add_key, new_panels, prepare
 
 _SIDE = 4.8  # inches, of a square panel
 _TITLE_WIDTH = 52  # characters over each panel
@@ -16,16 +16,8 @@ _TITLE_WIDTH = 52  # characters over each panel
 def panels(title: str, n_panels: int, given: Any) -> list[Axes]:
     """Return the Axes that were given, which may be fewer than `n_panels`, or else new ones."""
     if given is None:
-        import matplotlib.pyplot as plt
-
         size = (_SIDE * n_panels, _SIDE + 0.5)
-        figure, given = plt.subplots(1, n_panels, figsize=size, layout="constrained")
-        figure.suptitle(
-            short_line(title, _TITLE_WIDTH * n_panels),
-            fontsize="medium",
-            parse_math=False,
-            usetex=False,
-        )
+        given = new_panels(short_line(title, _TITLE_WIDTH * n_panels), (1, n_panels), size)
     axes = np.asarray(given, object).ravel().tolist()
     if not 1 <= len(axes) <= n_panels or not all(isinstance(ax, Axes) for ax in axes):
         pair = ", a pair of them" * (n_panels == 2)

@@ -10,7 +10,7 @@ from scipy.special import ndtri
 
 from lars._base._text import short_line
 from lars._plot._data import Residuals
-from lars._plot._style import BLUE, GREY, VERMILION, add_key, prepare
+from lars._plot._style import BLUE, GREY, VERMILION, add_key, new_panels, prepare
 
 N_NAMED = 3  # of the most extreme rows, in each panel
 LONGEST_NAME = 20
@@ -66,10 +66,7 @@ def panels(
     """Return the caller's Axes, or a new figure's: `count` of them, by default the whole grid."""
     count = count or grid[0] * grid[1]
     if axes is None:
-        import matplotlib.pyplot as plt
-
-        figure, axes = plt.subplots(*grid, figsize=size, layout="constrained")
-        figure.suptitle(title, fontsize="medium", parse_math=False, usetex=False)
+        axes = new_panels(title, grid, size)
         for spare in np.ravel(axes)[count:]:
             spare.remove()
         axes = axes if np.size(axes) == count else axes.ravel()[:count]

@@ -40,6 +40,15 @@ def prepare(ax: Axes | None, title: str, xlabel: str, ylabel: str) -> Axes:
     return ax
 
 
+def new_panels(title: str, grid: tuple[int, int], size: tuple[float, float]) -> Any:
+    """Return the Axes of a new figure, as `plt.subplots` does. `size` is in inches."""
+    import matplotlib.pyplot as plt
+
+    figure, axes = plt.subplots(*grid, figsize=size, layout="constrained")
+    figure.suptitle(title, fontsize="medium", parse_math=False, usetex=False)
+    return axes
+
+
 def prepare_along(ax: Axes | None, axis: Axis, ylabel: str) -> Axes:
     """Prepare an Axes whose x runs along a path."""
     xlabel = _X_LABELS[axis.measure]
