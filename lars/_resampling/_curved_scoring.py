@@ -5,9 +5,9 @@ lambda sqrt(s), since its loss is s times the whole data's and its unit columns 
 times as large; without `normalize`, at lambda s.
 
 With eta the linear predictor of that fit, the split's error is sum_i w_i loss(y_i, eta_i) / divisor
-over the test rows. The loss is the deviance, or another of `METRICS`. The AUC is no mean over
-rows, and has no divisor. Where inference has tilted the rows, the deviance of each gains
--2 tilt_i eta_i, as it does in training.
+over the test rows. The loss is the deviance, or another of `METRICS`, and the divisor is about the
+test rows' total weight: `Folds` says exactly. The AUC is no mean over rows, and has no divisor.
+Where inference has tilted the rows, the deviance of each gains -2 tilt_i eta_i, as in training.
 """
 
 from collections.abc import Iterator
@@ -47,11 +47,10 @@ class CurvedScoring(Scoring):
 
     def plan(self, request: Request) -> Plan:
         whole, mode, points = self.whole, request.mode or self.default_mode, request.points
-        if points is None:
-            is_own = mode == "lambda"
-            points = (
-                _lambda_grid(whole) if is_own else default_points(whole, mode, request.fewest_rows)
-            )
+        if points is None and mode == "lambda":
+            points = _lambda_grid(whole)
+        elif points is None:
+            points = default_points(whole, mode, request.fewest_rows)
         return Plan(
             partial(self._score, mode, points.astype(float)),
             partial(self._curve, request, mode, points),
@@ -70,9 +69,11 @@ class CurvedScoring(Scoring):
         return _steps(curve.mode, curve.points.astype(float), trial)
 
     def can_score(self, fold: Fold) -> bool:
-        """It takes both classes to train on and, for the AUC, to test on."""
-        needs_both = (fold.training.table, fold.held.table)[: 1 + self.metric.ranks_rows]
-        return not any(lacks_a_class(self.whole.family, table.y) for table in needs_both)
+        """Training needs both classes, or a count above zero. The AUC needs both to test on too."""
+        family = self.whole.family
+        if lacks_a_class(family, fold.training.table.y):
+            return False
+        return not (self.metric.ranks_rows and lacks_a_class(family, fold.held.table.y))
 
     def errors(self, trial: Trial, steps: np.ndarray) -> np.ndarray:
         held, metric = trial.fold.held, self.metric
@@ -91,6 +92,7 @@ class CurvedScoring(Scoring):
         return np.concatenate(means) * table.weight
 
     def _test_rows(self, trial: Trial, steps: np.ndarray) -> Iterator[Scored]:
+        """Yield the test rows with their linear predictors, for a batch of the steps at a time."""
         table = trial.fold.held.table
         weights = np.ones(len(table.y)) if table.sqrt_weights is None else table.sqrt_weights**2
         for etas in linear_predictors(trial, steps, table):
@@ -112,6 +114,7 @@ def linear_predictors(trial: Trial, steps: np.ndarray, table: Table) -> Iterator
 
 
 def _steps(mode: str, points: np.ndarray, trial: Trial) -> np.ndarray:
+    """Return the fractional steps of a trial's path that stand for the whole data's `points`."""
     solution = trial.solution
     wanted = points * lambda_factor(solution, trial.fold.share) if mode == "lambda" else points
     return locate(solution, mode, wanted)

@@ -31,16 +31,16 @@ class Trial(NamedTuple):
 class Score(NamedTuple):
     """What is kept of a trial, whose path is then let go."""
 
-    errors: np.ndarray  # (points,)
+    errors: np.ndarray  # (points,): the measure on the test rows
     imprecise: bool  # Its path ran out of precision.
     erratic: bool = False  # Its last norm is far from the whole data's.
 
 
 class Plan(NamedTuple):
-    """Cross-validation at points that are now fixed: how to score a trial, and join the scores."""
+    """Cross-validation at points that are now fixed."""
 
-    score: Callable[[Trial], Score]
-    finish: Callable[[list[Score]], Curve]
+    score: Callable[[Trial], Score]  # finds the points on one split's path, and measures them
+    finish: Callable[[list[Score]], Curve]  # joins the scores of all the splits
 
 
 class Scoring(ABC):
