@@ -105,7 +105,11 @@ def _share(rows: Predicted, quantile: float) -> tuple[float, float, float]:
 
 
 def _kaplan_meier(time: float, rows: Predicted, quantile: float) -> tuple[float, float, float]:
-    """The interval is Greenwood's, on the log-log scale. All is NaN past the end of follow-up."""
+    """The interval is Greenwood's, on the log-log scale.
+
+    All is NaN past the end of follow-up. So it is if all those at risk fail while others have yet
+    to enter, since the product would then stay at zero whatever became of those.
+    """
     assert rows.follow_up is not None
     stop, start = rows.follow_up.stop, rows.follow_up.start
     failed = (rows.y > 0) & (stop <= time)
@@ -118,8 +122,9 @@ def _kaplan_meier(time: float, rows: Predicted, quantile: float) -> tuple[float,
 
     at_risk = weight_from(stop) - (0 if start is None else weight_from(start))
     hazards = np.bincount(at, rows.weights[failed], len(times)) / at_risk
-    if np.any(hazards >= 1 - SAME):
-        return 0.0, np.nan, np.nan
+    if len(emptied := times[hazards >= 1 - SAME]):
+        is_refilled = start is not None and bool(np.any((start >= emptied[0]) & (start < time)))
+        return np.nan if is_refilled else 0.0, np.nan, np.nan
     survival = float(np.prod(1 - hazards)) if time <= stop.max() else np.nan
     if not survival < 1:
         return survival, np.nan, np.nan

@@ -108,3 +108,12 @@ def test_validation_compares_rows_within_folds_and_uses_each_folds_baseline():
     )
     lowest = found.plot(time=80).lines[0].get_xdata()[0]
     assert lowest == pytest.approx(np.sort(survival.to_numpy().ravel())[:14].mean())
+
+
+@pytest.mark.parametrize(("entry", "observed"), [(0, 0.8), (2, np.nan)])
+def test_a_lone_early_event_is_not_drawn_as_a_survival_of_zero(entry, observed):
+    rows = VETERAN.assign(start=0)
+    model = lars.fit("Surv(start, time, status) ~ karno", rows).model(lambda_=0)
+    new = pd.DataFrame({"start": [0] + [entry] * 4, "time": [1, 50, 60, 70, 80], "status": 1})
+    ax = model.assess(new.assign(karno=60)).plot(time=30)
+    np.testing.assert_allclose(ax.lines[0].get_ydata(), [observed])
