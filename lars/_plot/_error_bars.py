@@ -21,7 +21,7 @@ from lars._plot._style import (
 from lars._plot._ticks import log_along_x
 
 BUNCHED = 0.05  # If most points lie in this share of an axis, it is made logarithmic.
-EXPLODED = 100  # An error this many times the null model's would flatten all the others.
+EXPLODED = 10  # An error this many times the null model's would flatten all the others.
 
 
 def draw_cv(
