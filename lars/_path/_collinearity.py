@@ -1,7 +1,8 @@
 """Find the columns z_j that lie in the span of others, so that a printed fit can name them.
 
 A column is dependent if least squares on all the columns, taken in order, must leave it out. It is
-aliased if that, or being constant, is why it never entered the path.
+aliased if that, or being constant, is why it never entered the path. `max_rank` is the most
+columns that any data with these rows could tell apart.
 """
 
 from collections.abc import Callable
@@ -19,7 +20,9 @@ from lars._problem._problem import Problem
 _QUICK = 2e9
 
 
-def dependent_columns(problem: Callable[[], Problem], solution: Solution) -> np.ndarray:
+def dependent_columns(
+    problem: Callable[[], Problem], solution: Solution, max_rank: int
+) -> np.ndarray:
     """Return the numbers of the usable columns that lie in the span of earlier ones.
 
     There are none to report if the search would be slow, or if the columns can fit any response, as
@@ -28,7 +31,7 @@ def dependent_columns(problem: Callable[[], Problem], solution: Solution) -> np.
     columns = np.flatnonzero(solution.weights < np.inf)
     if solution.procedure.penalty.is_strictly_convex:  # The coefficients are unique all the same.
         return columns[:0]
-    p, max_rank = len(columns), solution.max_rank
+    p = len(columns)
     most_active = np.count_nonzero(solution.path.signs, axis=1).max()
     if most_active >= min(p, max_rank) or p > widest_square():
         return columns[:0]
@@ -39,7 +42,9 @@ def dependent_columns(problem: Callable[[], Problem], solution: Solution) -> np.
     return columns[:0] if independent.sum() >= max_rank else columns[~independent]
 
 
-def aliased_columns(problem: Callable[[], Problem], solution: Solution) -> np.ndarray:
+def aliased_columns(
+    problem: Callable[[], Problem], solution: Solution, max_rank: int
+) -> np.ndarray:
     """Return the columns that never entered because they are constant or collinear."""
     path, penalty, weights = solution.path, solution.procedure.penalty, solution.weights
     entered = np.zeros(len(weights), bool)
@@ -55,7 +60,7 @@ def aliased_columns(problem: Callable[[], Problem], solution: Solution) -> np.nd
     free = (
         solution.heads_for_least_squares and path.lack_of_fit.min() > NOISE * path.lack_of_fit.max()
     )
-    telling = free or len(columns) <= solution.max_rank
+    telling = free or len(columns) <= max_rank
     telling &= not penalty.is_strictly_convex  # which makes room for collinear columns
     if unexplained and telling and path.ending == "complete" and len(columns) <= widest_square():
         models = FREE * np.array([entered[columns], np.ones(len(columns))])

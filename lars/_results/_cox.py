@@ -53,7 +53,10 @@ class CoxModels(LikelihoodModels):
         path, factors = self.solution.path, self.solution.procedure.penalty.factors
         is_constant = self._within.is_constant & (True if factors is None else factors < np.inf)
         constant = np.setdiff1d(np.flatnonzero(is_constant), path.columns[path.coef.any(axis=0)])
-        return np.union1d(constant, aliased_columns(lambda: self._within.problem, self.solution))
+        aliased = aliased_columns(
+            lambda: self._within.problem, self.solution, self._within.max_rank
+        )
+        return np.union1d(constant, aliased)
 
     def _dependent(self) -> np.ndarray:
-        return dependent_columns(lambda: self._within.problem, self.solution)
+        return dependent_columns(lambda: self._within.problem, self.solution, self._within.max_rank)

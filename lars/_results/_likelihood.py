@@ -207,10 +207,10 @@ class LikelihoodModels(Models):
 
     @cached_property
     def _aliased(self) -> np.ndarray:
-        return aliased_columns(self.problem, self.solution)
+        return aliased_columns(self.problem, self.solution, self.solution.max_rank)
 
     def _dependent(self) -> np.ndarray:
-        return dependent_columns(self.problem, self.solution)
+        return dependent_columns(self.problem, self.solution, self.solution.max_rank)
 
     def on_the_end(self) -> str:
         solution, share = self.solution, self.measure.shares[-1]

@@ -140,11 +140,11 @@ class SquaredErrorModels(Models):
 
     @cached_property
     def _aliased(self) -> np.ndarray:
-        return aliased_columns(self.problem, self.solution)
+        return aliased_columns(self.problem, self.solution, self.solution.max_rank)
 
     @cached_property
     def _dependent(self) -> np.ndarray:
-        dependent = dependent_columns(self.problem, self.solution)
+        dependent = dependent_columns(self.problem, self.solution, self.solution.max_rank)
         return np.setdiff1d(dependent, self._aliased) if len(dependent) else dependent
 
     def on_the_end(self) -> str:

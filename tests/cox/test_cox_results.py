@@ -222,3 +222,20 @@ def test_a_vanishing_ratio_does_not_stretch_the_others():
     ratios = [line.split()[-2] for line in str(model.summary(exponentiate=True)).splitlines()[2:4]]
     assert ratios[0] == f"{np.exp(model.coef()['karno']):.4f}"
     assert "e-" in ratios[1]
+
+
+@pytest.mark.parametrize("n_strata", [1, 3])
+def test_wide_data_are_not_called_collinear(n_strata):
+    rng = np.random.default_rng(0)
+    x, y = rng.normal(size=(20, 30)), np.column_stack([np.arange(1, 21), np.arange(20) % 4 > 0])
+    printed = str(lars.lars(x, y, family="cox", strata=np.arange(20) % n_strata))
+    assert "Collinear" not in printed
+    assert "Aliased" not in printed
+
+
+def test_a_separated_end_does_not_flatten_the_plot_of_cross_validation():
+    rng = np.random.default_rng(0)
+    y = np.column_stack([np.arange(1, 31), np.ones(30)])
+    ax = lars.lars(rng.normal(size=(30, 40)), y, family="cox").cv(3, seed=0).plot()
+    drawn = ax.lines[0].get_ydata()
+    assert drawn.max() > 5 * drawn.min() > ax.get_ylim()[1]

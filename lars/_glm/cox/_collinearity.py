@@ -23,6 +23,12 @@ class WithinBlocks:
         self._whole, self._blocks = problem, likelihood.layout.blocks()
         self._roots = np.sqrt(likelihood.weights)
 
+    @property
+    def max_rank(self) -> int:
+        """The most columns that can be independent. Rows of block 0 are never compared."""
+        sizes = np.bincount(self._blocks)[1:]
+        return int(sizes.sum() - np.count_nonzero(sizes))
+
     @cached_property
     def is_constant(self) -> np.ndarray:
         """Tell for each column whether nothing is left of it.
