@@ -55,6 +55,8 @@ cdef class ColumnStore:
     cdef void add_cell(self, int cell, double factor, double* out) noexcept nogil
     cdef int dense_gram(self, const double* diagonal, double* out, int ld) except -1 nogil
     cdef int sparse_gram(self, const double* diagonal, double* out, int ld) except -1 nogil
+    cdef void sparse_column(self, int place, const double* diagonal, const double* totals,
+                            double whole, double* out) noexcept nogil
 
 
 cdef double* allocate(Py_ssize_t count) except NULL nogil

@@ -303,52 +303,59 @@ cdef class ColumnStore:
         return 0
 
     cdef int sparse_gram(self, const double* diagonal, double* out, int ld) except -1 nogil:
-        """The entries that involve a sparse column.
+        """The entries that involve a sparse column, with a dense one or with another."""
+        cdef int i, k, place
+        cdef double whole = total(self.n, diagonal)
+        cdef double* totals = allocate(<Py_ssize_t>self.p + self.n)
+        cdef double* weighted = totals + self.p
+        try:
+            for k in range(self.n_dense_active):
+                multiply_each(self.n, diagonal, &self.dense[0, k], weighted)
+                self.correlate_sparse(ACTIVE, weighted, totals)
+                place = self.place_of[self.column_in[k]]
+                for i in range(self.n_active):
+                    if self.slot_of[self.active[i]] < 0:
+                        set_upper(out, ld, i, place, totals[self.active[i]])
+                self.heed_interrupts()
+            self.correlate_sparse(ACTIVE, diagonal, totals)
+            for k in range(self.n_active):
+                if self.slot_of[self.active[k]] < 0:
+                    self.sparse_column(k, diagonal, totals, whole, out + <Py_ssize_t>k * ld)
+                    self.heed_interrupts()
+        finally:
+            deallocate(totals)
+        return 0
 
-        With u_j = cells coding_j and D the diagonal, those between two sparse columns are
+    cdef void sparse_column(self, int place, const double* diagonal, const double* totals,
+                            double whole, double* out) noexcept nogil:
+        """The products of the sparse column j at a place with the sparse ones k up to that place.
+
+        With u_j = cells coding_j, D the diagonal, `totals` = X' D 1 and `whole` = 1' D 1, they are
 
             u_k' D u_j - mean_k (x_j' D 1) - mean_j (x_k' D 1) - mean_k mean_j (1' D 1).
         """
-        cdef int i, k, j, other, row
+        cdef int i, k, cell, row, j = self.active[place]
         cdef Py_ssize_t coded, entry, beside
-        cdef double factor, product, whole = total(self.n, diagonal)
-        cdef double* totals = allocate(<Py_ssize_t>self.p + self.n)
-        cdef double* weighted = totals + self.p
-        for k in range(self.n_dense_active):
-            multiply_each(self.n, diagonal, &self.dense[0, k], weighted)
-            self.correlate_sparse(ACTIVE, weighted, totals)
-            for i in range(self.n_active):
-                if self.slot_of[self.active[i]] < 0:
-                    set_upper(out, ld, i, self.place_of[self.column_in[k]], totals[self.active[i]])
-
-        self.correlate_sparse(ACTIVE, diagonal, totals)
-        for k in range(self.n_active):
-            j = self.active[k]
-            if self.slot_of[j] >= 0:
-                continue
-            memset(self.of_cells, 0, self.n_cells * sizeof(double))  # to become cells' D u_j
-            for coded in range(self.coding.starts[j], self.coding.starts[j + 1]):
-                i = self.coding.places[coded]
-                for entry in range(self.by_cell.starts[i], self.by_cell.starts[i + 1]):
-                    row = self.by_cell.places[entry]
-                    factor = self.coding.values[coded] * self.by_cell.values[entry] * diagonal[row]
-                    for beside in range(self.by_row.starts[row], self.by_row.starts[row + 1]):
-                        self.of_cells[self.by_row.places[beside]] += (
-                            factor * self.by_row.values[beside])
-                    self.work += SPARSE_ENTRY * (
-                        4 + self.by_row.starts[row + 1] - self.by_row.starts[row])
-            for i in range(k + 1):
-                other = self.active[i]
-                if self.slot_of[other] < 0:
-                    product = -self.means[other] * (totals[j] + self.means[j] * whole)
-                    product -= self.means[j] * totals[other]
-                    for coded in range(self.coding.starts[other], self.coding.starts[other + 1]):
-                        product += (self.coding.values[coded]
-                                    * self.of_cells[self.coding.places[coded]])
-                    out[i + <Py_ssize_t>k * ld] = product
-            self.work += self.n_cells + 4 * SPARSE_ENTRY * k
-        deallocate(totals)
-        return self.heed_interrupts()
+        cdef double factor, product
+        memset(self.of_cells, 0, self.n_cells * sizeof(double))  # to become cells' D u_j
+        for coded in range(self.coding.starts[j], self.coding.starts[j + 1]):
+            cell = self.coding.places[coded]
+            for entry in range(self.by_cell.starts[cell], self.by_cell.starts[cell + 1]):
+                row = self.by_cell.places[entry]
+                factor = self.coding.values[coded] * self.by_cell.values[entry] * diagonal[row]
+                for beside in range(self.by_row.starts[row], self.by_row.starts[row + 1]):
+                    self.of_cells[self.by_row.places[beside]] += factor * self.by_row.values[beside]
+                self.work += SPARSE_ENTRY * (
+                    4 + self.by_row.starts[row + 1] - self.by_row.starts[row])
+        for i in range(place + 1):
+            k = self.active[i]
+            if self.slot_of[k] < 0:
+                product = -self.means[k] * (totals[j] + self.means[j] * whole)
+                product -= self.means[j] * totals[k]
+                for coded in range(self.coding.starts[k], self.coding.starts[k + 1]):
+                    product += self.coding.values[coded] * self.of_cells[self.coding.places[coded]]
+                out[i] = product
+        self.work += self.n_cells + 4 * SPARSE_ENTRY * place
 
 
 cdef inline void set_upper(double* matrix, Py_ssize_t ld, int i, int k,

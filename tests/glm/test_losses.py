@@ -2,7 +2,10 @@
 
 import numpy as np
 import pytest
+from scipy import sparse
 
+import lars
+from lars._base._tuning import tuned
 from lars._glm._families import FAMILIES
 from lars._matrix._table import Table
 
@@ -40,3 +43,16 @@ def test_the_residuals_are_the_tilted_deviances_gradient(name):
     loss, eta = FAMILIES[name].loss(table_of(name, tilt)), ETAS.clip(-3, 3)
     fall = loss.at(eta - 1e-5 * move).deviance - loss.at(eta + 1e-5 * move).deviance
     assert fall / 4e-5 == pytest.approx(loss.at(eta).residuals @ move, rel=1e-7)
+
+
+def test_a_sparse_hessian_looks_for_ctrl_c_as_it_goes(monkeypatch):
+    rng, p = np.random.default_rng(0), 30
+    x = sparse.csc_matrix(1.0 * (rng.random((200, p)) < 0.3))
+    fit = lars.lars(x, rng.poisson(2, 200), family="poisson", max_steps=1)
+    with tuned(uninterrupted_work=1):
+        corrector = fit._parts.solution.likelihood().corrector(np.zeros(p + 1))
+    assert all(corrector.admit(j) for j in range(p))
+    work = [corrector.store.work]
+    monkeypatch.setattr("lars._glm._store.heed_stop", lambda: work.append(corrector.store.work))
+    corrector.coef = corrector.coef  # This forms the Hessian anew.
+    assert np.diff(work).max() < (work[-1] - work[0]) / 4
