@@ -139,8 +139,8 @@ cdef class LassoRule(EventRule):
         for i in range(self.n_slacks if n_tied > 1 else 0):  # A copy stays tied, and stays out.
             j = self.store.watched[i // 2]
             if slacks[i].value <= slacks[i].tolerance and not (
-                    self.corrector.signs[j] or self.is_waiting[j]):
-                self.is_waiting[j] = self.corrector.hessian.spans(j)
+                    self.corrector.signs[j] or self.was_collinear[j]):
+                self.was_collinear[j] = self.corrector.hessian.spans(j)
         return -1
 
     cdef int pivot(self, Point* point, int slack) except -1 nogil:
@@ -154,7 +154,7 @@ cdef class LassoRule(EventRule):
         elif not self.corrector.enter(j, sign, sign * self.weights[j]):
             if self.is_excused[j]:
                 return run_out_of_precision()
-            self.is_excused[j] = self.is_waiting[j] = True
+            self.is_excused[j] = self.was_collinear[j] = True
         return 0
 
     cdef int hardly_counts(self, const Point* point, int j, int sign) except -1 nogil:

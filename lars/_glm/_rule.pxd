@@ -20,7 +20,7 @@ cdef class EventRule(Event):
     cdef ColumnStore store
     cdef Scratch scratch
     cdef const int[::1] candidates
-    cdef signed char[::1] is_waiting  # by column: it was due to enter, but collinear
+    cdef signed char[::1] was_collinear  # by column: when it was due to enter
     cdef readonly double max_error
     cdef int n_slacks, most_slacks
     cdef int aimed  # the slack whose event this is

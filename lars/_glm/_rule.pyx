@@ -30,14 +30,14 @@ cdef class EventRule(Event):
     def __init__(self, Corrector corrector, candidates, double max_error):
         self.corrector, self.store, self.max_error = corrector, corrector.store, max_error
         self.candidates = np.ascontiguousarray(candidates, np.intc)
-        self.is_waiting = np.zeros(self.store.p, np.int8)
+        self.was_collinear = np.zeros(self.store.p, np.int8)
 
     def __dealloc__(self):
         release(&self.scratch)
 
     def waited(self):
         """The columns that were tied at a knot, but collinear."""
-        return tuple(np.flatnonzero(self.is_waiting).tolist())
+        return tuple(np.flatnonzero(self.was_collinear).tolist())
 
     cdef double first_lambda(self, Point* point, double noise) except -1 nogil:
         """Return the lambda of the first event, or zero if every correlation is only `noise`."""

@@ -227,7 +227,7 @@ cdef class TermRule(EventRule):
         for i in range(self.list_columns(slack)):
             j = self.listed[i]
             ratio = point.correlations[j] / point.lambda_
-            self.is_waiting[j] = not self.corrector.enter(j, 1 if ratio > 0 else -1, ratio)
+            self.was_collinear[j] = not self.corrector.enter(j, 1 if ratio > 0 else -1, ratio)
         self.is_open[slack] = False
         if self.store.n_active > before:
             for k in range(self.set_starts[slack], self.set_starts[slack + 1]):
