@@ -1,4 +1,8 @@
-"""How well linear predictors fit rows that they have not seen."""
+"""How well linear predictors fit rows that they have not seen.
+
+The deviance, the squared error and the share misclassified are each a weighted mean over the rows,
+sum_i w_i loss(y_i, eta_i) / sum_i w_i. The AUC and concordance are shares of pairs of rows.
+"""
 
 from collections.abc import Callable
 from typing import NamedTuple

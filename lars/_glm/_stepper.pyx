@@ -12,6 +12,12 @@ The stepper is handed a `Corrector`, which solves the active equations for some 
 
 Tangents only aim and judge steps, and do not affect where the knots are. So they start rough, and
 get more care only when a decision is too close to call.
+
+A step here ends at an event or at a "plain" lambda, where nothing happens, so it can take several
+to go from one knot to the next. The corrector keeps two points: `here` is the start of the step,
+and `trial` is its end. They change places when the step stands, which leaves its start in `trial`.
+A slack is tied if it is zero to within its tolerance. Only the columns that a `DualScreen` watches
+have slacks. A point's `reach` and `extent` are those of `Loss`, for a fall of 1 in lambda.
 """
 
 cimport cython
@@ -97,7 +103,10 @@ cdef class CurvedStepper:
     # 1. The direction.
 
     cdef int choose_direction(self) except -1 nogil:
-        """One event needs one pivot. Any more is a close decision, and needs an exact tangent."""
+        """Pivot until the tangent at `here` takes no tied slack below zero.
+
+        One event needs one pivot. Any more is a close decision, and needs an exact tangent.
+        """
         cdef int i, slack, n_pivots = 0, n_tied = 0
         for i in range(self.rule.n_slacks):
             n_tied += is_tied(&self.at_start[i])
@@ -123,7 +132,7 @@ cdef class CurvedStepper:
     # 2. The prediction.
 
     cdef double lowest_lambda(self, double floor) noexcept nogil:
-        """Return how far down the tangent can be trusted."""
+        """Return the least lambda to which the tangent can be trusted, not passing `floor`."""
         cdef Point* here = self.corrector.here
         cdef double lowest
         if here.lambda_ * here.extent <= SHORT_MOVE:
@@ -132,6 +141,7 @@ cdef class CurvedStepper:
         return floor if lowest < floor < here.lambda_ else lowest
 
     cdef void aim_along_tangent(self, double lambda_, int slack) noexcept nogil:
+        """Guess that the step ends on the tangent at this lambda, with that slack at zero."""
         cdef Point* here = self.corrector.here
         self.aim = Aim(lambda_, slack)
         self.corrector.copy(here.coef, self.corrector.trial.coef)

@@ -1,7 +1,8 @@
 """A whole curved path: the steps that change the active set, and the reason that they end.
 
-The stepper also stops at plain lambdas, where the path does not turn. So the end of a step is held
-back as `pending`, and becomes a knot only when the next step proves to have other signs.
+The stepper stops at events, and also at plain lambdas, where the active set stays as it is. So the
+end of each of its steps is held back as the pending point. That becomes a knot only when the next
+step proves to have other signs: -1 or 1 for each active column, `FREE` if unpenalized, and else 0.
 
 A path ends at lambda zero if the likelihood has a maximum. If some rows can be fitted perfectly it
 has none, and the path ends once nothing is left to gain, as `Start` says.
@@ -64,9 +65,9 @@ cdef class Tracer:
     cdef bint is_drained  # The last knot has been given out.
     cdef bint has_ridge
     cdef double least_lambda, least_deviance  # at which separation is next tested for
-    cdef int n_plain, n_short
+    cdef int n_plain, n_short  # steps in a row that reached no knot, or hardly lowered lambda
     cdef signed char[::1] is_separating
-    # The pending point, and the signs of the step that led there.
+    # The pending point, and the signs of the step that led there. Those by column have shape (p,).
     cdef double* coef
     cdef signed char* signs
     cdef double[N_NUMBERS] numbers
@@ -150,6 +151,7 @@ cdef class Tracer:
         return coef[:self.n_rows], signs[:self.n_rows], *table[:self.n_rows].T
 
     cdef bint has_enough(self, double least_lambda, double pause) noexcept nogil:
+        """Tell whether a run is full, has reached `least_lambda`, or has worked past `pause`."""
         return self.n_rows == self.table.shape[0] or (self.n_rows > 0 and (
             self.table[self.n_rows - 1, <int>LAMBDA] <= least_lambda or self.store.work > pause))
 
@@ -180,7 +182,7 @@ cdef class Tracer:
     cdef bint has_turned(self) noexcept nogil:
         """Find the signs of the step just taken, and compare them with the pending point's."""
         cdef int i, j
-        cdef const double* start = self.corrector.trial.coef
+        cdef const double* start = self.corrector.trial.coef  # The stepper has swapped the points.
         memcpy(self.next_signs, self.corrector.signs, self.store.p)
         for i in range(self.store.n_active if self.rule.holds_signs else 0):
             j = self.store.active[i]
