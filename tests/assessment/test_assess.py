@@ -238,3 +238,11 @@ def test_bad_arguments_are_refused(logistic):
         logistic.assess(HEART).plot(time=1)
     with pytest.raises(TypeError, match="ax must be"):
         logistic.assess(HEART).plot(ax=plt.subplots(1, 3)[1])
+
+
+@pytest.mark.parametrize(("scale", "fault"), [(300, "too short"), (0.01, "too long"), (1, None)])
+def test_weights_on_another_scale_get_a_note(scale, fault):
+    data = lars.datasets.heart().assign(w=scale * np.linspace(0.5, 1.5, 462))
+    model = lars.fit("chd ~ age", data, family="binomial", weights="w").model(step=1)
+    printed = " ".join(str(model.assess(data)).split())
+    assert f"so is {fault}" in printed if fault else "weights" not in printed

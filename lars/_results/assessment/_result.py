@@ -22,9 +22,10 @@ from lars._base._spelling import explains_keywords
 from lars._base._text import Format, decimals, plural, significant
 from lars._glm.cox._baseline import Baseline
 from lars._input._sample import Sample
-from lars._matrix._table import Table
+from lars._matrix._table import Table, weighted_table
 from lars._results.printing._tables import PrintedTable, TableStyle
 from lars._sources._predictor import Predictor
+from lars._sources.responses._sample_size import misleading_mean
 
 _COLUMNS = ("Estimate", "Lower", "Upper")
 
@@ -202,5 +203,19 @@ def assessment_of(
         sample.pad(pd.Series(by_row.to_numpy(), sample.own_labels)),
         captions.formula or "",
         captions.heading,
-        tuple(captions.notes),
+        (*captions.notes, *_on_weights(family, sample)),
     )
+
+
+def _on_weights(family: str, sample: Sample) -> list[str]:
+    if family in ("gaussian", "quasipoisson"):  # Their intervals ignore the weights' scale.
+        return []
+    whole = weighted_table(sample.x, sample.y, sample.weights, trials=sample.trials)
+    if (mean := misleading_mean(whole)) is None:
+        return []
+    which = {"cox": "Slope's interval takes", "quasibinomial": "The AUC's interval takes"}
+    return [
+        f"The weights are not counts, and their mean is {mean:.3g}. "
+        f"{which.get(family, 'Each interval takes')} them for counts, and so is too "
+        f"{'long' if mean < 1 else 'short'}. Divide the weights by their mean."
+    ]

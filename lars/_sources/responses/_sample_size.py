@@ -43,13 +43,18 @@ def can_be_counts(weights: np.ndarray, y: np.ndarray) -> bool:
     return are_whole(weights) or (len(not_whole(y)) > 0 and are_whole((weights * y)[y > 0]))
 
 
-def on_scale_of_weights(table: Table) -> str:
-    """Return a warning if the weights mislead the criteria, as survey weights do, or else ""."""
+def misleading_mean(table: Table) -> float | None:
+    """Return the weights' mean if it is far from 1 and they are no counts, as in a survey."""
     weights, y = weights_of(table), table.y
     if table.trials is not None:
         weights, y = weights / table.trials, y * table.trials
-    mean = weights.mean()
-    if 1 / NEAR_ONE <= mean <= NEAR_ONE or can_be_counts(weights, y):
+    mean = float(weights.mean())
+    return None if 1 / NEAR_ONE <= mean <= NEAR_ONE or can_be_counts(weights, y) else mean
+
+
+def on_scale_of_weights(table: Table) -> str:
+    """Return a warning if the weights mislead the criteria, or else ""."""
+    if (mean := misleading_mean(table)) is None:
         return ""
     return (
         f"The weights are not counts, and their mean is {mean:.3g}. AIC and BIC take them for "
