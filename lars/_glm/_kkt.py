@@ -30,7 +30,7 @@ def worst_violation(solution: CurvedSolution) -> float:
     likelihood, no_columns = solution.likelihood(), np.zeros(0, np.intp)
     null = likelihood.corrector(np.zeros(1), no_columns)
     null.minimize()
-    eta = likelihood.offset + null.coef[-1] / likelihood.ones_length
+    eta = likelihood.offset + likelihood.constant_of(null.coef[-1])
     correlations = likelihood.matrix.correlate(likelihood.loss.at(eta).residuals[:, None])[:, 0]
     first = (np.abs(correlations) * units)[usable].max(initial=0)
     first = max(first, null.noise / ACCURACY * units[usable].max(initial=0)) or 1

@@ -36,8 +36,13 @@ class Likelihood:
     def __init__(self, problem: Problem, family: Family, intercept: bool) -> None:
         table, n = problem.table, len(problem.table.y)
         self.problem, self.family, self.intercept, self.y = problem, family, intercept, table.y
+        # The solver's intercept starts from the offset's middle, or the two would cancel in eta.
+        self.offset, self._middle = np.zeros(n) if table.offset is None else table.offset, 0.0
+        if intercept and table.offset is not None:
+            self._middle = float(np.median(table.offset))
+            table = table._replace(offset=table.offset - self._middle)
         self.loss = family.loss(table)
-        self.offset, self.weights = np.asarray(self.loss.offset), np.asarray(self.loss.weights)
+        self.weights = np.asarray(self.loss.weights)
         self.ones_length = float(np.sqrt(n if table.sqrt_weights is None else self.weights.sum()))
 
     @cached_property
@@ -64,7 +69,14 @@ class Likelihood:
             return Corrector(self.loss, store, ridge, None, damping)
         if constant is None:
             constant = by_row(self.family).rough_intercept(self.y, self.weights, self.offset)
-        return Corrector(self.loss, store, ridge, constant * self.ones_length, damping)
+        return Corrector(self.loss, store, ridge, self.coef_of(constant), damping)
+
+    def constant_of(self, coef: Any) -> Any:
+        """Return the constant in eta, given the solver's coefficient of its last column."""
+        return coef / self.ones_length - self._middle
+
+    def coef_of(self, constant: Any) -> Any:
+        return (constant + self._middle) * self.ones_length
 
 
 def tilted(problem: Problem, tilt: np.ndarray) -> Problem:

@@ -58,7 +58,7 @@ class CurvedProcedure(Procedure[Solution]):
             start.weights[:-1],
             path,
             effective_df=ridge_df - self.intercept if start.has_ridge else None,
-            constants=whole.coef[:, -1] / likelihood.ones_length,
+            constants=likelihood.constant_of(whole.coef[:, -1]),
             null_deviance=start.null_deviance,
             perfect_deviance=likelihood.loss.least_deviance,
             separating=tracer.separating if path.ending == "separated" else start.separating,

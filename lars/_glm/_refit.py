@@ -81,7 +81,7 @@ class LikelihoodRefitter:
         return self._found(coef[-1], signs[-1], deviances[-1])
 
     def _found(self, coef: np.ndarray, signs: np.ndarray, deviance: float) -> LikelihoodRefit:
-        constant = coef[-1] / self._likelihood.ones_length
+        constant = self._likelihood.constant_of(coef[-1])
         return LikelihoodRefit(coef[:-1], signs[:-1], constant, deviance)
 
     def _missing(self, model: np.ndarray, separating: np.ndarray | None = None) -> LikelihoodRefit:

@@ -74,7 +74,7 @@ class CurvedSolution(Solution):
             inside, likelihood = inside[steps[inside].argsort()], self.likelihood()
             rows = self._between(likelihood).at(steps[inside])
             found.coef[inside] = rows[:, :-1]
-            found.constants[inside] = rows[:, -1] / likelihood.ones_length
+            found.constants[inside] = likelihood.constant_of(rows[:, -1])
         return found
 
     def _between(self, likelihood: Likelihood) -> Between:
@@ -85,7 +85,7 @@ class CurvedSolution(Solution):
         corrector = likelihood.corrector(ridge, path.columns, self.constants[0], damping=EPSILON)
         coef = np.empty((path.n_steps + 1, len(ridge)))
         signs = np.full(coef.shape, FREE * self.procedure.intercept, np.int8)
-        coef[:, :-1], coef[:, -1] = path.coef, self.constants * likelihood.ones_length
+        coef[:, :-1], coef[:, -1] = path.coef, likelihood.coef_of(self.constants)
         signs[:, :-1] = path.signs
         sizes = np.append(weights if self.ratios is None else np.abs(self.ratios), 0)
         lambdas = np.ascontiguousarray(path.lambdas)
