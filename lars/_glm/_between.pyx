@@ -101,6 +101,7 @@ cdef class Between:
         cdef Point* here = self.corrector.here
         cdef double first = self.lambdas[0] * self.corrector.greatest(self.corrector.ratios)
         cdef double tolerance = min(most_error, ACCURACY * first / 4)
+        self.corrector.tolerance = ACCURACY * first / 2
         if not self.corrector.correct(here, tolerance, None) or here.error > most_error:
             self.corrector.copy(&self.coef[self.row - 1, 0], here.coef)
             self.corrector.descend(here, False)

@@ -42,6 +42,7 @@ cdef class Corrector:
     cdef double* by_coef
     cdef double* saved
     cdef double offset_size
+    cdef double tolerance    # the most error that `descend` aims for, however great the noise
     cdef long long n_evaluations, formed_at
     cdef int n_corrections, n_iterations  # since the Hessian was formed
     cdef bint hessian_is_due

@@ -107,7 +107,7 @@ cdef class Corrector:
             point.rows.residuals = <double*>take(&self.scratch, n, sizeof(double))
             point.rows.curvature = <double*>take(&self.scratch, loss.n_curvature, sizeof(double))
         self.here, self.trial = &self.points[0], &self.points[1]
-        self.offset_size = greatest_size(n, &loss.offset[0])
+        self.offset_size, self.tolerance = greatest_size(n, &loss.offset[0]), INFINITY
         if intercept is not None:
             store.append(p - 1)
             self.signs[p - 1], self.here.coef[p - 1] = C_FREE, intercept
@@ -402,7 +402,7 @@ cdef class Corrector:
         """
         cdef int _, n_outward = 0, n = self.store.n
         cdef const double* weights = &self.loss.weights[0]
-        cdef double extent, descent, flat = 0
+        cdef double extent, tolerance, descent, flat = 0
         self.balance(point)
         for _ in range(MOST_DESCENTS):
             if self.hessian.drift(&point.rows) > NEAR:
@@ -412,7 +412,8 @@ cdef class Corrector:
             if extent <= SHORT_MOVE:
                 self.add(1, self.step, point.coef)
                 self.copy(point.coef, self.saved)
-                if self.correct(point, SAME * self.residual_length(point), None):
+                tolerance = min(SAME * self.residual_length(point), self.tolerance)
+                if self.correct(point, tolerance, None):
                     point.noise = self.noise_at(point)
                     return True
                 self.copy(self.saved, point.coef)
@@ -421,7 +422,7 @@ cdef class Corrector:
 
             if not may_separate:  # It may be only rounding that asks for so long a step.
                 point.noise, point.error = self.noise_at(point), self.greatest(self.imbalance)
-                if point.error <= point.noise / 8:
+                if point.error <= min(point.noise / 8, self.tolerance):
                     return True
             else:
                 if not self.loss.is_tilted and self.loss.separates(&point.rows):

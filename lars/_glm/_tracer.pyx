@@ -34,6 +34,7 @@ cdef double STILL = _tolerances.STILL
 # A tilted loss can lose its minimum at a positive lambda, and the path then creeps up on that. It
 # ends where the tangent can be trusted for less than this share of lambda.
 cdef double LEAST_TILTED_STEP = 1e-3
+cdef double STUB = 1 / 16.0  # as a fall in lambda: too little to keep of an unfinished step
 
 cdef enum:
     # A path is stuck after this many steps in a row that reach no knot, or hardly lower lambda.
@@ -146,7 +147,8 @@ cdef class Tracer:
         except PrecisionError:
             self.end = IMPRECISE
         if self.end != RUNNING and not self.has_enough(least_lambda, INFINITY):
-            self.record()
+            if not self.is_stub():
+                self.record()
             self.is_drained = True
         return coef[:self.n_rows], signs[:self.n_rows], *table[:self.n_rows].T
 
@@ -154,6 +156,14 @@ cdef class Tracer:
         """Tell whether a run is full, has reached `least_lambda`, or has worked past `pause`."""
         return self.n_rows == self.table.shape[0] or (self.n_rows > 0 and (
             self.table[self.n_rows - 1, <int>LAMBDA] <= least_lambda or self.store.work > pause))
+
+    cdef bint is_stub(self) noexcept:
+        """Tell whether precision ran out just after a knot.
+
+        The path is then all but upright, and the points since that knot cannot be found again.
+        """
+        return self.end == IMPRECISE and self.n_rows > 0 and not self.stepper.at_event and (
+            self.numbers[<int>LAMBDA] > (1 - STUB) * self.table[self.n_rows - 1, <int>LAMBDA])
 
     # From steps to knots.
 

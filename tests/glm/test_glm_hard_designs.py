@@ -51,7 +51,9 @@ def test_points_are_right_where_the_objective_is_nearly_flat(name, seed):
 
 
 @pytest.mark.filterwarnings("ignore:Precision ran out")
-@pytest.mark.parametrize(("name", "seed"), [("powers", 123), ("powers", 250), ("correlated", 98)])
+@pytest.mark.parametrize(
+    ("name", "seed"), [("powers", 123), ("powers", 250), ("correlated", 98), ("correlated", 418)]
+)
 def test_points_are_right_where_the_chord_between_knots_is_far_off(name, seed):
     assert glm_oracle.judge_hard_design(getattr(designs, name), seed, "lar") < 1e-3
 
@@ -89,6 +91,10 @@ def test_a_constant_offset_moves_only_the_intercept(family):
     plain, moved = lars.lars(x, y, family=family), judged(x, y, np.full(60, 900.0), family=family)
     assert_same_knots(moved, plain)
     assert_close(moved.intercept + 900, plain.intercept)
+
+
+def test_a_large_offset_costs_large_counts_no_digits():
+    assert glm_oracle.judge_hard_design(designs.gaussian, 597) == 0
 
 
 def test_an_offset_without_its_logarithm_is_named():
