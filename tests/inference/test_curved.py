@@ -221,6 +221,14 @@ def test_few_events_overdispersion_and_sampling_weights_get_cautions():
     assert "For sampling weights" in notes(spread > 5, "binomial", weights)
 
 
+@pytest.mark.parametrize(("family", "vcov"), [("binomial", "HC0"), ("quasibinomial", None)])
+def test_a_variance_from_the_rows_of_a_frequency_table_gets_a_caution(family, vcov):
+    data = pd.DataFrame({"g": list("aabbccdd"), "y": [0, 1] * 4, "n": 10 + 7 * np.arange(8)})
+    for rows, weights in (data, "n"), (data.loc[data.index.repeat(data["n"])], None):
+        fit = lars.fit("y ~ g", rows, family=family, weights=weights)
+        assert ("frequency table" in words(fit.inference(lambda_=0, vcov=vcov))) == bool(weights)
+
+
 @pytest.mark.parametrize("call", [{}, {"lambda_": 0}], ids=str)
 def test_a_separated_refit_is_refused_by_name(call):
     data = frame("insurance.csv")

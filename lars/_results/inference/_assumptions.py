@@ -13,15 +13,21 @@ from lars._inference._variances import ModelBased, Sandwich, Variance
 from lars._path._noise import Noise
 from lars._path._procedure import Procedure
 from lars._resampling._folds import Folds
+from lars._results._dispersion import on_frequencies
 from lars._results._models import Models
 from lars._results._parts import Parts
 from lars._sources._dataset import InMemory
+from lars._sources.folds._counts import people_in
 
 # With fewer residual degrees of freedom, a t interval is over 4% longer than a normal one.
 FEW_DF = 30
 FEW_CLUSTERS = 15
 
 _SANDWICHES = ("HC0", "HC1", "HC3")
+_ON_FREQUENCIES = (
+    "The rows look like a frequency table. As in R, the sandwich takes each row for one "
+    "observation, which makes SE too large. Expand the rows."
+)
 
 
 class Conventions(NamedTuple):
@@ -98,6 +104,8 @@ def model_based(models: Models) -> Assumptions:
         )
     elif noise.by_cv:
         cautions = ("That is a rough estimate of sigma2, so the level is approximate.",)
+    elif models.solution.procedure.family in QUASI_FAMILIES:
+        cautions = tuple(on_frequencies(models.problem(), noise))
     return Assumptions(ModelBased(noise.sigma2), noise.df, subject, cautions)
 
 
@@ -123,7 +131,8 @@ def read_sandwich(
         subject = f"SE allows for unequal variances ({name}),"
         if conventions.sandwich_df is not None:
             subject = f"SE is robust to a wrong variance ({name}), for independent rows,"
-        return Assumptions(Sandwich(name), conventions.sandwich_df, subject)
+        cautions = (_ON_FREQUENCIES,) * bool(people_in(parts.problem().table))
+        return Assumptions(Sandwich(name), conventions.sandwich_df, subject, cautions)
     if name == "HC3":
         raise ValueError(
             f"vcov={name!r} is for independent rows, and has no meaning with cluster, whose "
