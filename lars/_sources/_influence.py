@@ -27,10 +27,11 @@ class Influence(NamedTuple):
     def table(self, sample: Sample) -> pd.DataFrame:
         """A row of weight zero is no part of the fit, and has only `Fitted` and `Residual`."""
         (means, residuals, weighted), rank = self.predictor.fitted(sample), self.basis.shape[1]
-        leverage = weighted.weights * self._squared_lengths(sample)
-        leverage[leverage > 1 - self.rounding] = 1
+        lengths = self._squared_lengths(sample)
         if sample.weights is not None:
-            leverage[sample.weights == 0] = np.nan
+            lengths[sample.weights == 0] = np.nan
+        leverage = weighted.weights * lengths
+        leverage[leverage > 1 - self.rounding] = 1
         rest = np.where(leverage < 1, 1 - leverage, np.nan)
         columns = {
             "Fitted": means,

@@ -161,3 +161,12 @@ def test_a_row_that_does_not_count_may_have_an_infinite_predictor(family):
     )
     with pytest.raises(ValueError, match=r"log\(t\) is infinite"):
         lars.fit("y ~ log(t)", data, family=family)
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_the_diagnostics_of_a_matrix_pass_over_an_infinite_row_of_weight_zero(family):
+    data = study(family)
+    data.loc[0, "a"] = np.inf
+    fit = as_matrix_fit(data, family=family, weights=np.arange(60).clip(max=1))
+    expected = as_matrix_fit(data[1:], family=family).diagnostics(step=2)["Leverage"]
+    assert_allclose(fit.diagnostics(step=2)["Leverage"], [np.nan, *expected])
