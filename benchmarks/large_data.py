@@ -27,7 +27,9 @@ def measure(fitter: Callable[..., lars.LarsFit], *arguments: Any, **options: Any
     start = perf_counter()
     fit = fitter(*arguments, **options)
     seconds = perf_counter() - start
-    peak = int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]) * 1024
+    peak = (
+        int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text("utf-8"))[0]) * 1024
+    )
     return [str(fit.n_steps), duration(seconds), f"{peak / 1e9:.2f} GB", f"{fit.check():.0e}"]
 
 

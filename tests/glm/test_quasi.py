@@ -13,7 +13,7 @@ from numpy.testing import assert_allclose
 import lars
 from lars._results._parts import Parts
 
-R = json.loads((Path(__file__).parents[1] / "data/quasi/answers.json").read_text())
+R = json.loads((Path(__file__).parents[1] / "data/quasi/answers.json").read_text("utf-8"))
 DATA, COUNTS = pd.DataFrame(R["data"]), R["cases"]["counts"]
 
 

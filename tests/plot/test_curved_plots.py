@@ -11,7 +11,7 @@ from scipy.stats import halfnorm
 
 import lars
 
-R = json.loads((Path(__file__).parents[1] / "data/quasi/answers.json").read_text())
+R = json.loads((Path(__file__).parents[1] / "data/quasi/answers.json").read_text("utf-8"))
 
 
 def test_the_diagnostics_are_those_of_plot_glm():
