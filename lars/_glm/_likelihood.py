@@ -26,7 +26,7 @@ from lars._matrix._protocol import Matrix
 from lars._matrix._table import view
 from lars._problem._problem import Problem
 
-TILE = 1 << 16  # entries of x that are copied at a time, and stay in cache while they are turned
+TILE = 1 << 15  # entries of x that are copied at a time, and stay in cache while they are turned
 VECTORS = 16  # with an entry for each row, that the solver keeps beside its copy of the columns
 
 

@@ -30,7 +30,8 @@ from lars._path.groups._hereditary_sets import HereditarySets, df_by_terms
 from lars._problem._problem import Problem
 from lars._terms import WAITING
 
-PIECE = 1 << 18  # coefficients that one run of the tracer may write, for all the columns
+# One run of the tracer writes at most this many coefficients, and fewer than x has entries by far.
+PIECE, PIECE_SHARE, FEW_STEPS = 1 << 18, 1 / 32, 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,7 +92,8 @@ class CurvedProcedure(Procedure[Solution]):
         """Return the path, whose last column is the constant, and its knots' Df under a ridge."""
         weights, first_lambda = np.append(start.weights[:-1], 0), tracer.first_lambda
         growing = GrowingPath(weights, origin(len(weights)), self.stopping, progress)
-        room = min(2 * len(weights) + 8, 1 + PIECE // len(weights))
+        room = min(FEW_STEPS + int(PIECE_SHARE * problem.nobs), 2 * len(weights) + 8)
+        room = min(room, 1 + PIECE // len(weights))
         dfs: list[np.ndarray] = []
         while not (ending := tracer.ending or growing.stopped_by):
             coef, signs, lambdas, deviances, arcs, df = tracer.run(

@@ -82,6 +82,7 @@ cdef class Tracer:
     def __init__(self, EventRule rule, start, tuning):
         cdef Point* here = rule.corrector.here
         cdef double noise = start.least_correlation
+        cdef int j
         self.rule, self.corrector, self.store = rule, rule.corrector, rule.store
         self.coef = <double*>take(&self.scratch, self.store.p, sizeof(double))
         self.signs = <signed char*>take(&self.scratch, self.store.p, 1)
