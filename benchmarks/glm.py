@@ -52,7 +52,8 @@ def responded(kind: str, x: Any, signal: np.ndarray, rng: np.random.Generator) -
         return Study(kind, x, (1.5 * signal > rng.logistic(size=n)) * 1.0)
     times, censored = rng.exponential(np.exp(-signal)), rng.exponential(3, n)
     seen = np.minimum(times, censored)
-    seen = np.ceil(5 * seen.clip(0, 6)) if kind == "tied cox" else seen
+    # Untied times are ranks, or a few would be so close as to count as tied.
+    seen = np.ceil(5 * seen.clip(0, 6)) if kind == "tied cox" else seen.argsort().argsort() + 1.0
     return Study("cox", x, np.column_stack([seen, times < censored]))
 
 
