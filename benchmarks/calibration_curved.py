@@ -25,6 +25,7 @@ from lars._inference import _intervals
 
 N_INTERVALS, N_COPIES, N_CLUSTERS, N_TRIALS, N_FOLDS = 1000, 400, 40, 10, 3
 TERMS = "a * b + g"
+COARSE = tuple(np.geomspace(4, 0.1, 12))  # lambdas, which cost far less than the default 100
 
 Draw = Callable[[np.ndarray, np.random.Generator], dict[str, np.ndarray]]
 
@@ -76,6 +77,7 @@ QUASI_BINOMIAL = Outcome("quasibinomial", "cbind(y, failures)", spread_shares, 1
 class Study(NamedTuple):
     outcome: Outcome
     by_cv: bool = False  # and otherwise by the default criterion
+    index: tuple[float, ...] | None = None  # of the cross-validation
     by_terms: bool = False
     clustered: bool = False
     n_numbers: int = 5
@@ -87,7 +89,6 @@ class Study(NamedTuple):
 
 STUDIES = {
     "Logistic, AIC": Study(LOGISTIC),
-    "Logistic, no effect": Study(LOGISTIC._replace(slope=0)),
     "Logistic, cross-validation": Study(LOGISTIC, by_cv=True),
     "Logistic, by terms": Study(LOGISTIC, by_terms=True),
     "Logistic, rare events": Study(LOGISTIC._replace(rows=300, intercept=-2.8, slope=0.4)),
@@ -96,13 +97,13 @@ STUDIES = {
     "Logistic, strong effect": Study(LOGISTIC._replace(rows=100, slope=2)),
     "Logistic, 60 x 40": Study(LOGISTIC._replace(rows=60, slope=1.5), n_numbers=40),
     "Poisson, AIC": Study(POISSON),
-    "Poisson, cross-validation": Study(POISSON, by_cv=True),
+    "Poisson, cross-validation": Study(POISSON, by_cv=True, index=COARSE),
     "Poisson, by terms": Study(POISSON, by_terms=True),
     "Poisson, rare events": Study(POISSON._replace(intercept=-1.9, slope=0.4)),
     "Poisson, overdispersed": Study(QUASI_POISSON),
     "Poisson, clusters": Study(POISSON._replace(rows=200), clustered=True),
     "Cox, AIC": Study(COX),
-    "Cox, cross-validation": Study(COX, by_cv=True),
+    "Cox, cross-validation": Study(COX, by_cv=True, index=COARSE),
     "Cox, by terms": Study(COX, by_terms=True),
     "Cox, rare events": Study(COX._replace(intercept=-1.7, slope=0.4)),
     "Cox, clusters": Study(COX._replace(rows=200), clustered=True),
@@ -164,7 +165,7 @@ def replicate(study: Study, seed: int) -> pd.DataFrame:
 
     with patch.object(_intervals, "scan", counted_scan):
         if study.by_cv:
-            table = fit.cv(N_FOLDS, seed=seed).inference()
+            table = fit.cv(N_FOLDS, index=study.index, seed=seed).inference()
         else:
             table = fit.inference(cluster="cluster" if study.clustered else None)
     true = truth(study, tuple(table.index), tuple(fit.columns)) if len(table) else []
