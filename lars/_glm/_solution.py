@@ -159,7 +159,8 @@ class CurvedSolution(Solution):
         used = likelihood.matrix.select(self.path.columns)
         for batch in batches(len(linear.coef), 8 * max(likelihood.matrix.shape), least=1):
             etas = used.combine(linear.coef[batch].T)
-            yield batch, etas + likelihood.offset[:, None] + linear.constants[batch]
+            # A large offset and the constant cancel exactly, if they are added first.
+            yield batch, etas + (likelihood.offset[:, None] + linear.constants[batch])
 
     def deviances(self, steps: np.ndarray) -> np.ndarray:
         if not np.any(steps % 1):
