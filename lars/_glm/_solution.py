@@ -168,9 +168,8 @@ class CurvedSolution(Solution):
         return self._deviances_from_rows(steps)
 
     def _deviances_from_rows(self, steps: np.ndarray) -> np.ndarray:
-        loss, batches = self.likelihood().loss, self.etas(self.linear(steps))
-        etas = (eta for _, batch in batches for eta in batch.T)
-        return np.array([np.nan if np.isnan(eta).any() else loss.at(eta).deviance for eta in etas])
+        loss = self.likelihood().loss
+        return np.concatenate([loss.deviances(etas) for _, etas in self.etas(self.linear(steps))])
 
     def correlations(self, linear: Linear) -> Iterator[tuple[slice, np.ndarray]]:
         """Yield batches of points, with a row for each: every column's correlation less the
